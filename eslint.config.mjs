@@ -1,0 +1,38 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import ts from "typescript-eslint";
+
+const forbid = (...patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
+const sdk = { regex: "(^|/)sdk(/|$)", message: "provider/ never imports sdk/." };
+const pulumi = { regex: "^@pulumi/", message: "Within provider/, only the local host may load Pulumi." };
+const localHost = { regex: "/local-host(/|$)", message: "Only sdk/ imports the local host." };
+const lambdaHost = { regex: "/lambda-host(/|$)", message: "A lifecycle knows neither host." };
+const lifecycles = { regex: "/lifecycles/(?!built-ins$)", message: "A host knows no particular lifecycle." };
+
+export default defineConfig(
+  { ignores: ["dist"] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ["sdk/**", "provider/**"],
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { project: "tsconfig.build.json" } },
+    rules: {
+      "@typescript-eslint/explicit-module-boundary-types": "error",
+      "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
+      "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }],
+      "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
+    },
+  },
+  { files: ["sdk/**"], rules: forbid({ regex: "^@aws-sdk/", message: "AWS calls belong in provider/." }) },
+  { files: ["provider/**"], rules: forbid(sdk, pulumi, localHost) },
+  { files: ["provider/lifecycles/**"], rules: forbid(sdk, pulumi, localHost, lambdaHost) },
+  { files: ["provider/lambda-host/**"], rules: forbid(sdk, pulumi, localHost, lifecycles) },
+  { files: ["provider/local-host/**"], rules: forbid(sdk, lifecycles) },
+  {
+    files: ["examples/**"],
+    rules: forbid({ regex: "^(\\.\\./)+(sdk|provider|dist|tests)(/|$)", message: "Import the package by its name." }),
+  },
+);
