@@ -1,0 +1,137 @@
+import { isDeepStrictEqual } from "node:util";
+import { type Courier, operationOf } from "./courier";
+import { stringified } from "./event";
+import type { Exchange, Outcome, Properties } from "./exchange";
+import type { DeliveryOptions, EventFields, StoryOptions } from "./options";
+import type { Stack } from "./stack";
+
+interface Resource {
+  id: string;
+  properties: Properties;
+}
+
+type Send = (fields: EventFields) => Promise<Exchange>;
+
+/** The order in which CloudFormation sends events as a stack is created, updated, rolled back and deleted. */
+export class Stories {
+  stack: Stack;
+  private resource?: Resource;
+  private rollbackFailed = false;
+  private playing = false;
+
+  constructor(
+    private readonly courier: Courier,
+    private readonly newStack: () => Stack,
+  ) {
+    this.stack = newStack();
+  }
+
+  create(given: Properties, options: StoryOptions): Promise<Outcome> {
+    return this.play(options, async (send) => {
+      if (this.resource) throw new Error("The stack already exists. Call update(), or delete() first.");
+      const properties = stringified(given);
+      this.stack = this.newStack();
+      this.stack.enter("CREATE_IN_PROGRESS", "User Initiated");
+      const { status, physicalId } = await send({ RequestType: "Create", ResourceProperties: properties });
+      this.resource = { id: physicalId, properties };
+      this.rollbackFailed = false;
+      if (status === "SUCCESS" && !options.rollBack) return "CREATE_COMPLETE";
+
+      if (status === "SUCCESS") this.stack.recordOtherResource("CREATE_FAILED");
+      this.stack.enter("ROLLBACK_IN_PROGRESS");
+      this.rollbackFailed = !(await this.remove(this.resource, send));
+      return this.rollbackFailed ? "ROLLBACK_FAILED" : "ROLLBACK_COMPLETE";
+    });
+  }
+
+  update(given: Properties, options: StoryOptions): Promise<Outcome> {
+    return this.play(options, async (send) => {
+      const before = this.existing();
+      const properties = stringified(given);
+      if (this.rollbackFailed) throw new Error("The stack's rollback failed, so it can only be deleted.");
+      if (isDeepStrictEqual(properties, before.properties)) {
+        throw new Error("No updates are to be performed. Change a property, or use send().");
+      }
+      this.stack.enter("UPDATE_IN_PROGRESS", "User Initiated");
+      const { status, physicalId } = await send(updateOf(before, properties));
+      const after = { id: status === "SUCCESS" ? physicalId : before.id, properties };
+      this.resource = after;
+      if (status === "SUCCESS" && !options.rollBack) return this.cleanUp("UPDATE_COMPLETE", [before], send);
+
+      if (status === "SUCCESS") this.stack.recordOtherResource("UPDATE_FAILED");
+      this.stack.enter("UPDATE_ROLLBACK_IN_PROGRESS");
+      const undone = await send(updateOf(after, before.properties));
+      this.rollbackFailed = undone.status === "FAILED";
+      if (this.rollbackFailed) return "UPDATE_ROLLBACK_FAILED";
+      this.resource = { id: undone.physicalId, properties: before.properties };
+      return this.cleanUp("UPDATE_ROLLBACK_COMPLETE", after.id === before.id ? [before] : [after, before], send);
+    });
+  }
+
+  delete(options: DeliveryOptions): Promise<Outcome> {
+    return this.play(options, async (send) => {
+      const resource = this.existing();
+      this.stack.enter("DELETE_IN_PROGRESS", "User Initiated");
+      return (await this.remove(resource, send)) ? "DELETE_COMPLETE" : "DELETE_FAILED";
+    });
+  }
+
+  async send(fields: EventFields, options: DeliveryOptions): Promise<Exchange> {
+    // An operation of its own, or the function would take an earlier story's rollback for the current one.
+    const operation = operationOf(fields);
+    this.stack.enter(`${operation}_IN_PROGRESS`, "User Initiated");
+    const exchange = await this.courier.exchange(this.stack, fields, options);
+    this.stack.enter(`${operation}_${exchange.status === "SUCCESS" ? "COMPLETE" : "FAILED"}`);
+    return exchange;
+  }
+
+  /** Runs a story, which gives the status in which the stack comes to rest. */
+  private async play(options: DeliveryOptions, story: (send: Send) => Promise<string>): Promise<Outcome> {
+    if (this.playing) throw new Error("The stack is busy. Await each operation before starting the next.");
+    this.playing = true;
+    try {
+      const exchanges: Exchange[] = [];
+      const stackStatus = await story(async (fields) => {
+        const exchange = await this.courier.exchange(this.stack, fields, options);
+        exchanges.push(exchange);
+        return exchange;
+      });
+      this.stack.enter(stackStatus);
+      const [{ status, reason, physicalId, data, noEcho }] = exchanges as [Exchange];
+      return { status, reason, physicalId, data, noEcho, stackStatus, exchanges };
+    } finally {
+      this.playing = false;
+    }
+  }
+
+  /** Deletes what was replaced. A failure here does not fail the stack. */
+  private async cleanUp(finalStatus: string, earlier: Resource[], send: Send): Promise<string> {
+    this.stack.enter(`${finalStatus}_CLEANUP_IN_PROGRESS`);
+    for (const resource of earlier) if (resource.id !== this.resource?.id) await send(deleteOf(resource));
+    return finalStatus;
+  }
+
+  private async remove(resource: Resource, send: Send): Promise<boolean> {
+    const removed = (await send(deleteOf(resource))).status === "SUCCESS";
+    if (removed) this.resource = undefined;
+    return removed;
+  }
+
+  private existing(): Resource {
+    if (this.resource) return this.resource;
+    throw new Error("The stack holds no resource: it was never created, rolled back or deleted. Call create() first.");
+  }
+}
+
+function updateOf(from: Resource, properties: Properties): EventFields {
+  return {
+    RequestType: "Update",
+    PhysicalResourceId: from.id,
+    ResourceProperties: properties,
+    OldResourceProperties: from.properties,
+  };
+}
+
+function deleteOf({ id, properties }: Resource): EventFields {
+  return { RequestType: "Delete", PhysicalResourceId: id, ResourceProperties: properties };
+}
