@@ -1,0 +1,59 @@
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { delimiter, dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { DEFAULT_REGION, DUMMY_KEYS, NO_REAL_ACCOUNT } from "./aws-isolation";
+import { CACHE } from "./install/cache";
+import type { PulumiToolchain } from "./install/pulumi-toolchain";
+
+/** Makes a home and a backend below `scratch`, and returns an environment that inherits nothing but PATH. */
+export function isolatedEnvironment(scratch: string, { cli }: PulumiToolchain, node: string): NodeJS.ProcessEnv {
+  const folder = (name: string) => {
+    mkdirSync(join(scratch, name));
+    return join(scratch, name);
+  };
+  // Node's own folder might hold another Pulumi, and the CLI's another Node.
+  const bin = folder("bin");
+  symlinkSync(node, join(bin, "node"));
+
+  return {
+    PATH: [bin, dirname(cli), process.env.PATH].join(delimiter),
+    HOME: folder("home"),
+    TMPDIR: folder("tmp"),
+    USER: "test",
+    NODE_COMPILE_CACHE: join(CACHE, "node-compile-cache"),
+    PULUMI_HOME: folder("pulumi-home"),
+    PULUMI_BACKEND_URL: pathToFileURL(folder("state")).href,
+    PULUMI_CONFIG_PASSPHRASE: "test",
+    PULUMI_SKIP_UPDATE_CHECK: "true",
+    PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION: "true",
+    PULUMI_NODEJS_TRANSPILE_ONLY: "true",
+    AWS_REGION: DEFAULT_REGION,
+    ...DUMMY_KEYS,
+    ...NO_REAL_ACCOUNT,
+  };
+}
+
+/**
+ * Installs the AWS stand-in as the version of the plugin that the project's @pulumi/aws asks for.
+ * On PATH it would serve any version, but add a warning to the output of every command.
+ */
+export function installAwsPlugin(scratch: string, { awsPlugin }: PulumiToolchain, project: string): void {
+  const version = awsVersionOf(project);
+  if (!version) return;
+  const folder = join(scratch, "pulumi-home", "plugins", `resource-aws-v${version}`);
+  mkdirSync(folder, { recursive: true });
+  symlinkSync(awsPlugin, join(folder, "aws.cjs"));
+  const launcher = `#!/bin/sh\nSTAND_IN_VERSION=${version} exec node "\${0%/*}/aws.cjs" "$@"\n`;
+  writeFileSync(join(folder, "pulumi-resource-aws"), launcher, { mode: 0o755 });
+}
+
+function awsVersionOf(project: string): string | undefined {
+  try {
+    const manifest = createRequire(join(project, "index.js")).resolve("@pulumi/aws/package.json");
+    return JSON.parse(readFileSync(manifest, "utf8")).version;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "MODULE_NOT_FOUND") return undefined;
+    throw error;
+  }
+}

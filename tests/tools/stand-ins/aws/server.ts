@@ -1,0 +1,80 @@
+// Stands in for pulumi-resource-aws. It speaks gRPC itself because `pulumi.provider.main` passes on neither the
+// provider's settings nor previews.
+import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
+import { ResourceProviderService } from "@pulumi/pulumi/proto/provider_grpc_pb";
+import * as rpc from "@pulumi/pulumi/proto/provider_pb";
+import { Empty } from "google-protobuf/google/protobuf/empty_pb";
+import { Struct } from "google-protobuf/google/protobuf/struct_pb";
+import { serve } from "../serve";
+import { AwsProvider } from "./provider";
+import type { Properties } from "./resource-type";
+
+const provider = new AwsProvider();
+
+const plain = (struct?: Struct): Properties => struct?.toJavaScript() ?? {};
+// The round trip drops undefined, which a Struct cannot hold.
+const struct = (properties: Properties) => Struct.fromJavaScript(JSON.parse(JSON.stringify(properties)));
+
+serve(ResourceProviderService, {
+  getPluginInfo: () => new PluginInfo().setVersion(process.env.STAND_IN_VERSION ?? ""),
+  cancel: () => new Empty(),
+
+  configure(request: rpc.ConfigureRequest) {
+    const settings: [string, string][] = request.getVariablesMap().toArray();
+    provider.config = Object.fromEntries(settings.map(([key, value]) => [key.split(":").at(-1), value]));
+    // Since secrets are not accepted, the engine unwraps them and marks outputs of the same name again.
+    return new rpc.ConfigureResponse().setSupportspreview(true);
+  },
+
+  check(request: rpc.CheckRequest) {
+    const inputs = provider.check(
+      request.getType(),
+      request.getName(),
+      plain(request.getOlds()),
+      plain(request.getNews()),
+    );
+    return new rpc.CheckResponse().setInputs(struct(inputs));
+  },
+
+  diff(request: rpc.DiffRequest) {
+    const diff = provider.diff(request.getType(), plain(request.getOldInputs()), plain(request.getNews()));
+    const { DIFF_SOME, DIFF_NONE } = rpc.DiffResponse.DiffChanges;
+    return new rpc.DiffResponse()
+      .setChanges(diff.changed.length > 0 ? DIFF_SOME : DIFF_NONE)
+      .setDiffsList(diff.changed)
+      .setReplacesList(diff.replaces)
+      .setDeletebeforereplace(diff.deleteBeforeReplace);
+  },
+
+  async create(request: rpc.CreateRequest) {
+    const { id, state } = await provider.create(
+      request.getType(),
+      plain(request.getProperties()),
+      request.getPreview(),
+    );
+    return new rpc.CreateResponse().setId(id).setProperties(struct(state));
+  },
+
+  read(request: rpc.ReadRequest) {
+    if (!plain(request.getProperties()).region) throw new Error("The AWS stand-in supports neither get nor import.");
+    return new rpc.ReadResponse()
+      .setId(request.getId())
+      .setProperties(request.getProperties())
+      .setInputs(request.getInputs());
+  },
+
+  async update(request: rpc.UpdateRequest) {
+    const [state, olds, news] = [plain(request.getOlds()), plain(request.getOldInputs()), plain(request.getNews())];
+    const updated = await provider.update(request.getType(), state, olds, news, request.getPreview());
+    return new rpc.UpdateResponse().setProperties(struct(updated));
+  },
+
+  async delete(request: rpc.DeleteRequest) {
+    await provider.delete(request.getType(), plain(request.getProperties()));
+    return new Empty();
+  },
+
+  invoke(request: rpc.InvokeRequest) {
+    throw new Error(`The AWS stand-in does not support ${request.getTok()}, or any other function.`);
+  },
+});

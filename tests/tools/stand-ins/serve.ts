@@ -1,0 +1,23 @@
+import * as grpc from "@grpc/grpc-js";
+
+type Handlers = Record<string, (request: never) => unknown>;
+
+/** Serves a Pulumi plugin. The engine takes a method that is left out for one that the plugin does not support. */
+export function serve(service: grpc.ServiceDefinition, handlers: Handlers): void {
+  const methods = Object.entries(handlers).map(([name, handler]) => [
+    name,
+    async (call: { request: never }, reply: grpc.sendUnaryData<unknown>) => {
+      try {
+        reply(null, await handler(call.request));
+      } catch (error) {
+        reply({ code: grpc.status.UNKNOWN, details: error instanceof Error ? error.message : String(error) });
+      }
+    },
+  ]);
+  const server = new grpc.Server({ "grpc.max_receive_message_length": -1 });
+  server.addService(service, Object.fromEntries(methods));
+  server.bindAsync("127.0.0.1:0", grpc.ServerCredentials.createInsecure(), (error, port) => {
+    if (error) throw error;
+    process.stdout.write(`${port}\n`);
+  });
+}
