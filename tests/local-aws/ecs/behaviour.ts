@@ -1,0 +1,42 @@
+import type { TaskRun } from "./task-run";
+
+export interface Exit {
+  /** `null` for none. */
+  exitCode?: number | null;
+  reason?: string;
+  /** Exit code 137, with ECS's reason. */
+  outOfMemory?: boolean;
+}
+
+/** How a task goes. With nothing set, its command exits with 0. Times count from the containers' start. */
+export interface Ending extends Exit {
+  /** From RunTask to the containers' start. */
+  startupMs?: number;
+  /** At least as long as the behaviour's own `wait`s. */
+  durationMs?: number;
+  /** Runs until the test calls `release`, or the task is stopped. */
+  untilReleased?: boolean;
+  /** From the last container's end to STOPPED. */
+  cleanUpMs?: number;
+  /** How late the log stream and each line arrive. */
+  logDelayMs?: number;
+  /** How long the stop code stays hidden after the task begins to stop, until STOPPED at most. */
+  stopCodeDelayMs?: number;
+  /** From STOPPED to DELETED. @default never */
+  deletedAfterMs?: number;
+  /** The `stoppedReason` of a task whose containers never start. */
+  failsToStart?: string;
+  spotAfterMs?: number;
+  /** The task ends with neither a stop code nor exit codes. */
+  hostLostAfterMs?: number;
+  /** A command that takes over 30 seconds to react is killed. @default { exitCode: 143 } */
+  onSigterm?: "ignore" | (Exit & { afterMs?: number });
+  /**
+   * The other containers, by name. One with `afterMs` ends by itself; any other ends at shutdown, by default with 137.
+   * A name that the definition lacks is injected, as GuardDuty does.
+   */
+  sidecars?: Record<string, Exit & { afterMs?: number }>;
+}
+
+/** Stands in for a command. It is called when ECS places the task, and scripts all of it at once. */
+export type Behaviour = (task: TaskRun) => Ending | void;

@@ -1,0 +1,100 @@
+import type * as Api from "@aws-sdk/client-ecs";
+import { AwsError } from "../aws-error";
+import { operation, type Operations } from "../gateway/call";
+import { arnIn, type Place } from "../place";
+import type { Ecs } from "./ecs";
+import { invalid } from "./errors";
+
+const lastPart = (reference: string) => reference.split("/").at(-1) ?? "";
+
+function serviceArn(place: Place, cluster = "default", service = ""): string {
+  return arnIn(place, "ecs", `service/${lastPart(cluster)}/${lastPart(service)}`);
+}
+
+/** What the stand-in AWS plugin needs. A service is only a record: it runs no task. */
+export function infrastructureOperations(ecsIn: (place: Place) => Ecs): Operations {
+  function findService(place: Place, cluster?: string, reference = "") {
+    const { services } = ecsIn(place).cluster(cluster);
+    const service = services.get(lastPart(reference));
+    if (!service) throw new AwsError("ServiceNotFoundException", "Service not found.");
+    return { services, service };
+  }
+
+  const definitionArn = (place: Place, reference?: string) =>
+    ecsIn(place).definitions.get(reference, "TaskDefinition not found.").taskDefinitionArn;
+
+  return {
+    CreateCluster: operation<Api.CreateClusterRequest>({
+      resources: ({ clusterName }, place) => [ecsIn(place).clusterArn(clusterName)],
+      run: ({ clusterName = "default" }, caller) => ({
+        cluster: { clusterName, clusterArn: ecsIn(caller).addCluster(clusterName), status: "ACTIVE" },
+      }),
+    }),
+
+    DeleteCluster: operation<Api.DeleteClusterRequest>({
+      resources: ({ cluster }, place) => [ecsIn(place).clusterArn(cluster)],
+      run({ cluster }, caller) {
+        const ecs = ecsIn(caller);
+        const { name, arn, services, tasks } = ecs.cluster(cluster);
+        const inUse = (by: string) =>
+          new AwsError(`ClusterContains${by}Exception`, `The Cluster cannot be deleted while ${by} are active.`);
+        if (services.size > 0) throw inUse("Services");
+        if (tasks.some((task) => ecs.describe(task).desiredStatus === "RUNNING")) throw inUse("Tasks");
+        ecs.clusters.delete(arn);
+        return { cluster: { clusterName: name, clusterArn: arn, status: "INACTIVE" } };
+      },
+    }),
+
+    RegisterTaskDefinition: operation<Api.RegisterTaskDefinitionRequest>({
+      resources: ({ family }, place) => [ecsIn(place).definitions.arnOf(`${family}:*`)],
+      run: (request, caller) => ({ taskDefinition: ecsIn(caller).definitions.register(request) }),
+    }),
+
+    DeregisterTaskDefinition: operation<Api.DeregisterTaskDefinitionRequest>({
+      resources: () => ["*"],
+      run: ({ taskDefinition }, caller) => ({ taskDefinition: ecsIn(caller).definitions.deregister(taskDefinition) }),
+    }),
+
+    CreateService: operation<Api.CreateServiceRequest>({
+      resources: ({ cluster, serviceName }, place) => [serviceArn(place, cluster, serviceName)],
+      run({ cluster, serviceName = "", taskDefinition, desiredCount = 0, launchType, networkConfiguration }, caller) {
+        const { arn, services } = ecsIn(caller).cluster(cluster);
+        if (services.has(serviceName)) throw invalid("Creation of service was not idempotent.");
+        const service = {
+          serviceName,
+          serviceArn: serviceArn(caller, cluster, serviceName),
+          clusterArn: arn,
+          taskDefinition: definitionArn(caller, taskDefinition),
+          status: "ACTIVE",
+          desiredCount,
+          launchType,
+          networkConfiguration,
+        };
+        services.set(serviceName, service);
+        return { service };
+      },
+    }),
+
+    UpdateService: operation<Api.UpdateServiceRequest>({
+      resources: ({ cluster, service }, place) => [serviceArn(place, cluster, service)],
+      run(request, caller) {
+        const { service } = findService(caller, request.cluster, request.service);
+        if (request.taskDefinition) service.taskDefinition = definitionArn(caller, request.taskDefinition);
+        service.desiredCount = request.desiredCount ?? service.desiredCount;
+        service.networkConfiguration = request.networkConfiguration ?? service.networkConfiguration;
+        return { service };
+      },
+    }),
+
+    DeleteService: operation<Api.DeleteServiceRequest>({
+      resources: ({ cluster, service }, place) => [serviceArn(place, cluster, service)],
+      run(request, caller) {
+        const { services, service } = findService(caller, request.cluster, request.service);
+        if (service.desiredCount && !request.force)
+          throw invalid("The service cannot be stopped while it is scaled above 0.");
+        services.delete(service.serviceName ?? "");
+        return { service: { ...service, status: "DRAINING" } };
+      },
+    }),
+  };
+}

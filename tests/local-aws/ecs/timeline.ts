@@ -1,0 +1,90 @@
+import type { Ending, Exit } from "./behaviour";
+
+const KILL_AFTER_MS = 30_000;
+const OUT_OF_MEMORY = { exitCode: 137, reason: "OutOfMemoryError: Container killed due to memory usage" };
+
+export interface Stop {
+  at: number;
+  stopCode?: string;
+  stoppedReason: string;
+}
+
+export interface ContainerEnd {
+  at: number;
+  exitCode?: number;
+  reason?: string;
+  /** It ended because the task was stopping, or never started. */
+  interrupted: boolean;
+}
+
+export interface Plot {
+  ending: Ending;
+  startAt: number;
+  /** When the command would end if left alone. */
+  finishAt: number;
+  main: string;
+  containers: { name: string; essential: boolean }[];
+  requestedStop?: Stop;
+}
+
+/** A task's whole life, past and future. What nothing brings about happens at Infinity. */
+export interface Timeline {
+  startedAt: number;
+  stop: Stop;
+  ends: Map<string, ContainerEnd>;
+  executionStoppedAt: number;
+  stoppedAt: number;
+}
+
+export function timelineOf(plot: Plot): Timeline {
+  const stop = firstStop(plot);
+  const starts = plot.ending.failsToStart === undefined && stop.at >= plot.startAt;
+  const ends = new Map<string, ContainerEnd>();
+  for (const { name } of plot.containers) {
+    ends.set(name, starts ? containerEnd(plot, name, stop) : { at: stop.at, interrupted: true });
+  }
+  const executionStoppedAt = Math.max(stop.at, ...[...ends.values()].map(({ at }) => at));
+  const stoppedAt = executionStoppedAt + (plot.ending.cleanUpMs ?? 0);
+  return { startedAt: starts ? plot.startAt : Infinity, stop, ends, executionStoppedAt, stoppedAt };
+}
+
+function firstStop(plot: Plot): Stop {
+  const { startAt, ending, containers, requestedStop } = plot;
+  const { failsToStart, spotAfterMs = Infinity, hostLostAfterMs = Infinity } = ending;
+  const exitAt = Math.min(...containers.filter(({ essential }) => essential).map(({ name }) => ownEndAt(plot, name)));
+  const stops: Stop[] = [
+    ...(failsToStart === undefined
+      ? []
+      : [{ at: startAt, stopCode: "TaskFailedToStart", stoppedReason: failsToStart }]),
+    { at: exitAt, stopCode: "EssentialContainerExited", stoppedReason: "Essential container in task exited" },
+    { at: startAt + spotAfterMs, stopCode: "SpotInterruption", stoppedReason: "Your Spot Task was interrupted." },
+    { at: startAt + hostLostAfterMs, stoppedReason: "Host EC2 (instance i-0abc) terminated." },
+    ...(requestedStop ? [requestedStop] : []),
+  ];
+  return stops.reduce((first, stop) => (stop.at < first.at ? stop : first));
+}
+
+function ownEndAt({ main, finishAt, startAt, ending }: Plot, name: string): number {
+  return name === main ? finishAt : startAt + (ending.sidecars?.[name]?.afterMs ?? Infinity);
+}
+
+function containerEnd(plot: Plot, name: string, stop: Stop): ContainerEnd {
+  const { ending, main } = plot;
+  const exit = name === main ? ending : (ending.sidecars?.[name] ?? {});
+  const own = { at: ownEndAt(plot, name), ...outcome(exit, 0), interrupted: false };
+  if (own.at <= stop.at) return own;
+  if (!stop.stopCode) return { at: stop.at, interrupted: true };
+  if (name !== main) return { at: stop.at, ...outcome(exit, 137), interrupted: true };
+
+  const { onSigterm = {} } = ending;
+  const killed = { at: stop.at + KILL_AFTER_MS, exitCode: 137, interrupted: true };
+  const reaction =
+    onSigterm === "ignore"
+      ? own
+      : { at: stop.at + (onSigterm.afterMs ?? 0), ...outcome(onSigterm, 143), interrupted: true };
+  return reaction.at <= killed.at ? reaction : killed;
+}
+
+function outcome({ exitCode, reason, outOfMemory }: Exit, usualCode: number) {
+  return outOfMemory ? OUT_OF_MEMORY : { exitCode: exitCode === null ? undefined : (exitCode ?? usualCode), reason };
+}

@@ -1,0 +1,8 @@
+export type { Behaviour, Ending } from "./ecs/behaviour";
+export type { TaskRun } from "./ecs/task-run";
+export type { Call, Permission } from "./gateway/call";
+export type { Fault, FaultOptions } from "./gateway/faults";
+export { LocalAws, type LocalAwsOptions } from "./local-aws";
+export type { Place } from "./place";
+export { retriesOn } from "./time/sdk-retries";
+export { VirtualClock } from "./time/virtual-clock";

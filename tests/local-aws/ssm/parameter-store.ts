@@ -1,0 +1,131 @@
+import type { ParameterType } from "@aws-sdk/client-ssm";
+import type { Clock } from "../../../provider/lifecycle/clock";
+import { AwsError } from "../aws-error";
+import { arnIn, type Place } from "../place";
+import { checkName, isPublic, parameterArn, rooted, SECRETS_PREFIX } from "./names";
+
+export interface PutOptions {
+  /** @default that of the last version, or "String" */
+  type?: ParameterType;
+  /** The id or ARN of a SecureString's KMS key. */
+  keyId?: string;
+  dataType?: string;
+  labels?: string[];
+  /** Accounts that may read it by its ARN. */
+  sharedWith?: string[];
+  /** @default the store's `lagMs` */
+  lagMs?: number;
+}
+
+export interface Version {
+  number: number;
+  value: string;
+  type: ParameterType;
+  keyArn: string;
+  dataType: string;
+  writtenAt: number;
+  visibleAt: number;
+}
+
+export interface StoredParameter {
+  name: string;
+  arn: string;
+  versions: Version[];
+  labels: Map<string, number>;
+  sharedWith: string[];
+}
+
+/** The parameters of one account and region. */
+export class ParameterStore {
+  /** For how long after a write reads still find the version before it, or nothing. */
+  lagMs = 0;
+  /** How many empty pages GetParametersByPath gives before each real one. */
+  emptyPages = 0;
+  private readonly parameters = new Map<string, StoredParameter>();
+
+  constructor(
+    private readonly place: Place,
+    private readonly clock: Clock,
+    private readonly storeIn: (place: Place) => ParameterStore,
+  ) {}
+
+  /** Writes a new version, of any size. A name below `/aws/service/` is public in the region. */
+  put(name: string, value: string, options: PutOptions = {}): { arn: string; version: number } {
+    if (isPublic(name) && this.place.account)
+      return this.storeIn({ ...this.place, account: "" }).put(name, value, options);
+    checkName(name);
+    const arn = parameterArn(this.place, name);
+    const parameter: StoredParameter = this.find(name) ?? {
+      name,
+      arn,
+      versions: [],
+      labels: new Map(),
+      sharedWith: [],
+    };
+    const { type = parameter.versions.at(-1)?.type ?? "String", keyId = "aws-ssm", dataType = "text" } = options;
+    const keyArn = keyId.startsWith("arn:") ? keyId : arnIn(this.place, "kms", `key/${keyId}`);
+    const writtenAt = this.clock.now();
+    const visibleAt = writtenAt + (options.lagMs ?? this.lagMs);
+    const number = parameter.versions.length + 1;
+    parameter.versions.push({ number, value, type, keyArn, dataType, writtenAt, visibleAt });
+    parameter.sharedWith = options.sharedWith ?? parameter.sharedWith;
+    this.parameters.set(rooted(name), parameter);
+    for (const label of options.labels ?? []) this.label(name, label);
+    return { arn, version: number };
+  }
+
+  /** Writes a secret of Secrets Manager. @returns the name by which SSM reads it */
+  putSecret(name: string, value: string): string {
+    this.put(SECRETS_PREFIX + name, value, { type: "SecureString" });
+    return SECRETS_PREFIX + name;
+  }
+
+  /** Moves a label to a version, by default the latest. @returns that version */
+  label(name: string, label: string, version?: number): number {
+    const { versions, labels } = this.get(name);
+    const target = version ?? versions.length;
+    if (!versions[target - 1]) throw versionNotFound(name, String(target));
+    labels.set(label, target);
+    return target;
+  }
+
+  delete(name: string): void {
+    this.parameters.delete(rooted(this.get(name).name));
+  }
+
+  find(name: string): StoredParameter | undefined {
+    return this.parameters.get(rooted(name));
+  }
+
+  /** The version that a read finds now. */
+  select({ versions, labels }: StoredParameter, selector?: string): Version | undefined {
+    const wanted = selector === undefined ? undefined : (labels.get(selector) ?? Number(selector));
+    const now = this.clock.now();
+    return versions.findLast(({ number, visibleAt }) => visibleAt <= now && number === (wanted ?? number));
+  }
+
+  /** Newest first, since AWS promises no order. */
+  below(path: string, recursive: boolean): StoredParameter[] {
+    const prefix = path.replace(/\/?$/, "/");
+    const found = [];
+    for (const [name, parameter] of this.parameters) {
+      if (!name.startsWith(prefix) || name.startsWith(SECRETS_PREFIX)) continue;
+      if (recursive || !name.includes("/", prefix.length)) found.push(parameter);
+    }
+    return found.reverse();
+  }
+
+  private get(name: string): StoredParameter {
+    const parameter = this.find(name);
+    if (!parameter) throw parameterNotFound();
+    return parameter;
+  }
+}
+
+/** AWS sends no message with it, which the SDK shows as "UnknownError". */
+export const parameterNotFound = (): AwsError => new AwsError("ParameterNotFound", "", 400, { message: undefined });
+
+export function versionNotFound(name: string, selector: string): AwsError {
+  const message = `Systems Manager could not find version ${selector} of ${name}. Verify the version and try again.`;
+  return new AwsError("ParameterVersionNotFound", message);
+}
