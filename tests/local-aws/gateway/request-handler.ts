@@ -1,8 +1,9 @@
-import type { HttpRequest } from "@smithy/types";
+import { Readable } from "node:stream";
+import type { HttpRequest, HttpResponse } from "@smithy/types";
 import type { Clock } from "../../../provider/lifecycle/clock";
 import { VirtualClock } from "../time/virtual-clock";
 import type { Gateway } from "./gateway";
-import type { WireReply, WireRequest } from "./wire";
+import type { WireRequest } from "./wire";
 
 /** An SDK request handler that reaches the gateway with no socket, and fails as Node's handler does. */
 export function requestHandlerFor(gateway: Gateway, clock: Clock) {
@@ -17,10 +18,10 @@ export function requestHandlerFor(gateway: Gateway, clock: Clock) {
   }
 
   return {
-    handle(request: HttpRequest, options: { abortSignal?: unknown } = {}): Promise<{ response: WireReply }> {
+    handle(request: HttpRequest, options: { abortSignal?: unknown } = {}): Promise<{ response: HttpResponse }> {
       const signal = options.abortSignal as AbortSignal | undefined;
       let abort: () => void;
-      return new Promise<{ response: WireReply }>((resolve, reject) => {
+      return new Promise<{ response: HttpResponse }>((resolve, reject) => {
         abort = () =>
           reject(Object.assign(new Error("Request aborted", { cause: signal?.reason }), { name: "AbortError" }));
         if (signal?.aborted) return abort();
@@ -31,7 +32,7 @@ export function requestHandlerFor(gateway: Gateway, clock: Clock) {
           .finally(() => working--)
           .then((reply) => {
             if (reply === "dropped") reject(connectionReset());
-            else if (reply !== "unanswered") resolve({ response: reply });
+            else if (reply !== "unanswered") resolve({ response: { ...reply, body: Readable.from(reply.body) } });
           }, reject);
       }).finally(() => signal?.removeEventListener("abort", abort));
     },
