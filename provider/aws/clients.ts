@@ -1,0 +1,80 @@
+import type { Clock } from "../lifecycle/clock";
+import type { Context } from "../lifecycle/context";
+import { createPacing } from "./pacing";
+import { retryStrategy } from "./retry";
+
+/** The way to one account and region. */
+export type Clients = Pick<Context, "region" | "client">;
+
+export interface ClientOptions {
+  region: string;
+  clock: Clock;
+  /** More settings for every client, such as its credentials. */
+  settings?: object;
+  endpointOf?: (serviceId: string) => string | undefined;
+  /** See `retryStrategy`. */
+  deniedUntil?: number;
+}
+
+type Handler = (args: unknown) => Promise<unknown>;
+
+/** What all SDK clients have in common. */
+export interface SdkClient {
+  config: { serviceId: string; defaultSigningName?: string };
+  middlewareStack: {
+    add(middleware: (next: Handler, call: { commandName: string }) => Handler, options: object): void;
+  };
+  send(command: unknown, options?: object): Promise<unknown>;
+}
+
+/** Without these, the SDK waits a quarter of an hour for an endpoint that never answers. */
+export const TIMEOUTS = { connectionTimeout: 5000, requestTimeout: 15_000, throwOnRequestTimeout: true };
+
+/** Clients are shared, so that their connections and quotas are too. */
+export function createClients({ region, clock, settings, endpointOf, deniedUntil }: ClientOptions): Clients {
+  const pace = createPacing(clock);
+  const made = new Map<unknown, Map<string, unknown>>();
+
+  function make(Class: new (settings: object) => SdkClient, overrides: object): SdkClient {
+    const all = { region, requestHandler: TIMEOUTS, retryStrategy: retryStrategy(clock, deniedUntil), ...settings };
+    // Only an instance can tell which service a class is for.
+    const endpoint = endpointOf?.(new Class(all).config.serviceId);
+    const client = new Class({ ...all, endpoint, ...overrides });
+    client.middlewareStack.add(
+      (next, { commandName }) =>
+        async (args) => {
+          const $action = actionOf(client, commandName);
+          await pace($action);
+          return next(args).catch((error: unknown) => Promise.reject(Object.assign(error as Error, { $action })));
+        },
+      // Inside the retry loop, so that retries are paced too, and before signing, so that a signature never waits.
+      { step: "finalizeRequest", priority: "normal" },
+    );
+    return client;
+  }
+
+  return {
+    region,
+    client<Client>(Class: new (settings: never) => Client, overrides = {}) {
+      const variants = made.get(Class) ?? new Map<string, unknown>();
+      const key = JSON.stringify(overrides);
+      if (!variants.has(key)) made.set(Class, variants.set(key, make(Class as never, overrides)));
+      return variants.get(key) as Client;
+    },
+  };
+}
+
+/** A call's own name as an IAM action, such as `ssm:GetParameters`. */
+export function actionOf({ config }: SdkClient, commandName: string): string {
+  return `${config.defaultSigningName ?? config.serviceId.toLowerCase()}:${commandName.replace(/Command$/, "")}`;
+}
+
+/** One value for each client, and so for each account and region: a cache, a queue or a quota. */
+export function perClient<Value>(create: () => Value): (client: object) => Value {
+  const values = new WeakMap<object, Value>();
+  return (client) => {
+    const value = values.get(client) ?? create();
+    values.set(client, value);
+    return value;
+  };
+}

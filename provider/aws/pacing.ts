@@ -1,0 +1,37 @@
+import type { Clock } from "../lifecycle/clock";
+
+/** A token bucket that hands out turns in the order they are asked for. */
+export class Pacer {
+  private drainedAt = 0;
+
+  constructor(
+    private readonly perSecond: number,
+    private readonly burst: number,
+  ) {}
+
+  /** Takes a turn, and returns the time at which it comes. */
+  reserve(now: number): number {
+    const interval = 1000 / this.perSecond;
+    this.drainedAt = Math.max(this.drainedAt, now) + interval;
+    return Math.max(now, this.drainedAt - this.burst * interval);
+  }
+}
+
+/** AWS's default quotas, with smaller bursts for the jitter on the way. Actions in one row share one. */
+const QUOTAS = [
+  { actions: /^ssm:GetParameter(s|sByPath)?$/, perSecond: 40, burst: 36 },
+  { actions: /^ecs:(DescribeTasks|ListTasks)$/, perSecond: 19, burst: 90 },
+  { actions: /^ecs:DescribeTaskDefinition$/, perSecond: 19, burst: 45 },
+  { actions: /^ecs:RunTask$/, perSecond: 19, burst: 18 },
+  { actions: /^cloudformation:Describe/, perSecond: 8, burst: 8 },
+];
+
+/** Returns a function that waits until a call is within its quota. */
+export function createPacing(clock: Clock): (action: string) => Promise<void> {
+  const rows = QUOTAS.map(({ actions, perSecond, burst }) => ({ actions, pacer: new Pacer(perSecond, burst) }));
+  return async (action) => {
+    const now = clock.now();
+    const turn = rows.find(({ actions }) => actions.test(action))?.pacer.reserve(now) ?? now;
+    if (turn > now) await clock.sleep(turn - now);
+  };
+}

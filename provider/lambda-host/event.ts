@@ -1,0 +1,64 @@
+import { randomUUID } from "node:crypto";
+import type { Progress } from "../lifecycle/call";
+import { isObject, type JsonObject } from "../lifecycle/json";
+import type { Work } from "./work";
+
+/** A request from CloudFormation. */
+export interface Event {
+  RequestType: string;
+  ResponseURL: string;
+  StackId: string;
+  RequestId: string;
+  LogicalResourceId: string;
+  PhysicalResourceId?: string;
+  ResourceProperties: JsonObject;
+  OldResourceProperties: JsonObject;
+  /** Do the work and return the reply, without sending it. */
+  Test: boolean;
+  /** Our own addition, when one invocation hands over to the next. */
+  Handover?: { work: Work; progress: Progress; count: number; receivedAt: number };
+}
+
+function unwrapSns(payload: unknown): unknown {
+  const message = (payload as { Records?: { Sns?: { Message?: unknown } }[] } | null)?.Records?.[0]?.Sns?.Message;
+  try {
+    return typeof message === "string" ? JSON.parse(message) : payload;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The event in a payload, or undefined when there is nobody to answer. */
+export function eventOf(payload: unknown): Event | undefined {
+  const event = unwrapSns(payload);
+  if (!isObject(event)) return undefined;
+  const text = (key: string) => (typeof event[key] === "string" && event[key] ? event[key] : undefined);
+  const object = (key: string) => (isObject(event[key]) ? event[key] : {});
+
+  const url = text("ResponseURL") ?? "";
+  const Test = event.Test === true;
+  if (!Test && !(/^https?:\/\//.test(url) && URL.canParse(url))) return undefined;
+  return {
+    RequestType: text("RequestType") ?? (Test ? "Create" : ""),
+    ResponseURL: url,
+    StackId: text("StackId") ?? "",
+    RequestId: text("RequestId") ?? randomUUID(),
+    LogicalResourceId: text("LogicalResourceId") ?? "Resource",
+    PhysicalResourceId: text("PhysicalResourceId"),
+    ResourceProperties: object("ResourceProperties"),
+    OldResourceProperties: object("OldResourceProperties"),
+    Test,
+    Handover: event.Handover as Event["Handover"],
+  };
+}
+
+/** The id of a FAILED Create. */
+export const NEVER_CREATED = "never-created";
+
+/** Whether an id is our mark of a failed Create, or one that CloudFormation made up since it got none. */
+export function wasNeverCreated({ PhysicalResourceId: id, StackId, LogicalResourceId }: Event): boolean {
+  if (!id || id === NEVER_CREATED) return true;
+  // It makes up <stack>-<logical id>-<random>, and may shorten the first two.
+  const [, stack, logicalId] = /^(.+)-([A-Za-z0-9]+)-[A-Za-z0-9]{12,13}$/.exec(id) ?? [];
+  return Boolean(stack && logicalId && StackId.includes(`/${stack}`) && LogicalResourceId.startsWith(logicalId));
+}

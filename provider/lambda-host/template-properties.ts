@@ -1,0 +1,45 @@
+import type { Logger } from "../lifecycle/context";
+import { isObject, mapEntries, valueAt, type JsonObject } from "../lifecycle/json";
+import type { AnyLifecycle } from "../lifecycle/lifecycle";
+import { refuse, validate } from "../lifecycle/properties";
+import { lowerFirst, upperFirst } from "../lifecycle/text";
+
+function retype(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(retype);
+  if (isObject(value)) return mapEntries(value, (key, item) => [key, retype(item)]);
+  return typeof value === "string" && /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(value) ? JSON.parse(value) : value;
+}
+
+/**
+ * A template's properties as valid input for the schema.
+ *
+ * CloudFormation turns numbers and booleans into strings. They are turned back just where the schema refuses the
+ * string, which works for any schema and leaves a version such as "1.10" alone.
+ */
+export async function inputOf(lifecycle: AnyLifecycle, properties: JsonObject, log: Logger): Promise<JsonObject> {
+  const { ServiceToken, ServiceTimeout, ...template } = structuredClone(properties);
+  const input = (lifecycle.template?.properties?.(template, log) ??
+    mapEntries(template, (key, value) => [lowerFirst(key), value])) as JsonObject;
+
+  for (const { path } of (await validate(lifecycle, input)).problems) {
+    const [parent, key] = [valueAt(input, path.slice(0, -1)), path.at(-1)];
+    if (key !== undefined && typeof parent === "object" && parent && Object.hasOwn(parent, key)) {
+      (parent as JsonObject)[key] = retype((parent as JsonObject)[key]);
+    }
+  }
+  const { problems } = await validate(lifecycle, input);
+  refuse(problems.map(({ path, message }) => ({ path: path.map((key, at) => (at ? key : upperFirst(key))), message })));
+  return input;
+}
+
+/** Data as the flat strings that `Fn::GetAtt` reads. */
+export function attributesOf(
+  lifecycle: AnyLifecycle,
+  data: JsonObject,
+  resource: { id: string; template: JsonObject },
+): Record<string, string> {
+  return (
+    lifecycle.template?.attributes?.(data, resource) ??
+    mapEntries(data, (key, value) => [upperFirst(key), typeof value === "string" ? value : JSON.stringify(value)])
+  );
+}

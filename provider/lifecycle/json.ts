@@ -1,0 +1,51 @@
+import { createHash } from "node:crypto";
+
+export type JsonObject = Record<string, unknown>;
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Builds an object from another's entries. Unlike assignment, this keeps a key named `__proto__`. */
+export function mapEntries<From, To>(
+  object: Record<string, From>,
+  map: (key: string, value: From) => [string, To],
+): Record<string, To> {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => map(key, value)));
+}
+
+/** Renames the keys at every depth. */
+export function renameKeys(value: unknown, rename: (key: string) => string): unknown {
+  if (Array.isArray(value)) return value.map((item) => renameKeys(item, rename));
+  return isObject(value) ? mapEntries(value, (key, item) => [rename(key), renameKeys(item, rename)]) : value;
+}
+
+export function valueAt(root: unknown, path: readonly string[]): unknown {
+  return path.reduce((value, key) => (value as JsonObject | undefined)?.[key], root);
+}
+
+/** Every string, number, boolean and null inside a value. */
+export function leavesOf(value: unknown): unknown[] {
+  return typeof value === "object" && value !== null ? Object.values(value).flatMap(leavesOf) : [value];
+}
+
+/** A copy that is pure JSON: no `undefined`, and dates and big integers as text. */
+export function toJson<Value extends object>(value: Value): Value {
+  return JSON.parse(
+    JSON.stringify(value, (_, item: unknown) => (typeof item === "bigint" ? String(item) : item)),
+  ) as Value;
+}
+
+function canonical(values: unknown[]): string {
+  return JSON.stringify(values, (_, value: unknown) =>
+    isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
+  );
+}
+
+/** Whether two values are the same JSON, in any key order. */
+export const same = (a: unknown, b: unknown): boolean => canonical([a]) === canonical([b]);
+
+/** Twenty hexadecimal digits. Tasks and ids that are already deployed depend on it, so it must never change. */
+export function digest(...values: unknown[]): string {
+  return createHash("sha256").update(canonical(values)).digest("hex").slice(0, 20);
+}

@@ -1,0 +1,121 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import type {
+  CheckContext,
+  Context,
+  DeleteContext,
+  Logger,
+  OperationContext,
+  PollContext,
+  UpdateContext,
+} from "./context";
+
+/** Finished work. */
+export interface Result<Data> {
+  /** The physical id, of at most 1,024 bytes. By default it is `context.resourceId`. An update keeps it. */
+  id?: string;
+  /** The outputs, as JSON. */
+  data?: Data;
+  /** The keys of `data` that are secrets, or `true` for all. */
+  secret?: boolean | readonly NoInfer<keyof Data & string>[];
+}
+
+/** Work that has begun. The host calls `poll` with this state, perhaps in another process. */
+export interface Pending<State> {
+  /** A little JSON. */
+  pending: State;
+  /** @default 2 */
+  pollAfterSeconds?: number;
+}
+
+type Awaitable<Value> = Value | Promise<Value>;
+
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- lets a function without `return` fit
+type Nothing = undefined | void;
+
+/** What an operation returns. Nothing is success, and throwing is failure. */
+export type Step<Data, State> = Result<Data> | Pending<State> | Nothing;
+
+/** One IAM statement that allows something. */
+export interface Permission {
+  actions: string[];
+  /** @default ["*"] */
+  resources?: string[];
+  /** IAM's `Condition` block. */
+  conditions?: Record<string, Record<string, string | string[]>>;
+}
+
+/** How a lifecycle looks in a CloudFormation template, where that is not just its names in PascalCase. */
+export interface TemplateShape<Properties, Data> {
+  /** Turns a template's properties into the schema's input. */
+  properties?(template: Record<string, unknown>, log: Logger): unknown;
+  /** What `Fn::GetAtt` can read. `data` is empty when an update returned none. */
+  attributes?(data: Partial<Data>, resource: { id: string; template: Record<string, unknown> }): Record<string, string>;
+  /** Whether the id that an update returns replaces the old one. CloudFormation then sends a Delete for the old one. */
+  takesNewId?(properties: Properties, previous: Properties): boolean;
+}
+
+/** The life of one kind of resource. It runs unchanged in the Pulumi process and in a Lambda. */
+export interface Lifecycle<Input, Properties, Data, State> {
+  /** Letters and digits. In a template the resource's type is `Custom::<type>`. */
+  type: string;
+  /** The file that exports this lifecycle: `__filename` or `import.meta.url`. Other processes load it from there. */
+  file?: string;
+  /** Checks the properties, whose names start in lower case. Any Standard Schema will do: valibot, zod, ArkType. */
+  schema: StandardSchemaV1<Input, Properties>;
+  /**
+   * The properties whose change means a new resource, or a function that picks what does.
+   * Without `update`, every change means one.
+   */
+  replaceOn?: readonly NoInfer<keyof Input & string>[] | ((input: NoInfer<Input>) => unknown);
+  /**
+   * What a change of account or region means. `"create"` never deletes the old resource.
+   *
+   * @default "replace"
+   */
+  onMove?: "replace" | "create";
+  /** `create` only looks something up. It then runs in every preview and `up`, and its outputs are known early. */
+  readOnly?: boolean;
+  /** With `readOnly`: whether to keep the last result until a property changes. */
+  holds?(properties: Properties): boolean;
+  /** What its function must be allowed in Lambda mode. */
+  permissions?: Permission[] | ((properties: Properties, context: Context) => Awaitable<Permission[]>);
+  /**
+   * Runs before anything changes, in previews too, so it may only read. Throw to refuse the properties. Return
+   * properties to pin what they refer to, such as the latest revision: when those change, `update` runs.
+   */
+  check?(properties: Properties, context: CheckContext): Awaitable<Partial<NoInfer<Input>> | Nothing>;
+  create(properties: Properties, context: OperationContext): Awaitable<Step<Data, State>>;
+  /** Return the data again: Pulumi keeps the old data when there is none, but CloudFormation forgets it. */
+  update?(properties: Properties, context: UpdateContext<Properties>): Awaitable<Step<NoInfer<Data>, NoInfer<State>>>;
+  delete?(properties: Properties, context: DeleteContext): Awaitable<Step<NoInfer<Data>, NoInfer<State>>>;
+  /** Whether `delete` has anything to do for these properties. If not, `destroy` needs no credentials and no function. */
+  deletes?(properties: Properties): boolean;
+  /** Continues an operation that returned `pending`. */
+  poll?(properties: Properties, context: PollContext<State>): Awaitable<Step<Data, NoInfer<State>>>;
+  /**
+   * A stack's outputs are not private, so in Lambda mode a component gets only the plain part of the data.
+   * This runs beside Pulumi and fetches the rest. Without it, secret data is refused in that mode.
+   */
+  fetchSecrets?(
+    properties: Properties,
+    context: Context,
+    plain: NoInfer<Partial<Data>>,
+  ): Promise<Partial<NoInfer<Data>>>;
+  template?: NoInfer<TemplateShape<Properties, Data>>;
+}
+
+/** A lifecycle whose types do not matter here. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- each is used both ways, so `unknown` would fit none
+export type AnyLifecycle = Lifecycle<any, any, any, any>;
+
+/** Defines a lifecycle, and infers its types from the schema and from what `create` and `poll` return. */
+export function defineLifecycle<Input, Properties, Data extends object = object, State = never>(
+  lifecycle: Lifecycle<Input, Properties, Data, State>,
+): Lifecycle<Input, Properties, Data, State> {
+  if (!/^[A-Za-z][A-Za-z0-9]{0,51}$/.test(lifecycle.type)) {
+    throw new Error(
+      `"${lifecycle.type}" cannot be a lifecycle's type. Use up to 52 letters and digits, as in "DnsRecord".`,
+    );
+  }
+  return lifecycle;
+}

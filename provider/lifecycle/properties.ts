@@ -1,0 +1,47 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { digest, valueAt } from "./json";
+import type { AnyLifecycle } from "./lifecycle";
+
+export interface Problem {
+  path: string[];
+  message: string;
+}
+
+/** What the schema makes of an input: its properties, or what is wrong with it. */
+export async function validate(
+  { schema }: AnyLifecycle,
+  input: unknown,
+): Promise<{ properties?: unknown; problems: Problem[] }> {
+  const result: StandardSchemaV1.Result<unknown> = await schema["~standard"].validate(input);
+  if (!result.issues) return { properties: result.value, problems: [] };
+  const problems = result.issues.map(({ path = [], message }) => ({
+    path: Array.from(path, (part) => String(typeof part === "object" ? part.key : part)),
+    message,
+  }));
+  return { problems };
+}
+
+export function refuse(problems: Problem[]): void {
+  const lines = problems.map(({ path, message }) => (path.length ? `${path.join(".")}: ${message}` : message));
+  if (lines.length > 10) lines.splice(10, Infinity, `… and ${lines.length - 10} more.`);
+  if (lines.length) throw new Error(lines.join("\n"));
+}
+
+export async function parse(lifecycle: AnyLifecycle, input: unknown): Promise<unknown> {
+  const { properties, problems } = await validate(lifecycle, input);
+  refuse(problems);
+  return properties;
+}
+
+/** The part of an input whose change means a new resource. */
+export function identityOf(lifecycle: AnyLifecycle, input: unknown): unknown {
+  const { replaceOn = [] } = lifecycle;
+  if (lifecycle.readOnly) return [];
+  if (!lifecycle.update) return input;
+  return typeof replaceOn === "function" ? replaceOn(input) : replaceOn.map((key) => valueAt(input, [key]));
+}
+
+/** A readable label, made unique by what tells the resource from others. */
+export function resourceIdOf(label: string, ...identity: unknown[]): string {
+  return `${label.replace(/[^A-Za-z0-9]+/g, "-").slice(0, 43)}-${digest(...identity)}`;
+}

@@ -1,0 +1,48 @@
+export const SECRETS_MANAGER = "/aws/reference/secretsmanager/";
+
+/** The most names that one GetParameters call takes. */
+export const NAMES_PER_CALL = 10;
+
+/** What a component tells its read about the rest of the deployment. */
+export interface ReadHints {
+  /** Names that this read and its neighbours need, to be fetched in one call. */
+  batch?: { id: string; names: string[] };
+  /** The versions that the deployment has just written, by name. */
+  written?: Record<string, number>;
+}
+
+/** A list, or a comma-separated string, without spaces, empty entries and repeats. */
+export function splitNames(names: string | string[]): string[] {
+  const all = [names].flat().flatMap((entry) => entry.split(","));
+  return [...new Set(all.map((name) => name.trim()).filter(Boolean))];
+}
+
+/** Takes `name:2` and `name:label` apart. The selector keeps its colon, as in AWS's replies. */
+export function splitSelector(name: string): { base: string; selector: string } {
+  const [, base = name, selector = ""] = /^((?:arn:(?:[^:]*:){4})?[^:]*)(:[^:]*)?$/.exec(name) ?? [];
+  return { base, selector };
+}
+
+/** `foo` and `/foo` are one parameter. */
+export const rooted = (name: string): string => (name.startsWith("/") ? name : `/${name}`);
+
+/** Why a name cannot be a parameter's. AWS's own message for these speaks of something else. */
+export function faultInName(name: string): string | undefined {
+  const { base, selector } = splitSelector(name);
+  const bare = base.replace(/^arn:[\w-]+:ssm:[\w-]+:\d*:parameter(?=\/)/, "");
+  const fault = (cause: string) => `${JSON.stringify(name)} is not a parameter name: ${cause}.`;
+  if (name.length > 2048) return "a parameter name has at most 2,048 characters.";
+  if (/\s/.test(name)) return fault("remove the space");
+  if (name.startsWith(SECRETS_MANAGER)) return undefined;
+  if (bare.startsWith("arn:")) return fault("an ARN looks like arn:aws:ssm:<region>:<account>:parameter/<name>");
+  if (!/^[\w./-]+$/.test(bare)) return fault("use only letters, digits and _ . - /");
+  if (/\/(\/|$)/.test(bare)) return fault("remove the extra slash");
+  if (bare.includes("/") && !bare.startsWith("/")) return fault("a name with slashes must start with one");
+  if (selector && !/^:[\w.-]+$/.test(selector)) return fault("a version or a label must follow the colon");
+  return undefined;
+}
+
+/** The parameter of one app in one stage. */
+export function identityName(parts: { stage: string; stack: string; app: string; parameter: string }): string {
+  return `/${parts.stage}/${parts.stack}/${parts.app}${rooted(parts.parameter)}`;
+}

@@ -1,0 +1,89 @@
+import * as v from "valibot";
+import { NotFoundError } from "../../aws/errors";
+import { isObject, mapEntries, valueAt } from "../../lifecycle/json";
+import { defineLifecycle } from "../../lifecycle/lifecycle";
+import { faultInName, identityName } from "../parameter-store/names";
+import { readPermissions } from "../parameter-store/permissions";
+import { isSecure, readNames, readVersions, type Parameter } from "../parameter-store/read";
+import { anyText, fields, flag, sortProperties, text, textOrNumber } from "../../lifecycle/schema";
+
+const schema = fields({
+  parameter: text,
+  secure: v.optional(flag),
+  default: v.optional(anyText),
+  serial: v.optional(textOrNumber),
+  stage: v.optional(text),
+  stack: v.optional(text),
+  app: v.optional(text),
+  /** Only the original resource's templates turn this off. */
+  withDecryption: v.optional(flag, true),
+});
+
+export type Input = v.InferInput<typeof schema>;
+
+/** A parameter that does not exist has just its name and its default value. */
+export type Data = Pick<Parameter, "name" | "value"> & Partial<Parameter>;
+
+function nameOf({ parameter, stage, stack, app }: Input): string {
+  const parts = { stage, stack, app };
+  const absent = Object.entries(parts).flatMap(([key, value]) => (value ? [] : [key]));
+  if (absent.length % 3) {
+    throw new Error(absent.map((key) => `${key}: is required. Set the arg, or custom-resources:${key}.`).join("\n"));
+  }
+  const name =
+    stage && stack && app ? identityName({ stage, stack, app, parameter: parameter.trim() }) : parameter.trim();
+  const fault = faultInName(name);
+  if (fault) throw new Error(`parameter: ${fault}`);
+  return name;
+}
+
+function fromOriginal(json: unknown): object {
+  let request: unknown;
+  try {
+    request = valueAt(JSON.parse(String(json)), ["apiRequest"]);
+  } catch {
+    // The parser's message would quote the text.
+  }
+  if (!isObject(request) || typeof request.Name !== "string") {
+    throw new Error('getParamsProps: must be JSON text such as {"apiRequest":{"Name":"/my/parameter"}}.');
+  }
+  return { parameter: request.Name, withDecryption: request.WithDecryption ?? false };
+}
+
+export const ssmParameter = defineLifecycle({
+  type: "GuGetSSMParameter",
+  schema,
+  readOnly: true,
+  holds: ({ serial }) => serial !== undefined,
+  permissions: (properties, { region }) => readPermissions(region, [nameOf(properties)]),
+  check: (properties) => void nameOf(properties),
+
+  async create(properties, context): Promise<{ data: Data; secret: "value"[] }> {
+    const name = nameOf(properties);
+    const parameter = (await readNames(context, [name], properties.withDecryption)).get(name);
+    const secret = properties.secure || (parameter && isSecure(parameter)) ? ["value" as const] : [];
+    if (parameter) return { data: parameter, secret };
+    if (properties.default !== undefined) return { data: { name, value: properties.default }, secret };
+    throw new NotFoundError(
+      `${name} does not exist in ${context.region}. Check the name, the account and the region, or give a default.`,
+    );
+  },
+
+  async fetchSecrets(properties, context, { version }) {
+    if (version === undefined) return { value: properties.default };
+    const name = nameOf(properties);
+    return { value: (await readVersions(context, new Map([[name, version]]))).get(name)?.value };
+  },
+
+  template: {
+    properties: ({ getParamsProps, ...rest }, log) => ({
+      ...(getParamsProps === undefined ? {} : fromOriginal(getParamsProps)),
+      ...sortProperties(rest, schema, log).known,
+    }),
+    attributes: ({ value, name, type, version, arn, dataType }) =>
+      mapEntries(
+        { Value: value, Name: name, Type: type, Version: version, ARN: arn, DataType: dataType },
+        (key, it) => [`Parameter.${key}`, String(it ?? "")],
+      ),
+  },
+});

@@ -1,0 +1,90 @@
+import { isDenied, isNotFound, messageOf } from "../aws/errors";
+import type { Context } from "../lifecycle/context";
+import { same, valueAt, type JsonObject } from "../lifecycle/json";
+import type { AnyLifecycle } from "../lifecycle/lifecycle";
+import { parse, refuse, validate } from "../lifecycle/properties";
+import { faultInToken } from "../template/service-token";
+import { callOf, outcomeOf, runHere, type Job } from "./job";
+import { hasUnknown, UNKNOWN, type Inputs, type Passing } from "./record";
+
+/** The pauses before looking again for something that the deployment has just written. */
+const LAG_PAUSES_MS = [200, 400, 800, 1600, 2000];
+
+/** Refuses what is wrong with the properties, as far as they are known yet. */
+export async function checkKnownProperties(lifecycle: AnyLifecycle, { properties }: Inputs): Promise<void> {
+  const touchesUnknown = (path: string[]) =>
+    hasUnknown(valueAt(properties, path)) ||
+    path.some((_, length) => valueAt(properties, path.slice(0, length)) === UNKNOWN);
+  refuse((await validate(lifecycle, properties)).problems.filter(({ path }) => !touchesUnknown(path)));
+}
+
+/** Adds what only AWS knows: the account, what the properties refer to, and for a read its result. */
+export async function completeInputs(
+  job: Job,
+  olds: Partial<Inputs>,
+  given: Inputs,
+  passing: Passing,
+): Promise<Inputs> {
+  const { lifecycle, context } = job;
+  const { lambda, secretProperties = [] } = given;
+  const properties = await parse(lifecycle, given.properties);
+  const holds = lifecycle.holds?.(properties) ?? false;
+  const target = lifecycle.readOnly && !holds && !lambda ? undefined : await job.account.target();
+  const token = lambda?.serviceToken === UNKNOWN ? undefined : lambda?.serviceToken;
+  const fault = token !== undefined && faultInToken(token, context.region);
+  if (fault) throw new Error(fault);
+
+  /** Undefined where a preview cannot know yet, or where only the function may look. */
+  const look = async <Value>(work: (context: Context) => Promise<Value>) => {
+    try {
+      return await outlastLag(context, passing, work);
+    } catch (error) {
+      if (lambda && isDenied(error)) return undefined;
+      if (!passing.preview || !passing.upstream || !isNotFound(error)) throw error;
+      if (!passing.upstream.changing)
+        context.log.warn(`Unless this deployment creates it, it will fail: ${messageOf(error)}`);
+      return undefined;
+    }
+  };
+
+  const pinned = await look(
+    async (it) => (await lifecycle.check?.(properties, { ...it, secretProperties })) as JsonObject | undefined,
+  );
+  const [secret] = secretProperties;
+  if (lambda && secret) {
+    throw new Error(
+      `${secret.join(".")}: a secret cannot go into a template. Use mode "local", or pass the name of a SecureString.`,
+    );
+  }
+  const changing = passing.upstream?.changing ?? false;
+  const unsettled = changing ? Object.fromEntries(Object.keys(pinned ?? {}).map((key) => [key, UNKNOWN])) : {};
+  const inputs = { ...given, target, properties: { ...given.properties, ...pinned, ...unsettled } };
+  if (!lifecycle.readOnly) return inputs;
+
+  if (holds && same([olds.properties, olds.target, olds.lambda], [inputs.properties, target, lambda])) {
+    return { ...inputs, data: olds.data, secrets: olds.secrets, physicalId: olds.physicalId, readAt: olds.readAt };
+  }
+  const elsewhere = token !== undefined && token.split(":")[4] !== target?.account;
+  const call = callOf("create", inputs.properties, "read");
+  const done = changing || elsewhere ? undefined : await look((it) => runHere({ ...job, context: it }, call));
+  return done ? { ...inputs, ...outcomeOf(done, job.secrets) } : { ...inputs, readAt: context.clock.now() };
+}
+
+/** The last look is without hints, so that a wrong hint costs a moment and never the deployment. */
+async function outlastLag<Value>(
+  context: Context,
+  passing: Passing,
+  work: (context: Context) => Promise<Value>,
+): Promise<Value> {
+  const { preview, upstream, hints } = passing;
+  if (preview || !upstream) return work({ ...context, hints });
+  for (const [tries, pause] of LAG_PAUSES_MS.entries()) {
+    try {
+      return await work({ ...context, hints: tries ? { ...hints, batch: undefined } : hints });
+    } catch (error) {
+      if (!isNotFound(error)) throw error;
+    }
+    await context.clock.sleep(pause);
+  }
+  return work(context);
+}

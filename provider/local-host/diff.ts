@@ -1,0 +1,47 @@
+import { same } from "../lifecycle/json";
+import type { AnyLifecycle } from "../lifecycle/lifecycle";
+import { identityOf } from "../lifecycle/properties";
+import { hasUnknown, type Inputs, type Outputs } from "./record";
+
+const differs = (olds: Outputs, news: Inputs, keys: (keyof Inputs)[]) =>
+  keys.some((key) => !same(olds[key], news[key]));
+
+/** A preview that cannot know the account yet takes it for the same. */
+export const hasMoved = (olds: Outputs, news: Inputs): boolean =>
+  Boolean(olds.target && news.target) && differs(olds, news, ["target"]);
+
+/** Whether the lifecycle has anything to do. */
+export function needsWork(olds: Outputs, news: Inputs): boolean {
+  return (
+    hasMoved(olds, news) ||
+    differs(olds, news, ["properties", "readAt"]) ||
+    (!!news.data && differs(olds, news, ["data", "secrets"]))
+  );
+}
+
+/** Whether anything that is stored has changed. New credentials must be stored too, since a delete sees nothing else. */
+export function needsUpdate(olds: Outputs, news: Inputs): boolean {
+  return (
+    needsWork(olds, news) ||
+    differs(olds, news, ["format", "lifecycle", "component", "secretProperties", "aws", "lambda", "target"])
+  );
+}
+
+/** The inputs whose change means a new resource. */
+export function replacements(lifecycle: AnyLifecycle, olds: Outputs, news: Inputs): string[] {
+  if (lifecycle.readOnly) return [];
+  const identity = ({ properties }: Inputs) => {
+    try {
+      return identityOf(lifecycle, properties);
+    } catch (error) {
+      if (hasUnknown(properties)) return properties;
+      throw error;
+    }
+  };
+  const reasons = {
+    properties: !same(identity(olds), identity(news)),
+    target: hasMoved(olds, news) && lifecycle.onMove !== "create",
+    nonce: olds.nonce !== news.nonce,
+  };
+  return Object.entries(reasons).flatMap(([key, applies]) => (applies ? [key] : []));
+}

@@ -1,0 +1,128 @@
+import type { dynamic } from "@pulumi/pulumi";
+import { messageOf } from "../aws/errors";
+import { createContext, type LogSink } from "../lifecycle/context";
+import { same, type JsonObject } from "../lifecycle/json";
+import type { AnyLifecycle } from "../lifecycle/lifecycle";
+import { parse } from "../lifecycle/properties";
+import type { Secrets } from "../lifecycle/text";
+import { openAccount, type Account, type Surroundings } from "./account";
+import { checkKnownProperties, completeInputs } from "./check";
+import { needsUpdate, replacements } from "./diff";
+import type { Print } from "./engine-log";
+import type { Job } from "./job";
+import { loadLifecycle } from "./load";
+import { create, idOf, refresh, remove, update } from "./operations";
+import { FORMAT, hasUnknown, seal, secretsOf, type Declared, type Inputs, type Outputs, type Passing } from "./record";
+
+export type Provider = Required<Omit<dynamic.ResourceProvider<JsonObject, JsonObject>, "configure">>;
+
+/** Pulumi prints a thrown error's text and stack besides its message, which would say it all three times. */
+class PlainError extends Error {
+  override stack = "the details are under the resource";
+  override toString = (): string => "custom-resources";
+}
+
+/** What one method has to work with. Nothing is opened before it is needed: deleting a read needs no credentials. */
+interface Scope {
+  lifecycle: AnyLifecycle;
+  secrets: Secrets;
+  job: () => Promise<Job>;
+}
+
+/** The dynamic provider. One serves one deployment, and knows no particular lifecycle. */
+export function createProvider(surroundings: Surroundings & { print: Print }): Provider {
+  const { clock, print } = surroundings;
+  const accounts = new Map<string, Promise<Account>>();
+  /** The resources that this deployment replaces, by nonce, and the physical id that took over. */
+  const replaced = new Map<string | undefined, { olds: Outputs; successor?: Outputs }>();
+
+  /** Runs a method. Whatever goes wrong comes out as one plain message, with no secret in it. */
+  async function within<Value>(
+    record: Inputs,
+    method: (scope: Scope) => Value | Promise<Value>,
+    region = record.aws.region,
+  ) {
+    const secrets = secretsOf(record);
+    const stop = new AbortController();
+    let printed = Promise.resolve();
+    const sink: LogSink = (level, line) => void (printed = printed.then(() => print(record.component, level, line)));
+    try {
+      if (record.format > FORMAT)
+        throw new Error("A newer release of pulumi-aws-custom-resources wrote this state. Upgrade it.");
+      const lifecycle = await loadLifecycle(record.lifecycle);
+      const job = async () => {
+        const aws = { region, settings: record.aws.settings };
+        const opening = accounts.get(JSON.stringify(aws)) ?? openAccount(aws, surroundings);
+        accounts.set(JSON.stringify(aws), opening);
+        const account = await opening;
+        const mode = record.lambda ? "lambda" : "local";
+        const context = createContext({ mode, clock, signal: stop.signal, clients: account.clients, secrets, sink });
+        return { lifecycle, account, context, secrets };
+      };
+      return await method({ lifecycle, secrets, job });
+    } catch (error) {
+      throw new PlainError(secrets.redact(messageOf(error)));
+    } finally {
+      stop.abort();
+      await printed;
+    }
+  }
+
+  const provider = {
+    async check(olds: Partial<Inputs>, { passing, ...declared }: Declared & { passing: Passing }) {
+      const given = { ...declared, format: FORMAT };
+      try {
+        return await within(given, async ({ lifecycle, secrets, job }) => {
+          await checkKnownProperties(lifecycle, given);
+          const known = !hasUnknown([given.properties, given.aws]);
+          return { inputs: seal(known ? await completeInputs(await job(), olds, given, passing) : given, secrets) };
+        });
+      } catch (error) {
+        // A failure with a property would print as "property … value {<nil>} has a problem".
+        return { inputs: given, failures: [{ property: "", reason: (error as Error).message }] };
+      }
+    },
+
+    diff: (_: string, olds: Outputs, news: Inputs) =>
+      within({ ...news, format: olds.format }, ({ lifecycle }) => {
+        const replaces = replacements(lifecycle, olds, news);
+        if (replaces.length) replaced.set(news.nonce, { olds });
+        return { changes: replaces.length > 0 || needsUpdate(olds, news), replaces };
+      }),
+
+    create: (inputs: Inputs) =>
+      within(inputs, async ({ secrets, job }) => {
+        const [ready, replacement] = [await job(), replaced.get(inputs.nonce)];
+        const id = idOf(ready, inputs);
+        const outputs = await create(ready, id, inputs, replacement?.olds.revision);
+        if (replacement) replacement.successor = outputs;
+        return { id, outs: seal(outputs, secrets) };
+      }),
+
+    update: (id: string, olds: Outputs, news: Inputs) =>
+      within(news, async ({ secrets, job }) => {
+        secretsOf(olds, secrets);
+        return { outs: seal(await update(await job(), id, olds, news), secrets) };
+      }),
+
+    read: (id: string, olds: Outputs) =>
+      within(olds, async ({ lifecycle, secrets, job }) => {
+        const outputs = lifecycle.readOnly ? await refresh(await job(), id, olds) : olds;
+        return outputs ? { id, props: seal(outputs, secrets) } : { id: "", props: {} };
+      }),
+
+    delete: (id: string, olds: Outputs) =>
+      within(
+        olds,
+        async ({ lifecycle, job }) => {
+          if (!lifecycle.delete || lifecycle.deletes?.(await parse(lifecycle, olds.properties)) === false) return;
+          // As in CloudFormation, a replacement that came back with the same physical id has nothing to clean up.
+          const successor = replaced.get(olds.nonce)?.successor;
+          if (successor && same([successor.physicalId, successor.target], [olds.physicalId, olds.target])) return;
+          await remove(await job(), id, olds);
+        },
+        olds.target?.region,
+      ),
+  };
+  return provider as unknown as Provider;
+}

@@ -1,0 +1,67 @@
+import { dirname } from "node:path";
+import { gzipSync } from "node:zlib";
+import { build, type BuildFailure, type BuildOptions, type Plugin } from "esbuild";
+import { fileOf } from "../lifecycle/file";
+import type { AnyLifecycle } from "../lifecycle/lifecycle";
+
+/** Compiles a file and its imports to CommonJS text. */
+export async function compile(options: BuildOptions): Promise<string> {
+  const { outputFiles } = await build({
+    bundle: true,
+    platform: "node",
+    format: "cjs",
+    target: "node20",
+    logLevel: "silent",
+    define: { "import.meta.url": "__filename", "import.meta.filename": "__filename" },
+    ...options,
+    write: false,
+  }).catch((failure: unknown) => {
+    const first = (failure as Partial<BuildFailure>).errors?.[0];
+    const where = first?.location ? `${first.location.file}:${first.location.line}` : "the lifecycle";
+    throw first ? new Error(`Cannot compile ${where}: ${first.text}`) : failure;
+  });
+  return outputFiles.map(({ text }) => text).join("");
+}
+
+const withoutPulumi: Plugin = {
+  name: "without-pulumi",
+  setup(builder) {
+    const text =
+      'A function cannot load Pulumi. Keep the lifecycle in a file of its own, which imports "pulumi-aws-custom-resources/lifecycle".';
+    builder.onResolve({ filter: /^(@pulumi\/|pulumi-aws-custom-resources$)/ }, () => ({ errors: [{ text }] }));
+  },
+};
+
+/** A function's whole code: the Lambda host, and the lifecycle of this type that a file exports. */
+export async function bundleFile(
+  file: string,
+  type: string,
+  host = require.resolve("../lambda-host/handler"),
+): Promise<string> {
+  // The host loads the lifecycle, so that it can still answer when that fails.
+  const load = `() => Object.values(require(${JSON.stringify(file)})).find((it) => it?.type === ${JSON.stringify(type)})`;
+  const code = await compile({
+    stdin: {
+      contents: `import { lambdaHandler } from ${JSON.stringify(host)}; export const handler = lambdaHandler(${load});`,
+      resolveDir: dirname(file),
+    },
+    external: ["@aws-sdk/*"],
+    mainFields: ["module", "main"],
+    minify: true,
+    legalComments: "none",
+    plugins: [withoutPulumi],
+  });
+  return selfExtracting(code);
+}
+
+/** Halves the code, which leaves a template room for properties, and hides from CloudFormation what it might evaluate. */
+function selfExtracting(code: string): string {
+  const packed = gzipSync(code, { level: 9 }).toString("base64");
+  return (
+    "// Made by pulumi-aws-custom-resources. To read the code, pipe the long string through `base64 -d | gunzip`.\n" +
+    `eval(require("node:zlib").gunzipSync(Buffer.from("${packed}", "base64")).toString());\n`
+  );
+}
+
+export const bundleHandler = async (lifecycle: AnyLifecycle): Promise<string> =>
+  bundleFile(fileOf(lifecycle), lifecycle.type);

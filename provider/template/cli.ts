@@ -1,0 +1,51 @@
+#!/usr/bin/env node
+import { parseArgs } from "node:util";
+import { suggest } from "../lifecycle/nearest";
+import { printable } from "../lifecycle/text";
+import { HANDLER_TYPES } from "../lifecycles/built-ins";
+import { sharedTemplate } from "./shared";
+
+const USAGE = "Usage: pulumi-aws-custom-resources template <Type>";
+
+function help(): string {
+  const types = HANDLER_TYPES.map((type) => {
+    const parameters = Object.entries(sharedTemplate(type).Parameters ?? {}).map(([name, parameter]) => {
+      const { Description, Default } = parameter as { Description: string; Default?: unknown };
+      return `    ${name.padEnd(17)} ${Description} (${Default === undefined ? "required" : `default ${JSON.stringify(Default)}`})`;
+    });
+    return [`  ${type}`, ...parameters].join("\n");
+  });
+  return `${USAGE}
+
+Prints the CloudFormation template of the function behind Custom::<Type>.
+
+Types, with their templates' parameters:
+${types.join("\n")}
+
+Example:
+  npx pulumi-aws-custom-resources template SsmParseDict > parse-dict.json
+  aws cloudformation deploy --template-file parse-dict.json --stack-name parse-dict --capabilities CAPABILITY_IAM`;
+}
+
+function run(args: string[]): string {
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: { help: { type: "boolean", short: "h" } },
+  });
+  if (values.help) return help();
+  const [command, name, ...more] = positionals;
+  if (command !== "template" || name === undefined || more.length) {
+    throw new Error(`Give the command "template" and one type: ${HANDLER_TYPES.join(", ")}.`);
+  }
+  const type = HANDLER_TYPES.find((it) => it === name.replace(/^Custom::/, ""));
+  if (!type) throw new Error(`There is no type ${JSON.stringify(name)}.${suggest(name, HANDLER_TYPES)}`);
+  return JSON.stringify(sharedTemplate(type), undefined, 1);
+}
+
+try {
+  console.log(run(process.argv.slice(2)));
+} catch (error) {
+  console.error(`${printable((error as Error).message)}\n${USAGE} [--help]`);
+  process.exitCode = 2;
+}
