@@ -1,0 +1,131 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { JsonObject } from "../provider/lifecycle/json";
+import { identityName } from "../provider/lifecycles/parameter-store/names";
+import type { Data } from "../provider/lifecycles/ssm-parameter/lifecycle";
+import { Job } from "./job";
+import { configOf, NAMESPACE, type CommonArgs } from "./settings";
+
+export interface GuSSMParameterArgs extends CommonArgs {
+  /**
+   * A name, `name:version`, `name:label` or an ARN. `/aws/service/…` and `/aws/reference/secretsmanager/…` work too.
+   *
+   * @example
+   * parameter: "/PROD/deploy/grafana/database-user"
+   */
+  parameter: pulumi.Input<string>;
+  /**
+   * Makes any value a secret. A SecureString is always decrypted, and always a secret.
+   *
+   * @default false
+   */
+  secure?: pulumi.Input<boolean>;
+  /**
+   * The value when the parameter does not exist. It is never used when access is denied.
+   *
+   * @default a missing parameter is an error
+   */
+  default?: pulumi.Input<string>;
+  /**
+   * Holds the value until this or another arg changes.
+   *
+   * @default follow the latest value
+   */
+  serial?: pulumi.Input<string | number>;
+}
+
+export interface GuSSMIdentityParameterArgs extends GuSSMParameterArgs {
+  /**
+   * The first part of the name.
+   *
+   * @default the stack config `custom-resources:stage`, or else the Pulumi stack's name
+   */
+  stage?: pulumi.Input<string>;
+  /**
+   * The second part of the name.
+   *
+   * @default the stack config `custom-resources:stack`
+   */
+  stack?: pulumi.Input<string>;
+  /**
+   * The third part of the name.
+   *
+   * @default the stack config `custom-resources:app`, or else the Pulumi project's name
+   */
+  app?: pulumi.Input<string>;
+}
+
+function namesOf({ parameter, stage, stack, app }: JsonObject): string[] {
+  if (typeof parameter !== "string") return [];
+  const hasIdentity = typeof stage === "string" && typeof stack === "string" && typeof app === "string";
+  return [hasIdentity ? identityName({ stage, stack, app, parameter: parameter.trim() }) : parameter.trim()];
+}
+
+/**
+ * Reads one parameter from Parameter Store.
+ *
+ * @example
+ * export const user = new GuSSMParameter("user", { parameter: "/PROD/deploy/grafana/database-user" }).value;
+ */
+export class GuSSMParameter extends pulumi.ComponentResource {
+  protected static readonly token: string = `${NAMESPACE}:index:GuSSMParameter`;
+
+  /** A secret when the parameter is a SecureString, or `secure` is set. */
+  readonly value: pulumi.Output<string>;
+  /** The value, split at its commas. */
+  readonly list: pulumi.Output<string[]>;
+  readonly parameterName: pulumi.Output<string>;
+  /** Undefined when `default` stands in, like `type` and `arn`. */
+  readonly version: pulumi.Output<number | undefined>;
+  /** `String`, `StringList` or `SecureString`. */
+  readonly type: pulumi.Output<string | undefined>;
+  readonly arn: pulumi.Output<string | undefined>;
+
+  constructor(name: string, args: GuSSMParameterArgs, opts: pulumi.ComponentResourceOptions = {}) {
+    super(new.target.token, name, {}, opts);
+    const job = new Job<Data>(this, name, opts, {
+      lifecycle: { type: "GuGetSSMParameter" },
+      args: this.withDefaults(args),
+      read: { names: namesOf },
+    });
+    this.value = job.output("value");
+    this.list = this.value.apply((value) => (value ? value.split(",") : []));
+    this.parameterName = job.output("name");
+    this.version = job.output("version");
+    this.type = job.output("type");
+    this.arn = job.output("arn");
+    this.registerOutputs();
+  }
+
+  /** The same as `value`. */
+  getValue(): pulumi.Output<string> {
+    return this.value;
+  }
+
+  protected withDefaults(args: GuSSMParameterArgs): GuSSMParameterArgs {
+    return args;
+  }
+}
+
+/**
+ * Reads the parameter `/<stage>/<stack>/<app>/<parameter>`.
+ *
+ * @example
+ * export const url = new GuSSMIdentityParameter("prism", { parameter: "prism-url" }).getValue();
+ */
+export class GuSSMIdentityParameter extends GuSSMParameter {
+  protected static override readonly token: string = `${NAMESPACE}:index:GuSSMIdentityParameter`;
+
+  // eslint-disable-next-line @typescript-eslint/no-useless-constructor -- it takes more args
+  constructor(name: string, args: GuSSMIdentityParameterArgs, opts?: pulumi.ComponentResourceOptions) {
+    super(name, args, opts);
+  }
+
+  protected override withDefaults(args: GuSSMIdentityParameterArgs): GuSSMIdentityParameterArgs {
+    return {
+      ...args,
+      stage: args.stage ?? configOf(this, "stage") ?? pulumi.getStack(),
+      stack: args.stack ?? configOf(this, "stack"),
+      app: args.app ?? configOf(this, "app") ?? pulumi.getProject(),
+    };
+  }
+}
