@@ -1,0 +1,11 @@
+config:
+  aws:region: eu-west-1
+  shop:imageParameters:
+    - /containers/dev/shop/app
+    - /containers/dev/generic/proxy
+  shop:passwordParameter: /shop/dev/database-password
+  shop:cluster: shop-dev
+  shop:taskDefinition: shop-dev-web
+  shop:network:
+    subnets: [subnet-0123456789abcdef0]
+    securityGroups: [sg-0123456789abcdef0]
