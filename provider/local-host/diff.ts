@@ -45,3 +45,17 @@ export function replacements(lifecycle: AnyLifecycle, olds: Outputs, news: Input
   };
   return Object.entries(reasons).flatMap(([key, applies]) => (applies ? [key] : []));
 }
+
+/**
+ * Whether a replacement came back with the same physical id, as after `--replace` of a create that can be repeated.
+ * Deleting the old resource would then delete the new one, and CloudFormation does not either. A lifecycle that
+ * creates anew on a move does something and makes nothing, so this cannot happen to it.
+ */
+export function livesOn(lifecycle: AnyLifecycle, olds: Outputs, successor: Outputs | undefined): boolean {
+  return (
+    lifecycle.onMove !== "create" &&
+    !!successor &&
+    !hasMoved(olds, successor) &&
+    successor.physicalId === olds.physicalId
+  );
+}

@@ -1,13 +1,13 @@
 import type { dynamic } from "@pulumi/pulumi";
 import { messageOf } from "../aws/errors";
 import { createContext, type LogSink } from "../lifecycle/context";
-import { same, type JsonObject } from "../lifecycle/json";
+import type { JsonObject } from "../lifecycle/json";
 import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { parse } from "../lifecycle/properties";
 import type { Secrets } from "../lifecycle/text";
 import { openAccount, type Account, type Surroundings } from "./account";
 import { checkKnownProperties, completeInputs } from "./check";
-import { needsUpdate, replacements } from "./diff";
+import { livesOn, needsUpdate, replacements } from "./diff";
 import type { Print } from "./engine-log";
 import type { Job } from "./job";
 import { loadLifecycle } from "./load";
@@ -22,6 +22,8 @@ class PlainError extends Error {
   override toString = (): string => "custom-resources";
 }
 
+const placeOf = ({ component, lifecycle }: Declared) => `${lifecycle.type} ${component}`;
+
 /** What one method has to work with. Nothing is opened before it is needed: deleting a read needs no credentials. */
 interface Scope {
   lifecycle: AnyLifecycle;
@@ -33,8 +35,9 @@ interface Scope {
 export function createProvider(surroundings: Surroundings & { print: Print }): Provider {
   const { clock, print } = surroundings;
   const accounts = new Map<string, Promise<Account>>();
-  /** The resources that this deployment replaces, by nonce, and the physical id that took over. */
-  const replaced = new Map<string | undefined, { olds: Outputs; successor?: Outputs }>();
+  /** By `placeOf`: what this deployment is about to replace, and what it has created. */
+  const outgoing = new Map<string, Outputs>();
+  const created = new Map<string, Outputs>();
 
   /** Runs a method. Whatever goes wrong comes out as one plain message, with no secret in it. */
   async function within<Value>(
@@ -86,16 +89,16 @@ export function createProvider(surroundings: Surroundings & { print: Print }): P
     diff: (_: string, olds: Outputs, news: Inputs) =>
       within({ ...news, format: olds.format }, ({ lifecycle }) => {
         const replaces = replacements(lifecycle, olds, news);
-        if (replaces.length) replaced.set(news.nonce, { olds });
+        if (replaces.length) outgoing.set(placeOf(news), olds);
         return { changes: replaces.length > 0 || needsUpdate(olds, news), replaces };
       }),
 
     create: (inputs: Inputs) =>
       within(inputs, async ({ secrets, job }) => {
-        const [ready, replacement] = [await job(), replaced.get(inputs.nonce)];
+        const ready = await job();
         const id = idOf(ready, inputs);
-        const outputs = await create(ready, id, inputs, replacement?.olds.revision);
-        if (replacement) replacement.successor = outputs;
+        const outputs = await create(ready, id, inputs, outgoing.get(placeOf(inputs))?.revision);
+        created.set(placeOf(inputs), outputs);
         return { id, outs: seal(outputs, secrets) };
       }),
 
@@ -116,10 +119,7 @@ export function createProvider(surroundings: Surroundings & { print: Print }): P
         olds,
         async ({ lifecycle, job }) => {
           if (!lifecycle.delete || lifecycle.deletes?.(await parse(lifecycle, olds.properties)) === false) return;
-          // As in CloudFormation, a replacement that came back with the same physical id has nothing to clean up.
-          const successor = replaced.get(olds.nonce)?.successor;
-          if (successor && same([successor.physicalId, successor.target], [olds.physicalId, olds.target])) return;
-          await remove(await job(), id, olds);
+          if (!livesOn(lifecycle, olds, created.get(placeOf(olds)))) await remove(await job(), id, olds);
         },
         olds.target?.region,
       ),

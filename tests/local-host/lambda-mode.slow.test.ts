@@ -1,0 +1,191 @@
+import assert from "node:assert/strict";
+import type { Data as Dictionary } from "../../provider/lifecycles/parse-dict/lifecycle";
+import { cfnLint } from "../tools/cfn-lint";
+import { LambdaWorld } from "./lambda-world";
+import { LocalResource } from "./local-resource";
+
+const SECRET = "s3cr3t-value";
+const TASK = { cluster: "shop", taskDefinition: "web", command: ["migrate"] };
+
+describe("a component in Lambda mode", function () {
+  this.timeout(120_000);
+  let world: LambdaWorld;
+  let stacks = 0;
+
+  const resource = <Data = Record<string, unknown>>(type: string) =>
+    new LocalResource<Data>(
+      { type },
+      { requestHandler: world.aws.requestHandler, lambda: { stackId: `it-${++stacks}` } },
+    );
+  const template = () => world.template(`pulumi-it-${stacks}`);
+  const denyDeployer = (action: string) =>
+    world.aws.faults.deny(action, { when: ({ accessKeyId }) => accessKeyId === "test" });
+
+  before(async () => {
+    world = await LambdaWorld.start();
+    world.aws.ecs.addCluster("shop");
+    const roles = {
+      taskRoleArn: "arn:aws:iam::000000000000:role/app",
+      executionRoleArn: "arn:aws:iam::000000000000:role/ecs",
+    };
+    world.aws.ecs.addTaskDefinition("web", roles);
+    world.aws.commands.bind("migrate");
+    world.aws.ssm.put("/plain", '{"web": "1.10", "db": {"port": 5432}, "__proto__": "grüß"}');
+    world.aws.ssm.put("/secure", `{"password": "${SECRET}"}`, { type: "SecureString" });
+  });
+  afterEach(() => {
+    world.aws.faults.clear();
+    world.aws.calls.length = 0;
+  });
+  after(() => world.stop());
+
+  it("gives the same data as in local mode, and passes no secret through its stack", async () => {
+    const [there, here] = [resource<Dictionary>("SsmParseDict"), resource<Dictionary>("SsmParseDict")];
+    await there.up({ names: ["/plain", "/secure"] });
+    await here.up({ names: ["/plain", "/secure"] }, { lambda: undefined });
+    assert.deepEqual(there.state?.outputs.data, here.state?.outputs.data);
+    assert.deepEqual(there.data.secretValues, { password: SECRET });
+    assert.deepEqual(there.secretKeys, ["secretValues"]);
+    assert.ok(!(await world.stackText()).includes(SECRET));
+    assert.ok(world.aws.callsTo("ssm:GetParameters").some(({ input }) => String(input.Names) === "/secure:1"));
+    assert.equal(await there.up({ names: ["/plain", "/secure"] }), "same");
+  });
+
+  it("follows a secret whose version is always 0", async () => {
+    const read = resource("GuGetSSMParameter");
+    const args = { parameter: "/aws/reference/secretsmanager/token" };
+    for (const value of [`${SECRET}-1`, `${SECRET}-2`]) {
+      world.aws.ssm.putSecret("token", value);
+      await read.up(args);
+      assert.equal(read.data.value, value);
+    }
+    assert.ok(!(await world.stackText()).includes(SECRET));
+  });
+
+  it("reads on every up where only the function may, unless a serial holds the value", async () => {
+    denyDeployer("ssm:*");
+    const read = resource("GuGetSSMParameter");
+    const after = async (value: string, serial?: number) => {
+      world.aws.ssm.put("/blind", value);
+      await read.up({ parameter: "/blind", serial });
+      await read.refresh();
+      return read.data.value;
+    };
+    assert.deepEqual(
+      [await after("a"), await after("b"), await after("c", 1), await after("d", 1)],
+      ["a", "b", "c", "c"],
+    );
+  });
+
+  it("says why the deployer must be able to read a SecureString", async () => {
+    denyDeployer("ssm:*");
+    await assert.rejects(
+      resource("GuGetSSMParameter").up({ parameter: "/secure" }),
+      /whoever deploys must be able to read it.*Allow ssm:GetParameters/,
+    );
+  });
+
+  it("refuses a dictionary that is too large for a reply, and takes the way out that it names", async () => {
+    for (const name of ["a", "b"])
+      world.aws.ssm.put(`/large/${name}`, JSON.stringify({ [name]: "x".repeat(3000), web: "2" }));
+    const dictionary = resource<Dictionary>("SsmParseDict");
+    await assert.rejects(dictionary.up({ path: "/large" }), /The reply would be \d+ bytes.*keys.*mode "local"/);
+    await dictionary.up({ path: "/large", keys: ["web"] });
+    assert.deepEqual(dictionary.data.values, { web: "2" });
+  });
+
+  it("hands users' text to the task unchanged", async () => {
+    const command = ["migrate", "${AWS::Region}", "{{resolve:ssm:/plain}}", "grüß 🚀", "", "true"];
+    const environment = { Ref: "LogGroup" };
+    await resource("ECSRunTask").up({ ...TASK, command, environment, triggers: [{ "Fn::Sub": "${nothing}" }] });
+    const task = world.aws.commands.tasks().at(-1);
+    assert.deepEqual([task?.command, task?.environment], [command, environment]);
+  });
+
+  it("has room in its template for the largest overrides, old and new, and passes cfn-lint", async () => {
+    const task = resource("ECSRunTask");
+    for (const letter of "ab") await task.up({ ...TASK, environment: { LONG: letter.repeat(8000) } });
+    const templates = { task: await template() };
+    await resource("SsmParseDict").up({ names: "/plain", path: "/large", keys: ["db"], onConflict: "last" });
+    assert.deepEqual(await cfnLint({ ...templates, dictionary: await template() }), []);
+  });
+
+  it("outlasts a role that has not spread yet", async () => {
+    const denial = world.aws.faults.deny("ssm:*", { times: 2, when: ({ accessKeyId }) => accessKeyId !== "test" });
+    const read = resource("GuGetSSMParameter");
+    await read.up({ parameter: "/plain" });
+    assert.equal(denial.hits, 2);
+    assert.equal(read.data.version, 1);
+  });
+
+  it("does not run the earlier task again when an update fails, and runs once more on the next up", async () => {
+    world.aws.commands.bind("flaky", (task) => ({ exitCode: task.attempt === 1 ? 3 : 0 }));
+    const task = resource("ECSRunTask");
+    await task.up(TASK);
+    const before = world.aws.commands.tasks().length;
+    await assert.rejects(task.up({ ...TASK, command: ["flaky"] }), /exited with code 3/);
+    await task.up({ ...TASK, command: ["flaky"] });
+    await task.up({ ...TASK, command: ["flaky"], tags: { team: "shop" } });
+    assert.deepEqual(
+      world.aws.commands
+        .tasks()
+        .slice(before)
+        .map(({ command }) => command),
+      [["flaky"], ["flaky"]],
+    );
+    assert.equal(task.data.taskArn, world.aws.commands.tasks().at(-1)?.arn);
+  });
+
+  it("shows the lifecycle's warnings", async () => {
+    const containerDefinitions = ["app", "proxy"].map((name) => ({ name, image: name, essential: true }));
+    world.aws.ecs.addTaskDefinition("pair", { containerDefinitions });
+    world.aws.commands.bind("noisy", { sidecars: { proxy: { exitCode: 2 } } });
+    const task = resource("ECSRunTask");
+    await task.up({ ...TASK, taskDefinition: "pair", containerName: "app", command: ["noisy"] });
+    assert.match(task.lines.join("\n"), /^warn: .*proxy exited with code 2/m);
+  });
+
+  const refusals: [string, string, object, object, RegExp][] = [
+    [
+      "a secret in the environment",
+      "ECSRunTask",
+      { ...TASK, environment: { A: SECRET } },
+      { secretProperties: [["environment", "A"]] },
+      /environment\.A.*task definition's `secrets`/,
+    ],
+    [
+      "any other secret arg",
+      "GuGetSSMParameter",
+      { parameter: "/plain", default: SECRET },
+      { secretProperties: [["default"]] },
+      /default: a secret cannot go into a template/,
+    ],
+    [
+      "a timeout past CloudFormation's hour",
+      "ECSRunTask",
+      { ...TASK, timeoutSeconds: 7200 },
+      {},
+      /timeoutSeconds: is at most 3300/,
+    ],
+    [
+      "a token that is no ARN",
+      "ECSRunTask",
+      TASK,
+      { lambda: { stackId: "it", serviceToken: "my-function" } },
+      /serviceToken: must be the ARN/,
+    ],
+    [
+      "a token in another region",
+      "ECSRunTask",
+      TASK,
+      { lambda: { stackId: "it", serviceToken: "arn:aws:lambda:us-east-1:000000000000:function:f" } },
+      /serviceToken: is in us-east-1/,
+    ],
+  ];
+  for (const [what, type, properties, surroundings, message] of refusals) {
+    it(`refuses ${what} in the preview, before there is a stack`, async () => {
+      await assert.rejects(resource(type).preview(properties, surroundings), message);
+      assert.deepEqual(world.aws.callsTo("cloudformation:*"), []);
+    });
+  }
+});
