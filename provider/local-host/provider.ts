@@ -16,12 +16,6 @@ import { FORMAT, hasUnknown, seal, secretsOf, type Declared, type Inputs, type O
 
 export type Provider = Required<Omit<dynamic.ResourceProvider<JsonObject, JsonObject>, "configure">>;
 
-/** Pulumi prints a thrown error's text and stack besides its message, which would say it all three times. */
-class PlainError extends Error {
-  override stack = "the details are under the resource";
-  override toString = (): string => "custom-resources";
-}
-
 const placeOf = ({ component, lifecycle }: Declared) => `${lifecycle.type} ${component}`;
 
 /** What one method has to work with. Nothing is opened before it is needed: deleting a read needs no credentials. */
@@ -64,7 +58,8 @@ export function createProvider(surroundings: Surroundings & { print: Print }): P
       };
       return await method({ lifecycle, secrets, job });
     } catch (error) {
-      throw new PlainError(secrets.redact(messageOf(error)));
+      // eslint-disable-next-line preserve-caught-error -- the cause may hold a secret
+      throw new Error(secrets.redact(messageOf(error)));
     } finally {
       stop.abort();
       await printed;
