@@ -43,6 +43,12 @@ export async function update(job: Job, id: string, olds: Outputs, news: Inputs):
   let { revision } = olds;
   let done: Done = {};
   if (needsWork(olds, news)) {
+    if (news.lambda && olds.secretProperties) {
+      throw new Error(
+        "An update is told the previous args, and their secret cannot go into a template. " +
+          'Deploy this change with mode "local" first.',
+      );
+    }
     const call = { ...callOf("update", news.properties, id, revision), id: physicalId, previous: olds.properties };
     done = await run(job, news, call);
     revision = randomUUID();

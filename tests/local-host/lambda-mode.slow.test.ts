@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import type { Data as Dictionary } from "../../provider/lifecycles/parse-dict/lifecycle";
+import { Policy, type Need } from "../template/policy";
 import { cfnLint } from "../tools/cfn-lint";
 import { LambdaWorld } from "./lambda-world";
 import { LocalResource } from "./local-resource";
@@ -144,6 +145,49 @@ describe("a component in Lambda mode", function () {
     await task.up({ ...TASK, taskDefinition: "pair", containerName: "app", command: ["noisy"] });
     assert.match(task.lines.join("\n"), /^warn: .*proxy exited with code 2/m);
   });
+
+  it("keeps a secret of the previous args out of the template", async () => {
+    const task = resource("ECSRunTask");
+    await task.up({ ...TASK, environment: { A: SECRET } }, { lambda: undefined, secretProperties: [["environment"]] });
+    await assert.rejects(task.up(TASK), /Deploy this change with mode "local" first/);
+    assert.deepEqual(world.aws.callsTo("cloudformation:*"), []);
+  });
+
+  const ownRoles: [string, object, Need][] = [
+    [
+      "SsmParseDict",
+      { names: ["/plain:1", "/secure"], path: "/own" },
+      { action: "ssm:GetParameters", resource: "arn:aws:ssm:eu-west-1:000000000000:parameter/plainer" },
+    ],
+    [
+      "GuGetSSMParameter",
+      { parameter: "/aws/reference/secretsmanager/own" },
+      { action: "ssm:GetParameters", resource: "arn:aws:ssm:eu-west-1:000000000000:parameter/secure" },
+    ],
+    [
+      "ECSRunTask",
+      { ...TASK, command: ["endless"], tags: { team: "shop" }, timeoutSeconds: 1 },
+      {
+        action: "iam:PassRole",
+        resource: "arn:aws:iam::000000000000:role/admin",
+        keys: { "iam:PassedToService": "ecs-tasks.amazonaws.com" },
+      },
+    ],
+  ];
+  for (const [type, properties, beyond] of ownRoles) {
+    it(`allows its own ${type} function all that it calls, and no more`, async () => {
+      world.aws.ssm.put("/own/a/b", "{}");
+      world.aws.ssm.putSecret("own", SECRET);
+      world.aws.commands.bind("endless", { untilReleased: true });
+      const up = resource(type).up(properties);
+      await (type === "ECSRunTask" ? assert.rejects(up, /timeoutSeconds/) : up);
+
+      const policy = Policy.inTemplate(JSON.parse(await template()));
+      assert.deepEqual(policy.denied(world.functionCalls), []);
+      assert.deepEqual(policy.unused(world.functionCalls), type === "ECSRunTask" ? ["lambda:InvokeFunction"] : []);
+      assert.equal(policy.allows(beyond), false);
+    });
+  }
 
   const refusals: [string, string, object, object, RegExp][] = [
     [
