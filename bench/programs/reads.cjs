@@ -1,0 +1,30 @@
+// A stack of many reads, made in one of four ways. Each is a component with one dynamic child.
+const pulumi = require("@pulumi/pulumi");
+
+const idle = { create: async () => ({ id: "idle", outs: {} }) };
+const IDLE_STUB = 'exports.handler = () => ({ create: async () => ({ id: "idle", outs: {} }) });';
+
+async function read(Name) {
+  const { SSMClient, GetParameterCommand } = require("@aws-sdk/client-ssm");
+  const { Parameter } = await new SSMClient().send(new GetParameterCommand({ Name }));
+  return Parameter.Value;
+}
+
+const usual = {
+  create: async ({ parameter }) => ({ id: parameter, outs: { parameter, value: await read(parameter) } }),
+  diff: async (_, olds, { parameter }) => ({ changes: olds.value !== (await read(parameter)) }),
+};
+
+const under = (name) => ({ parent: new pulumi.ComponentResource("custom-resources:index:PlainParameter", name) });
+
+const sides = {
+  ours: (name, args) => new (require("pulumi-aws-custom-resources").GuSSMParameter)(name, args),
+  floor: (name, args) => new pulumi.dynamic.Resource(idle, name, args, under(name)),
+  writtenFloor: (name, args) =>
+    new pulumi.CustomResource("pulumi-nodejs:dynamic:Resource", name, { ...args, __provider: IDLE_STUB }, under(name)),
+  usual: (name, args) => new pulumi.dynamic.Resource(usual, name, args, under(name)),
+};
+
+for (let index = 0; index < Number(process.env.READS); index++) {
+  sides[process.env.SIDE](`p${index}`, { parameter: `/bench/p${index}` });
+}
