@@ -4,9 +4,10 @@ import { defineLifecycle } from "../../lifecycle/lifecycle";
 import { definitionOf, describeDefinition } from "./definition";
 import { permissionsOf } from "./permissions";
 import { fromTemplate, runOf, schema, type Properties } from "./properties";
-import { requestOf } from "./request";
+import { checkOverrides } from "./request";
 import type { Next, Run } from "./run";
 import { start } from "./start";
+import { shortName } from "./tasks";
 import { watch } from "./watch";
 
 /** CloudFormation waits an hour, and stopping a task takes some of it. */
@@ -14,11 +15,24 @@ const MAX_LAMBDA_TIMEOUT_SECONDS = 3300;
 
 const asDeletion = (properties: Properties): Properties => ({ ...properties, ...properties.onDelete, wait: true });
 
-async function begin(properties: Properties, context: OperationContext, deleting = false): Promise<Next> {
+async function begin(
+  properties: Properties,
+  context: OperationContext,
+  { previous = properties, deleting = false } = {},
+): Promise<Next> {
   const definition = await definitionOf(properties, context);
-  // An onDelete that could never run is refused now, not when the resource has to go.
-  for (const each of [properties, asDeletion(properties)]) requestOf(each, definition);
-  return carryOn(properties, { definition, deleting, beganAt: context.clock.now(), slot: 0, retries: 0 }, context);
+  checkOverrides(properties, definition.container);
+  const families = [...new Set([definition.family, shortName(previous.taskDefinition).replace(/:.*/, "")])];
+  const run = { definition, families, deleting, beganAt: context.clock.now(), slot: 0, retries: 0 };
+  return carryOn(properties, run, context);
+}
+
+async function isSameRun(properties: Properties, previous: Properties, context: OperationContext): Promise<boolean> {
+  if (!same(runOf(properties, ""), runOf(previous, ""))) return false;
+  if (properties.containerName === previous.containerName) return true;
+  // Naming the container that counted anyway is no change.
+  const counted = async (each: Properties) => each.containerName ?? (await definitionOf(each, context)).container;
+  return (await counted(properties)) === (await counted(previous).catch(() => undefined));
 }
 
 function carryOn(given: Properties, run: Run, context: OperationContext): Promise<Next> {
@@ -42,8 +56,10 @@ export const ecsRunTask = defineLifecycle({
   onMove: "create",
   permissions: async (properties, context) => permissionsOf(properties, await definitionOf(properties, context)),
 
-  async check({ taskDefinition, timeoutSeconds }, context) {
+  async check(properties, context) {
+    const { taskDefinition, timeoutSeconds } = properties;
     checkSecrets(context);
+    checkOverrides(properties);
     if (context.mode === "lambda" && timeoutSeconds > MAX_LAMBDA_TIMEOUT_SECONDS) {
       throw new Error(
         'timeoutSeconds: is at most 3300, since CloudFormation waits an hour. For longer, use mode "local".',
@@ -57,16 +73,18 @@ export const ecsRunTask = defineLifecycle({
   create: (properties, context) => begin(properties, context),
 
   async update(properties, context) {
-    if (same(runOf(properties), runOf(context.previous))) return undefined;
+    if (await isSameRun(properties, context.previous, context)) return undefined;
     // Whoever turns RunOnRollback off in an update means it for that update's rollback too.
     const runsOnRollback = properties.runOnRollback && context.previous.runOnRollback;
     if (!runsOnRollback && (await context.isRollback())) return undefined;
-    return begin(properties, context);
+    return begin(properties, context, { previous: context.previous });
   },
 
   deletes: ({ onDelete }) => onDelete !== undefined,
   delete: (properties, context) =>
-    properties.onDelete && /^arn:[\w-]+:ecs:.*:task\//.test(context.id) ? begin(properties, context, true) : undefined,
+    properties.onDelete && /^arn:[\w-]+:ecs:.*:task\//.test(context.id)
+      ? begin(properties, context, { deleting: true })
+      : undefined,
 
   poll: (properties, context) => carryOn(properties, context.state, context),
 

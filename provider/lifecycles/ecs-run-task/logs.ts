@@ -1,49 +1,55 @@
-import { CloudWatchLogsClient, GetLogEventsCommand, type GetLogEventsRequest } from "@aws-sdk/client-cloudwatch-logs";
 import type { Task } from "@aws-sdk/client-ecs";
-import { perClient } from "../../aws/clients";
 import { isNotFound, isPassing, messageOf } from "../../aws/errors";
-import { Pacer } from "../../aws/pacing";
 import type { Context } from "../../lifecycle/context";
-import { shorten } from "../../lifecycle/text";
 import type { Definition } from "./definition";
-import { shortName } from "./tasks";
-import { containerOf } from "./verdict";
+import { LogStream, logStreamOf, type Page, type PageRequest } from "./log-stream";
+import { hasStarted } from "./verdict";
 
 const LIVE_LINES = 500;
-const LINE_LENGTH = 500;
 /** Past the live lines, the newest one is shown this often, as a sign of life. */
 const SAMPLE_EVERY_MS = 30_000;
+/** How long a success waits for lines that are there but not shown yet. */
+const LAST_LINES_MS = 500;
+const TAIL_LINES = 20;
+const TAIL_PAGES = 12;
 /** The last lines can arrive after the task has stopped. */
 const LATE_LINES_MS = 2000;
+const SLOW_MS = 500;
+const FAULTS_BEFORE_WARNING = 5;
 
 /** How far a log has been shown. */
 export interface LogCursor {
   token?: string;
   shown: number;
-  /** This task's next turn within the quota. */
-  dueAt: number;
-  unreadable?: boolean;
+  /** When to read next. */
+  dueAt?: number;
+  /** How many reads in a row have failed. */
+  faults: number;
+  warned?: boolean;
+  /** No read will ever work. */
+  closed?: boolean;
 }
 
-export function logStreamOf({ logs, container }: Definition, task: Task): string | undefined {
-  if (!logs?.prefix) return logs && containerOf(task, container)?.runtimeId;
-  return `${logs.prefix}/${container}/${shortName(task.taskArn ?? "")}`;
+/** How long to leave a log alone after a read. A slow one gets a rest, so that the task is watched most of the time. */
+function restAfter(tookMs: number, { shown, faults }: LogCursor): number {
+  if (shown > LIVE_LINES) return SAMPLE_EVERY_MS;
+  return tookMs > SLOW_MS ? tookMs * 3 : Math.min(faults, 10) * 250;
 }
 
-/** The quota can be as low as 10 calls a second. */
-const pacerOf = perClient(() => new Pacer(8, 2));
-
-/** One container's log. Reading it is a courtesy: it never fails a deployment, and never keeps a verdict waiting. */
+/** Shows one container's log. That is a courtesy: it never fails a deployment, and hardly keeps a verdict waiting. */
 export class TaskLog {
-  private readonly client: CloudWatchLogsClient;
-
-  constructor(
-    private readonly context: Context,
-    private readonly stream: { region: string; group: string; name: string },
+  private constructor(
+    private readonly stream: LogStream,
     private readonly cursor: LogCursor,
-  ) {
-    // The next poll is the retry.
-    this.client = context.client(CloudWatchLogsClient, { region: stream.region, retryStrategy: null, maxAttempts: 1 });
+    private readonly context: Context,
+  ) {}
+
+  /** Undefined unless the container has started, and logs to CloudWatch. */
+  static of(task: Task, definition: Definition, cursor: LogCursor, context: Context): TaskLog | undefined {
+    const { logs, container } = definition;
+    const name = logStreamOf(definition, task);
+    if (!logs || !name || !hasStarted(task, container)) return undefined;
+    return new TaskLog(new LogStream(context, logs.group, name, logs.region), cursor, context);
   }
 
   get place(): string {
@@ -53,73 +59,90 @@ export class TaskLog {
   /** Shows one page of new lines, if it is this task's turn. Returns whether there may be more. */
   async showMore(): Promise<boolean> {
     const { cursor, context } = this;
-    if (cursor.unreadable || context.clock.now() < cursor.dueAt) return false;
-    if (cursor.shown > LIVE_LINES) {
-      const { lines = [], forward } = (await this.page({ startFromHead: false, limit: 1 })) ?? {};
-      if (forward !== cursor.token) for (const line of lines) context.log.progress(`… ${line}`);
-      Object.assign(cursor, { token: forward, dueAt: this.turn() + SAMPLE_EVERY_MS });
-      return false;
-    }
+    if (cursor.closed || this.untilDue() > 0) return false;
+    const { token } = cursor;
+    const began = context.clock.now();
+    await (cursor.shown > LIVE_LINES ? this.showNewest() : this.showNext());
 
-    const room = LIVE_LINES - cursor.shown;
-    const page = await this.page({ startFromHead: true, nextToken: cursor.token, limit: room + 1 });
-    const { lines = [], forward = cursor.token } = page ?? {};
-    for (const line of lines.slice(0, room)) context.log.progress(line);
-    if (lines.length > room)
-      context.log.info(`Lines after the first ${LIVE_LINES} are left out. All are in ${this.place}.`);
-    const moved = forward !== cursor.token;
-    const pause = lines.length > room ? SAMPLE_EVERY_MS : 0;
-    Object.assign(cursor, { token: forward, shown: cursor.shown + lines.length, dueAt: this.turn() + pause });
-    return moved;
+    const took = context.clock.now() - began;
+    cursor.dueAt = this.stream.takeTurn() + restAfter(took, cursor);
+    return cursor.token !== token || cursor.faults > 0;
   }
 
   /** Shows what the task wrote last, as far as that takes no more than a moment. */
   async showRest(): Promise<void> {
     const { clock } = this.context;
-    const until = clock.now() + 250;
-    while (!this.cursor.unreadable && Math.max(clock.now(), this.cursor.dueAt) <= until) {
-      await clock.sleep(Math.max(0, this.cursor.dueAt - clock.now()));
+    const until = clock.now() + LAST_LINES_MS;
+    while (!this.cursor.closed && clock.now() + this.untilDue() <= until) {
+      await clock.sleep(this.untilDue());
+      // A timer may wake a moment early.
       this.cursor.dueAt = 0;
       if (!(await this.showMore())) return;
     }
   }
 
-  /** The last lines of a task that has just failed. */
-  async tail(count: number): Promise<string[]> {
+  /** The end of a failure's message: the last lines, and where the rest are. */
+  async tail(): Promise<string[]> {
     const { clock } = this.context;
-    if (!this.cursor.unreadable) await clock.sleep(LATE_LINES_MS);
     const lines: string[] = [];
     let nextToken: string | undefined;
-    // A page may be empty in mid-stream.
-    for (let pages = 0; pages < 10 && lines.length < count && !this.cursor.unreadable; pages++) {
-      await clock.sleep(this.turn() - clock.now());
-      const page = await this.page({ startFromHead: false, nextToken, limit: count - lines.length });
-      if (!page) continue;
-      lines.unshift(...page.lines);
-      if (page.backward === nextToken) break;
-      nextToken = page.backward;
+    let pause = LATE_LINES_MS;
+    for (let pages = 0, misses = 0; pages < TAIL_PAGES && misses < 3 && !this.cursor.closed; pages++) {
+      await clock.sleep(pause);
+      await clock.sleep(Math.max(0, this.stream.takeTurn() - clock.now()));
+      const page = await this.read({ startFromHead: false, nextToken, limit: TAIL_LINES - lines.length });
+      lines.unshift(...(page?.lines ?? []));
+      // A page may be empty in mid-stream. The end is the token that was sent, coming back.
+      if (page && (lines.length >= TAIL_LINES || page.backward === nextToken)) break;
+      nextToken = page?.backward ?? nextToken;
+      pause = page ? 0 : 1000;
+      if (!page) misses++;
     }
-    return lines;
+    if (!lines.length) return [`Its output, if any, is in ${this.place}.`];
+    return [`Last lines of ${this.place}:`, ...lines.map((line) => `  ${line}`)];
   }
 
-  private turn(): number {
-    return pacerOf(this.client).reserve(this.context.clock.now());
+  private untilDue(): number {
+    this.cursor.dueAt ??= this.stream.takeTurn();
+    return Math.max(0, this.cursor.dueAt - this.context.clock.now());
   }
 
-  private async page(options: Partial<GetLogEventsRequest>) {
-    const { context, stream } = this;
+  private async showNext(): Promise<void> {
+    const { cursor, context } = this;
+    const room = LIVE_LINES - cursor.shown;
+    const page = await this.read({ startFromHead: true, nextToken: cursor.token, limit: room + 1 });
+    if (!page) return;
+    for (const line of page.lines.slice(0, room)) if (line) context.log.progress(line);
+    cursor.token = page.forward;
+    cursor.shown += page.lines.length;
+    if (cursor.shown > LIVE_LINES) {
+      context.log.info(`Lines after the first ${LIVE_LINES} are left out. All are in ${this.place}.`);
+    }
+  }
+
+  private async showNewest(): Promise<void> {
+    const page = await this.read({ startFromHead: false, limit: 1 });
+    if (!page || page.forward === this.cursor.token) return;
+    for (const line of page.lines) this.context.log.progress(`… ${line}`);
+    this.cursor.token = page.forward;
+  }
+
+  /** Undefined when the page is not to be had now. All trouble with one log costs one warning. */
+  private async read(request: PageRequest): Promise<Page | undefined> {
+    const { cursor } = this;
     try {
-      const command = new GetLogEventsCommand({ logGroupName: stream.group, logStreamName: stream.name, ...options });
-      const { events = [], ...tokens } = await this.client.send(command, { requestTimeout: 2000 });
-      const lines = events.map(({ message = "" }) =>
-        shorten(context.redact(message).trimEnd().replaceAll("\n", " "), LINE_LENGTH),
-      );
-      return { lines, forward: tokens.nextForwardToken, backward: tokens.nextBackwardToken };
+      const page = await this.stream.read(request);
+      cursor.faults = 0;
+      return page;
     } catch (error) {
       // The stream appears only with the first line.
-      if (isNotFound(error) || (isPassing(error) && messageOf(error).includes("Throttl"))) return undefined;
-      this.cursor.unreadable = true;
-      context.log.warn(`Cannot show the task's output from ${this.place}: ${messageOf(error)}`);
+      if (isNotFound(error)) return undefined;
+      cursor.closed = !isPassing(error);
+      cursor.faults++;
+      if (!cursor.warned && (cursor.closed || cursor.faults >= FAULTS_BEFORE_WARNING)) {
+        cursor.warned = true;
+        this.context.log.warn(`Cannot show the task's output from ${this.place}: ${messageOf(error)}`);
+      }
       return undefined;
     }
   }

@@ -15,6 +15,7 @@ import {
   texts,
   whole,
 } from "../../lifecycle/schema";
+import { shortName } from "./tasks";
 
 const command = v.pipe(
   v.array(
@@ -76,10 +77,30 @@ export const schema = v.pipe(
 export type Input = v.InferInput<typeof schema>;
 export type Properties = v.InferOutput<typeof schema>;
 
-/** The properties whose change runs the task again. */
-export function runOf(properties: Properties): object {
-  const { tags, wait, timeoutSeconds, logs, onDelete, runOnRollback, ...run } = properties;
-  return run;
+/** What runs the task again when it changes. Another way to write the same thing, such as an ARN, is no change. */
+export function runOf(properties: Properties, containerName = properties.containerName): object {
+  const {
+    tags,
+    wait,
+    timeoutSeconds,
+    logs,
+    onDelete,
+    runOnRollback,
+    networkConfiguration: network,
+    ...rest
+  } = properties;
+  const run = {
+    ...rest,
+    ...network,
+    containerName,
+    cluster: shortName(rest.cluster),
+    taskDefinition: shortName(rest.taskDefinition),
+    subnets: network?.subnets.toSorted(),
+    securityGroups: network?.securityGroups?.toSorted(),
+    propagateTags: rest.propagateTags === "TASK_DEFINITION",
+  };
+  const isSet = (value: unknown) => (Array.isArray(value) ? value.length > 0 : Boolean(value));
+  return Object.fromEntries(Object.entries(run).filter(([, value]) => isSet(value)));
 }
 
 /** CloudFormation writes a map as a list of pairs. Anything else is left for the schema to judge. */

@@ -17,11 +17,15 @@ export interface Run {
   /** The command is `onDelete`'s. */
   deleting: boolean;
   beganAt: number;
-  /** Which of this change's client tokens is next. */
+  /** Where to look for tasks that are stopping: the definition's family, and that of the last deployment. */
+  families: string[];
+  /** Which of this change's client tokens is next. After a wait it is the first again, since tokens lapse. */
   slot: number;
   retries: number;
   /** An earlier run that must end first. */
   blockedBy?: string;
+  /** Since when ECS has hidden a task that it admits to have started. */
+  unseenSince?: number;
   task?: Watched;
 }
 
@@ -30,6 +34,8 @@ export interface Watched {
   since: number;
   lastSeenAt: number;
   status?: string;
+  /** When its container was first seen to have ended. */
+  endedAt?: number;
   stopping?: boolean;
   logs: LogCursor;
 }

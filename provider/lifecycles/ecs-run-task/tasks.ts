@@ -6,6 +6,7 @@ import {
   type Task,
 } from "@aws-sdk/client-ecs";
 import { perClient } from "../../aws/clients";
+import { isNotFound, NotFoundError } from "../../aws/errors";
 import type { Context } from "../../lifecycle/context";
 
 const TASKS_PER_CALL = 100;
@@ -14,8 +15,10 @@ const LOOK_EVERY_MS = 150;
 /** How long a task may be MISSING after its start. */
 export const LAG_MS = 120_000;
 
-/** The last part of a task's or a cluster's ARN. */
+/** The last part of the ARN of a task, a cluster or a task definition. */
 export const shortName = (arn: string): string => arn.slice(arn.lastIndexOf("/") + 1);
+
+export const isSameTask = ({ taskArn = "" }: Task, arn: string): boolean => shortName(taskArn) === shortName(arn);
 
 export function consoleLink(taskArn: string, cluster: string, region: string): string {
   const hosts: Record<string, string> = { "aws-cn": "amazonaws.cn", "aws-us-gov": "amazonaws-us-gov.com" };
@@ -56,39 +59,33 @@ export async function describeTask(
     looks.next = { arns, tasks };
   }
   looks.next.arns.add(arn);
-  return (await looks.next.tasks).find(({ taskArn = "" }) => shortName(taskArn) === shortName(arn));
+  return (await looks.next.tasks).find((task) => isSameTask(task, arn));
 }
 
 /**
- * The tasks whose `startedBy` begins with a mark: all that are running in the cluster, and the stopped ones of a
- * family. ListTasks itself matches `startedBy` only whole, and only for running tasks.
+ * The tasks whose `startedBy` begins with a mark: all that are running in the cluster, and the stopped ones of some
+ * families. ListTasks itself matches `startedBy` only whole, and only for running tasks.
  */
-export async function findTasks(
-  { client, clock }: Context,
-  cluster: string,
-  family: string,
-  mark: string,
-): Promise<Task[]> {
-  const ecs = client(ECSClient);
-  const list = async (filter: ListTasksRequest) => {
-    const arns: string[] = [];
-    for await (const page of paginateListTasks({ client: ecs }, { cluster, ...filter }))
-      arns.push(...(page.taskArns ?? []));
-    return arns;
-  };
+export async function findTasks(context: Context, cluster: string, families: string[], mark: string): Promise<Task[]> {
   // In this order, a task that stops in between is listed twice instead of never.
-  const running = await list({ desiredStatus: "RUNNING" });
-  const stopped = await list({ desiredStatus: "STOPPED", family });
+  const arns = await listTasks(context, { cluster, desiredStatus: "RUNNING" });
+  for (const family of families)
+    arns.push(...(await listTasks(context, { cluster, desiredStatus: "STOPPED", family })));
+  const tasks = await describeAll(context.client(ECSClient), cluster, [...new Set(arns)]);
+  return tasks.filter(({ startedBy }) => startedBy?.startsWith(mark));
+}
 
-  const ours: Task[] = [];
-  const giveUpAt = clock.now() + LAG_MS;
-  for (let unseen = [...new Set([...running, ...stopped])]; unseen.length;) {
-    const tasks = await describeAll(ecs, cluster, unseen);
-    ours.push(...tasks.filter(({ startedBy }) => startedBy?.startsWith(mark)));
-    // A running task that is MISSING has only just started, and may be ours.
-    const seen = new Set(tasks.map(({ taskArn }) => taskArn));
-    unseen = clock.now() < giveUpAt ? unseen.filter((arn) => !seen.has(arn) && running.includes(arn)) : [];
-    if (unseen.length) await clock.sleep(1000);
+async function listTasks({ client, region }: Context, request: ListTasksRequest): Promise<string[]> {
+  const arns: string[] = [];
+  try {
+    for await (const page of paginateListTasks({ client: client(ECSClient) }, request)) {
+      arns.push(...(page.taskArns ?? []));
+    }
+    return arns;
+  } catch (cause) {
+    if (!isNotFound(cause)) throw new Error("Cannot look for earlier runs", { cause });
+    throw new NotFoundError(
+      `cluster: ${request.cluster ?? ""} does not exist in ${region}. Check the name, the account and the region.`,
+    );
   }
-  return ours;
 }
