@@ -11,24 +11,34 @@ import { modeOf, NAMESPACE, refusal, type CommonArgs } from "./settings";
 export type DeepInput<Value> =
   pulumi.Input<Value> | (Value extends object ? { [Key in keyof Value]: DeepInput<Value[Key]> } : never);
 
+/** A lifecycle of your own. */
 export interface LifecycleResourceArgs<Input, Data> extends CommonArgs {
   /** What `defineLifecycle` returned. It must have a `file`, and that file must export it. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- see AnyLifecycle
   lifecycle: Lifecycle<Input, any, Data, any>;
-  /** The input of the lifecycle's schema. */
+  /** The input of the lifecycle's schema. Any part may be an output. */
   properties: NoInfer<DeepInput<Input>>;
-  /** A bucket in the same region, for Lambda code that is too large for a template. */
+  /**
+   * A bucket in the same region, for Lambda code that is too large for a template.
+   *
+   * @default none: the code goes inline
+   */
   codeBucket?: pulumi.Input<string>;
   /**
    * What the function is allowed in Lambda mode.
    *
    * @default the lifecycle's `permissions`
+   * @example
+   * policy: [{ actions: ["ssm:PutParameter"], resources: [parameterArn] }]
    */
   policy?: DeepInput<Permission[]>;
+  // Without this and its twin below, the compiler would let any misspelt property pass as an existing function's.
+  /** Only for an existing function. */
+  type?: undefined;
 }
 
 /** A custom-resource function that was written without this package. */
-export interface ExistingFunctionArgs<Data> extends CommonArgs {
+export interface ExistingFunctionArgs<Attribute extends string = string> extends CommonArgs {
   /**
    * The resource's type.
    *
@@ -36,11 +46,20 @@ export interface ExistingFunctionArgs<Data> extends CommonArgs {
    * type: "Custom::DnsRecord"
    */
   type: string;
+  /** The ARN of the function, or of its SNS topic. */
   serviceToken: pulumi.Input<string>;
-  /** Sent as they are written here. */
+  /** Sent with their names as they are written here. They go into a template, so none may be a secret. */
   properties?: pulumi.Input<Record<string, unknown>>;
-  /** The attributes to read. They become outputs of a stack, which are not private. */
-  attributes?: readonly (keyof Data & string)[];
+  /**
+   * The attributes to read. They become outputs of a stack, which are not private.
+   *
+   * @default none
+   * @example
+   * attributes: ["Fqdn"]
+   */
+  attributes?: readonly Attribute[];
+  /** An existing function has none. */
+  lifecycle?: undefined;
 }
 
 /**
@@ -50,76 +69,103 @@ export interface ExistingFunctionArgs<Data> extends CommonArgs {
  * const greeting = new LifecycleResource("greeting", { lifecycle: greeter, properties: { name: "Ada" } });
  * export const text = greeting.get("text");
  */
-export class LifecycleResource<Input = unknown, Data = Record<string, string>> extends pulumi.ComponentResource {
+export class LifecycleResource<Input = unknown, Data = unknown, Attribute extends string = never>
+  extends pulumi.ComponentResource
+{
   /** All the data. It is a secret when any of it is. */
-  readonly data: pulumi.Output<Data>;
+  readonly data: pulumi.Output<DataOf<Data, Attribute>>;
+  /** The id that `create` returned, or the default one. For an existing function, its `Ref`. */
   readonly physicalId: pulumi.Output<string>;
 
-  private readonly outputOf: (key: string) => pulumi.Output<unknown>;
+  private readonly outputs: Outputs;
 
   constructor(
     name: string,
-    args: LifecycleResourceArgs<Input, Data> | ExistingFunctionArgs<Data>,
+    args: LifecycleResourceArgs<Input, Data> | ExistingFunctionArgs<Attribute>,
     opts: pulumi.ComponentResourceOptions = {},
   ) {
     super(`${NAMESPACE}:index:LifecycleResource`, name, {}, opts);
-    const isOwn = "lifecycle" in args;
-    const known = [
-      "mode",
-      "serviceToken",
-      "region",
-      "properties",
-      ...(isOwn ? ["lifecycle", "codeBucket", "policy"] : ["type", "attributes"]),
-    ];
-    const stray = Object.keys(args).find((key) => !known.includes(key));
-    if (stray) throw refusal(this, `${stray}: is not an argument.${suggest(stray, known)}`);
-    const { mode, serviceToken, region, properties } = args;
-
-    if (isOwn) {
-      const { lifecycle, codeBucket, policy } = args;
-      const job = new Job<JsonObject>(this, name, opts, {
-        lifecycle: { type: lifecycle.type, file: this.pathOf(lifecycle) },
-        args: { mode, serviceToken, region },
-        properties,
-        read: lifecycle.readOnly ? {} : undefined,
-        lambda: { codeBucket, policy },
-      });
-      this.data = job.whole() as pulumi.Output<Data>;
-      this.physicalId = job.physicalId;
-      this.outputOf = (key) => job.output(key);
-    } else {
-      const { type, attributes } = args;
-      const stackId = pulumi.output(mode).apply((given) => {
-        modeOf(this, given, true);
-        return ownStack(this, name, region);
-      });
-      const job = new Job<{ ref: string; attributes: JsonObject }>(this, name, opts, {
-        lifecycle: { type: "ExistingFunction" },
-        args: { mode: "local", region },
-        properties: { type, serviceToken, properties, attributes, stackId },
-      });
-      this.data = job.output("attributes") as pulumi.Output<Data>;
-      this.physicalId = job.output("ref");
-      this.outputOf = (key) => {
-        if (!(attributes as string[] | undefined)?.includes(key))
-          throw refusal(this, `To read ${JSON.stringify(key)}, add it to attributes.`);
-        return job.output("attributes").apply((values) => values[key]);
-      };
-    }
+    this.outputs =
+      args.type === undefined ? runLifecycle(this, name, args, opts) : driveFunction(this, name, args, opts);
+    this.data = this.outputs.data as typeof this.data;
+    this.physicalId = this.outputs.physicalId;
     this.registerOutputs();
   }
 
   /** One key of the data. It is a secret just when the lifecycle marked it as one. */
-  get<Key extends keyof Data & string>(key: Key): pulumi.Output<Data[Key]> {
-    return this.outputOf(key) as pulumi.Output<Data[Key]>;
+  get<Key extends keyof DataOf<Data, Attribute> & string>(key: Key): pulumi.Output<DataOf<Data, Attribute>[Key]> {
+    return this.outputs.get(key) as pulumi.Output<DataOf<Data, Attribute>[Key]>;
   }
+}
 
-  /** Relative, and with forward slashes, so that state works in every checkout. */
-  private pathOf(lifecycle: AnyLifecycle): string {
-    try {
-      return relative(process.cwd(), fileOf(lifecycle)).replaceAll(sep, "/");
-    } catch (error) {
-      throw refusal(this, (error as Error).message);
-    }
+/** A lifecycle's data, or else an existing function's attributes. */
+type DataOf<Data, Attribute extends string> = unknown extends Data ? Record<Attribute, string> : Data;
+
+interface Outputs {
+  data: pulumi.Output<unknown>;
+  physicalId: pulumi.Output<string>;
+  get(key: string): pulumi.Output<unknown>;
+}
+
+function runLifecycle<Input, Data>(
+  component: pulumi.Resource,
+  name: string,
+  args: LifecycleResourceArgs<Input, Data>,
+  opts: pulumi.ComponentResourceOptions,
+): Outputs {
+  refuseOtherArgs(component, args, ["lifecycle", "codeBucket", "policy"]);
+  const { lifecycle, properties, codeBucket, policy, ...common } = args;
+  const file = pathOf(component, lifecycle);
+  const job = new Job<JsonObject>(component, name, opts, {
+    lifecycle: { type: lifecycle.type, file },
+    args: common,
+    properties,
+    read: lifecycle.readOnly ? {} : undefined,
+    lambda: { codeBucket, policy },
+  });
+  return { data: job.whole(), physicalId: job.physicalId, get: (key) => job.output(key) };
+}
+
+function driveFunction(
+  component: pulumi.Resource,
+  name: string,
+  args: ExistingFunctionArgs,
+  opts: pulumi.ComponentResourceOptions,
+): Outputs {
+  refuseOtherArgs(component, args, ["type", "attributes"]);
+  const { mode, region, ...resource } = args;
+  const stackId = pulumi.output(mode).apply((given) => {
+    modeOf(component, given, true);
+    return ownStack(component, name, region);
+  });
+  // The lifecycle that keeps the stack runs here. Only the user's function runs in Lambda.
+  const job = new Job<{ ref: string; attributes: JsonObject }>(component, name, opts, {
+    lifecycle: { type: "ExistingFunction" },
+    args: { mode: "local", region },
+    properties: { ...resource, stackId },
+  });
+  const data = job.output("attributes");
+  const get = (key: string) => {
+    if (args.attributes?.includes(key)) return data.apply((values) => values[key]);
+    throw refusal(component, `To read ${JSON.stringify(key)}, add it to attributes.`);
+  };
+  return { data, physicalId: job.output("ref"), get };
+}
+
+function refuseOtherArgs(component: pulumi.Resource, args: object, own: string[]): void {
+  const known = ["mode", "serviceToken", "region", "properties", ...own];
+  const [stray] = Object.entries(args).find(([key, value]) => value !== undefined && !known.includes(key)) ?? [];
+  if (stray) throw refusal(component, `${stray}: is not an argument.${suggest(stray, known)}`);
+}
+
+/** Relative, and with forward slashes, so that state works in every checkout. */
+function pathOf(component: pulumi.Resource, lifecycle: AnyLifecycle | undefined): string {
+  if (!lifecycle?.schema) {
+    throw refusal(component, "Give a lifecycle that defineLifecycle returned, or a type and a serviceToken.");
+  }
+  try {
+    return relative(process.cwd(), fileOf(lifecycle)).replaceAll(sep, "/");
+  } catch (error) {
+    throw refusal(component, (error as Error).message);
   }
 }

@@ -1,8 +1,9 @@
 import type { Context } from "./context";
-import { isObject, toJson, type JsonObject } from "./json";
-import type { AnyLifecycle, Pending, Result, Step } from "./lifecycle";
-import { parse } from "./properties";
-import type { Secrets } from "./text";
+import { isObject, type JsonObject } from "./json";
+import type { AnyLifecycle, Pending, Result } from "./lifecycle";
+import { parse, parseDeployed } from "./properties";
+import { faultIn, ignoredIn, stepOf } from "./step";
+import { shorten, type Secrets } from "./text";
 
 /** One operation on one resource. It is JSON, so that it can travel in a template or to another invocation. */
 export interface Call {
@@ -34,33 +35,29 @@ export async function advance(
   isRollback = (): Promise<boolean> => Promise.resolve(false),
 ): Promise<Done | Pending<unknown>> {
   const { operation, resourceId, changeId, attemptId, id = resourceId } = call;
-  const properties = await parse(lifecycle, call.input);
+  const properties = await (operation === "delete" ? parseDeployed : parse)(lifecycle, call.input);
   const context = { ...host, resourceId, changeId, attemptId };
 
-  let step: Step<JsonObject, unknown>;
-  if (progress) step = await lifecycle.poll?.(properties, { ...context, state: progress.pending });
+  let step: unknown;
+  if (progress) step = await lifecycle.poll?.(properties, { ...context, operation, state: progress.pending });
   else if (operation === "create") step = await lifecycle.create(properties, context);
   else if (operation === "delete") step = await lifecycle.delete?.(properties, { ...context, id });
   else {
-    const previous = await parse(lifecycle, call.previous);
+    const previous = await parseDeployed(lifecycle, call.previous);
     step = await lifecycle.update?.(properties, { ...context, id, previous, isRollback });
   }
-  return wellFormed(lifecycle, step);
-}
 
-function wellFormed(lifecycle: AnyLifecycle, step: Step<JsonObject, unknown>): Done | Pending<unknown> {
-  if (!step) return {};
-  const fault = (what: string) => new Error(`The lifecycle ${lifecycle.type} returned ${what}.`);
-  if (isObject(step) && isPending(step)) {
-    if (!lifecycle.poll) throw fault("`pending`, and needs a `poll` function for that");
-    return toJson({ pending: step.pending ?? null, pollAfterSeconds: step.pollAfterSeconds });
+  const returned = `${lifecycle.type}'s ${progress ? "poll" : operation} returned`;
+  const fault = faultIn(step, lifecycle.poll !== undefined);
+  if (fault) {
+    const named =
+      isObject(step) && typeof step.id === "string" && step.id ? ` (${shorten(host.redact(step.id), 200)})` : "";
+    const leak = ` What it has made${named} is not tracked: remove that by hand, unless the next create finds it.`;
+    throw new Error(`${returned} ${fault}.${operation === "create" ? leak : ""}`);
   }
-  const { id, data, secret } = step as Done;
-  if (id !== undefined && (typeof id !== "string" || !id || Buffer.byteLength(id) > 1024)) {
-    throw fault("an id that is not a string of 1 to 1,024 bytes");
-  }
-  if (data !== undefined && !isObject(data)) throw fault("data that is not an object");
-  return toJson({ id, data, secret });
+  const ignored = operation !== "delete" && ignoredIn(step);
+  if (ignored) host.log.warn(`${returned} ${ignored}, which is ignored. Outputs go under \`data\`.`);
+  return stepOf(step);
 }
 
 /** Parts a result's data into what anyone may see, and what is marked as secret or contains a known secret. */

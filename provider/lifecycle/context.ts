@@ -14,6 +14,7 @@ export interface Logger {
 export interface Context {
   /** Where the operations run. */
   mode: "local" | "lambda";
+  /** The region that the resource is deployed to. */
   region: string;
   /**
    * An AWS SDK client with the settings of the deployment's account: region, credentials, endpoint and retries.
@@ -23,8 +24,9 @@ export interface Context {
    */
   client: <Client>(Class: new (settings: never) => Client, overrides?: Record<string, unknown>) => Client;
   log: Logger;
-  /** Aborted once the host has stopped waiting, as at a function's deadline. */
+  /** Aborted once the host has stopped waiting, as at a function's deadline. Local mode has no deadline. */
   signal: AbortSignal;
+  /** The time, and a way to wait. */
   clock: Clock;
   /** Returns the secret, and from now on masks it in logs and errors. Data that contains it is secret. */
   hide: (secret: string) => string;
@@ -54,12 +56,16 @@ export interface DeleteContext extends OperationContext {
 }
 
 export interface UpdateContext<Properties> extends DeleteContext {
+  /** The properties before this update. */
   previous: Properties;
   /** Whether CloudFormation is undoing a failed stack update. Never so under Pulumi. */
   isRollback: () => Promise<boolean>;
 }
 
 export interface PollContext<State> extends OperationContext {
+  /** The operation that is being continued. */
+  operation: "create" | "update" | "delete";
+  /** The `pending` that was returned last. */
   state: State;
 }
 

@@ -64,7 +64,8 @@ export interface Lifecycle<Input, Properties, Data, State> {
   schema: StandardSchemaV1<Input, Properties>;
   /**
    * The properties whose change means a new resource, or a function that picks what does.
-   * Without `update`, every change means one.
+   * Without `update`, every change means one. They are compared as written, before the schema's defaults, so
+   * writing out a default is a change, unless the function fills it in.
    */
   replaceOn?: readonly NoInfer<keyof Input & string>[] | ((input: NoInfer<Input>) => unknown);
   /**
@@ -82,15 +83,21 @@ export interface Lifecycle<Input, Properties, Data, State> {
   /**
    * Runs before anything changes, in previews too, so it may only read. Throw to refuse the properties. Return
    * properties to pin what they refer to, such as the latest revision: when those change, `update` runs.
+   *
+   * A pin is an optional property of the schema, and no secret. An error named like `…NotFound` does not fail a
+   * preview whose deployment may create what is missing. In Lambda mode this runs beside Pulumi, and is skipped
+   * where that is denied access, so the operations must not rely on it.
    */
   check?(properties: Properties, context: CheckContext): Awaitable<Partial<NoInfer<Input>> | Nothing>;
+  /** Makes the resource, and returns its outputs as `{ data }`. If it throws, no `delete` follows. */
   create(properties: Properties, context: OperationContext): Awaitable<Step<Data, State>>;
-  /** Return the data again: Pulumi keeps the old data when there is none, but CloudFormation forgets it. */
-  update?(properties: Properties, context: UpdateContext<Properties>): Awaitable<Step<NoInfer<Data>, NoInfer<State>>>;
-  delete?(properties: Properties, context: DeleteContext): Awaitable<Step<NoInfer<Data>, NoInfer<State>>>;
+  /** Changes it in place. Return the data again: Pulumi keeps the old data when there is none, but CloudFormation forgets it. */
+  update?(properties: Properties, context: UpdateContext<Properties>): Awaitable<Step<NoInfer<Data>, State>>;
+  /** Removes it. It may be called twice, so take what is already gone for success. */
+  delete?(properties: Properties, context: DeleteContext): Awaitable<Step<NoInfer<Data>, State>>;
   /** Whether `delete` has anything to do for these properties. If not, `destroy` needs no credentials and no function. */
   deletes?(properties: Properties): boolean;
-  /** Continues an operation that returned `pending`. */
+  /** Continues an operation that returned `pending`. Write it after those, so that the type of its state is inferred. */
   poll?(properties: Properties, context: PollContext<State>): Awaitable<Step<Data, NoInfer<State>>>;
   /**
    * A stack's outputs are not private, so in Lambda mode a component gets only the plain part of the data.
@@ -101,6 +108,7 @@ export interface Lifecycle<Input, Properties, Data, State> {
     context: Context,
     plain: NoInfer<Partial<Data>>,
   ): Promise<Partial<NoInfer<Data>>>;
+  /** How it looks in a CloudFormation template, where that is not just its names in PascalCase. */
   template?: NoInfer<TemplateShape<Properties, Data>>;
 }
 
@@ -112,10 +120,18 @@ export type AnyLifecycle = Lifecycle<any, any, any, any>;
 export function defineLifecycle<Input, Properties, Data extends object = object, State = never>(
   lifecycle: Lifecycle<Input, Properties, Data, State>,
 ): Lifecycle<Input, Properties, Data, State> {
-  if (!/^[A-Za-z][A-Za-z0-9]{0,51}$/.test(lifecycle.type)) {
-    throw new Error(
-      `"${lifecycle.type}" cannot be a lifecycle's type. Use up to 52 letters and digits, as in "DnsRecord".`,
-    );
-  }
+  const fault = faultInDefinition(lifecycle);
+  if (fault) throw new Error(fault);
   return lifecycle;
+}
+
+/** Plain JavaScript has no compiler to say so. */
+function faultInDefinition({ type = "", schema, create }: Partial<Record<keyof AnyLifecycle, unknown>>) {
+  if (typeof type !== "string" || !/^[A-Za-z][A-Za-z0-9]{0,51}$/.test(type)) {
+    return `${JSON.stringify(type)} cannot be a lifecycle's type. Use up to 52 letters and digits, as in "DnsRecord".`;
+  }
+  if (!(schema as Partial<StandardSchemaV1> | undefined)?.["~standard"]) {
+    return `The lifecycle ${type} needs a Standard Schema as its \`schema\`, such as one of valibot or zod.`;
+  }
+  return typeof create === "function" ? undefined : `The lifecycle ${type} needs a \`create\` function.`;
 }

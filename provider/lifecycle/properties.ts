@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { messageOf } from "../aws/errors";
 import { digest, valueAt } from "./json";
 import type { AnyLifecycle } from "./lifecycle";
 
@@ -12,7 +13,13 @@ export async function validate(
   { schema }: AnyLifecycle,
   input: unknown,
 ): Promise<{ properties?: unknown; problems: Problem[] }> {
-  const result: StandardSchemaV1.Result<unknown> = await schema["~standard"].validate(input);
+  let result: StandardSchemaV1.Result<unknown>;
+  try {
+    result = await schema["~standard"].validate(input);
+  } catch (error) {
+    // A transformation may throw, as on a value that a preview does not know yet.
+    return { problems: [{ path: [], message: `The schema threw: ${messageOf(error)}` }] };
+  }
   if (!result.issues) return { properties: result.value, problems: [] };
   const problems = result.issues.map(({ path = [], message }) => ({
     path: Array.from(path, (part) => String(typeof part === "object" ? part.key : part)),
@@ -31,6 +38,16 @@ export async function parse(lifecycle: AnyLifecycle, input: unknown): Promise<un
   const { properties, problems } = await validate(lifecycle, input);
   refuse(problems);
   return properties;
+}
+
+/** As `parse`, for an input that the schema once accepted. Nothing ever runs on unchecked properties. */
+export function parseDeployed(lifecycle: AnyLifecycle, input: unknown): Promise<unknown> {
+  return parse(lifecycle, input).catch((error: unknown) => {
+    throw new Error(
+      `The schema of ${lifecycle.type} no longer accepts the properties that this resource was deployed with. ` +
+        `Let it accept them until the resource has been updated or deleted.\n${messageOf(error)}`,
+    );
+  });
 }
 
 /** The part of an input whose change means a new resource. */

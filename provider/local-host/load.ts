@@ -1,12 +1,16 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
-import { compileFunction } from "node:vm";
 import { messageOf } from "../aws/errors";
 import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { BUILT_INS, fileOfBuiltIn, type BuiltInType } from "../lifecycles/built-ins";
 import type * as Bundle from "../template/bundle";
+import type * as Evaluate from "./evaluate";
 import type { Declared } from "./record";
+
+const IF_REMOVED =
+  "Deleting a resource runs its lifecycle too: put that back, run this command again, and remove it afterwards. " +
+  "Or, to forget the resource without deleting it, give its URN (`pulumi stack --show-urns`) to `pulumi state delete`.";
 
 const ownRequire = createRequire(__filename);
 
@@ -19,42 +23,33 @@ export function locate(file: string, folder = process.cwd()): string | undefined
   return dirname(folder) === folder ? undefined : locate(file, dirname(folder));
 }
 
-/** The provider process has no TypeScript hook, so a user's file is compiled here. Packages load as they are. */
-async function evaluate(path: string): Promise<object> {
-  const code = await bundler().compile({ entryPoints: [path], packages: "external" });
-  const module = { exports: {} };
-  const scope = {
-    exports: module.exports,
-    require: createRequire(path),
-    module,
-    __filename: path,
-    __dirname: dirname(path),
-  };
-  Reflect.apply(compileFunction(code, Object.keys(scope), { filename: path }), undefined, Object.values(scope));
-  return module.exports;
-}
+/** A file's exports, or the file's one export, as with `module.exports = defineLifecycle(…)`. */
+const lifecycleIn = (exports: object, type: string) =>
+  ([exports, ...(Object.values(exports) as unknown[])] as (Partial<AnyLifecycle> | undefined)[]).find(
+    (it) => it?.type === type && it.create,
+  ) as AnyLifecycle | undefined;
 
 const modules = new Map<string, Promise<object>>();
 
+function evaluateOnce(path: string): Promise<object> {
+  const exports = modules.get(path) ?? (ownRequire("./evaluate") as typeof Evaluate).evaluate(path);
+  modules.set(path, exports);
+  return exports;
+}
+
 export async function loadLifecycle({ type, file }: Declared["lifecycle"]): Promise<AnyLifecycle> {
-  const find = (exports: object) =>
-    (Object.values(exports) as (AnyLifecycle | undefined)[]).find((it) => it?.type === type);
   if (file === undefined) {
-    const builtIn = type in BUILT_INS && find(ownRequire(fileOfBuiltIn(type as BuiltInType)) as object);
+    const builtIn = type in BUILT_INS && lifecycleIn(ownRequire(fileOfBuiltIn(type as BuiltInType)) as object, type);
     if (builtIn) return builtIn;
     throw new Error(`This release has no ${type}. Upgrade pulumi-aws-custom-resources.`);
   }
 
   const path = locate(file);
-  if (path && !modules.has(path)) modules.set(path, evaluate(path));
-  const exports = await modules.get(path ?? "")?.catch((error: unknown) => {
+  if (!path) throw new Error(`${file} is gone, and held the lifecycle ${type}. ${IF_REMOVED}`);
+  const exports = await evaluateOnce(path).catch((error: unknown) => {
     throw new Error(`The lifecycle in ${file} failed to load: ${messageOf(error)}`);
   });
-  const lifecycle = exports && find(exports);
+  const lifecycle = lifecycleIn(exports, type);
   if (lifecycle) return lifecycle;
-  throw new Error(
-    `${file} ${path ? "does not export" : "is gone, and held"} the lifecycle ${type}. Deleting a resource runs its lifecycle too: ` +
-      "put that back, run this command again, and remove it afterwards. " +
-      "Or, to forget the resource without deleting it, give its URN to `pulumi state delete`.",
-  );
+  throw new Error(`${file} does not export the lifecycle ${type}. Export it. ${IF_REMOVED}`);
 }

@@ -4,16 +4,25 @@ import { build, type BuildFailure, type BuildOptions, type Plugin } from "esbuil
 import { fileOf } from "../lifecycle/file";
 import type { AnyLifecycle } from "../lifecycle/lifecycle";
 
-/** Compiles a file and its imports to CommonJS text. */
-export async function compile(options: BuildOptions): Promise<string> {
+const withoutPulumi: Plugin = {
+  name: "without-pulumi",
+  setup(builder) {
+    const text =
+      'A lifecycle runs outside the program, and cannot load Pulumi. Keep it in a file of its own, which imports "pulumi-aws-custom-resources/lifecycle".';
+    builder.onResolve({ filter: /^(@pulumi\/|pulumi-aws-custom-resources$)/ }, () => ({ errors: [{ text }] }));
+  },
+};
+
+/** Compiles a lifecycle's file and its imports to CommonJS text. */
+export async function compile({ plugins = [], ...options }: BuildOptions): Promise<string> {
   const { outputFiles } = await build({
     bundle: true,
     platform: "node",
     format: "cjs",
     target: "node20",
     logLevel: "silent",
-    define: { "import.meta.url": "__filename", "import.meta.filename": "__filename" },
     ...options,
+    plugins: [withoutPulumi, ...plugins],
     write: false,
   }).catch((failure: unknown) => {
     const first = (failure as Partial<BuildFailure>).errors?.[0];
@@ -23,13 +32,10 @@ export async function compile(options: BuildOptions): Promise<string> {
   return outputFiles.map(({ text }) => text).join("");
 }
 
-const withoutPulumi: Plugin = {
-  name: "without-pulumi",
-  setup(builder) {
-    const text =
-      'A function cannot load Pulumi. Keep the lifecycle in a file of its own, which imports "pulumi-aws-custom-resources/lifecycle".';
-    builder.onResolve({ filter: /^(@pulumi\/|pulumi-aws-custom-resources$)/ }, () => ({ errors: [{ text }] }));
-  },
+/** A function is one file, so that is where every module says it is. */
+const IN_ONE_FILE = {
+  banner: { js: 'var __fileUrl=require("node:url").pathToFileURL(__filename).href;' },
+  define: { "import.meta.url": "__fileUrl", "import.meta.filename": "__filename", "import.meta.dirname": "__dirname" },
 };
 
 /** A function's whole code: the Lambda host, and the lifecycle of this type that a file exports. */
@@ -39,17 +45,19 @@ export async function bundleFile(
   host = require.resolve("../lambda-host/handler"),
 ): Promise<string> {
   // The host loads the lifecycle, so that it can still answer when that fails.
-  const load = `() => Object.values(require(${JSON.stringify(file)})).find((it) => it?.type === ${JSON.stringify(type)})`;
+  const contents = `
+    import { lambdaHandler } from ${JSON.stringify(host)};
+    export const handler = lambdaHandler(() => {
+      const all = require(${JSON.stringify(file)});
+      return [all, ...Object.values(all)].find((it) => it?.type === ${JSON.stringify(type)} && it.create);
+    });`;
   const code = await compile({
-    stdin: {
-      contents: `import { lambdaHandler } from ${JSON.stringify(host)}; export const handler = lambdaHandler(${load});`,
-      resolveDir: dirname(file),
-    },
+    ...IN_ONE_FILE,
+    stdin: { contents, resolveDir: dirname(file) },
     external: ["@aws-sdk/*"],
     mainFields: ["module", "main"],
     minify: true,
     legalComments: "none",
-    plugins: [withoutPulumi],
   });
   return selfExtracting(code);
 }

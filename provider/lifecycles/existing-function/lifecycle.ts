@@ -26,21 +26,18 @@ function evaluatedIn(value: unknown, path: string): string | undefined {
   return members.map(([key, item]) => evaluatedIn(item, `${path}.${key}`)).find(Boolean);
 }
 
-function check(
-  { properties, serviceToken }: Properties,
-  { secretProperties: [secret], region }: CheckContext,
-): undefined {
-  const evaluated = evaluatedIn(properties, "properties");
+function check({ properties, serviceToken }: Properties, { secretProperties, region }: CheckContext): void {
   const fault = faultInToken(serviceToken, region);
   if (fault) throw new Error(fault);
+  const secret = secretProperties[0]?.join(".");
   if (secret)
+    throw new Error(`${secret}: a secret cannot go into a template. Pass the name of a SecureString instead.`);
+  const evaluated = evaluatedIn({ ...properties, ServiceToken: serviceToken }, "properties");
+  if (evaluated) {
     throw new Error(
-      `${secret.join(".")}: a secret cannot go into a template. Pass the name of a SecureString instead.`,
+      `${evaluated}: CloudFormation would evaluate this, not pass it on. Encode it, as base64 for instance.`,
     );
-  if (evaluated)
-    throw new Error(
-      `${evaluated}: CloudFormation would evaluate this instead of passing it on. Encode it, as base64 for instance.`,
-    );
+  }
 }
 
 async function deploy({ type, serviceToken, properties, attributes, stackId }: Properties, context: Context) {

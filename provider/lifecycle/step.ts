@@ -1,0 +1,47 @@
+import { isObject, toJson, type JsonObject } from "./json";
+import type { Pending, Result } from "./lifecycle";
+
+const RESULT_KEYS = ["id", "data", "secret"];
+const PENDING_KEYS = ["pending", "pollAfterSeconds"];
+
+/** What is wrong with an operation's return value, which no compiler may have seen. */
+export function faultIn(step: unknown, canPoll: boolean): string | undefined {
+  if (!isObject(step)) return undefined;
+  const { id, data, secret, pollAfterSeconds = 0 } = step;
+  if ("pending" in step) {
+    if (!canPoll) return "`pending`, and there is no `poll` function";
+    if ((id ?? data) !== undefined) return "both `pending` and a result, which belongs in `poll`";
+    if (!Number.isFinite(pollAfterSeconds)) return "a `pollAfterSeconds` that is not a number";
+  }
+  if (id !== undefined && (typeof id !== "string" || !id || Buffer.byteLength(id) > 1024)) {
+    return "an `id` that is not a string of 1 to 1,024 bytes";
+  }
+  if (data !== undefined && (!isObject(data) || Symbol.iterator in data || data instanceof Promise)) {
+    return "`data` that is not a plain object";
+  }
+  if (secret !== undefined && typeof secret !== "boolean" && !Array.isArray(secret)) {
+    return "a `secret` that is neither a list of keys nor true";
+  }
+  try {
+    stepOf(step);
+    return undefined;
+  } catch {
+    return "something that cannot be written as JSON";
+  }
+}
+
+/** What a return value holds that means nothing to a host, such as outputs that are not under `data`. */
+export function ignoredIn(step: unknown): string | undefined {
+  if (step === undefined || step === null) return undefined;
+  if (!isObject(step)) return Array.isArray(step) ? "a list" : `a ${typeof step}`;
+  const known = "pending" in step ? PENDING_KEYS : RESULT_KEYS;
+  const strays = Object.keys(step).filter((key) => !known.includes(key) && step[key] !== undefined);
+  return strays.length ? strays.join(", ") : undefined;
+}
+
+/** A return value as pure JSON. */
+export function stepOf(step: unknown): Result<JsonObject> | Pending<unknown> {
+  if (!isObject(step)) return {};
+  const { id, data, secret, pending = null, pollAfterSeconds } = step;
+  return toJson("pending" in step ? { pending, pollAfterSeconds } : { id, data, secret }) as Result<JsonObject>;
+}
