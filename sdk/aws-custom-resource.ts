@@ -16,8 +16,10 @@ export interface AwsCall {
   /** The SDK command's input. The string `"PHYSICAL:RESOURCEID:"` in it stands for the physical id. */
   parameters?: pulumi.Input<Record<string, unknown>>;
   /**
-   * The physical id, or the field of the create's response that holds it. Another fixed id means a replacement.
+   * The physical id, or the field of the response that holds it. Only that of the call that creates counts, and
+   * changing it means a replacement. An id is never a secret.
    *
+   * @default an id made of the stack's and the component's names
    * @example
    * physicalResourceId: { responsePath: "AllocationId" }
    */
@@ -52,7 +54,7 @@ export interface AwsCustomResourceArgs extends CommonArgs {
    * @default onUpdate
    */
   onCreate?: pulumi.Input<AwsCall>;
-  /** The call to make when one of the calls has changed. */
+  /** The call to make when it or `onCreate` has changed. */
   onUpdate?: pulumi.Input<AwsCall>;
   /** The call that deletes the resource. */
   onDelete?: pulumi.Input<AwsCall>;
@@ -66,6 +68,7 @@ export interface AwsCustomResourceArgs extends CommonArgs {
   policy?: DeepInput<Permission[]>;
   /**
    * Makes every field a secret. A decrypted parameter, a secret's value and credentials always are.
+   * A secret cannot come back through a stack, so Lambda mode refuses it.
    *
    * @default false
    */

@@ -1,54 +1,87 @@
 import { existsSync, readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { TIMEOUTS, type SdkClient } from "../../aws/clients";
+import type { SdkClient } from "../../aws/clients";
 import type { Context } from "../../lifecycle/context";
 import { suggest } from "../../lifecycle/nearest";
+import type { Shape } from "./model";
+import type { AwsCall } from "./properties";
 
-type Class = new (input: never) => unknown;
+type CommandClass = new (input: unknown) => { schema?: unknown };
 
-/** Names that are not their package's, even without hyphens. */
-const ALIASES: Record<string, string> = {
-  elbv2: "elastic-load-balancing-v2",
-  elb: "elastic-load-balancing",
-  logs: "cloudwatch-logs",
-  stepfunctions: "sfn",
-  cognitoidentityserviceprovider: "cognito-identity-provider",
-};
+/** One action of one service, ready to be called. */
+export interface Action {
+  /** As AWS spells it. */
+  name: string;
+  client: SdkClient;
+  Command: CommandClass;
+  /** Absent in a release of the SDK that does not describe its actions. */
+  request?: Shape;
+  response?: Shape;
+}
+
+/** The packages whose names do not follow from their service's usual spellings. */
+const PACKAGES = new Map([
+  ["elbv2", "elastic-load-balancing-v2"],
+  ["elb", "elastic-load-balancing"],
+  ["logs", "cloudwatch-logs"],
+  ["stepfunctions", "sfn"],
+  ["cognitoidentityserviceprovider", "cognito-identity-provider"],
+  ["route53", "route-53"],
+  ["apigateway", "api-gateway"],
+  ["apigatewayv2", "apigatewayv2"],
+  ["secretsmanager", "secrets-manager"],
+  ["autoscaling", "auto-scaling"],
+]);
+/** The first words that a package's name joins to the next without a hyphen. */
+const JOINED = /^(app|cloud|code|elasti|event|guard|open|quick|sage|security)-/;
 
 const squash = (name: string) => name.toLowerCase().replace(/[^a-z0-9]/g, "");
 
-/** Loads a service's client from the user's project, from this package, or from Lambda's runtime. */
-function load(service: string): Record<string, unknown> {
-  const given = service.replace(/^@aws-sdk\/client-/, "");
-  const name = ALIASES[squash(given)] ?? given;
-  for (const from of [createRequire(join(process.cwd(), "index.js")), createRequire(__filename)]) {
-    const scopes = (from.resolve.paths("@aws-sdk") ?? [])
-      .map((folder) => join(folder, "@aws-sdk"))
-      .filter((it) => existsSync(it));
-    const match = scopes.flatMap((scope) => readdirSync(scope)).find((it) => squash(it) === `client${squash(name)}`);
-    if (match) return from(`@aws-sdk/${match}`) as Record<string, unknown>;
-  }
-  const guess = name
-    .replace(/(?<=[a-z])(?=[A-Z][a-z])/g, "-")
-    .toLowerCase()
-    .replace(/^(cloud|code|event)-/, "$1");
-  throw new Error(`service: no client for "${service}" is installed. Run: npm install @aws-sdk/client-${guess}`);
+function packageOf(service: string): string {
+  if (service.startsWith("@aws-sdk/")) return service;
+  const hyphenated = service.replace(/(?<=[a-z])(?=[A-Z][a-z])/g, "-").toLowerCase();
+  const name = service.includes("-") ? hyphenated : hyphenated.replace(JOINED, "$1");
+  return `@aws-sdk/client-${PACKAGES.get(squash(service)) ?? name}`;
 }
 
-/** The client and the command for a call, in any of the usual spellings. */
-export function resolveCall(
-  { service, action, region }: { service: string; action: string; region?: string },
-  context: Context,
-): { client: SdkClient; Command: Class; commandName: string } {
-  const sdk = load(service);
-  const actions = Object.keys(sdk).flatMap((name) => /^([A-Z]\w+)Command$/.exec(name)?.[1] ?? []);
-  const match = actions.find((name) => [squash(name), `${squash(name)}command`].includes(squash(action)));
-  if (!match) throw new Error(`action: ${service} has no action "${action}".${suggest(action, actions)}`);
+/** A client's file: in the user's project, beside this package, or in Lambda's runtime. Hyphens make no difference. */
+function installed(name: string): string | undefined {
+  for (const from of [createRequire(join(process.cwd(), "index.js")), createRequire(__filename)]) {
+    const scopes = (from.resolve.paths(name) ?? []).map((folder) => join(folder, "@aws-sdk")).filter(existsSync);
+    const packages = scopes.flatMap((scope) => readdirSync(scope).map((it) => `@aws-sdk/${it}`));
+    const match = packages.find((it) => it.includes("/client-") && squash(it) === squash(name));
+    if (match) return from.resolve(match);
+  }
+  return undefined;
+}
 
-  const Client = Object.entries(sdk).find(([name]) => /^[A-Z]\w*Client$/.test(name))?.[1] as Class;
-  // Some calls, such as invoking a function, take minutes, and a retry would make them twice.
-  const overrides = { region: region ?? context.region, requestHandler: { ...TIMEOUTS, requestTimeout: 300_000 } };
-  const commandName = `${match}Command`;
-  return { client: context.client(Client, overrides) as SdkClient, Command: sdk[commandName] as Class, commandName };
+function shapesOf(Command: CommandClass, sdkRequire: NodeJS.Require): Pick<Action, "request" | "response"> {
+  const { schema } = new Command({});
+  if (!Array.isArray(schema)) return {};
+  const { NormalizedSchema } = sdkRequire("@smithy/core/schema") as { NormalizedSchema: { of(it: unknown): Shape } };
+  return { request: NormalizedSchema.of(schema[4]), response: NormalizedSchema.of(schema[5]) };
+}
+
+/** Finds a call's action, in any of the usual spellings. */
+export function actionFor(call: AwsCall, context: Context): Action {
+  const { service, action, region = context.region } = call;
+  const file = installed(packageOf(service));
+  if (!file) {
+    throw new Error(
+      `${call.name}.service: no client for "${service}" is installed. Run: npm install ${packageOf(service)}`,
+    );
+  }
+  const sdkRequire = createRequire(file);
+  const sdk = sdkRequire(file) as Record<string, unknown>;
+
+  const names = Object.keys(sdk).flatMap((it) => /^([A-Z]\w+)Command$/.exec(it)?.[1] ?? []);
+  const spelt = (suffix: string) => names.find((it) => squash(it + suffix) === squash(action));
+  const name = spelt("") ?? spelt("Command");
+  if (!name) throw new Error(`${call.name}.action: ${service} has no action "${action}".${suggest(action, names)}`);
+
+  const Command = sdk[`${name}Command`] as CommandClass;
+  const Client = Object.entries(sdk).find(([it]) => /^[A-Z]\w*Client$/.test(it))?.[1] as new () => SdkClient;
+  const client = context.client(Client, { region });
+  return { name, client, Command, ...shapesOf(Command, sdkRequire) };
 }
