@@ -1,9 +1,10 @@
 import type * as Aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { suggest } from "../provider/lifecycle/nearest";
-import { upperFirst } from "../provider/lifecycle/text";
+import { lowerFirst } from "../provider/lifecycle/text";
 import { HANDLER_TYPES } from "../provider/lifecycles/built-ins";
-import { sharedTemplate } from "../provider/template/shared";
+import { accepts, PARAMETERS, type Parameter } from "../provider/template/parameters";
+import { parametersOf, sharedTemplate } from "../provider/template/shared";
 import { textOf } from "../provider/template/template";
 import { NAMESPACE, refusal } from "./settings";
 
@@ -28,9 +29,9 @@ export interface CustomResourceProviderArgs<Type extends CustomResourceType = Cu
    */
   parameterPaths?: List;
   /**
-   * The keys that may decrypt a SecureString.
+   * The keys that may decrypt a SecureString or a secret, by their own ARNs and not an alias's.
    *
-   * @default any, through Parameter Store
+   * @default any, but only through Parameter Store or Secrets Manager
    */
   kmsKeyArns?: List;
   /**
@@ -75,9 +76,8 @@ export interface CustomResourceProviderArgs<Type extends CustomResourceType = Cu
   region?: pulumi.Input<string>;
 }
 
-const LISTS = ["parameterPaths", "kmsKeyArns", "secretArns", "clusterArns", "passRoleArns", "actions"] as const;
-const PARAMETERS = [...LISTS, "exportPrefix", "logRetentionDays"] as const;
-const MAY_BE_EMPTY = ["secretArns", "passRoleArns"];
+const DEFAULT_TYPES = ["SsmParseDict", "GuGetSSMParameter", "ECSRunTask"] as const;
+const ARGS = [...Object.keys(PARAMETERS).map(lowerFirst), "types", "region"];
 
 /**
  * Deploys the built-ins' functions, for CloudFormation templates and other Pulumi stacks to share.
@@ -96,59 +96,80 @@ export class CustomResourceProvider<
 
   constructor(name: string, args: CustomResourceProviderArgs<Type>, opts: pulumi.ComponentResourceOptions = {}) {
     super(`${NAMESPACE}:index:CustomResourceProvider`, name, {}, opts);
-    const known = [...PARAMETERS, "types", "region"];
-    const stray = Object.keys(args).find((key) => !known.includes(key));
-    if (stray) throw refusal(this, `${stray}: is not an argument.${suggest(stray, known)}`);
+    const stray = Object.keys(args).find((key) => !ARGS.includes(key));
+    if (stray) throw refusal(this, `${stray}: is not an argument.${suggest(stray, ARGS)}`);
+    const stacks = this.typesOf(args).map((type) => [type, this.stackArgs(type, args)] as const);
 
-    const types: readonly CustomResourceType[] = args.types ?? ["SsmParseDict", "GuGetSSMParameter", "ECSRunTask"];
-    const stacks = [...new Set(types)].map((type) => [type, this.stackArgs(type, args)] as const);
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- no other component pays for loading it
     const { cloudformation } = require("@pulumi/aws") as typeof Aws;
+    // A stack is named after its resource, and CloudFormation takes only letters, digits and hyphens.
+    const label = name.replace(/[^A-Za-z0-9]/g, "-").replace(/^(?![A-Za-z])/, "stack-");
     const tokens = stacks.map(([type, stack]) => {
-      const { outputs } = new cloudformation.Stack(`${name}-${type}`, stack, { parent: this });
+      const { outputs } = new cloudformation.Stack(`${label}-${type}`, stack, { parent: this });
       return [type, outputs.apply((it) => it.ServiceToken)] as const;
     });
     this.serviceTokens = Object.fromEntries(tokens) as Record<Type, pulumi.Output<string>>;
     this.registerOutputs({ serviceTokens: this.serviceTokens });
   }
 
+  private typesOf({ types = DEFAULT_TYPES, actions }: CustomResourceProviderArgs): CustomResourceType[] {
+    if (!Array.isArray(types as unknown) || !types.length) {
+      throw refusal(this, `types: must be a plain list of some of ${HANDLER_TYPES.join(", ")}.`);
+    }
+    const stray = types.find((type) => !HANDLER_TYPES.includes(type));
+    if (stray !== undefined) {
+      throw refusal(this, `types: there is no ${JSON.stringify(stray)}.${suggest(stray, HANDLER_TYPES)}`);
+    }
+    if (actions && !types.includes("AwsCustomResource")) {
+      throw refusal(this, "actions: only AwsCustomResource uses them. Add it to types.");
+    }
+    return [...new Set(types)];
+  }
+
   private stackArgs(type: CustomResourceType, args: CustomResourceProviderArgs): Aws.cloudformation.StackArgs {
-    if (!HANDLER_TYPES.includes(type))
-      throw refusal(this, `types: there is no ${JSON.stringify(type)}.${suggest(type, HANDLER_TYPES)}`);
-    const template = sharedTemplate(type);
-    const parameters = PARAMETERS.flatMap((key) => {
-      const parameter = template.Parameters?.[upperFirst(key)] as { Default?: unknown } | undefined;
-      if (!parameter) return [];
-      if (args[key] === undefined && parameter.Default === undefined) {
-        throw refusal(
+    const parameters = [...parametersOf(type)].map(([name, parameter]) => {
+      const key = lowerFirst(name) as keyof typeof args;
+      const absent = () =>
+        refusal(
           this,
           `${key}: is required for ${type}, which is granted nothing unasked. Give it, or leave ${type} out of types.`,
         );
-      }
-      // Defaults are given too: the provider reads every parameter back, and would show the others as a diff.
-      const value = pulumi
-        .output(args[key] as pulumi.Input<string | number | string[] | undefined>)
-        .apply((given) => (given === undefined ? String(parameter.Default) : this.textOf(key, given)));
-      return [[upperFirst(key), value] as const];
+      if (args[key] === undefined && parameter.Default === undefined) throw absent();
+      const given = pulumi.output<unknown>(args[key]);
+      const value = pulumi.all([given, pulumi.isSecret(given)]).apply(([it, isSecret]) => {
+        if (isSecret)
+          throw refusal(
+            this,
+            `${key}: a stack's parameters are not private. If it is no secret, pass it through pulumi.unsecret.`,
+          );
+        if (it !== undefined) return this.textOf(key, parameter, it);
+        // Defaults are given too: the AWS provider reads every parameter back, and would show the others as a diff.
+        if (parameter.Default !== undefined) return String(parameter.Default);
+        throw absent();
+      });
+      return [name, value] as const;
     });
     return {
       region: args.region,
-      templateBody: textOf(template),
+      templateBody: textOf(sharedTemplate(type)),
       parameters: Object.fromEntries(parameters),
       capabilities: ["CAPABILITY_IAM"],
     };
   }
 
-  private textOf(key: string, value: unknown): string {
-    if (!(LISTS as readonly string[]).includes(key)) return String(value);
-    if (
-      !Array.isArray(value) ||
-      !value.every((item): item is string => typeof item === "string" && /^[^,\s]+$/.test(item))
-    ) {
-      throw refusal(this, `${key}: must be a list of strings without commas or spaces.`);
+  /** An arg as its parameter's value. What CloudFormation would refuse is refused now, in the preview. */
+  private textOf(key: string, parameter: Parameter, value: unknown): string {
+    if ((parameter.Type === "CommaDelimitedList") !== Array.isArray(value)) {
+      throw refusal(this, `${key}: must ${Array.isArray(value) ? "not " : ""}be a list.`);
     }
-    if (!value.length && !MAY_BE_EMPTY.includes(key)) throw refusal(this, `${key}: must not be empty.`);
-    const path = (given: string) => `/${given.replace(/^\/|\/$/g, "") || "*"}`;
-    return (key === "parameterPaths" ? value.map(path) : value).join();
+    const items = [value].flat().map(String);
+    if (!items.length && !accepts(parameter, "")) throw refusal(this, `${key}: must not be empty.`);
+    const texts = key === "parameterPaths" ? items.map(pathOf) : items;
+    const fault = texts.findIndex((text) => !/^[^,\s]+$/.test(text) || !accepts(parameter, text));
+    if (fault < 0) return texts.join();
+    throw refusal(this, `${key}: ${parameter.ConstraintDescription}. ${JSON.stringify(items[fault])} is not.`);
   }
 }
+
+/** With a slash before it and none after. An empty path stays empty, so that it never stands for all. */
+const pathOf = (given: string) => (given === "/" ? "/*" : given.replace(/^\/?(.+?)\/?$/, "/$1"));

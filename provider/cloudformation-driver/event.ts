@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { CustomResourceEvent, Properties } from "./exchange";
-import { LOGICAL_ID } from "./names";
+import { LOGICAL_ID, STACK_NAME } from "./names";
 import type { EventFields } from "./options";
 import { isObject } from "./reply-rules";
 
@@ -13,7 +13,7 @@ export function eventOf(fields: EventFields, addresses: Addresses): CustomResour
     RequestId: randomUUID(),
     LogicalResourceId: LOGICAL_ID,
     ResourceProperties: {},
-    ...(fields.RequestType !== "Create" && { PhysicalResourceId: "made-up-by-cloudformation" }),
+    ...(fields.RequestType !== "Create" && { PhysicalResourceId: `${STACK_NAME}-${LOGICAL_ID}-1A2B3C4D5E6F` }),
     ...(fields.RequestType === "Update" && { OldResourceProperties: {} }),
     ...fields,
   };

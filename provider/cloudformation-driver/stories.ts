@@ -64,7 +64,9 @@ export class Stories {
       this.rollbackFailed = undone.status === "FAILED";
       if (this.rollbackFailed) return "UPDATE_ROLLBACK_FAILED";
       this.resource = { id: undone.physicalId, properties: before.properties };
-      return this.cleanUp("UPDATE_ROLLBACK_COMPLETE", after.id === before.id ? [before] : [after, before], send);
+      // A new id is cleaned up even if it came in a FAILED reply.
+      const made = physicalId === before.id ? [] : [{ id: physicalId, properties }];
+      return this.cleanUp("UPDATE_ROLLBACK_COMPLETE", [...made, before], send);
     });
   }
 

@@ -1,7 +1,7 @@
 // What a component and a function say to each other through a stack. A shared function may be of another release
 // than the component, so both sides may only ever add to this.
 import type { Call } from "../lifecycle/call";
-import type { JsonObject } from "../lifecycle/json";
+import { isObject, type JsonObject } from "../lifecycle/json";
 
 /** The one property of a component's resource: a `Request` as JSON text, which keeps its types and its text intact. */
 export const REQUEST_PROPERTY = "PulumiRequest";
@@ -32,4 +32,15 @@ export interface Response {
 export function encode(message: Request | Response): string {
   const escape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return JSON.stringify(message).replace(/[\u007f-\uffff]|(?<=\{)\{/g, escape);
+}
+
+/** The request in a resource's properties, if it is a component's. One that cannot be read has no format. */
+export function requestIn(properties: JsonObject): Partial<Request> | undefined {
+  if (!(REQUEST_PROPERTY in properties)) return undefined;
+  try {
+    const request: unknown = JSON.parse(String(properties[REQUEST_PROPERTY]));
+    return isObject(request) ? request : {};
+  } catch {
+    return {};
+  }
 }

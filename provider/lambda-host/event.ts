@@ -1,7 +1,22 @@
 import { randomUUID } from "node:crypto";
-import type { Progress } from "../lifecycle/call";
+import type { Call, Progress } from "../lifecycle/call";
 import { isObject, type JsonObject } from "../lifecycle/json";
-import type { Work } from "./work";
+
+/** What an event asks of the lifecycle. */
+export interface Work {
+  call: Call;
+  /** The physical id is the call's, whatever the lifecycle returns. */
+  keepsId?: boolean;
+}
+
+/** What one invocation leaves to the next. */
+export interface Handover {
+  work: Work;
+  progress: Progress;
+  count: number;
+  receivedAt: number;
+  secrets: string[];
+}
 
 /** A request from CloudFormation. */
 export interface Event {
@@ -16,7 +31,7 @@ export interface Event {
   /** Do the work and return the reply, without sending it. */
   Test: boolean;
   /** Our own addition, when one invocation hands over to the next. */
-  Handover?: { work: Work; progress: Progress; count: number; receivedAt: number };
+  Handover?: Handover;
 }
 
 function unwrapSns(payload: unknown): unknown {
@@ -37,7 +52,7 @@ export function eventOf(payload: unknown): Event | undefined {
 
   const url = text("ResponseURL") ?? "";
   const Test = event.Test === true;
-  if (!Test && !(/^https?:\/\//.test(url) && URL.canParse(url))) return undefined;
+  if (!Test && !(/^https?:\/\/[!-~]+$/.test(url) && URL.canParse(url))) return undefined;
   return {
     RequestType: text("RequestType") ?? (Test ? "Create" : ""),
     ResponseURL: url,
@@ -48,7 +63,7 @@ export function eventOf(payload: unknown): Event | undefined {
     ResourceProperties: object("ResourceProperties"),
     OldResourceProperties: object("OldResourceProperties"),
     Test,
-    Handover: event.Handover as Event["Handover"],
+    Handover: event.Handover as Handover | undefined,
   };
 }
 

@@ -1,9 +1,12 @@
 import { systemClock as clock } from "../lifecycle/clock";
 import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { printable } from "../lifecycle/text";
-import { eventOf } from "./event";
-import { serve } from "./invocation";
+import { survivingCrashes } from "./crashes";
+import { eventOf, type Event } from "./event";
+import { Invocation, type Surroundings } from "./invocation";
 import { replyOf, send } from "./reply";
+import { scheduleOf } from "./schedule";
+import { withWatchdog } from "./watchdog";
 
 /** The part of Lambda's context that the handler uses. */
 export interface LambdaContext {
@@ -14,6 +17,7 @@ export interface LambdaContext {
 export type LambdaHandler = (event: unknown, context: LambdaContext) => Promise<unknown>;
 
 const REMEMBERED_REQUESTS = 100;
+const BLOCKED = "The lifecycle blocked its function, as an endless loop does, until the time was up.";
 
 /**
  * Makes a CloudFormation custom-resource handler of a lifecycle. Given a function that loads the lifecycle, it can
@@ -26,6 +30,23 @@ export function lambdaHandler(lifecycle: AnyLifecycle | (() => AnyLifecycle | Pr
   const load = typeof lifecycle === "function" ? lifecycle : () => lifecycle;
   const requests = new Map<string, { reply: Promise<string | undefined>; sent?: Promise<void> }>();
 
+  /** A duplicate delivery, or Lambda's retry after a reply that was not accepted, joins the first. */
+  async function answerOnce(event: Event, surroundings: Surroundings): Promise<void> {
+    const { blockedAt, deadline } = surroundings.schedule;
+    const lastResort = { url: event.ResponseURL, reply: replyOf(event, { reason: BLOCKED }), at: blockedAt };
+    const key = [event.StackId, event.LogicalResourceId, event.RequestId, event.Handover?.count].join(" ");
+    const request = requests.get(key) ?? { reply: withWatchdog(lastResort, () => replyTo(event, surroundings)) };
+    requests.set(key, request);
+    for (const old of [...requests.keys()].slice(0, -REMEMBERED_REQUESTS)) requests.delete(old);
+
+    const reply = await request.reply;
+    if (reply === undefined) return;
+    await (request.sent ??= send(event, reply, clock, deadline).catch((error: unknown) => {
+      request.sent = undefined;
+      throw error;
+    }));
+  }
+
   return async (payload, context) => {
     const event = eventOf(payload);
     if (!event) {
@@ -33,25 +54,16 @@ export function lambdaHandler(lifecycle: AnyLifecycle | (() => AnyLifecycle | Pr
       return undefined;
     }
     console.log(printable(`${event.RequestType} of ${event.LogicalResourceId} in ${event.StackId}`));
-    const deadline = clock.now() + context.getRemainingTimeInMillis();
-    const work = async () => {
-      const answer = await serve({ event, load, functionArn: context.invokedFunctionArn, deadline, clock });
-      return answer && replyOf(event, answer);
-    };
-    if (event.Test) return JSON.parse((await work()) ?? "null") as unknown;
-
-    // A duplicate delivery, or Lambda's retry after a reply that was not accepted, joins the first.
-    const key = [event.StackId, event.LogicalResourceId, event.RequestId, event.Handover?.count].join(" ");
-    const request = requests.get(key) ?? { reply: work() };
-    requests.set(key, request);
-    for (const old of [...requests.keys()].slice(0, -REMEMBERED_REQUESTS)) requests.delete(old);
-
-    const reply = await request.reply;
-    if (reply === undefined) return undefined;
-    await (request.sent ??= send(event, reply, clock, deadline).catch((error: unknown) => {
-      request.sent = undefined;
-      throw error;
-    }));
-    return undefined;
+    const schedule = scheduleOf(event, clock.now(), context.getRemainingTimeInMillis());
+    return survivingCrashes(async (crash): Promise<unknown> => {
+      const surroundings = { load, functionArn: context.invokedFunctionArn, schedule, clock, crash };
+      return event.Test ? JSON.parse((await replyTo(event, surroundings)) ?? "null") : answerOnce(event, surroundings);
+    });
   };
+}
+
+async function replyTo(event: Event, surroundings: Surroundings): Promise<string | undefined> {
+  const answer = await new Invocation(event, surroundings).serve();
+  if (answer) console.log(`The answer is ${answer.reason === undefined ? "SUCCESS" : "FAILED"}.`);
+  return answer && replyOf(event, answer);
 }

@@ -1,149 +1,130 @@
-import type * as Lambda from "@aws-sdk/client-lambda";
-import { createClients } from "../aws/clients";
 import { messageOf } from "../aws/errors";
-import { advance, isPending, pauseOf } from "../lifecycle/call";
+import { advance, isPending, pauseOf, type Done } from "../lifecycle/call";
 import type { Clock } from "../lifecycle/clock";
-import { createContext, type LogSink } from "../lifecycle/context";
-import type { AnyLifecycle } from "../lifecycle/lifecycle";
-import { Secrets } from "../lifecycle/text";
-import { REQUEST_PROPERTY } from "./component-protocol";
-import { wasNeverCreated, type Event } from "./event";
+import type { AnyLifecycle, Pending } from "../lifecycle/lifecycle";
+import { componentAnswer, excuse, templateAnswer } from "./answer";
+import { Delivery } from "./delivery";
+import { wasNeverCreated, type Event, type Handover, type Work } from "./event";
+import { handOver, MAX_HANDOVERS } from "./handover";
+import type { History } from "./history";
 import type { Answer } from "./reply";
-import { rollbackOf, type Rollback } from "./rollback";
-import { answerOf, requestOf, workOf, type Delivery } from "./work";
+import type { Schedule } from "./schedule";
+import { workOf } from "./work";
 
-/** Lambda cuts a chain of self-invocations at about 16. */
-const MAX_HANDOVERS = 14;
-/** How long a denial is taken for a new role that has not spread through IAM yet. */
-const ROLE_LAG_MS = 15_000;
-
-export interface Invocation {
-  event: Event;
+export interface Surroundings {
   load: () => AnyLifecycle | Promise<AnyLifecycle>;
   functionArn: string;
-  /** When Lambda ends this invocation. */
-  deadline: number;
+  schedule: Schedule;
   clock: Clock;
+  /** Rejects with an error that nobody caught. */
+  crash: Promise<never>;
+  /** More settings for every AWS client. */
+  settings?: object;
 }
 
-/** Serves an event before the deadline, and never throws. Undefined means that another invocation will answer. */
-export async function serve(invocation: Invocation): Promise<Answer | undefined> {
-  const { event, clock, deadline } = invocation;
-  // A component's resource is only a messenger: what is to be deleted comes as a call of its own.
-  const isMessenger = REQUEST_PROPERTY in event.ResourceProperties;
-  if (event.RequestType === "Delete" && (isMessenger || wasNeverCreated(event))) return {};
+/** One run of the function for one event. */
+export class Invocation {
+  private readonly delivery: Delivery;
+  private lifecycle?: AnyLifecycle;
 
-  const secrets = new Secrets();
-  secrets.add(event.ResponseURL);
-  const warnings: string[] = [];
-  const sink: LogSink = (level, line) => {
-    if (level === "warn") warnings.push(line);
-    console[level === "warn" ? "warn" : "log"](line);
-  };
-  const stop = new AbortController();
-  const contextWith = (deniedUntil?: number) => {
-    const clients = createClients({ region: process.env.AWS_REGION ?? "", clock, deniedUntil });
-    return createContext({ mode: "lambda", clock, signal: stop.signal, clients, secrets, sink });
-  };
-  let context = contextWith();
-  let lookup: Promise<Rollback | undefined> | undefined;
-  const rollback = () => (lookup ??= rollbackOf(event, context));
-  let delivery: Delivery | undefined;
+  constructor(
+    private readonly event: Event,
+    private readonly surroundings: Surroundings,
+  ) {
+    this.delivery = new Delivery(event, surroundings.clock, surroundings.settings);
+  }
 
-  // What is kept back is for the look at a rollback, and for the reply.
-  const reserve = Math.min(15_000, (deadline - clock.now()) / 5);
-  try {
-    return await guarded(deadline - reserve - clock.now(), async () => {
-      const request = requestOf(event);
-      if (request?.freshRole && !event.Handover) context = contextWith(clock.now() + ROLE_LAG_MS);
-      delivery = { event, request, lifecycle: await loaded(invocation), context, secrets, warnings, rollback };
-      return perform(delivery, invocation);
-    });
-  } catch (error) {
-    stop.abort();
-    const reason = context.redact(messageOf(error));
+  /** Comes to an answer in time, and never throws. Undefined means that a later invocation will answer. */
+  async serve(): Promise<Answer | undefined> {
+    const { event, delivery } = this;
+    // A component's resource is only a messenger: what is to be deleted comes as a call of its own.
+    if (event.RequestType === "Delete" && (delivery.request || wasNeverCreated(event))) return {};
+
+    const answer = await this.attempt().catch((error: unknown): Answer => ({ reason: messageOf(error) }));
+    delivery.abort();
+    return answer?.reason === undefined ? answer : this.failed(answer.id, delivery.context.redact(answer.reason));
+  }
+
+  private async attempt(): Promise<Answer | undefined> {
+    const { schedule, crash, functionArn } = this.surroundings;
+    const outcome = await this.by(schedule.workEndsAt, Promise.race([crash, this.perform()]));
+    if (!("progress" in outcome)) return outcome;
+    // Apart from the work, so that a hand-over which begins at the last moment is not cut short and answered twice.
+    await this.by(schedule.answerBy, handOver(this.event, outcome, functionArn, this.delivery.context));
+    return undefined;
+  }
+
+  private async perform(): Promise<Answer | Handover> {
+    const { event, delivery } = this;
+    const lifecycle = (this.lifecycle = await loaded(this.surroundings.load));
+    const work = event.Handover?.work ?? (await workOf(lifecycle, delivery));
+    if (!work) return delivery.request ? componentAnswer(lifecycle, delivery, {}) : {};
+
+    const step = await this.pursue(lifecycle, work);
+    if (!isPending(step)) {
+      return delivery.request
+        ? componentAnswer(lifecycle, delivery, step)
+        : templateAnswer(lifecycle, delivery, work, step);
+    }
+    const count = (event.Handover?.count ?? 0) + 1;
+    if (count > MAX_HANDOVERS) throw this.overdue();
+    const { receivedAt } = this.surroundings.schedule;
+    return { work, progress: step, count, receivedAt, secrets: [...delivery.secrets.all] };
+  }
+
+  /** Begins or resumes the work, and polls it until it is done or must be handed over. */
+  private async pursue(lifecycle: AnyLifecycle, { call }: Work): Promise<Done | Pending<unknown>> {
+    const { clock, schedule } = this.surroundings;
+    const { context } = this.delivery;
+    const isRollback = async () => (await this.delivery.history()).isRollback === true;
+    for (let progress = this.event.Handover?.progress; ;) {
+      // Work that was given up wakes with the container's next event, and must then do no more.
+      context.signal.throwIfAborted();
+      const step = await advance(lifecycle, call, progress, context, isRollback);
+      if (!isPending(step)) return step;
+      progress = step;
+      const wakeAt = Math.min(clock.now() + pauseOf(step), schedule.handOverAt, schedule.workEndsAt);
+      await clock.sleep(Math.max(0, wakeAt - clock.now()));
+      if (wakeAt === schedule.handOverAt) return step;
+      if (wakeAt === schedule.workEndsAt) throw this.overdue();
+    }
+  }
+
+  private async failed(id: string | undefined, reason: string): Promise<Answer> {
+    const { event, delivery } = this;
     console.error(reason);
-    const served = delivery;
-    if (!served || served.lifecycle.readOnly) return { reason };
-    // A failure during a rollback would leave the stack in UPDATE_ROLLBACK_FAILED.
-    const excuse = async () => ((await rollback()) ? answerOf(served, undefined, {}) : { reason });
-    return await guarded(reserve / 2, excuse).catch(() => ({ reason }));
-  } finally {
-    stop.abort();
+    if (event.RequestType === "Delete") {
+      const wayOut = `If the stack's deletion fails on this, delete it again, or with --retain-resources ${event.LogicalResourceId} to skip this step.`;
+      return { reason: `${reason}\n${wayOut}` };
+    }
+    const history = await this.by(this.surroundings.schedule.answerBy, delivery.history()).catch((): History => ({}));
+    if (!history.isRollback) return { id, reason };
+    console.warn("Answering SUCCESS all the same, since a failure in a rollback would leave the stack stuck.");
+    return excuse(this.lifecycle, delivery, history.earlierId);
+  }
+
+  /** Stops waiting for a promise at a set time. */
+  private by<Value>(time: number, promise: Promise<Value>): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => reject(this.overdue()), Math.max(0, time - this.surroundings.clock.now()));
+      void promise.then(resolve, reject).finally(() => clearTimeout(timer));
+    });
+  }
+
+  private overdue(): Error {
+    const { clock, schedule } = this.surroundings;
+    const seconds = Math.round((clock.now() - schedule.receivedAt) / 1000);
+    const limit = schedule.handOverAt === Infinity ? "ServiceTimeout" : "the function's timeout";
+    return new Error(`The work had not finished after ${seconds} s, and ${limit} allows no more. It may still go on.`);
   }
 }
 
-async function loaded({ load }: Invocation): Promise<AnyLifecycle> {
+async function loaded(load: Surroundings["load"]): Promise<AnyLifecycle> {
   try {
     const lifecycle = (await load()) as AnyLifecycle | undefined;
     if (!lifecycle?.schema) throw new Error("its file does not export it");
     return lifecycle;
   } catch (error) {
-    throw new Error(`The lifecycle failed to load: ${messageOf(error)}`, { cause: error });
-  }
-}
-
-async function perform(delivery: Delivery, invocation: Invocation): Promise<Answer | undefined> {
-  const { event, lifecycle, context } = delivery;
-  const { clock, deadline } = invocation;
-  const handOverAt = deadline - Math.min(120_000, (deadline - clock.now()) / 2);
-  const { count = 0, receivedAt = clock.now() } = event.Handover ?? {};
-  const patience = (Number(event.ResourceProperties.ServiceTimeout) || 3600) * 1000;
-  const giveUpAt = receivedAt + patience - Math.min(60_000, patience / 10);
-  const isRollback = async () => !delivery.request && Boolean(await delivery.rollback());
-
-  const work = event.Handover?.work ?? (await workOf(delivery));
-  if (!work) return answerOf(delivery, work, {});
-
-  let progress = event.Handover?.progress;
-  for (;;) {
-    const step = await advance(lifecycle, work.call, progress, context, isRollback);
-    context.signal.throwIfAborted();
-    if (!isPending(step)) return answerOf(delivery, work, step);
-    progress = step;
-    await clock.sleep(Math.max(0, Math.min(pauseOf(step), handOverAt - clock.now(), giveUpAt - clock.now())));
-    const outOfTime = clock.now() >= handOverAt;
-    if (clock.now() >= giveUpAt || (outOfTime && count >= MAX_HANDOVERS)) {
-      const seconds = Math.round((clock.now() - receivedAt) / 1000);
-      throw new Error(
-        `The work was still going after ${seconds} s, and CloudFormation can wait no longer. It may yet finish.`,
-      );
-    }
-    if (outOfTime) break;
-  }
-
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- most requests never pay for loading it
-  const { LambdaClient, InvokeCommand } = require("@aws-sdk/client-lambda") as typeof Lambda;
-  const next: Event = { ...event, Handover: { work, progress, count: count + 1, receivedAt } };
-  const invoke = {
-    FunctionName: invocation.functionArn,
-    InvocationType: "Event",
-    Payload: JSON.stringify(next),
-  } as const;
-  await context.client(LambdaClient).send(new InvokeCommand(invoke));
-  context.log.info("The work goes on in a new invocation.");
-  return undefined;
-}
-
-/** Rejects when the work does, takes too long, or throws where nobody catches it, which would end the process. */
-async function guarded<Value>(milliseconds: number, work: () => Promise<Value>): Promise<Value> {
-  let fail: (error: unknown) => void = () => undefined;
-  const failure = new Promise<never>((_, reject) => (fail = reject));
-  const late = new Error(
-    `The lifecycle did not finish in the ${Math.round(milliseconds / 1000)} s that its function had.`,
-  );
-  const timer = setTimeout(fail, milliseconds, late);
-
-  const emitter: NodeJS.EventEmitter = process;
-  const restores = ["uncaughtException", "unhandledRejection"].map((name) => {
-    const runtimes = emitter.listeners(name) as (() => void)[];
-    emitter.removeAllListeners(name).on(name, fail);
-    return () => runtimes.reduce((it, listener) => it.on(name, listener), emitter.off(name, fail));
-  });
-  try {
-    return await Promise.race([failure, work()]);
-  } finally {
-    clearTimeout(timer);
-    for (const restore of restores) restore();
+    throw new Error("The lifecycle failed to load", { cause: error });
   }
 }

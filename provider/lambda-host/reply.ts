@@ -5,7 +5,7 @@ import { printable } from "../lifecycle/text";
 import { NEVER_CREATED, type Event } from "./event";
 
 const MAX_BYTES = 4096;
-const TRIES = 6;
+const TRIES = 10;
 
 /** What a request came to. With a reason, it is a failure. */
 export interface Answer {
@@ -34,7 +34,7 @@ export function oversize(event: Event, answer: Answer): string | undefined {
   if (bytes <= MAX_BYTES) return undefined;
   return (
     `The reply would be ${bytes} bytes, and CloudFormation takes ${MAX_BYTES}. ` +
-    'Ask for less data (keys on a dictionary, outputPaths on an AWS call), or use mode "local".'
+    'Ask for less data (keys on a dictionary, outputPaths on an AWS call), or in Pulumi use mode "local".'
   );
 }
 
@@ -44,9 +44,11 @@ export function replyOf(event: Event, answer: Answer): string {
   if (reason === undefined) return serialise(event, answer);
 
   const line = printable(reason)
-    .replace(/\s*\n\s*/g, " | ")
     .replace(/[\t\u2028\u2029]/g, " ")
-    .trim();
+    .split("\n")
+    .map((part) => part.trim())
+    .filter(Boolean)
+    .join(" | ");
   const characters = Array.from(line || "The lifecycle failed and gave no reason.");
   // An id of control characters grows sixfold in JSON, and would leave no room for a reason.
   const id = oversize(event, { id: answer.id, reason: " ".repeat(200) }) ? undefined : answer.id;
@@ -76,7 +78,7 @@ export async function send({ ResponseURL }: Event, reply: string, clock: Clock, 
     const timeout = Math.max(200, Math.min(5000, Math.floor((deadline - clock.now()) / 2)));
     const status = await put(ResponseURL, reply, timeout);
     if (status >= 200 && status < 300) return;
-    const pause = 50 * 2 ** tries;
+    const pause = Math.min(50 * 2 ** tries, 10_000);
     if (tries === TRIES || clock.now() + pause >= deadline) {
       throw new Error(`CloudFormation did not accept the reply: ${status ? `HTTP ${status}` : "no answer"}.`);
     }

@@ -1,5 +1,5 @@
 import type { Logger } from "../lifecycle/context";
-import { isObject, mapEntries, valueAt, type JsonObject } from "../lifecycle/json";
+import { isObject, mapEntries, toJson, valueAt, type JsonObject } from "../lifecycle/json";
 import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { refuse, validate } from "../lifecycle/properties";
 import { lowerFirst, upperFirst } from "../lifecycle/text";
@@ -38,8 +38,10 @@ export function attributesOf(
   data: JsonObject,
   resource: { id: string; template: JsonObject },
 ): Record<string, string> {
-  return (
-    lifecycle.template?.attributes?.(data, resource) ??
-    mapEntries(data, (key, value) => [upperFirst(key), typeof value === "string" ? value : JSON.stringify(value)])
-  );
+  const named =
+    lifecycle.template?.attributes?.(data, resource) ?? mapEntries(data, (key, it) => [upperFirst(key), it]);
+  return mapEntries<unknown, string>(toJson(named), (key, it) => [
+    key,
+    typeof it === "string" ? it : JSON.stringify(it),
+  ]);
 }

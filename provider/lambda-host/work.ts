@@ -1,115 +1,84 @@
+// Which operation of the lifecycle an event means.
 import { messageOf } from "../aws/errors";
-import { partition, type Call, type Done } from "../lifecycle/call";
-import type { Context } from "../lifecycle/context";
+import type { Call } from "../lifecycle/call";
 import { digest, same, type JsonObject } from "../lifecycle/json";
 import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { identityOf, parse, resourceIdOf } from "../lifecycle/properties";
-import type { Secrets } from "../lifecycle/text";
-import { encode, REQUEST_PROPERTY, RESPONSE_ATTRIBUTE, type Request, type Response } from "./component-protocol";
-import type { Event } from "./event";
-import { oversize, type Answer } from "./reply";
-import type { Rollback } from "./rollback";
-import { attributesOf, inputOf } from "./template-properties";
+import type { Delivery } from "./delivery";
+import { NEVER_CREATED, type Event, type Work } from "./event";
+import { inputOf } from "./template-properties";
 
-/** What an event asks of the lifecycle. */
-export interface Work {
-  call: Call;
-  /** The physical id stays, whatever the call returns. */
-  keepsId?: boolean;
-}
-
-/** One event, and all that is needed to serve it. */
-export interface Delivery {
-  event: Event;
-  /** Present when the resource is a component's and not a template's. */
-  request: Request | undefined;
-  lifecycle: AnyLifecycle;
-  context: Context;
-  secrets: Secrets;
-  warnings: string[];
-  rollback(): Promise<Rollback | undefined>;
-}
-
-export function requestOf({ ResourceProperties }: Event): Request | undefined {
-  const text = ResourceProperties[REQUEST_PROPERTY];
-  if (typeof text !== "string") return undefined;
-  const request = JSON.parse(text) as { format: unknown };
-  if (request.format !== 1) throw new Error("This function is older than the component that calls it. Upgrade it.");
-  return request as Request;
-}
-
-async function checked({ lifecycle, context }: Delivery, input: unknown): Promise<JsonObject> {
-  const pinned: unknown = await lifecycle.check?.(await parse(lifecycle, input), { ...context, secretProperties: [] });
-  return { ...(input as JsonObject), ...(pinned as JsonObject | undefined) };
-}
-
-/** Decides which operation an event means, if any. */
-export async function workOf(delivery: Delivery): Promise<Work | undefined> {
-  const { event, request, lifecycle, context } = delivery;
-  if (request) return request.call && { call: request.call };
-
-  const read = (properties: JsonObject) => inputOf(lifecycle, properties, context.log);
-  const callOf = (operation: Call["operation"], input: unknown, previous?: unknown): Call => {
-    // The stack's ARN ends in a random part, which is left out so that a stack made anew finds its earlier runs.
-    const place = [event.StackId.replace(/\/[^/]*$/, ""), event.LogicalResourceId];
-    const resourceId = resourceIdOf(event.LogicalResourceId, place, identityOf(lifecycle, input));
-    const changeId = digest(place, event.RequestId);
-    return { operation, input, previous, id: event.PhysicalResourceId, resourceId, changeId, attemptId: changeId };
-  };
-
-  if (event.RequestType === "Delete") {
-    const input = await read(event.ResourceProperties).catch((error: unknown) => {
-      context.log.warn(`Nothing to delete, since these properties cannot have created anything. ${messageOf(error)}`);
-    });
-    return input ? { call: callOf("delete", input), keepsId: true } : undefined;
+/** Undefined when there is nothing to do. */
+export async function workOf(lifecycle: AnyLifecycle, delivery: Delivery): Promise<Work | undefined> {
+  const { event, request, context } = delivery;
+  if (request) {
+    if (request.format === 1) return request.call && { call: request.call };
+    throw new Error("This function cannot read the component's request. If it is of an older release, upgrade it.");
   }
+  if (event.RequestType === "Delete") return deletionOf(lifecycle, delivery);
+  if (!/^(Create|Update)$/.test(event.RequestType)) throw new Error("RequestType must be Create, Update or Delete.");
 
-  const input = await checked(delivery, await read(event.ResourceProperties));
-  if (event.RequestType === "Create") return { call: callOf("create", input) };
-  if (event.RequestType !== "Update") throw new Error("RequestType must be Create, Update or Delete.");
-  if (lifecycle.readOnly) return { call: callOf("create", input), keepsId: true };
-
-  // Old properties that are malformed were refused: this is their rollback, and nothing has changed.
-  const old = await read(event.OldResourceProperties).catch(() => input);
-  let previous = await checked(delivery, old).catch(() => old);
-  if (!same(identityOf(lifecycle, input), identityOf(lifecycle, previous))) {
-    const call = callOf("create", input);
-    // The rollback of a failed replacement looks like a replacement, but the resource it asks for is still there.
-    if (call.resourceId !== call.id && !(await delivery.rollback())?.failedHere) return { call };
-    previous = input;
-  }
-  const takesNewId = lifecycle.template?.takesNewId?.(await parse(lifecycle, input), await parse(lifecycle, previous));
-  return { call: callOf("update", input, previous), keepsId: !takesNewId };
-}
-
-/** The answer to an event whose work, if it had any, is done. */
-export function answerOf(delivery: Delivery, work: Work | undefined, done: Done): Answer {
-  const { event, lifecycle } = delivery;
-  if (delivery.request) return componentAnswer(delivery, done);
-  if (event.RequestType === "Delete") return {};
-
-  const fresh = work?.call.operation === "create" ? (done.id ?? work.call.resourceId) : done.id;
-  const id = (work?.keepsId ? undefined : fresh) ?? event.PhysicalResourceId ?? event.LogicalResourceId;
-  const attributes = attributesOf(lifecycle, done.data ?? {}, { id, template: event.ResourceProperties });
-  return { id, attributes, noEcho: Object.keys(partition(done, delivery.secrets).secrets).length > 0 };
-}
-
-function componentAnswer({ event, lifecycle, secrets: known, warnings }: Delivery, done: Done): Answer {
-  const answer = (response: Response) => ({
-    id: event.LogicalResourceId,
-    attributes: { [RESPONSE_ATTRIBUTE]: encode(response) },
+  const written = await inputOf(lifecycle, event.ResourceProperties, context.log);
+  const checked: unknown = await lifecycle.check?.(await parse(lifecycle, written), {
+    ...context,
+    secretProperties: [],
   });
-  const { data, secrets } = partition(done, known);
-  const withheld = Object.keys(secrets).length > 0;
-  const secretId = known.areIn(done.id);
-  const id = secretId ? undefined : done.id;
-  if (secretId || (withheld && !lifecycle.fetchSecrets)) {
-    const undeliverable = 'The result holds a secret, and a stack\'s outputs are not private. Use mode "local".';
-    return answer({ id, undeliverable });
+  const pins = (checked ?? {}) as JsonObject;
+  const creation = callOf(lifecycle, event, "create", { ...written, ...pins });
+  if (event.RequestType === "Create" || event.PhysicalResourceId === NEVER_CREATED) return { call: creation };
+  if (lifecycle.readOnly) return { call: creation, keepsId: true };
+
+  // The old properties had their warnings when they were new.
+  const silent = { ...context.log, warn: () => undefined };
+  const old = await inputOf(lifecycle, event.OldResourceProperties, silent).catch(() => undefined);
+  // Nothing remembers what was pinned last time, so a pin counts as unchanged just where its property is.
+  const keptPins = Object.entries(pins).filter(([key]) => same(old?.[key], written[key]));
+  return updateOf(lifecycle, delivery, creation, old && { ...old, ...Object.fromEntries(keptPins) });
+}
+
+async function deletionOf(lifecycle: AnyLifecycle, { event, context }: Delivery): Promise<Work | undefined> {
+  try {
+    const input = await inputOf(lifecycle, event.ResourceProperties, context.log);
+    return { call: callOf(lifecycle, event, "delete", input) };
+  } catch (error) {
+    context.log.warn(`Nothing to delete, since these properties cannot have created anything. ${messageOf(error)}`);
+    return undefined;
   }
-  const response = { id, data: done.data && data, withheld };
-  const withWarnings = answer({ ...response, warnings });
-  if (!oversize(event, withWarnings)) return withWarnings;
-  const undeliverable = oversize(event, answer(response));
-  return answer(undeliverable ? { id, undeliverable } : response);
+}
+
+/** @param previous Undefined where the old properties are malformed. */
+async function updateOf(
+  lifecycle: AnyLifecycle,
+  delivery: Delivery,
+  creation: Call,
+  previous: JsonObject | undefined,
+): Promise<Work> {
+  const { input } = creation;
+  const updateFrom = (previous: unknown, id = creation.id): Call => ({
+    ...creation,
+    operation: "update",
+    previous,
+    id,
+  });
+  const takesNewId = lifecycle.template?.takesNewId?.(
+    await parse(lifecycle, input),
+    await parse(lifecycle, previous ?? input),
+  );
+  if (previous && same(identityOf(lifecycle, input), identityOf(lifecycle, previous))) {
+    return { call: updateFrom(previous), keepsId: !takesNewId };
+  }
+
+  // A rollback asks for a resource that is still there: an update with malformed properties changed nothing, and what
+  // is replaced goes only at clean-up. Where the stack's events cannot be read, the event gives a hint.
+  const { isRollback = !previous || creation.resourceId === creation.id, earlierId } = await delivery.history();
+  if (isRollback) return { call: updateFrom(input, earlierId), keepsId: true };
+  return { call: creation, keepsId: !previous && takesNewId === false };
+}
+
+function callOf(lifecycle: AnyLifecycle, event: Event, operation: Call["operation"], input: unknown): Call {
+  // The stack's ARN ends in a random part, which is left out so that a stack made anew finds its earlier runs.
+  const place = [event.StackId.replace(/\/[^/]*$/, ""), event.LogicalResourceId];
+  const resourceId = resourceIdOf(event.LogicalResourceId, place, identityOf(lifecycle, input));
+  const changeId = digest(place, event.RequestId);
+  return { operation, input, id: event.PhysicalResourceId, resourceId, changeId, attemptId: changeId };
 }

@@ -3,15 +3,15 @@ import { parseArgs } from "node:util";
 import { suggest } from "../lifecycle/nearest";
 import { printable } from "../lifecycle/text";
 import { HANDLER_TYPES } from "../lifecycles/built-ins";
-import { sharedTemplate } from "./shared";
+import { parametersOf, sharedTemplate } from "./shared";
 
 const USAGE = "Usage: pulumi-aws-custom-resources template <Type>";
 
 function help(): string {
   const types = HANDLER_TYPES.map((type) => {
-    const parameters = Object.entries(sharedTemplate(type).Parameters ?? {}).map(([name, parameter]) => {
-      const { Description, Default } = parameter as { Description: string; Default?: unknown };
-      return `    ${name.padEnd(17)} ${Description} (${Default === undefined ? "required" : `default ${JSON.stringify(Default)}`})`;
+    const parameters = [...parametersOf(type)].map(([name, { Description, Default }]) => {
+      const otherwise = Default === undefined ? "required" : `default ${JSON.stringify(Default)}`;
+      return `    ${name.padEnd(17)} ${Description} (${otherwise})`;
     });
     return [`  ${type}`, ...parameters].join("\n");
   });
@@ -30,10 +30,12 @@ Example:
 function run(args: string[]): string {
   const { values, positionals } = parseArgs({
     args,
-    allowPositionals: true,
+    strict: false,
     options: { help: { type: "boolean", short: "h" } },
   });
   if (values.help) return help();
+  const [option] = Object.keys(values);
+  if (option) throw new Error(`There is no option "${option}". A template's parameters are set when it is deployed.`);
   const [command, name, ...more] = positionals;
   if (command !== "template" || name === undefined || more.length) {
     throw new Error(`Give the command "template" and one type: ${HANDLER_TYPES.join(", ")}.`);

@@ -1,44 +1,23 @@
 // The templates of functions that many stacks share. Their parameters narrow the role.
 import type { JsonObject } from "../lifecycle/json";
 import type { HandlerType } from "../lifecycles/built-ins";
-import { builtInCode, FUNCTION_ARN, functionResources, LOG_RETENTION_DAYS, statementOf } from "./function";
+import { builtInCode, FUNCTION_ARN, functionResources, statementOf } from "./function";
+import { accepts, PARAMETERS, type Parameter, type ParameterName } from "./parameters";
 import type { Template } from "./template";
 
-const list = (Description: string, Default?: string) => ({ Type: "CommaDelimitedList", Description, Default });
-
-const PARAMETERS = {
-  ExportPrefix: {
-    Type: "String",
-    Description: "The token is exported as <prefix>-<Type>ServiceToken",
-    Default: "custom-resources",
-  },
-  LogRetentionDays: { Type: "Number", Description: "How long the function's log is kept", Default: LOG_RETENTION_DAYS },
-  ParameterPaths: {
-    ...list("Parameters that may be read, with all below them, as in /shop/prod", "/*"),
-    AllowedPattern: "(/[\\w.*-]+)+",
-  },
-  KmsKeyArns: list("Keys that may decrypt a SecureString", "*"),
-  SecretArns: list("Secrets that may be read through /aws/reference/secretsmanager/", ""),
-  ClusterArns: list("Clusters in which tasks may run", "*"),
-  PassRoleArns: list("Task and execution roles that may be passed to ECS. Empty if the tasks have none"),
-  Actions: list("IAM actions that the calls need, as in ec2:DescribeAddresses"),
-};
-
-export type ParameterName = keyof typeof PARAMETERS;
-
-/** Lists that may be empty. IAM refuses a statement without resources, so theirs are then left out. */
-const MAY_BE_EMPTY: ParameterName[] = ["SecretArns", "PassRoleArns"];
-
 const ref = (Ref: ParameterName) => ({ Ref });
+/** IAM refuses a statement without resources, so that of an empty list is left out. */
 const ifGiven = (name: ParameterName, statement: JsonObject) => ({
   "Fn::If": [`Has${name}`, statement, { Ref: "AWS::NoValue" }],
 });
 
+/** Of any account, since a parameter may be shared from another, and a public one has none. */
+const PARAMETER = "arn:*:ssm:*:*:parameter";
+
 /** An ARN for each of the paths. A template has no loop, but can join a list and split it again. */
 function parameterArns(suffix: string): JsonObject {
-  const prefix = "arn:*:ssm:*:*:parameter";
-  const joined = { "Fn::Join": [`${suffix},${prefix}`, ref("ParameterPaths")] };
-  return { "Fn::Split": [",", { "Fn::Join": ["", [prefix, joined, suffix]] }] };
+  const joined = { "Fn::Join": [`${suffix},${PARAMETER}`, ref("ParameterPaths")] };
+  return { "Fn::Split": [",", { "Fn::Join": ["", [PARAMETER, joined, suffix]] }] };
 }
 
 const reading = (actions: string[]) => [
@@ -46,8 +25,12 @@ const reading = (actions: string[]) => [
   statementOf({
     actions: ["kms:Decrypt"],
     resources: ref("KmsKeyArns"),
-    conditions: { StringLike: { "kms:ViaService": "ssm.*" } },
+    conditions: { StringLike: { "kms:ViaService": ["ssm.*", "secretsmanager.*"] } },
   }),
+  ifGiven(
+    "SecretArns",
+    statementOf({ actions: ["ssm:GetParameters"], resources: [`${PARAMETER}/aws/reference/secretsmanager/*`] }),
+  ),
   ifGiven("SecretArns", statementOf({ actions: ["secretsmanager:GetSecretValue"], resources: ref("SecretArns") })),
 ];
 
@@ -90,31 +73,34 @@ const ROLES: Record<HandlerType, { parameters: ParameterName[]; statements: Json
           conditions: { StringEquals: { "iam:PassedToService": "ecs-tasks.amazonaws.com" } },
         }),
       ),
-      seeingRollbacks,
     ],
   },
   AwsCustomResource: {
     parameters: ["Actions"],
-    statements: [statementOf({ actions: ref("Actions") }), seeingRollbacks],
+    statements: [statementOf({ actions: ref("Actions") })],
   },
 };
+
+export function parametersOf(type: HandlerType): Map<ParameterName, Parameter> {
+  const names: ParameterName[] = [...ROLES[type].parameters, "ExportPrefix", "LogRetentionDays"];
+  return new Map(names.map((name) => [name, PARAMETERS[name]]));
+}
 
 /** The template of a built-in's function, which exports its service token. */
 export function sharedTemplate(type: HandlerType): Template {
   const { parameters, statements, conditions } = ROLES[type];
-  const names: ParameterName[] = [...parameters, "ExportPrefix", "LogRetentionDays"];
-  const given = MAY_BE_EMPTY.filter((name) => names.includes(name)).map(
-    (name) => [`Has${name}`, { "Fn::Not": [{ "Fn::Equals": [{ "Fn::Join": ["", ref(name)] }, ""] }] }] as const,
-  );
+  const given = parameters
+    .filter((name) => accepts(PARAMETERS[name], ""))
+    .map((name) => [`Has${name}`, { "Fn::Not": [{ "Fn::Equals": [{ "Fn::Join": ["", ref(name)] }, ""] }] }] as const);
   const code = { ZipFile: builtInCode(type) };
   return {
     Description: `The function behind Custom::${type}, by pulumi-aws-custom-resources`,
-    Parameters: Object.fromEntries(names.map((name) => [name, PARAMETERS[name]])),
+    Parameters: Object.fromEntries(parametersOf(type)),
     Conditions: given.length ? { ...conditions, ...Object.fromEntries(given) } : undefined,
     Resources: functionResources({
       type,
       code,
-      statements,
+      statements: [...statements, seeingRollbacks],
       handsOver: type === "ECSRunTask",
       retentionDays: ref("LogRetentionDays"),
     }),

@@ -47,11 +47,11 @@ describe("CloudFormation driver: stories", function () {
     assert.notEqual(again.exchanges[0]?.event.StackId, failed.exchanges[0]?.event.StackId);
   });
 
-  it("follows a failed Update with old and new swapped", async () => {
+  it("follows a failed Update with old and new swapped, and deletes a new id that it gave", async () => {
     const driver = await start(GOOD);
     await driver.create({ Id: "a" });
     const failed = await driver.update({ Id: "b", Fail: "Update" });
-    assert.deepEqual(plotOf(failed), ["Update a b", "Update a a", "UPDATE_ROLLBACK_COMPLETE"]);
+    assert.deepEqual(plotOf(failed), ["Update a b", "Update a a", "Delete b b", "UPDATE_ROLLBACK_COMPLETE"]);
     assert.equal(failed.exchanges[1]?.event.OldResourceProperties?.Id, "b");
   });
 

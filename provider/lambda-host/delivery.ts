@@ -1,0 +1,49 @@
+import { createClients } from "../aws/clients";
+import type { Clock } from "../lifecycle/clock";
+import { createContext, type Context, type LogSink } from "../lifecycle/context";
+import { requestIn, type Request } from "./component-protocol";
+import type { Event } from "./event";
+import { PortableSecrets } from "./handover";
+import { historyOf, type History } from "./history";
+
+/** How long a denial is taken for a new role that has not spread through IAM yet. */
+const ROLE_LAG_MS = 15_000;
+
+/** One event in one invocation, with what is learnt while it is served. */
+export class Delivery {
+  /** Present when the resource is a component's and not a template's. */
+  readonly request: Partial<Request> | undefined;
+  readonly context: Context;
+  readonly secrets: PortableSecrets = new PortableSecrets();
+  readonly warnings: string[] = [];
+  private readonly stop = new AbortController();
+  private lookup?: Promise<History>;
+
+  /** @param settings More settings for every AWS client. */
+  constructor(
+    readonly event: Event,
+    clock: Clock,
+    settings?: object,
+  ) {
+    this.request = requestIn(event.ResourceProperties);
+    for (const secret of [event.ResponseURL, ...(event.Handover?.secrets ?? [])]) this.secrets.add(secret);
+    const sink: LogSink = (level, line) => {
+      if (level === "warn") this.warnings.push(line);
+      console[level === "warn" ? "warn" : "log"](line);
+    };
+    const deniedUntil = this.request?.freshRole && !event.Handover ? clock.now() + ROLE_LAG_MS : 0;
+    const clients = createClients({ region: process.env.AWS_REGION ?? "", clock, settings, deniedUntil });
+    const { secrets, stop } = this;
+    this.context = createContext({ mode: "lambda", clock, signal: stop.signal, clients, secrets, sink });
+  }
+
+  /** It costs a call, so it is looked up only where it matters, and once. */
+  history(): Promise<History> {
+    return (this.lookup ??= historyOf(this.event, this.context));
+  }
+
+  /** Tells the lifecycle that nobody waits for it any more. */
+  abort(): void {
+    this.stop.abort();
+  }
+}

@@ -1,0 +1,90 @@
+// The parameters of the shared functions' templates, which are also the args of CustomResourceProvider.
+import { LOG_RETENTION_DAYS } from "./function";
+
+export interface Parameter {
+  Type: "String" | "Number" | "CommaDelimitedList";
+  Description: string;
+  Default?: string | number;
+  AllowedPattern?: string;
+  AllowedValues?: number[];
+  ConstraintDescription: string;
+}
+
+export type ParameterName =
+  | "ParameterPaths"
+  | "KmsKeyArns"
+  | "SecretArns"
+  | "ClusterArns"
+  | "PassRoleArns"
+  | "Actions"
+  | "ExportPrefix"
+  | "LogRetentionDays";
+
+/** What CloudWatch Logs accepts. */
+const RETENTIONS = [
+  1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 2192, 2557, 2922, 3288, 3653,
+];
+
+/** For a list, the pattern holds for each item. */
+const allowing = (AllowedPattern: string, form: string) => ({
+  AllowedPattern,
+  ConstraintDescription: `must be ${form}`,
+});
+const list = (Description: string, Default: string | undefined, pattern: string, form: string): Parameter => ({
+  Type: "CommaDelimitedList",
+  Description,
+  Default,
+  ...allowing(pattern, form),
+});
+
+export const PARAMETERS: Record<ParameterName, Parameter> = {
+  ParameterPaths: list(
+    "Parameters that may be read, each with all below it",
+    "/*",
+    "(/[\\w.*-]+)+",
+    "paths such as /shop/prod",
+  ),
+  KmsKeyArns: list(
+    "Keys that may decrypt a SecureString or a secret",
+    "*",
+    "\\*|arn:.+:key/.+",
+    "the ARNs of keys, not of aliases",
+  ),
+  SecretArns: list(
+    "Secrets that may be read through /aws/reference/secretsmanager/",
+    "",
+    "(\\*|arn:.+:secret:.+)?",
+    "the ARNs of secrets",
+  ),
+  ClusterArns: list("Clusters in which tasks may run", "*", "\\*|arn:.+:cluster/.+", "the ARNs of clusters"),
+  PassRoleArns: list(
+    "Task and execution roles that may be passed to ECS. Empty if there are none",
+    undefined,
+    "(\\*|arn:.+:role/.+)?",
+    "the ARNs of roles",
+  ),
+  Actions: list(
+    "IAM actions that the calls need",
+    undefined,
+    "\\*|[\\w-]+:[\\w*]+",
+    "IAM actions such as ec2:DescribeAddresses",
+  ),
+  ExportPrefix: {
+    Type: "String",
+    Description: "The token is exported as <prefix>-<Type>ServiceToken",
+    Default: "custom-resources",
+    ...allowing("[A-Za-z0-9:-]+", "letters, digits, colons and hyphens"),
+  },
+  LogRetentionDays: {
+    Type: "Number",
+    Description: "How long the function's log is kept",
+    Default: LOG_RETENTION_DAYS,
+    AllowedValues: RETENTIONS,
+    ConstraintDescription: `must be one of ${RETENTIONS.join(", ")}`,
+  },
+};
+
+/** Whether CloudFormation would take this value, or this item of a list. */
+export function accepts({ AllowedPattern = ".*", AllowedValues }: Parameter, value: string): boolean {
+  return AllowedValues?.map(String).includes(value) ?? new RegExp(`^(${AllowedPattern})$`).test(value);
+}

@@ -1,0 +1,24 @@
+import assert from "node:assert/strict";
+import { CloudFormationDriver } from "pulumi-aws-custom-resources/testing";
+import { scripted } from "./scripted";
+
+describe("the Lambda host, against a real deadline", function () {
+  this.timeout(120_000);
+  let driver: CloudFormationDriver;
+  afterEach(() => driver.stop());
+
+  it("answers for a lifecycle that hangs, before the function's time is up", async () => {
+    driver = await CloudFormationDriver.start({ lifecycle: scripted, timeoutSeconds: 12 });
+    const { reason, stackStatus, exchanges } = await driver.create({ Name: "a", Create: "hang" });
+    assert.match(reason!, /had not finished after \d+ s, and the function's timeout allows no more/);
+    assert.deepEqual(exchanges[0]?.invocations, [{ container: 1, ending: "returned" }]);
+    assert.deepEqual([exchanges[0]?.acceptedPuts, stackStatus], [1, "ROLLBACK_COMPLETE"]);
+  });
+
+  it("answers for a lifecycle that never yields, and again in each of Lambda's retries", async () => {
+    driver = await CloudFormationDriver.start({ lifecycle: scripted, timeoutSeconds: 5 });
+    const { reason, stackStatus } = await driver.create({ Name: "a", Create: "loop", ServiceTimeout: 1 });
+    assert.match(reason!, /blocked its function, as an endless loop does/);
+    assert.equal(stackStatus, "ROLLBACK_COMPLETE");
+  });
+});
