@@ -3,8 +3,18 @@ import { defineConfig } from "eslint/config";
 import globals from "globals";
 import ts from "typescript-eslint";
 
-const forbid = (...patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
-const sdk = { regex: "(^|/)sdk(/|$)", message: "provider/ never imports sdk/." };
+/** `no-restricted-imports` does not see a module that is loaded late, by `require` or `import()`. */
+function lateLoading({ regex, message }) {
+  const matches = `value=/${regex.replaceAll("/", "\\x2f")}/`;
+  const selector = `CallExpression[callee.name=/require$/i][arguments.0.${matches}], ImportExpression[source.${matches}]`;
+  return { selector, message };
+}
+
+const forbid = (...patterns) => ({
+  "no-restricted-imports": ["error", { patterns }],
+  "no-restricted-syntax": ["error", ...patterns.map(lateLoading)],
+});
+const sdk = { regex: "(^|/)sdk(/|$)|^pulumi-aws-custom-resources$", message: "provider/ never imports sdk/." };
 const pulumi = { regex: "^@pulumi/", message: "Within provider/, only the local host may load Pulumi." };
 const localHost = { regex: "/local-host(/|$)", message: "Only sdk/ imports the local host." };
 const lambdaHost = { regex: "/lambda-host(/|$)", message: "A lifecycle knows neither host." };
