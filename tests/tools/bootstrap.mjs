@@ -12,6 +12,7 @@ const COMMANDS = {
   "test:quick": { tools: [], args: [MOCHA, "--ignore", "**/*.slow.test.ts"] },
   demo: { tools: ["pulumi"], args: [...TS_NODE, "tests/demo/demo.ts"] },
   bench: { tools: ["pulumi"], args: [...TS_NODE, "bench/index.ts"] },
+  fixture: { tools: ["pulumi", "python"], args: [...TS_NODE, "tests/packaging/stored-state/write.ts"] },
 };
 
 const checkout = fileURLToPath(new URL("../..", import.meta.url));
