@@ -1,0 +1,3 @@
+name: recipes
+description: Four custom resources, each one lifecycle in one file
+runtime: nodejs
