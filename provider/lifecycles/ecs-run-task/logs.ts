@@ -13,7 +13,7 @@ const LAST_LINES_MS = 500;
 const TAIL_LINES = 20;
 const TAIL_PAGES = 12;
 /** The last lines can arrive after the task has stopped. */
-const LATE_LINES_MS = 2000;
+const LATE_LINES_PAUSES_MS = [2000, 1000, 1000];
 const SLOW_MS = 500;
 const FAULTS_BEFORE_WARNING = 5;
 
@@ -83,23 +83,28 @@ export class TaskLog {
 
   /** The end of a failure's message: the last lines, and where the rest are. */
   async tail(): Promise<string[]> {
+    for (const pause of LATE_LINES_PAUSES_MS) {
+      if (this.cursor.closed) break;
+      await this.context.clock.sleep(pause);
+      const lines = await this.lastLines();
+      if (lines.length) return [`Last lines of ${this.place}:`, ...lines.map((line) => `  ${line}`)];
+    }
+    return [`Its output, if any, is in ${this.place}.`];
+  }
+
+  private async lastLines(): Promise<string[]> {
     const { clock } = this.context;
     const lines: string[] = [];
     let nextToken: string | undefined;
-    let pause = LATE_LINES_MS;
-    for (let pages = 0, misses = 0; pages < TAIL_PAGES && misses < 3 && !this.cursor.closed; pages++) {
-      await clock.sleep(pause);
+    for (let pages = 0; pages < TAIL_PAGES && lines.length < TAIL_LINES; pages++) {
       await clock.sleep(Math.max(0, this.stream.takeTurn() - clock.now()));
       const page = await this.read({ startFromHead: false, nextToken, limit: TAIL_LINES - lines.length });
-      lines.unshift(...(page?.lines ?? []));
       // A page may be empty in mid-stream. The end is the token that was sent, coming back.
-      if (page && (lines.length >= TAIL_LINES || page.backward === nextToken)) break;
-      nextToken = page?.backward ?? nextToken;
-      pause = page ? 0 : 1000;
-      if (!page) misses++;
+      lines.unshift(...(page?.lines ?? []));
+      if (!page || page.backward === nextToken) break;
+      nextToken = page.backward;
     }
-    if (!lines.length) return [`Its output, if any, is in ${this.place}.`];
-    return [`Last lines of ${this.place}:`, ...lines.map((line) => `  ${line}`)];
+    return lines;
   }
 
   private untilDue(): number {
