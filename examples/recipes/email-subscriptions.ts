@@ -14,7 +14,7 @@ import {
 import { defineLifecycle, type Context } from "pulumi-aws-custom-resources/lifecycle";
 import * as v from "valibot";
 
-const schema = v.strictObject({
+const fields = {
   topicArn: v.pipe(v.string(), v.regex(/^arn:[\w-]+:sns:[\w-]+:\d+:[\w-]+$/, "must be the ARN of a standard topic.")),
   /** A String or StringList of addresses, with commas or white space between them. A lone comma means none. */
   parameter: v.pipe(v.string(), v.regex(/^[\w./-]+$/, "must be the name of a parameter.")),
@@ -22,7 +22,8 @@ const schema = v.strictObject({
   serial: v.optional(v.union([v.string(), v.number()])),
   /** Leave this out. `check` sets it, which makes a change of the parameter an update. */
   addresses: v.optional(v.array(v.string())),
-});
+};
+const schema = v.strictObject(fields, ({ expected }) => (expected === "never" ? "is not a property." : "is required."));
 type Properties = v.InferOutput<typeof schema>;
 
 export const emailSubscriptions = defineLifecycle({

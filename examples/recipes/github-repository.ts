@@ -9,7 +9,7 @@ import * as v from "valibot";
 
 const TIMEOUT_MS = 30_000;
 
-const schema = v.strictObject({
+const fields = {
   /** The base URL of GitHub's REST API. The token is sent there, and nowhere else. */
   apiUrl: v.pipe(v.string(), v.regex(/^(https:\/\/|http:\/\/127\.0\.0\.1:\d+(\/|$))/, "must start with https://.")),
   /** The SecureString that holds the token. */
@@ -25,7 +25,8 @@ const schema = v.strictObject({
   private: v.optional(v.boolean(), true),
   /** What the removal of the resource does to the repository. */
   onDelete: v.optional(v.picklist(["archive", "delete"]), "archive"),
-});
+};
+const schema = v.strictObject(fields, ({ expected }) => (expected === "never" ? "is not a property." : "is required."));
 type Properties = v.InferOutput<typeof schema>;
 
 const repositoryReply = v.object({

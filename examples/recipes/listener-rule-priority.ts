@@ -17,13 +17,14 @@ const HIGHEST = 50_000;
 const RANGE = `must be a whole number from 1 to ${HIGHEST}.`;
 const priority = v.pipe(v.number(RANGE), v.integer(RANGE), v.minValue(1, RANGE), v.maxValue(HIGHEST, RANGE));
 
-const schema = v.strictObject({
+const fields = {
   listenerArn: v.pipe(v.string(), v.regex(/^arn:.+:listener\/app\/[\w/-]+$/, "must be the ARN of an ALB's listener.")),
   /** Exactly this priority, or a failure. */
   wanted: v.optional(priority),
   /** Where the search for a free one starts. The default leaves the numbers below it to those who want one. */
   from: v.optional(priority, 1000),
-});
+};
+const schema = v.strictObject(fields, ({ expected }) => (expected === "never" ? "is not a property." : "is required."));
 type Properties = v.InferOutput<typeof schema>;
 
 interface Claim {

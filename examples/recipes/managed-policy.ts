@@ -8,13 +8,14 @@ import * as v from "valibot";
 const OWNER_TAG = "custom-resources:owner";
 const MAX_VERSIONS = 5;
 
-const schema = v.strictObject({
+const fields = {
   name: v.pipe(v.string(), v.regex(/^[\w+=,.@-]{1,128}$/, "must be 1 to 128 letters, digits or _+=,.@-.")),
   path: v.optional(v.pipe(v.string(), v.regex(/^(\/[\w+=,.@-]+)*\/$/, 'must be like "/" or "/team/".')), "/"),
   description: v.optional(v.string()),
   document: v.record(v.string(), v.unknown(), "must be the policy as an object, not as JSON text."),
   tags: v.optional(v.record(v.string(), v.string()), {}),
-});
+};
+const schema = v.strictObject(fields, ({ expected }) => (expected === "never" ? "is not a property." : "is required."));
 type Properties = v.InferOutput<typeof schema>;
 
 export const managedPolicy = defineLifecycle({

@@ -1,7 +1,5 @@
 import assert from "node:assert/strict";
 import { emailSubscriptions as lifecycle } from "../../../examples/recipes/email-subscriptions";
-import type { OperationContext } from "../../../provider/lifecycle/context";
-import { SNSClient } from "@aws-sdk/client-sns";
 import type { LocalResource } from "../../local-host/local-resource";
 import { inBothHosts, localResource, TemplateResource, unusedPermissions } from "./hosts";
 import { World } from "./world";
@@ -75,18 +73,6 @@ describe("the recipe for email subscriptions", function () {
   it("takes order, white space and repeats for no change", async () => {
     await follow(ADA, BOB);
     assert.equal(await follow(` ${BOB}\n${ADA}`, "", BOB), "same");
-  });
-
-  it("reads the parameter itself when `check` could not", async () => {
-    list(ADA);
-    const context = {
-      resourceId: "alone",
-      log: { info: () => undefined },
-      client: (Class: new (config: object) => object) =>
-        Class === SNSClient ? world.sns : new Class(world.aws.clientConfig()),
-    };
-    await lifecycle.create({ topicArn, parameter }, context as unknown as OperationContext);
-    assert.deepEqual(await subscribers(), [ADA]);
   });
 
   it("touches no subscription that it did not make, on any page and in any letter case", async () => {

@@ -56,7 +56,6 @@ describe("the recipe for a listener rule's priority", function () {
     const priorities = await Promise.all([up(), up(), up(), up()]);
     assert.deepEqual(priorities.toSorted(), [1000, 1001, 1002, 1003]);
     for (const priority of priorities) await world.addRule(listenerArn, priority);
-    assert.deepEqual(await unusedPermissions(lifecycle, world.aws, { listenerArn }), ["ssm:DeleteParameter"]);
   });
 
   it("loses a race to another process, and takes the next priority", () =>
@@ -77,9 +76,11 @@ describe("the recipe for a listener rule's priority", function () {
       assert.deepEqual(claimed(), [1000]);
     }));
 
-  it("claims once when a reply is lost", async () => {
+  it("claims once when a reply is lost, and the claim cannot be read at first", async () => {
     world.aws.faults.dropReply("ssm:PutParameter", { times: 1 });
+    world.aws.faults.fail("ssm:GetParameter", { code: "ParameterNotFound", message: "" }, { times: 1 });
     assert.equal(await up(), 1000);
+    assert.deepEqual(await unusedPermissions(lifecycle, world.aws, { listenerArn }), ["ssm:DeleteParameter"]);
     assert.deepEqual(claimed(), [1000]);
   });
 

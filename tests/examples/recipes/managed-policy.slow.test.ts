@@ -94,6 +94,17 @@ describe("the recipe for a managed policy", function () {
     assert.deepEqual(await names(), ["viewer"]);
   });
 
+  it("keeps its policy when a change of region asks for a second of that name", async () => {
+    await resource.up(reader(1));
+    await assert.rejects(resource.up(reader(2), { region: "us-east-1" }), /exists already/);
+    assert.deepEqual(await found(), [documentOf(1), []]);
+  });
+
+  it("names a misspelt property, and a document that is text", async () => {
+    const message = /name: is required\.\ndocument: must be the policy as an object.*\nnam: is not a property/;
+    await assert.rejects(resource.up({ nam: "reader", document: "{}" }), message);
+  });
+
   it("never takes over a policy of the same name", async () => {
     await createByHand();
     await assert.rejects(resource.up(reader(1)), /A policy named reader exists already/);

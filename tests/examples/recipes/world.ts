@@ -7,6 +7,12 @@ import { Shortfalls } from "./shortfalls";
 
 const RESPOND = { Type: "fixed-response", FixedResponseConfig: { StatusCode: "404" } } as const;
 
+export async function addListener(elb: ElasticLoadBalancingV2, Name: string): Promise<string> {
+  const { LoadBalancers: [{ LoadBalancerArn } = {}] = [] } = await elb.createLoadBalancer({ Name });
+  const { Listeners } = await elb.createListener({ LoadBalancerArn, Port: 80, DefaultActions: [RESPOND] });
+  return Listeners![0]!.ListenerArn!;
+}
+
 /** An empty account for each test: the local AWS for SSM and STS, and ministack behind it for the rest. */
 export class World {
   aws!: LocalAws;
@@ -31,10 +37,8 @@ export class World {
     suite.afterEach(() => Promise.all([this.aws.stop(), this.shortfalls.stop()]));
   }
 
-  async addListener(Name = "shop"): Promise<string> {
-    const { LoadBalancers: [{ LoadBalancerArn } = {}] = [] } = await this.elb.createLoadBalancer({ Name });
-    const { Listeners } = await this.elb.createListener({ LoadBalancerArn, Port: 80, DefaultActions: [RESPOND] });
-    return Listeners![0]!.ListenerArn!;
+  addListener(name = "shop"): Promise<string> {
+    return addListener(this.elb, name);
   }
 
   /** Fails if the priority is taken. */
