@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { refuse } from "../lifecycle/properties";
-import { fields, flag, text, textMap, texts } from "../lifecycle/schema";
+import { fields, flag, list, text, textMap, texts } from "../lifecycle/schema";
 
 const UNITS: Record<string, number> = { h: 3600, m: 60, s: 1 };
 
@@ -29,6 +29,15 @@ const role = fields({
   transitiveTagKeys: v.optional(texts),
 });
 
+const webIdentity = fields({ ...session, webIdentityToken: v.optional(text), webIdentityTokenFile: v.optional(text) });
+
+/** YAML reads an id without quotes as a number, and drops its leading zeros. */
+const accountId = v.pipe(
+  v.unknown(),
+  v.transform((id) => (typeof id === "number" ? String(id).padStart(12, "0") : String(id).trim())),
+  v.regex(/^\d{12}$/, "must be an account's id of 12 digits."),
+);
+
 const schema = fields({
   profile: v.optional(text),
   accessKey: v.optional(text),
@@ -37,12 +46,10 @@ const schema = fields({
   sharedConfigFiles: v.optional(texts),
   sharedCredentialsFiles: v.optional(texts),
   assumeRole: v.optional(role),
-  assumeRoles: v.optional(v.array(role, "must be a list.")),
-  assumeRoleWithWebIdentity: v.optional(
-    fields({ ...session, webIdentityToken: v.optional(text), webIdentityTokenFile: v.optional(text) }),
-  ),
-  allowedAccountIds: v.optional(v.array(v.pipe(v.union([text, v.number()]), v.transform(String)), "must be a list.")),
-  forbiddenAccountIds: v.optional(v.array(v.pipe(v.union([text, v.number()]), v.transform(String)), "must be a list.")),
+  assumeRoles: v.optional(list(role)),
+  assumeRoleWithWebIdentity: v.optional(webIdentity),
+  allowedAccountIds: v.optional(list(accountId)),
+  forbiddenAccountIds: v.optional(list(accountId)),
   endpoints: v.optional(v.array(textMap, "must be a list of maps.")),
   stsRegion: v.optional(text),
   useFipsEndpoint: v.optional(flag),
@@ -57,6 +64,7 @@ const schema = fields({
 /** The settings of an AWS provider that say which account to use, and how to reach it. */
 export type AccountSettings = v.InferOutput<typeof schema>;
 export type Role = v.InferOutput<typeof role>;
+export type WebIdentity = v.InferOutput<typeof webIdentity>;
 
 const TEXT_SETTINGS = ["profile", "accessKey", "secretKey", "token", "stsRegion"];
 

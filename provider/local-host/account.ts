@@ -2,9 +2,10 @@ import type * as Sts from "@aws-sdk/client-sts";
 import { createClients, TIMEOUTS, type Clients } from "../aws/clients";
 import { retryStrategy } from "../aws/retry";
 import type { Clock } from "../lifecycle/clock";
-import { parseSettings } from "./account-settings";
+import { parseSettings, type AccountSettings } from "./account-settings";
 import { credentialsOf } from "./credentials";
-import { profileOf } from "./profile";
+import { endpointOf } from "./endpoints";
+import { profileOf, type Profile } from "./profile";
 import type { Declared, Target } from "./record";
 
 /** The one seam for tests: time and the network. */
@@ -19,14 +20,6 @@ export interface Account {
   target(): Promise<Target>;
 }
 
-/** Names for a service in `endpoints`, besides the SDK's own. */
-const ENDPOINT_ALIASES: Record<string, string[]> = {
-  cloudwatchlogs: ["logs", "cloudwatchlog"],
-  elasticloadbalancingv2: ["elbv2"],
-  s3: ["s3api"],
-  sfn: ["stepfunctions"],
-};
-
 /** Opens the account that `@pulumi/aws` would deploy to with these settings, unless they forbid it. */
 export async function openAccount(
   aws: Declared["aws"],
@@ -34,33 +27,29 @@ export async function openAccount(
 ): Promise<Account> {
   const settings = parseSettings(aws.settings);
   const profile = await profileOf(settings);
-  const { env } = process;
-  const region = aws.region ?? [env.AWS_REGION, env.AWS_DEFAULT_REGION, profile.values.region].find(Boolean);
-  if (!region)
-    throw new Error(
-      "No AWS region is set. Run `pulumi config set aws:region eu-west-1`, or set the region arg or AWS_REGION.",
-    );
-  if (!/^[a-z]+(-[a-z]+)+-\d+$/.test(region)) throw new Error('region: must be a region\'s name, such as "eu-west-1".');
-
-  const endpoints = Object.assign({}, ...(settings.endpoints ?? [])) as Partial<Record<string, string>>;
-  const endpointOf = (serviceId: string) => {
-    const name = serviceId.toLowerCase().replaceAll(" ", "");
-    const own = [name, ...(ENDPOINT_ALIASES[name] ?? [])].map((key) => endpoints[key]).find(Boolean);
-    // The SDK finds these by itself, but looks for the last only in AWS_PROFILE's profile.
-    const variable = `AWS_ENDPOINT_URL_${serviceId.toUpperCase().replaceAll(" ", "_")}`;
-    return own ?? ((env[variable] ?? env.AWS_ENDPOINT_URL) ? undefined : profile.values.endpoint_url);
-  };
+  const region = regionOf(aws.region, profile);
 
   const { useFipsEndpoint, useDualstackEndpoint, s3UsePathStyle: forcePathStyle } = settings;
-  const transport = { requestHandler, useFipsEndpoint, useDualstackEndpoint, forcePathStyle };
+  const transport = {
+    requestHandler,
+    useFipsEndpoint,
+    useDualstackEndpoint,
+    forcePathStyle,
+    ignoreConfiguredEndpointUrls: true,
+  };
   const sts = { region: settings.stsRegion ?? region };
   const credentials = credentialsOf(settings, profile, {
     ...transport,
     ...sts,
-    endpoint: endpointOf("STS"),
+    endpoint: endpointOf("STS", settings, profile),
     retryStrategy: retryStrategy(clock),
   });
-  const clients = createClients({ region, clock, endpointOf, settings: { ...transport, credentials } });
+  const clients = createClients({
+    region,
+    clock,
+    endpointOf: (serviceId) => endpointOf(serviceId, settings, profile),
+    settings: { ...transport, credentials },
+  });
 
   let identity: Promise<Target> | undefined;
   const ask = async () => {
@@ -71,18 +60,30 @@ export async function openAccount(
   };
   const target = () => (identity ??= ask());
 
-  const { allowedAccountIds: allowed = [], forbiddenAccountIds: forbidden = [] } = settings;
-  if (allowed.length || forbidden.length) {
-    const { account } = await target();
-    // YAML reads an id without quotes as a number, and drops its leading zeros.
-    const isIn = (ids: string[]) => ids.some((id) => id.padStart(12, "0") === account);
-    const rule = isIn(forbidden)
-      ? "is in aws:forbiddenAccountIds"
-      : allowed.length && !isIn(allowed) && "is not in aws:allowedAccountIds";
-    if (rule)
-      throw new Error(
-        `The credentials are for the account ${account}, which ${rule}. Use other credentials, or correct that list.`,
-      );
-  }
+  if (settings.allowedAccountIds?.length || settings.forbiddenAccountIds?.length) admit(await target(), settings);
   return { clients, target };
+}
+
+function regionOf(given: string | undefined, profile: Profile): string {
+  const region = [given, process.env.AWS_REGION, process.env.AWS_DEFAULT_REGION, profile.values.region].find(Boolean);
+  if (!region) {
+    throw new Error(
+      "No AWS region is set. Run `pulumi config set aws:region eu-west-1`, or set the region arg or AWS_REGION.",
+    );
+  }
+  if (!/^[a-z]+(-[a-z]+)+-\d+$/.test(region)) {
+    throw new Error('region: must be a name such as "eu-west-1". Correct the arg, aws:region or AWS_REGION.');
+  }
+  return region;
+}
+
+function admit({ account }: Target, { allowedAccountIds = [], forbiddenAccountIds = [] }: AccountSettings): void {
+  const refusal = (rule: string) =>
+    new Error(
+      `The credentials are for the account ${account}, which ${rule}. Use other credentials, or correct that list.`,
+    );
+  if (forbiddenAccountIds.includes(account)) throw refusal("is in aws:forbiddenAccountIds");
+  if (allowedAccountIds.length && !allowedAccountIds.includes(account)) {
+    throw refusal("is not in aws:allowedAccountIds");
+  }
 }

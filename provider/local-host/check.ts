@@ -61,13 +61,19 @@ export async function completeInputs(
   const inputs = { ...given, target, properties: { ...given.properties, ...pinned, ...unsettled } };
   if (!lifecycle.readOnly) return inputs;
 
-  if (holds && same([olds.properties, olds.target, olds.lambda], [inputs.properties, target, lambda])) {
+  if (holds && same(await meaningOf(lifecycle, olds), await meaningOf(lifecycle, inputs))) {
     return { ...inputs, data: olds.data, secrets: olds.secrets, physicalId: olds.physicalId, readAt: olds.readAt };
   }
   const elsewhere = token !== undefined && token.split(":")[4] !== target?.account;
   const call = callOf("create", inputs.properties, "read");
   const done = changing || elsewhere ? undefined : await look((it) => runHere({ ...job, context: it }, call));
   return done ? { ...inputs, ...outcomeOf(done, job.secrets) } : { ...inputs, readAt: context.clock.now() };
+}
+
+/** What a held read was asked. Another spelling of the same properties, or new credentials, change nothing in it. */
+async function meaningOf(lifecycle: AnyLifecycle, inputs: Partial<Inputs>): Promise<unknown[]> {
+  const { properties } = await validate(lifecycle, inputs.properties);
+  return [properties, inputs.secretProperties, inputs.target, inputs.lambda];
 }
 
 /** The last look is without hints, so that a wrong hint costs a moment and never the deployment. */
