@@ -36,7 +36,7 @@ export function merge(
 
       const what =
         winner.source.secure && source.secure
-          ? `The key at ${entry.position} of ${source.name}`
+          ? `The key at ${entry.position()} of ${source.name}`
           : `The key ${JSON.stringify(key)}`;
       const clash = `${what} has different values in ${winner.source.name} and ${source.name}.`;
       if (onConflict === "error") throw new Error(`${clash} Remove one, or set onConflict to "first" or "last".`);
