@@ -37,13 +37,14 @@ function join(place: string, names: string[]): Promise<Batch> {
 }
 
 /**
- * Puts a read into a batch once it is ready, so that no batch is fetched before all its members may be.
- * `place` tells stacks, accounts and regions apart. No names mean that the read goes by itself.
+ * Puts a read into a batch. `place` tells stacks, accounts and regions apart. It must not resolve before the read may be
+ * made, since any member of the batch may fetch for it.
  */
-export async function batchOf(ready: Promise<{ place: string; names: string[] }>): Promise<Batch | undefined> {
+export async function batchOf(place: Promise<string>, names: string[]): Promise<Batch | undefined> {
   expected++;
-  const { place, names } = await ready.finally(() => expected--);
-  const batch = names.length && names.length < NAMES_PER_CALL ? join(place, names) : undefined;
-  if (!expected) for (const each of [...open.values()]) each.close();
-  return batch;
+  const where = await place.finally(() => expected--);
+  setImmediate(() => {
+    if (!expected) for (const each of [...open.values()]) each.close();
+  });
+  return names.length && names.length < NAMES_PER_CALL ? join(where, names) : undefined;
 }

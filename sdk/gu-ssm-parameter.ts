@@ -1,9 +1,10 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../provider/lifecycle/json";
-import { identityName } from "../provider/lifecycles/parameter-store/names";
+import { fullName } from "../provider/lifecycles/parameter-store/names";
 import type { Data } from "../provider/lifecycles/ssm-parameter/lifecycle";
 import { Job } from "./job";
 import { configOf, NAMESPACE, type CommonArgs } from "./settings";
+import type { Wanted } from "./upstream";
 
 export interface GuSSMParameterArgs extends CommonArgs {
   /**
@@ -54,10 +55,8 @@ export interface GuSSMIdentityParameterArgs extends GuSSMParameterArgs {
   app?: pulumi.Input<string>;
 }
 
-function namesOf({ parameter, stage, stack, app }: JsonObject): string[] {
-  if (typeof parameter !== "string") return [];
-  const hasIdentity = typeof stage === "string" && typeof stack === "string" && typeof app === "string";
-  return [hasIdentity ? identityName({ stage, stack, app, parameter: parameter.trim() }) : parameter.trim()];
+function wants(args: JsonObject): Wanted {
+  return { names: typeof args.parameter === "string" ? [fullName(args as Record<string, string>)] : [] };
 }
 
 /**
@@ -85,7 +84,7 @@ export class GuSSMParameter extends pulumi.ComponentResource {
     const job = new Job<Data>(this, name, opts, {
       lifecycle: { type: "GuGetSSMParameter" },
       args: this.withDefaults(args),
-      read: { names: namesOf },
+      read: { wants },
     });
     this.value = job.output("value");
     this.list = this.value.apply((value) => (value ? value.split(",") : []));

@@ -43,10 +43,27 @@ export async function inspect(input: unknown): Promise<Inspection> {
   return found;
 }
 
-/** The resources themselves, with each component replaced by what it holds. */
-export function customResourcesIn(resources: Iterable<pulumi.Resource>): pulumi.CustomResource[] {
+interface ResourceInternals {
+  __pulumiType?: string;
+  __parentResource?: pulumi.Resource;
+  __childResources?: Set<pulumi.Resource>;
+}
+
+export const typeOf = (resource: pulumi.Resource): string | undefined => (resource as ResourceInternals).__pulumiType;
+
+/** The stack, or under mocks the topmost parent. */
+export function rootOf(resource: pulumi.Resource): pulumi.Resource {
+  const parent = (resource as ResourceInternals).__parentResource;
+  return parent ? rootOf(parent) : resource;
+}
+
+/** The resources themselves, with each component replaced by what it holds, but for the one that asks. */
+export function customResourcesIn(
+  resources: Iterable<pulumi.Resource>,
+  asker: pulumi.Resource,
+): pulumi.CustomResource[] {
   return [...resources].flatMap((resource) => {
     if (pulumi.CustomResource.isInstance(resource)) return [resource];
-    return customResourcesIn((resource as { __childResources?: Set<pulumi.Resource> }).__childResources ?? []);
+    return resource === asker ? [] : customResourcesIn((resource as ResourceInternals).__childResources ?? [], asker);
   });
 }

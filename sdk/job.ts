@@ -1,25 +1,12 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../provider/lifecycle/json";
-import type { ReadHints } from "../provider/lifecycles/parameter-store/names";
 import { unescapeKeys, type Declared, type Passing } from "../provider/local-host/record";
 import { NONCE_STUB, PROVIDER_STUB } from "../provider/local-host/stub";
-import { accountOf, awsProviderOf } from "./account";
-import { batchOf } from "./batching";
-import { inspect, isKnown, peek } from "./inspect";
-import { modeOf, NAMESPACE, type CommonArgs } from "./settings";
-import { awaitUpstream } from "./upstream";
-
-class Child extends pulumi.CustomResource {
-  declare readonly data: pulumi.Output<JsonObject | undefined>;
-  declare readonly secrets: pulumi.Output<JsonObject | undefined>;
-  declare readonly physicalId: pulumi.Output<string>;
-
-  constructor(component: pulumi.Resource, type: string, name: string, inputs: pulumi.Inputs) {
-    // Through the provider a child depends on what its credentials need, so that it is deleted before those.
-    const dependsOn = awsProviderOf(component);
-    super(`pulumi-nodejs:dynamic/${NAMESPACE}:${type}`, name, inputs, { parent: component, dependsOn });
-  }
-}
+import { accountOf } from "./account";
+import { Child, Reader, Worker } from "./child";
+import { inspect, peek } from "./inspect";
+import { passingOf, type Read } from "./passing";
+import { modeOf, type CommonArgs } from "./settings";
 
 /** What a component asks of a lifecycle. */
 export interface Order {
@@ -27,8 +14,8 @@ export interface Order {
   args: CommonArgs;
   /** @default the args, without the common ones */
   properties?: unknown;
-  /** A read has no nonce. It may say which parameters it needs, so that they are fetched with its neighbours'. */
-  read?: { names?: (properties: JsonObject) => string[] };
+  /** Present for a lifecycle that only reads, which needs no nonce. */
+  read?: Read;
   /** More settings for Lambda mode. */
   lambda?: pulumi.Inputs;
 }
@@ -38,7 +25,7 @@ export class Job<Data> {
   private readonly child: Child;
 
   constructor(component: pulumi.Resource, name: string, opts: pulumi.ComponentResourceOptions, order: Order) {
-    const { mode, serviceToken, region, ...own } = order.args;
+    const { mode, serviceToken, region, ...own } = { ...order.args };
     const { lifecycle, properties = own, read } = order;
     const account = accountOf(component, region);
     const inspection = inspect(properties);
@@ -48,14 +35,14 @@ export class Job<Data> {
       return { ...order.lambda, serviceToken, stackId: ownStack(component, name, region) };
     });
 
-    this.child = new Child(component, lifecycle.type, name, {
+    this.child = new (read ? Reader : Worker)(component, lifecycle.type, name, {
       ...hostInputs(component, account),
       lifecycle,
       properties,
       secretProperties: inspection.then(({ secretPaths }) => (secretPaths.length ? secretPaths : undefined)),
       nonce: read ? undefined : new Child(component, "Nonce", `${name}-nonce`, { __provider: NONCE_STUB }).id,
       lambda,
-      passing: passingOf(component, opts, { properties, read }, account, inspection),
+      passing: passingOf(component, opts, { properties, read, account, inspection }),
       data: undefined,
       secrets: undefined,
       physicalId: undefined,
@@ -119,37 +106,4 @@ export function ownStack(
     passing,
   };
   return new Child(component, "Stack", `${name}-stack`, inputs).id;
-}
-
-async function passingOf(
-  component: pulumi.Resource,
-  opts: pulumi.ComponentResourceOptions,
-  { properties, read }: Pick<Order, "properties" | "read">,
-  account: Promise<Declared["aws"]>,
-  inspection: ReturnType<typeof inspect>,
-): Promise<Passing> {
-  const preview = pulumi.runtime.isDryRun();
-  const waitsFor = Promise.all([inspection, inspect(opts.dependsOn)]).then((all) =>
-    all.flatMap((it) => [...it.dependencies]),
-  );
-
-  const ready = async () => {
-    const resolved = pulumi.output(properties);
-    const alone =
-      (await waitsFor).length > 0 || (await inspection).secretPaths.length > 0 || !(await isKnown(resolved));
-    if (alone) return { place: "", names: [] };
-    // The URN comes once the component's parents have what they wait for.
-    const stack = String(await peek(component.urn)).split("::", 2);
-    return {
-      place: JSON.stringify([stack, await account]),
-      names: read?.names?.((await peek(resolved)) as JsonObject) ?? [],
-    };
-  };
-  const batch = read?.names && (await batchOf(ready()));
-
-  const dependencies = await waitsFor;
-  const { changing, written } = await awaitUpstream(dependencies, read !== undefined);
-  const hints: ReadHints = { batch, written };
-  // What a parent waits for cannot be seen from here.
-  return { preview, upstream: dependencies.length || opts.parent ? { changing } : undefined, hints };
 }

@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { mapEntries } from "../provider/lifecycle/json";
+import { mapEntries, type JsonObject } from "../provider/lifecycle/json";
 import { suggest } from "../provider/lifecycle/nearest";
 import { printable } from "../provider/lifecycle/text";
 import { splitNames } from "../provider/lifecycles/parameter-store/names";
@@ -7,6 +7,7 @@ import type * as JsonText from "../provider/lifecycles/parse-dict/json-text";
 import type { Data } from "../provider/lifecycles/parse-dict/lifecycle";
 import { Job } from "./job";
 import { NAMESPACE, refusal, type CommonArgs } from "./settings";
+import type { Wanted } from "./upstream";
 
 export interface ParseDictArgs extends CommonArgs {
   /**
@@ -53,6 +54,19 @@ export interface ParseDictArgs extends CommonArgs {
   onConflict?: pulumi.Input<"error" | "first" | "last" | "alphabetical">;
 }
 
+function wants({ names, path }: JsonObject): Wanted {
+  return {
+    names: splitNames([names].flat().filter((it) => typeof it === "string")),
+    path: typeof path === "string" ? path.trim() : undefined,
+  };
+}
+
+/** A secret is masked where it stands whole, so each name in a secret string must become a secret of its own. */
+function listed({ names, ...rest }: ParseDictArgs = {}): ParseDictArgs {
+  const split = (given: string | string[]) => (typeof given === "string" ? splitNames(given) : given);
+  return { ...rest, names: pulumi.Output.isInstance<string | string[]>(names) ? names.apply(split) : names };
+}
+
 const allValues = ({ values, secretValues }: Partial<Data>) => ({ ...values, ...secretValues });
 
 /**
@@ -74,11 +88,7 @@ export class ParseDict extends pulumi.ComponentResource {
 
   constructor(name: string, args: ParseDictArgs, opts: pulumi.ComponentResourceOptions = {}) {
     super(`${NAMESPACE}:index:ParseDict`, name, {}, opts);
-    this.job = new Job(this, name, opts, {
-      lifecycle: { type: "SsmParseDict" },
-      args,
-      read: { names: ({ names }) => splitNames([names].flat().filter((it) => typeof it === "string")) },
-    });
+    this.job = new Job(this, name, opts, { lifecycle: { type: "SsmParseDict" }, args: listed(args), read: { wants } });
     const data = this.job.whole();
     this.values = data.apply(allValues);
     this.json = data.apply((it) => {

@@ -1,14 +1,15 @@
-import { setTimeout } from "node:timers/promises";
+import { setImmediate, setTimeout } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
-import { rooted } from "../provider/lifecycles/parameter-store/names";
-import { customResourcesIn, isKnown, peek } from "./inspect";
+import { parameterIn, rooted } from "../provider/lifecycles/parameter-store/names";
+import { awsProviderOf } from "./account";
+import { Reader, Worker } from "./child";
+import { customResourcesIn, isKnown, peek, rootOf, typeOf } from "./inspect";
 
 /** A resource that writes a parameter without saying which version gets this long for the write to spread. */
 const SETTLE_MS = 1000;
 
-type SsmParameter = pulumi.CustomResource & Record<"name" | "version", pulumi.Output<unknown>>;
+type SsmParameter = pulumi.CustomResource & Record<"name" | "version" | "region", pulumi.Output<unknown>>;
 
-const typeOf = (resource: pulumi.Resource) => (resource as { __pulumiType?: string }).__pulumiType ?? "";
 const isParameter = (resource: pulumi.Resource): resource is SsmParameter =>
   typeOf(resource) === "aws:ssm/parameter:Parameter";
 
@@ -19,18 +20,53 @@ export interface Upstream {
   written: Record<string, number>;
 }
 
+/** The parameters that a read asks for. */
+export interface Wanted {
+  names: string[];
+  path?: string;
+}
+
+/** The output that a preview leaves unknown when the resource is about to change something. */
+function signOfChange(resource: pulumi.CustomResource, reads: boolean): pulumi.Output<unknown> {
+  if (isParameter(resource)) return pulumi.output([resource.id, resource.version]);
+  if (reads && resource instanceof Worker) return resource.data;
+  // The stand-in for a resource inside a component of another language has no id.
+  return pulumi.output(resource.id);
+}
+
 /** Waits for the resources that a component depends on, and says what they mean for looking something up. */
-export async function awaitUpstream(dependencies: Iterable<pulumi.Resource>, reads: boolean): Promise<Upstream> {
-  const resources = customResourcesIn(dependencies);
-  const parameters = resources.filter(isParameter);
-  const known = await Promise.all(
-    [...resources.map(({ id }) => id), ...parameters.map(({ version }) => version)].map(isKnown),
-  );
+export async function awaitUpstream(resources: pulumi.CustomResource[], reads: boolean): Promise<Upstream> {
+  const known = await Promise.all(resources.map((resource) => isKnown(signOfChange(resource, reads))));
   if (known.includes(false)) return { changing: true, written: {} };
 
-  if (reads && !pulumi.runtime.isDryRun() && resources.length > parameters.length) await setTimeout(SETTLE_MS);
-  const written = parameters.map(
-    async ({ name, version }) => [rooted(String(await peek(name))), Number(await peek(version)) || 0] as const,
-  );
+  const mayHaveWritten = resources.some((resource) => !isParameter(resource) && !(resource instanceof Reader));
+  if (reads && mayHaveWritten && !pulumi.runtime.isDryRun()) await setTimeout(SETTLE_MS);
+  const written = resources
+    .filter(isParameter)
+    .map(async ({ name, version }) => [rooted(String(await peek(name))), Number(await peek(version)) || 0] as const);
   return { changing: false, written: Object.fromEntries(await Promise.all(written)) };
+}
+
+/**
+ * Pulumi does not say what a component's parents wait for, but once the component has its URN, all that is done. So this
+ * finds the program's parameters that are done and that the read asks for. It waits for none, as they may wait for us.
+ */
+export async function finishedParameters(
+  component: pulumi.Resource,
+  { names, path }: Wanted,
+  region: string | undefined,
+): Promise<pulumi.CustomResource[]> {
+  const wanted = new Set(names.map(parameterIn));
+  const isWanted = async (parameter: SsmParameter) => {
+    const [name, where] = await Promise.all([peek(parameter.name), peek(pulumi.output(parameter.region))]);
+    if (typeof name !== "string" || (region && typeof where === "string" && where !== region)) return false;
+    return wanted.has(rooted(name)) || (path !== undefined && name.startsWith(path.replace(/\/?$/, "/")));
+  };
+
+  const parameters = customResourcesIn([rootOf(component)], component)
+    .filter(isParameter)
+    .filter((parameter) => awsProviderOf(parameter) === awsProviderOf(component));
+  const notYet = setImmediate(false);
+  const verdicts = await Promise.all(parameters.map((it) => Promise.race([isWanted(it).catch(() => false), notYet])));
+  return parameters.filter((_, at) => verdicts[at]);
 }

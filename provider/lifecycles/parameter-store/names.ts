@@ -26,12 +26,16 @@ export function splitSelector(name: string): { base: string; selector: string } 
 /** `foo` and `/foo` are one parameter. */
 export const rooted = (name: string): string => (name.startsWith("/") ? name : `/${name}`);
 
+/** The parameter that any kind of name refers to, as a rooted name. */
+export const parameterIn = (name: string): string => rooted(splitSelector(name).base.replace(/^arn:.*:parameter/, ""));
+
 /** Why a name cannot be a parameter's. AWS's own message for these speaks of something else. */
 export function faultInName(name: string): string | undefined {
   const { base, selector } = splitSelector(name);
   const bare = base.replace(/^arn:[\w-]+:ssm:[\w-]+:\d*:parameter(?=\/)/, "");
   const fault = (cause: string) => `${JSON.stringify(name)} is not a parameter name: ${cause}.`;
   if (name.length > 2048) return "a parameter name has at most 2,048 characters.";
+  if (!name) return "must not be empty.";
   if (/\s/.test(name)) return fault("remove the space");
   if (name.startsWith(SECRETS_MANAGER)) return undefined;
   if (bare.startsWith("arn:")) return fault("an ARN looks like arn:aws:ssm:<region>:<account>:parameter/<name>");
@@ -42,7 +46,7 @@ export function faultInName(name: string): string | undefined {
   return undefined;
 }
 
-/** The parameter of one app in one stage. */
-export function identityName(parts: { stage: string; stack: string; app: string; parameter: string }): string {
-  return `/${parts.stage}/${parts.stack}/${parts.app}${rooted(parts.parameter)}`;
+/** The name itself, or with an identity, that of the parameter of one app in one stage. */
+export function fullName({ parameter = "", stage, stack, app }: Partial<Record<string, string>>): string {
+  return stage && stack && app ? `/${stage}/${stack}/${app}${rooted(parameter.trim())}` : parameter.trim();
 }

@@ -7,7 +7,15 @@ import {
 import { perClient } from "../../aws/clients";
 import { isRefusal, NotFoundError } from "../../aws/errors";
 import type { Context } from "../../lifecycle/context";
-import { faultInName, NAMES_PER_CALL, rooted, SECRETS_MANAGER, splitSelector, type ReadHints } from "./names";
+import {
+  faultInName,
+  NAMES_PER_CALL,
+  parameterIn,
+  rooted,
+  SECRETS_MANAGER,
+  splitSelector,
+  type ReadHints,
+} from "./names";
 
 export interface Parameter {
   name: string;
@@ -28,6 +36,12 @@ export const isSecure = ({ type }: Parameter): boolean => type === "SecureString
 function parameterOf({ Name = "", Value = "", Type, Version = 0, ARN = "", DataType = "text" }: Reply): Parameter {
   return { name: Name, value: Value, type: Type ?? "String", version: Version, arn: ARN, dataType: DataType };
 }
+
+const cannotRead =
+  (names: string[]) =>
+  (cause: unknown): never => {
+    throw new Error(`Cannot read ${names.join(", ")}`, { cause });
+  };
 
 /** A reply gives bare names, so an ARN or a reference could be mistaken for a name in the same call. */
 function callsFor(names: string[]): string[][] {
@@ -64,7 +78,7 @@ async function readOneCall(ssm: SSMClient, names: string[], decrypt: boolean): P
     if (names.length > 1 && isRefusal(cause)) return new Map();
     if (cause instanceof Error && /^Parameter(Version)?NotFound$/.test(cause.name))
       return new Map(names.map((name) => [name, undefined]));
-    throw new Error(`Cannot read ${names.join(", ")}`, { cause });
+    return cannotRead(names)(cause);
   });
   for (const name of names.filter((it) => !found.has(it))) {
     found.set(name, (await readOneCall(ssm, [name], decrypt)).get(name));
@@ -76,10 +90,11 @@ const batchesOf = perClient(() => new Map<string, Promise<Found[]>>());
 
 /** The engine checks one resource at a time, so the first read of a batch fetches for all of them. */
 function readBatch(ssm: SSMClient, { id, names }: NonNullable<ReadHints["batch"]>): Promise<Found[]> {
+  // A refusal may be one member's fault alone, so then each reads for itself.
   const fetch = (call: string[]) =>
-    getParameters(ssm, call, true).catch((cause: unknown): Found => {
-      if (isRefusal(cause)) return new Map();
-      throw new Error(`Cannot read ${call.join(", ")}`, { cause });
+    getParameters(ssm, call, true).catch((error: unknown): Found => {
+      if (isRefusal(error)) return new Map();
+      throw error;
     });
   const batch = batchesOf(ssm).get(id) ?? Promise.all(callsFor(names.filter((name) => !faultInName(name))).map(fetch));
   batchesOf(ssm).set(id, batch);
@@ -88,9 +103,14 @@ function readBatch(ssm: SSMClient, { id, names }: NonNullable<ReadHints["batch"]
 
 /** Reads any number of parameters, ten to a call. */
 export async function readNames(context: Context, names: string[], decrypt = true): Promise<Found> {
+  for (const name of names) {
+    const region = /^arn:[\w-]+:ssm:([\w-]+)/.exec(name)?.[1] ?? context.region;
+    if (region !== context.region) throw new Error(`${name} is not in ${context.region}. Set region to "${region}".`);
+  }
   const ssm = context.client(SSMClient);
   const { batch, written = {} } = (context.hints ?? {}) as ReadHints;
-  const found: Found = new Map(batch && decrypt ? (await readBatch(ssm, batch)).flatMap((call) => [...call]) : []);
+  const fetched = batch && decrypt ? await readBatch(ssm, batch).catch(cannotRead(names)) : [];
+  const found: Found = new Map(fetched.flatMap((call) => [...call]));
 
   const queue = callsFor(names.filter((name) => !found.has(name)));
   const worker = async () => {
@@ -106,9 +126,10 @@ export async function readNames(context: Context, names: string[], decrypt = tru
 
 /** A parameter that was just written may be missing or old for a moment. The host then asks again. */
 function awaitWritten(written: Record<string, number>, name: string, parameter: Parameter | undefined): void {
-  const version = written[name.replace(/^arn:.*:parameter\/|^\/?/, "/")];
-  if (version !== undefined && (parameter?.version ?? 0) < version) {
-    throw new NotFoundError(`Version ${version} of ${name} has not appeared yet.`);
+  const { base, selector } = splitSelector(name);
+  const version = written[parameterIn(name)] ?? 0;
+  if (["", `:${version}`].includes(selector) && (parameter?.version ?? 0) < version) {
+    throw new NotFoundError(`Version ${version} of ${base} has not appeared yet.`);
   }
 }
 
@@ -120,7 +141,7 @@ export async function readPath(context: Context, Path: string, limit: number): P
     const page = await context
       .client(SSMClient)
       .send(new GetParametersByPathCommand({ Path, Recursive: true, WithDecryption: true, NextToken }))
-      .catch((cause: unknown) => Promise.reject(new Error(`Cannot read the path ${Path}`, { cause })));
+      .catch(cannotRead([`the path ${Path}`]));
     parameters.push(...(page.Parameters ?? []).map(parameterOf));
     NextToken = page.NextToken;
   } while (NextToken && parameters.length <= limit);

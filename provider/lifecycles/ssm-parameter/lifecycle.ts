@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { NotFoundError } from "../../aws/errors";
 import { isObject, mapEntries, valueAt } from "../../lifecycle/json";
 import { defineLifecycle } from "../../lifecycle/lifecycle";
-import { faultInName, identityName } from "../parameter-store/names";
+import { faultInName, fullName } from "../parameter-store/names";
 import { readPermissions } from "../parameter-store/permissions";
 import { isSecure, readNames, readVersions, type Parameter } from "../parameter-store/read";
 import { anyText, fields, flag, sortProperties, text, textOrNumber } from "../../lifecycle/schema";
@@ -25,13 +25,11 @@ export type Input = v.InferInput<typeof schema>;
 export type Data = Pick<Parameter, "name" | "value"> & Partial<Parameter>;
 
 function nameOf({ parameter, stage, stack, app }: Input): string {
-  const parts = { stage, stack, app };
-  const absent = Object.entries(parts).flatMap(([key, value]) => (value ? [] : [key]));
-  if (absent.length % 3) {
+  const absent = Object.entries({ stage, stack, app }).flatMap(([key, value]) => (value ? [] : [key]));
+  if (absent.length && (stage ?? stack ?? app)) {
     throw new Error(absent.map((key) => `${key}: is required. Set the arg, or custom-resources:${key}.`).join("\n"));
   }
-  const name =
-    stage && stack && app ? identityName({ stage, stack, app, parameter: parameter.trim() }) : parameter.trim();
+  const name = fullName({ parameter, stage, stack, app });
   const fault = faultInName(name);
   if (fault) throw new Error(`parameter: ${fault}`);
   return name;
