@@ -71,7 +71,7 @@ export class Job<Data> {
       const plain = unescapeKeys(data);
       // What is absent is no secret, and `secrets` is unknown in a preview that has none.
       const secrets = unescapeKeys(((await peek(this.child.secrets)) ?? {}) as JsonObject);
-      return Object.hasOwn(secrets, key) ? this.child.secrets.apply(() => secrets[key]) : plain[key];
+      return Object.hasOwn(secrets, key) ? asSecret(secrets[key]) : plain[key];
     });
     return value as pulumi.Output<Data[Key]>;
   }
@@ -81,11 +81,14 @@ export class Job<Data> {
     const all = this.child.data.apply(async (data = {}) => {
       const secrets = (await peek(this.child.secrets)) as JsonObject | undefined;
       const merged = unescapeKeys({ ...data, ...secrets });
-      return secrets ? this.child.secrets.apply(() => merged) : merged;
+      return secrets ? asSecret(merged) : merged;
     });
     return all as pulumi.Output<Partial<Data>>;
   }
 }
+
+/** `pulumi.secret(value)` would copy the value, and lose a key named `__proto__`. */
+const asSecret = (value: unknown) => pulumi.secret(true).apply(() => value);
 
 function hostInputs(component: pulumi.Resource, account: Promise<Declared["aws"]>): pulumi.Inputs {
   const aws = account.then(({ region, settings }) => ({ region, settings: settings && pulumi.secret(settings) }));

@@ -52,12 +52,13 @@ function explain(error: AwsError): string {
   if (/^(Credentials|Token)ProviderError$/.test(error.name)) {
     return `found no usable AWS credentials (${message}). Log in, or set aws:profile or AWS_PROFILE.`;
   }
+  if (!action && !error.$fault) return message;
+  if (isExpired(error)) return "the AWS credentials have expired. Renew them, and try again.";
+  if (isRejected(error)) return `AWS does not accept the credentials (${message}). Check the keys or the profile.`;
   if (!action) return message;
   // The parser's own message quotes the reply, which may hold a secret.
   if (error.name === "SyntaxError")
     return `${action} got a reply that cannot be read. Check any proxy and any custom endpoint.`;
-  if (isExpired(error)) return "the AWS credentials have expired. Renew them, and try again.";
-  if (isRejected(error)) return `AWS does not accept the credentials (${message}). Check the keys or the profile.`;
   if (isDenied(error)) {
     const kms = /\bkms\b|ciphertext refers/i.test(message) ? "kms:Decrypt" : undefined;
     const missing = /perform:? ([\w-]+:\w+)/.exec(message)?.[1] ?? kms ?? action;
