@@ -3,7 +3,7 @@ import { isObject, type JsonObject } from "./json";
 import type { AnyLifecycle, Pending, Result } from "./lifecycle";
 import { parse, parseDeployed } from "./properties";
 import { faultIn, ignoredIn, stepOf } from "./step";
-import { shorten, type Secrets } from "./text";
+import type { Secrets } from "./text";
 
 /** One operation on one resource. It is JSON, so that it can travel in a template or to another invocation. */
 export interface Call {
@@ -49,15 +49,16 @@ export async function advance(
 
   const returned = `${lifecycle.type}'s ${progress ? "poll" : operation} returned`;
   const fault = faultIn(step, lifecycle.poll !== undefined);
-  if (fault) {
-    const named =
-      isObject(step) && typeof step.id === "string" && step.id ? ` (${shorten(host.redact(step.id), 200)})` : "";
-    const leak = ` What it has made${named} is not tracked: remove that by hand, unless the next create finds it.`;
-    throw new Error(`${returned} ${fault}.${operation === "create" ? leak : ""}`);
-  }
+  if (fault) throw new Error(`${returned} ${fault}.${operation === "create" ? untracked(step) : ""}`);
   const ignored = operation !== "delete" && ignoredIn(step);
   if (ignored) host.log.warn(`${returned} ${ignored}, which is ignored. Outputs go under \`data\`.`);
   return stepOf(step);
+}
+
+/** A create that fails gets no delete, so what it has made must not be passed over in silence. */
+function untracked(step: unknown): string {
+  const id = isObject(step) && typeof step.id === "string" && step.id ? ` (${step.id})` : "";
+  return ` What it has made${id} is not tracked: remove that by hand, unless the next create finds it.`;
 }
 
 /** Parts a result's data into what anyone may see, and what is marked as secret or contains a known secret. */

@@ -8,18 +8,19 @@ import { actionFor, type Action } from "./service";
 /** Refuses all that is sure to go wrong, since what a call has done cannot be taken back. */
 export function check(properties: Properties, context: Context): void {
   const throughStack = context.mode === "lambda" && !properties.inTemplate;
-  const { responsePath } = idSourceOf(properties);
   for (const call of callsOf(properties)) {
     const action = actionFor(call, context);
     requestOf(call, action);
     if (call.name === "onDelete") continue;
     for (const path of call.outputPaths ?? []) checkPath(path, action.response, `${call.name}.outputPaths`);
-    if (responsePath && call.name === creatingCall(properties)?.name) checkIdPath(responsePath, call, action);
+    if (call.name === creatingCall(properties)?.name) checkIdPath(call, action);
     if (throughStack) refuseSecrets(call, action, properties.secure);
   }
 }
 
-function checkIdPath(path: string, call: AwsCall, { response }: Action): void {
+function checkIdPath(call: AwsCall, { response }: Action): void {
+  const path = idSourceOf(call).responsePath;
+  if (!path) return;
   const arg = `${call.name}.physicalResourceId`;
   checkPath(path, response, arg);
   if (isSecretPath(path)) throw new Error(`${arg}: ${path} is a secret, and an id never is. Choose another field.`);

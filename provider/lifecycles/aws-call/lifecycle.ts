@@ -31,10 +31,15 @@ function idIn(fields: Field[], responsePath: string, call: AwsCall, secure: bool
   );
 }
 
+function namesAnother(fields: Field[], call: AwsCall, id: string): boolean {
+  const { id: fixed, responsePath } = idSourceOf(call);
+  return (fixed ?? fields.find(({ path }) => path === responsePath)?.value ?? id) !== id;
+}
+
 export const awsCall = defineLifecycle({
   type: "AwsCustomResource",
   schema,
-  replaceOn: idSourceOf,
+  replaceOn: (input) => idSourceOf(creatingCall(input)),
   check,
 
   permissions(properties, context) {
@@ -43,8 +48,8 @@ export const awsCall = defineLifecycle({
   },
 
   async create(properties, context): Promise<Result<Data>> {
-    const { id = context.resourceId, responsePath } = idSourceOf(properties);
     const call = creatingCall(properties);
+    const { id = context.resourceId, responsePath } = idSourceOf(call);
     if (!call) return { id };
     const fields = await send(call, id, context);
     const { secure } = properties;
@@ -57,7 +62,11 @@ export const awsCall = defineLifecycle({
     const call = callOf(properties, "onUpdate");
     const createChanged = !same(onCreate, previous.onCreate);
     if (call && (inTemplate || createChanged || !same(onUpdate, previous.onUpdate))) {
-      return resultOf(await send(call, id, context), call, secure);
+      const fields = await send(call, id, context);
+      if (namesAnother(fields, call, id)) {
+        log.warn(`onUpdate gave another physical id, but an update keeps ${id}. What else it made is not tracked.`);
+      }
+      return resultOf(fields, call, secure);
     }
     if (createChanged) log.warn("No call was made: onCreate has changed, but there is no onUpdate.");
     return { secret: secure };
@@ -65,7 +74,7 @@ export const awsCall = defineLifecycle({
 
   deletes: ({ onDelete }) => onDelete !== undefined,
   async delete(properties, context) {
-    const { id = context.resourceId, responsePath } = idSourceOf(properties);
+    const { id = context.resourceId, responsePath } = idSourceOf(creatingCall(properties));
     const call = callOf(properties, "onDelete");
     // CloudFormation also sends a Delete, with an id of its own making, for what was never created.
     const neverCreated = properties.inTemplate && !responsePath && context.id !== id;

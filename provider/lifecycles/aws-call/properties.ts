@@ -55,8 +55,8 @@ export const creatingCall = (properties: Properties): AwsCall | undefined =>
   callOf(properties, "onCreate") ?? callOf(properties, "onUpdate");
 
 /** Where the physical id comes from. With neither, it is the host's default. */
-export function idSourceOf(properties: Properties): { id?: string; responsePath?: string } {
-  const source = creatingCall(properties)?.physicalResourceId ?? {};
+export function idSourceOf(call: AwsCall | undefined): { id?: string; responsePath?: string } {
+  const source = call?.physicalResourceId ?? {};
   return typeof source === "string" ? { id: source } : source;
 }
 
