@@ -100,6 +100,7 @@ describe("AwsCustomResource", () => {
       await resource.up({ onUpdate: get("/plain", more), onDelete: remove() });
       await resource.up({ onUpdate: get("/password", more), onDelete: remove() });
       assert.deepEqual([physicalId(), resource.data], ["/plain", { "Parameter.Type": "SecureString" }]);
+      assert.match(resource.lines.join(), /^warn: onUpdate gave another physical id, but an update keeps \/plain/);
       await resource.destroy();
       assert.equal(aws.ssm.find("/plain"), undefined);
     });

@@ -1,0 +1,3 @@
+name: elastic-ip
+description: Looks up an Elastic IP by its Name tag
+runtime: nodejs

@@ -1,0 +1,3 @@
+name: own-lifecycle
+description: A custom resource of your own, in one file
+runtime: nodejs
