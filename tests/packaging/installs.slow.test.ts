@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import { cpSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { PASSWORD } from "../demo/shop";
+import { openShop, PASSWORD } from "../demo/shop";
 import type { LocalAws } from "../local-aws";
+import { LambdaWorld } from "../local-host/lambda-world";
 import { CHECKOUT } from "../tools/checkout";
 import { DEV_NODE, machineNode } from "../tools/executables";
 import { run } from "../tools/processes/subprocess";
 import { PulumiProject, type ProjectOptions } from "../tools/project";
 import { install, locked, release, STALE_FILE, type Release } from "./release";
-import { shopWithLambda } from "./world";
 
 const OLDEST_PULUMI = "@pulumi/pulumi@3.248.0";
 
@@ -44,11 +44,15 @@ describe("a release", function () {
   });
 
   describe("outside the checkout", () => {
-    let world: Awaited<ReturnType<typeof shopWithLambda>>;
+    let world: LambdaWorld;
     let aws: LocalAws;
     let project: PulumiProject;
-    beforeEach(async () => ({ aws } = world = await shopWithLambda()));
-    afterEach(() => Promise.all([project?.dispose(), world.stop()]));
+    beforeEach(async () => {
+      world = await LambdaWorld.start();
+      aws = world.aws;
+      openShop(aws);
+    });
+    afterEach(() => Promise.all([project?.dispose(), world?.stop()]));
 
     async function open(dir: string, main: string, options: ProjectOptions = {}): Promise<void> {
       cpSync(join(__dirname, "programs"), dir, { recursive: true });

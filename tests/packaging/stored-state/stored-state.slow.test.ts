@@ -1,16 +1,17 @@
 import assert from "node:assert/strict";
-import { PASSWORD } from "../../demo/shop";
+import { openShop, PASSWORD } from "../../demo/shop";
+import { LambdaWorld } from "../../local-host/lambda-world";
 import type { PulumiProject } from "../../tools/project";
-import { shopWithLambda } from "../world";
 import { fixtureOf, FORMATS, openProgram } from "./fixtures";
 
 for (const format of FORMATS) {
   describe(`a stack that was stored in format ${format}`, function () {
     this.timeout(300_000);
-    let world: Awaited<ReturnType<typeof shopWithLambda>>;
+    let world: LambdaWorld;
     let project: PulumiProject;
     before(async () => {
-      world = await shopWithLambda();
+      world = await LambdaWorld.start();
+      openShop(world.aws);
       project = await openProgram(world.aws);
     });
     beforeEach(() => project.succeeds("stack", "import", "--file", fixtureOf(format)));

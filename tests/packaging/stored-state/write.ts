@@ -2,14 +2,16 @@
 // Run it when you raise `FORMAT`. The fixture of a format that has been released must never change.
 import { writeFileSync } from "node:fs";
 import { FORMAT } from "../../../provider/local-host/record";
-import { shopWithLambda } from "../world";
+import { openShop } from "../../demo/shop";
+import { LambdaWorld } from "../../local-host/lambda-world";
 import { fixtureOf, openProgram } from "./fixtures";
 
 /** The engine's notes on where a resource was made, which hold this machine's paths. */
 const PLACES = ["sourcePosition", "stackTrace"];
 
 async function main(): Promise<void> {
-  const { aws } = await shopWithLambda();
+  const { aws } = await LambdaWorld.start();
+  openShop(aws);
   const project = await openProgram(aws);
   await project.up();
   const exported = { version: 3, deployment: await project.exportState() };
