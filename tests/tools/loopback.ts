@@ -10,7 +10,7 @@ export interface LoopbackServer {
 /** An endpoint that refuses every call, for a process that must have one so that the SDK does not look for AWS. */
 export async function startDeadEnd(): Promise<LoopbackServer> {
   const server = createServer((_, response) => {
-    const error = { __type: "NoLocalAws", message: "This test gave its project no AWS_ENDPOINT_URL." };
+    const error = { __type: "NoLocalAws", message: "This test named no endpoint for this call." };
     response.writeHead(400, { "content-type": "application/x-amz-json-1.1" }).end(JSON.stringify(error));
   });
   return { url: `http://127.0.0.1:${await listen(server.unref())}`, close: () => close(server) };
