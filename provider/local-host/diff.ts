@@ -50,12 +50,10 @@ export function replacements(lifecycle: AnyLifecycle, olds: Outputs, news: Input
  * Whether a replacement came back with the same physical id, as after `--replace` of a create that can be repeated.
  * Deleting the old resource would then delete the new one, and CloudFormation does not either. A lifecycle that
  * creates anew on a move does something and makes nothing, so this cannot happen to it.
+ *
+ * `current` may date from an earlier deployment, which failed before its clean-up.
  */
-export function livesOn(lifecycle: AnyLifecycle, olds: Outputs, successor: Outputs | undefined): boolean {
-  return (
-    lifecycle.onMove !== "create" &&
-    !!successor &&
-    !hasMoved(olds, successor) &&
-    successor.physicalId === olds.physicalId
-  );
+export function livesOn(lifecycle: AnyLifecycle, olds: Outputs, current: Outputs | undefined): boolean {
+  if (lifecycle.onMove === "create" || !current || current.revision === olds.revision) return false;
+  return !hasMoved(olds, current) && current.physicalId === olds.physicalId;
 }

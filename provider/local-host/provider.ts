@@ -29,9 +29,9 @@ interface Scope {
 export function createProvider(surroundings: Surroundings & { print: Print }): Provider {
   const { clock, print } = surroundings;
   const accounts = new Map<string, Promise<Account>>();
-  /** By `placeOf`: what this deployment is about to replace, and what it has created. */
+  /** By `placeOf`: what this deployment is about to replace, and what it has created or keeps. */
   const outgoing = new Map<string, Outputs>();
-  const created = new Map<string, Outputs>();
+  const current = new Map<string, Outputs>();
 
   /** Runs a method. Whatever goes wrong comes out as one plain message, with no secret in it. */
   async function within<Value>(
@@ -84,7 +84,7 @@ export function createProvider(surroundings: Surroundings & { print: Print }): P
     diff: (_: string, olds: Outputs, news: Inputs) =>
       within({ ...news, format: olds.format }, ({ lifecycle }) => {
         const replaces = replacements(lifecycle, olds, news);
-        if (replaces.length) outgoing.set(placeOf(news), olds);
+        (replaces.length ? outgoing : current).set(placeOf(news), olds);
         return { changes: replaces.length > 0 || needsUpdate(olds, news), replaces };
       }),
 
@@ -93,7 +93,7 @@ export function createProvider(surroundings: Surroundings & { print: Print }): P
         const ready = await job();
         const id = idOf(ready, inputs);
         const outputs = await create(ready, id, inputs, outgoing.get(placeOf(inputs))?.revision);
-        created.set(placeOf(inputs), outputs);
+        current.set(placeOf(inputs), outputs);
         return { id, outs: seal(outputs, secrets) };
       }),
 
@@ -114,7 +114,7 @@ export function createProvider(surroundings: Surroundings & { print: Print }): P
         olds,
         async ({ lifecycle, job }) => {
           if (!lifecycle.delete || lifecycle.deletes?.(await parse(lifecycle, olds.properties)) === false) return;
-          if (!livesOn(lifecycle, olds, created.get(placeOf(olds)))) await remove(await job(), id, olds);
+          if (!livesOn(lifecycle, olds, current.get(placeOf(olds)))) await remove(await job(), id, olds);
         },
         olds.target?.region,
       ),

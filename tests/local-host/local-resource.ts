@@ -36,6 +36,8 @@ export class LocalResource<Data = JsonObject> {
   readonly lines: string[] = [];
   /** As stored: secrets are still in their envelopes. */
   state?: { id: string; inputs: JsonObject; outputs: JsonObject };
+  /** Replaced, and still to be deleted. */
+  private condemned: NonNullable<LocalResource["state"]>[] = [];
   private nonce = randomUUID();
 
   constructor(
@@ -59,8 +61,11 @@ export class LocalResource<Data = JsonObject> {
     return this.plan(this.provider(once), properties, { ...once, passing: { ...once.passing, preview: true } });
   }
 
-  /** `once` holds for this deployment alone. `replace` is `pulumi up --replace`. */
-  async up(properties: object, once: Surroundings & { replace?: boolean } = {}): Promise<Change> {
+  /** `once` holds for this deployment alone. `replace` is `--replace`, and `failsElsewhere` puts off the clean-up. */
+  async up(
+    properties: object,
+    once: Surroundings & { replace?: boolean; failsElsewhere?: boolean } = {},
+  ): Promise<Change> {
     const provider = this.provider(once);
     const old = this.state;
     const { change, inputs } = await this.plan(provider, properties, once);
@@ -71,7 +76,10 @@ export class LocalResource<Data = JsonObject> {
     } else {
       const { id, outs = {} } = await provider.create(received(inputs));
       this.state = { id, inputs, outputs: outs };
-      if (old) await provider.delete(old.id, received(old.outputs));
+      if (old) this.condemned.push(old);
+    }
+    for (const { id, outputs } of once.failsElsewhere ? [] : this.condemned.splice(0)) {
+      await provider.delete(id, received(outputs));
     }
     return change;
   }

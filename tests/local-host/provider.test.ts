@@ -38,6 +38,19 @@ describe("the local host", () => {
     assert.deepEqual(operations().slice(1), ["create A in eu-west-1", "create A in eu-west-1"]);
   });
 
+  it("remembers that when the clean-up comes only in the next deployment", async () => {
+    await resource.up({ name: "a" });
+    for (const name of ["A", "b"]) {
+      await resource.up({ name }, { failsElsewhere: true });
+      await resource.up({ name });
+    }
+    assert.deepEqual(operations().slice(1), [
+      "create A in eu-west-1",
+      "create b in eu-west-1",
+      "delete a in eu-west-1",
+    ]);
+  });
+
   it("replaces a resource that moves, and deletes the old one where it was", async () => {
     await resource.up({ name: "a" });
     await resource.up({ name: "a" }, { region: "us-east-1" });
