@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { suggest } from "../provider/lifecycle/nearest";
 import { lowerFirst } from "../provider/lifecycle/text";
 import { HANDLER_TYPES } from "../provider/lifecycles/built-ins";
-import { accepts, PARAMETERS, type Parameter } from "../provider/template/parameters";
+import { faultIn, PARAMETERS, parameterText } from "../provider/template/parameters";
 import { parametersOf, sharedTemplate } from "../provider/template/shared";
 import { textOf } from "../provider/template/template";
 import { NAMESPACE, refusal } from "./settings";
@@ -78,6 +78,7 @@ export interface CustomResourceProviderArgs<Type extends CustomResourceType = Cu
 
 const DEFAULT_TYPES = ["SsmParseDict", "GuGetSSMParameter", "ECSRunTask"] as const;
 const ARGS = [...Object.keys(PARAMETERS).map(lowerFirst), "types", "region"];
+const SECRET = "is a secret, and a stack's parameters are not private. If it need not be one, use pulumi.unsecret.";
 
 /**
  * Deploys the built-ins' functions, for CloudFormation templates and other Pulumi stacks to share.
@@ -94,7 +95,7 @@ export class CustomResourceProvider<
   /** Each function's ARN, by type. */
   readonly serviceTokens: Record<Type, pulumi.Output<string>>;
 
-  constructor(name: string, args: CustomResourceProviderArgs<Type>, opts: pulumi.ComponentResourceOptions = {}) {
+  constructor(name: string, args: CustomResourceProviderArgs<Type> = {}, opts: pulumi.ComponentResourceOptions = {}) {
     super(`${NAMESPACE}:index:CustomResourceProvider`, name, {}, opts);
     const stray = Object.keys(args).find((key) => !ARGS.includes(key));
     if (stray) throw refusal(this, `${stray}: is not an argument.${suggest(stray, ARGS)}`);
@@ -127,27 +128,17 @@ export class CustomResourceProvider<
   }
 
   private stackArgs(type: CustomResourceType, args: CustomResourceProviderArgs): Aws.cloudformation.StackArgs {
-    const parameters = [...parametersOf(type)].map(([name, parameter]) => {
+    // Defaults are given too: the AWS provider reads every parameter back, and would show the others as a diff.
+    const parameters = [...parametersOf(type).keys()].map((name) => {
       const key = lowerFirst(name) as keyof typeof args;
-      const absent = () =>
-        refusal(
-          this,
-          `${key}: is required for ${type}, which is granted nothing unasked. Give it, or leave ${type} out of types.`,
-        );
-      if (args[key] === undefined && parameter.Default === undefined) throw absent();
+      const checked = (value: unknown, isSecret = false) => {
+        const fault = isSecret ? SECRET : faultIn(name, value);
+        if (fault) throw refusal(this, `${key}: ${fault}`);
+        return parameterText(name, value);
+      };
+      if (args[key] === undefined) return [name, checked(undefined)] as const;
       const given = pulumi.output<unknown>(args[key]);
-      const value = pulumi.all([given, pulumi.isSecret(given)]).apply(([it, isSecret]) => {
-        if (isSecret)
-          throw refusal(
-            this,
-            `${key}: a stack's parameters are not private. If it is no secret, pass it through pulumi.unsecret.`,
-          );
-        if (it !== undefined) return this.textOf(key, parameter, it);
-        // Defaults are given too: the AWS provider reads every parameter back, and would show the others as a diff.
-        if (parameter.Default !== undefined) return String(parameter.Default);
-        throw absent();
-      });
-      return [name, value] as const;
+      return [name, pulumi.all([given, pulumi.isSecret(given)]).apply((it) => checked(...it))] as const;
     });
     return {
       region: args.region,
@@ -156,20 +147,4 @@ export class CustomResourceProvider<
       capabilities: ["CAPABILITY_IAM"],
     };
   }
-
-  /** An arg as its parameter's value. What CloudFormation would refuse is refused now, in the preview. */
-  private textOf(key: string, parameter: Parameter, value: unknown): string {
-    if ((parameter.Type === "CommaDelimitedList") !== Array.isArray(value)) {
-      throw refusal(this, `${key}: must ${Array.isArray(value) ? "not " : ""}be a list.`);
-    }
-    const items = [value].flat().map(String);
-    if (!items.length && !accepts(parameter, "")) throw refusal(this, `${key}: must not be empty.`);
-    const texts = key === "parameterPaths" ? items.map(pathOf) : items;
-    const fault = texts.findIndex((text) => !/^[^,\s]+$/.test(text) || !accepts(parameter, text));
-    if (fault < 0) return texts.join();
-    throw refusal(this, `${key}: ${parameter.ConstraintDescription}. ${JSON.stringify(items[fault])} is not.`);
-  }
 }
-
-/** With a slash before it and none after. An empty path stays empty, so that it never stands for all. */
-const pathOf = (given: string) => (given === "/" ? "/*" : given.replace(/^\/?(.+?)\/?$/, "/$1"));

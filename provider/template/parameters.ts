@@ -88,3 +88,29 @@ export const PARAMETERS: Record<ParameterName, Parameter> = {
 export function accepts({ AllowedPattern = ".*", AllowedValues }: Parameter, value: string): boolean {
   return AllowedValues?.map(String).includes(value) ?? new RegExp(`^(${AllowedPattern})$`).test(value);
 }
+
+/** A path may lack its first slash, or have a last one. An empty path stays empty, so that it never stands for all. */
+function itemsOf(name: ParameterName, value: unknown): string[] {
+  const pathOf = (given: string) => (given === "/" ? "/*" : given.replace(/^\/?(.+?)\/?$/, "/$1"));
+  const items = [value].flat().map(String);
+  return name === "ParameterPaths" ? items.map(pathOf) : items;
+}
+
+/** An arg as CloudFormation takes it. */
+export const parameterText = (name: ParameterName, value: unknown): string =>
+  itemsOf(name, value ?? PARAMETERS[name].Default).join();
+
+/** Why CloudFormation would refuse an arg, so that a preview can. */
+export function faultIn(name: ParameterName, value: unknown): string | undefined {
+  const parameter = PARAMETERS[name];
+  const [isList, mayBeEmpty] = [parameter.Type === "CommaDelimitedList", accepts(parameter, "")];
+  if (value === undefined) {
+    if (parameter.Default !== undefined) return undefined;
+    return `is required, since nothing is granted unasked.${mayBeEmpty ? " Give [] if there are none." : ""}`;
+  }
+  if (isList !== Array.isArray(value)) return isList ? "must be a list." : "must not be a list.";
+  const items = itemsOf(name, value);
+  if (!items.length && !mayBeEmpty) return "must not be empty.";
+  const stray = items.find((item) => !/^[^,\s]+$/.test(item) || !accepts(parameter, item));
+  return stray === undefined ? undefined : `${parameter.ConstraintDescription}. ${JSON.stringify(stray)} is not.`;
+}
