@@ -114,7 +114,8 @@ export class CustomResourceProvider<
   }
 
   private typesOf({ types = DEFAULT_TYPES, actions }: CustomResourceProviderArgs): CustomResourceType[] {
-    if (!Array.isArray(types as unknown) || !types.length) {
+    // An output is no list: which stacks there are must be known in a preview.
+    if (pulumi.Output.isInstance(types) || typeof types === "string" || !types.length) {
       throw refusal(this, `types: must be a plain list of some of ${HANDLER_TYPES.join(", ")}.`);
     }
     const stray = types.find((type) => !HANDLER_TYPES.includes(type));
@@ -129,16 +130,16 @@ export class CustomResourceProvider<
 
   private stackArgs(type: CustomResourceType, args: CustomResourceProviderArgs): Aws.cloudformation.StackArgs {
     // Defaults are given too: the AWS provider reads every parameter back, and would show the others as a diff.
-    const parameters = [...parametersOf(type).keys()].map((name) => {
+    const parameters = [...parametersOf(type).keys()].map((name): [string, pulumi.Input<string>] => {
       const key = lowerFirst(name) as keyof typeof args;
       const checked = (value: unknown, isSecret = false) => {
         const fault = isSecret ? SECRET : faultIn(name, value);
         if (fault) throw refusal(this, `${key}: ${fault}`);
         return parameterText(name, value);
       };
-      if (args[key] === undefined) return [name, checked(undefined)] as const;
+      if (args[key] === undefined) return [name, checked(undefined)];
       const given = pulumi.output<unknown>(args[key]);
-      return [name, pulumi.all([given, pulumi.isSecret(given)]).apply((it) => checked(...it))] as const;
+      return [name, pulumi.all([given, pulumi.isSecret(given)]).apply((it) => checked(...it))];
     });
     return {
       region: args.region,

@@ -13,6 +13,7 @@ const ROLE_LAG_MS = 15_000;
 export class Delivery {
   /** Present when the resource is a component's and not a template's. */
   readonly request: Partial<Request> | undefined;
+  /** In the function's own region. */
   readonly context: Context;
   readonly secrets: PortableSecrets = new PortableSecrets();
   readonly warnings: string[] = [];
@@ -22,19 +23,16 @@ export class Delivery {
   /** @param settings More settings for every AWS client. */
   constructor(
     readonly event: Event,
-    clock: Clock,
-    settings?: object,
+    private readonly clock: Clock,
+    private readonly settings?: object,
   ) {
     this.request = requestIn(event.ResourceProperties);
     for (const secret of [event.ResponseURL, ...(event.Handover?.secrets ?? [])]) this.secrets.add(secret);
-    const sink: LogSink = (level, line) => {
-      if (level === "warn") this.warnings.push(line);
-      console[level === "warn" ? "warn" : "log"](line);
-    };
-    const deniedUntil = this.request?.freshRole && !event.Handover ? clock.now() + ROLE_LAG_MS : 0;
-    const clients = createClients({ region: process.env.AWS_REGION ?? "", clock, settings, deniedUntil });
-    const { secrets, stop } = this;
-    this.context = createContext({ mode: "lambda", clock, signal: stop.signal, clients, secrets, sink });
+    this.context = this.createContext(process.env.AWS_REGION ?? "");
+  }
+
+  contextIn(region: string | undefined): Context {
+    return region === undefined ? this.context : this.createContext(region);
   }
 
   /** It costs a call, so it is looked up only where it matters, and once. */
@@ -45,5 +43,16 @@ export class Delivery {
   /** Tells the lifecycle that nobody waits for it any more. */
   abort(): void {
     this.stop.abort();
+  }
+
+  private createContext(region: string): Context {
+    const { clock, settings, secrets } = this;
+    const sink: LogSink = (level, line) => {
+      if (level === "warn") this.warnings.push(line);
+      console[level === "warn" ? "warn" : "log"](line);
+    };
+    const deniedUntil = this.request?.freshRole && !this.event.Handover ? clock.now() + ROLE_LAG_MS : 0;
+    const clients = createClients({ region, clock, settings, deniedUntil });
+    return createContext({ mode: "lambda", clock, signal: this.stop.signal, clients, secrets, sink });
   }
 }

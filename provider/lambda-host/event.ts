@@ -5,6 +5,8 @@ import { isObject, type JsonObject } from "../lifecycle/json";
 /** What an event asks of the lifecycle. */
 export interface Work {
   call: Call;
+  /** Where it is not the function's own. */
+  region?: string;
   /** The physical id is the call's, whatever the lifecycle returns. */
   keepsId?: boolean;
 }

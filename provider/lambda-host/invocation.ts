@@ -73,9 +73,9 @@ export class Invocation {
   }
 
   /** Begins or resumes the work, and polls it until it is done or must be handed over. */
-  private async pursue(lifecycle: AnyLifecycle, { call }: Work): Promise<Done | Pending<unknown>> {
+  private async pursue(lifecycle: AnyLifecycle, { call, region }: Work): Promise<Done | Pending<unknown>> {
     const { clock, schedule } = this.surroundings;
-    const { context } = this.delivery;
+    const context = this.delivery.contextIn(region);
     const isRollback = async () => (await this.delivery.history()).isRollback === true;
     for (let progress = this.event.Handover?.progress; ;) {
       // Work that was given up wakes with the container's next event, and must then do no more.

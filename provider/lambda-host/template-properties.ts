@@ -1,13 +1,33 @@
-import type { Logger } from "../lifecycle/context";
+import type { Context, Logger } from "../lifecycle/context";
 import { isObject, mapEntries, toJson, valueAt, type JsonObject } from "../lifecycle/json";
 import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { refuse, validate } from "../lifecycle/properties";
 import { lowerFirst, upperFirst } from "../lifecycle/text";
+import { BUILT_INS } from "../lifecycles/built-ins";
 
 function retype(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(retype);
   if (isObject(value)) return mapEntries(value, (key, item) => [key, retype(item)]);
   return typeof value === "string" && /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(value) ? JSON.parse(value) : value;
+}
+
+/** What a template asks for. */
+export interface Declared {
+  input: JsonObject;
+  /** Where it is not the function's own. */
+  region?: string;
+}
+
+export async function declaredIn(properties: JsonObject, lifecycle: AnyLifecycle, context: Context): Promise<Declared> {
+  const { ServiceToken, ServiceTimeout, ...template } = structuredClone(properties);
+  // To a user's lifecycle, a property of that name may mean anything.
+  if (!Object.hasOwn(BUILT_INS, lifecycle.type)) return { input: await inputOf(template, lifecycle, context.log) };
+
+  const { Region = context.region, ...rest } = template;
+  if (typeof Region !== "string" || !/^[a-z]+(-[a-z]+)+-\d+$/.test(Region)) {
+    throw new Error("Region: must be a region such as eu-west-1.");
+  }
+  return { input: await inputOf(rest, lifecycle, context.log), region: Region === context.region ? undefined : Region };
 }
 
 /**
@@ -16,8 +36,7 @@ function retype(value: unknown): unknown {
  * CloudFormation turns numbers and booleans into strings. They are turned back just where the schema refuses the
  * string, which works for any schema and leaves a version such as "1.10" alone.
  */
-export async function inputOf(lifecycle: AnyLifecycle, properties: JsonObject, log: Logger): Promise<JsonObject> {
-  const { ServiceToken, ServiceTimeout, ...template } = structuredClone(properties);
+async function inputOf(template: JsonObject, lifecycle: AnyLifecycle, log: Logger): Promise<JsonObject> {
   const input = (lifecycle.template?.properties?.(template, log) ??
     mapEntries(template, (key, value) => [lowerFirst(key), value])) as JsonObject;
 

@@ -6,7 +6,7 @@ import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { identityOf, parse, resourceIdOf } from "../lifecycle/properties";
 import type { Delivery } from "./delivery";
 import { NEVER_CREATED, type Event, type Work } from "./event";
-import { inputOf } from "./template-properties";
+import { declaredIn, type Declared } from "./template-properties";
 
 /** Undefined when there is nothing to do. */
 export async function workOf(lifecycle: AnyLifecycle, delivery: Delivery): Promise<Work | undefined> {
@@ -18,67 +18,67 @@ export async function workOf(lifecycle: AnyLifecycle, delivery: Delivery): Promi
   if (event.RequestType === "Delete") return deletionOf(lifecycle, delivery);
   if (!/^(Create|Update)$/.test(event.RequestType)) throw new Error("RequestType must be Create, Update or Delete.");
 
-  const written = await inputOf(lifecycle, event.ResourceProperties, context.log);
-  const checked: unknown = await lifecycle.check?.(await parse(lifecycle, written), {
-    ...context,
-    secretProperties: [],
-  });
-  const pins = (checked ?? {}) as JsonObject;
-  const creation = callOf(lifecycle, event, "create", { ...written, ...pins });
-  if (event.RequestType === "Create" || event.PhysicalResourceId === NEVER_CREATED) return { call: creation };
-  if (lifecycle.readOnly) return { call: creation, keepsId: true };
+  const { input: written, region } = await declaredIn(event.ResourceProperties, lifecycle, context);
+  const checking = { ...delivery.contextIn(region), secretProperties: [] };
+  const pins = ((await lifecycle.check?.(await parse(lifecycle, written), checking)) ?? {}) as JsonObject;
+  const creation = operationOn(lifecycle, event, "create", { input: { ...written, ...pins }, region });
+  if (event.RequestType === "Create" || event.PhysicalResourceId === NEVER_CREATED) return creation;
+  if (lifecycle.readOnly) return { ...creation, keepsId: true };
 
   // The old properties had their warnings when they were new.
-  const silent = { ...context.log, warn: () => undefined };
-  const old = await inputOf(lifecycle, event.OldResourceProperties, silent).catch(() => undefined);
+  const silent = { ...context, log: { ...context.log, warn: () => undefined } };
+  const old = await declaredIn(event.OldResourceProperties, lifecycle, silent).catch(() => undefined);
   // Nothing remembers what was pinned last time, so a pin counts as unchanged just where its property is.
-  const keptPins = Object.entries(pins).filter(([key]) => same(old?.[key], written[key]));
-  return updateOf(lifecycle, delivery, creation, old && { ...old, ...Object.fromEntries(keptPins) });
+  const kept = Object.fromEntries(Object.entries(pins).filter(([key]) => same(old?.input[key], written[key])));
+  return updateOf(lifecycle, delivery, creation, old && { ...old, input: { ...old.input, ...kept } });
 }
 
 async function deletionOf(lifecycle: AnyLifecycle, { event, context }: Delivery): Promise<Work | undefined> {
   try {
-    const input = await inputOf(lifecycle, event.ResourceProperties, context.log);
-    return { call: callOf(lifecycle, event, "delete", input) };
+    return operationOn(lifecycle, event, "delete", await declaredIn(event.ResourceProperties, lifecycle, context));
   } catch (error) {
     context.log.warn(`Nothing to delete, since these properties cannot have created anything. ${messageOf(error)}`);
     return undefined;
   }
 }
 
-/** @param previous Undefined where the old properties are malformed. */
-async function updateOf(
-  lifecycle: AnyLifecycle,
-  delivery: Delivery,
-  creation: Call,
-  previous: JsonObject | undefined,
-): Promise<Work> {
-  const { input } = creation;
-  const updateFrom = (previous: unknown, id = creation.id): Call => ({
-    ...creation,
-    operation: "update",
-    previous,
-    id,
+/** @param old Undefined where the old properties are malformed. */
+async function updateOf(lifecycle: AnyLifecycle, delivery: Delivery, creation: Work, old?: Declared): Promise<Work> {
+  const { call, region } = creation;
+  const update = (previous: unknown, keepsId: boolean, id = call.id): Work => ({
+    call: { ...call, operation: "update", previous, id },
+    region,
+    keepsId,
   });
   const takesNewId = lifecycle.template?.takesNewId?.(
-    await parse(lifecycle, input),
-    await parse(lifecycle, previous ?? input),
+    await parse(lifecycle, call.input),
+    await parse(lifecycle, old?.input ?? call.input),
   );
-  if (previous && same(identityOf(lifecycle, input), identityOf(lifecycle, previous))) {
-    return { call: updateFrom(previous), keepsId: !takesNewId };
+  const stays = old !== undefined && old.region === region;
+  if (stays && same(identityOf(lifecycle, call.input), identityOf(lifecycle, old.input))) {
+    return update(old.input, !takesNewId);
   }
 
   // A rollback asks for a resource that is still there: an update with malformed properties changed nothing, and what
   // is replaced goes only at clean-up. Where the stack's events cannot be read, the event gives a hint.
-  const { isRollback = !previous || creation.resourceId === creation.id, earlierId } = await delivery.history();
-  if (isRollback) return { call: updateFrom(input, earlierId), keepsId: true };
-  return { call: creation, keepsId: !previous && takesNewId === false };
+  const { isRollback = !old || call.resourceId === call.id, earlierId } = await delivery.history();
+  if (isRollback) return update(call.input, true, earlierId);
+  // A new id would have the old resource deleted.
+  return { ...creation, keepsId: !stays && lifecycle.onMove === "create" && !takesNewId };
 }
 
-function callOf(lifecycle: AnyLifecycle, event: Event, operation: Call["operation"], input: unknown): Call {
+function operationOn(
+  lifecycle: AnyLifecycle,
+  event: Event,
+  operation: Call["operation"],
+  { input, region }: Declared,
+): Work {
   // The stack's ARN ends in a random part, which is left out so that a stack made anew finds its earlier runs.
-  const place = [event.StackId.replace(/\/[^/]*$/, ""), event.LogicalResourceId];
+  const place = [event.StackId.replace(/\/[^/]*$/, ""), event.LogicalResourceId, region];
   const resourceId = resourceIdOf(event.LogicalResourceId, place, identityOf(lifecycle, input));
   const changeId = digest(place, event.RequestId);
-  return { operation, input, id: event.PhysicalResourceId, resourceId, changeId, attemptId: changeId };
+  return {
+    call: { operation, input, id: event.PhysicalResourceId, resourceId, changeId, attemptId: changeId },
+    region,
+  };
 }

@@ -34,15 +34,15 @@ const reading = (actions: string[]) => [
   ifGiven("SecretArns", statementOf({ actions: ["secretsmanager:GetSecretValue"], resources: ref("SecretArns") })),
 ];
 
-const regional = (service: string, resource: string) => ({
-  "Fn::Sub": `arn:\${AWS::Partition}:${service}:\${AWS::Region}:\${AWS::AccountId}:${resource}`,
+const inAccount = (service: string, region: string, resource: string) => ({
+  "Fn::Sub": `arn:\${AWS::Partition}:${service}:${region}:\${AWS::AccountId}:${resource}`,
 });
 const seeingRollbacks = statementOf({
   actions: ["cloudformation:DescribeStackEvents"],
-  resources: regional("cloudformation", "stack/*"),
+  resources: inAccount("cloudformation", "${AWS::Region}", "stack/*"),
 });
 const inClusters = {
-  ArnLike: { "ecs:cluster": { "Fn::If": ["AnyCluster", regional("ecs", "cluster/*"), ref("ClusterArns")] } },
+  ArnLike: { "ecs:cluster": { "Fn::If": ["AnyCluster", inAccount("ecs", "*", "cluster/*"), ref("ClusterArns")] } },
 };
 
 const ROLES: Record<HandlerType, { parameters: ParameterName[]; statements: JsonObject[]; conditions?: JsonObject }> = {

@@ -67,6 +67,23 @@ describe("Custom::ECSRunTask", function () {
     assert.deepEqual(aws.commands.tasks("drop")[0]?.environment, { SURE: "true" });
   });
 
+  it("runs in another Region, and a move does not fire OnDelete", async () => {
+    const { aws, driver, commands } = await start("ECSRunTask");
+    const { ecs } = aws.in({ region: "us-east-1" });
+    ecs.addCluster("shop");
+    ecs.addTaskDefinition("shop-web", { networkMode: "awsvpc" });
+    await driver.create(task("one", { OnDelete }));
+    await driver.update(task("one", { OnDelete, Region: "eu-west-1" }));
+    assert.match((await driver.update(task("one", { OnDelete, Region: "Ohio" }))).reason!, /^Region: must be a region/);
+    await driver.update(task("one", { OnDelete, Region: "us-east-1" }));
+    await driver.delete();
+    assert.deepEqual(commands(), ["one", "one", "drop"]);
+    assert.deepEqual(
+      aws.commands.started().map(({ arn }) => arn.split(":")[3]),
+      ["eu-west-1", "us-east-1", "us-east-1"],
+    );
+  });
+
   it("does not fire OnDelete after a failed Create, or for an id that it never gave", async () => {
     const { driver, commands } = await start("ECSRunTask");
     const { reason, stackStatus } = await driver.create(task("fail", { OnDelete }));

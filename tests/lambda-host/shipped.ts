@@ -20,7 +20,7 @@ const READING = {
 export const NARROW = {
   SsmParseDict: READING,
   GuGetSSMParameter: READING,
-  ECSRunTask: { ClusterArns: "arn:aws:ecs:eu-west-1:000000000000:cluster/shop", PassRoleArns: TASK_ROLE },
+  ECSRunTask: { ClusterArns: "arn:aws:ecs:*:000000000000:cluster/shop", PassRoleArns: TASK_ROLE },
   AwsCustomResource: { Actions: "ssm:PutParameter,ssm:DeleteParameter" },
 };
 
