@@ -73,7 +73,7 @@ describe("a reply", () => {
       assert.ok("answer" in verdict, JSON.stringify(verdict));
       statuses.add(verdict.answer.status);
     });
-    mock.method(console, "error", () => undefined);
+    for (const level of ["warn", "error"] as const) mock.method(console, level, () => undefined);
     await fc.assert(property, { seed: 4096, numRuns: 500 }).finally(() => mock.restoreAll());
     assert.equal(statuses.size, 2);
   });
