@@ -45,11 +45,16 @@ export async function inspect(input: unknown): Promise<Inspection> {
 
 interface ResourceInternals {
   __pulumiType?: string;
+  __name?: string;
   __parentResource?: pulumi.Resource;
   __childResources?: Set<pulumi.Resource>;
 }
 
 export const typeOf = (resource: pulumi.Resource): string | undefined => (resource as ResourceInternals).__pulumiType;
+
+/** As in the headings of Pulumi's diagnostics. */
+export const labelOf = (resource: pulumi.Resource): string =>
+  `${typeOf(resource) ?? ""} (${(resource as ResourceInternals).__name ?? ""})`;
 
 /** The stack, or under mocks the topmost parent. */
 export function rootOf(resource: pulumi.Resource): pulumi.Resource {

@@ -1,5 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { suggest } from "../provider/lifecycle/nearest";
+import { labelOf } from "./inspect";
 
 /** The args that every component takes. */
 export interface CommonArgs {
@@ -30,8 +31,11 @@ export const NAMESPACE = "custom-resources";
 const KEYS = ["mode", "stage", "stack", "app"] as const;
 
 /** @internal An error that Pulumi prints under the component, with no stack trace. */
-export const refusal = (component: pulumi.Resource, message: string): Error =>
-  new pulumi.ResourceError(message, component, true);
+export function refusal(component: pulumi.Resource, message: string): Error {
+  const error = new pulumi.ResourceError(message, component, true);
+  // Once the program's own code has ended, Pulumi prints any error's `stack` instead, and under no component.
+  return Object.assign(error, { stack: `${labelOf(component)}: ${message}` });
+}
 
 /** @internal */
 export function configOf(component: pulumi.Resource, key: (typeof KEYS)[number]): string | undefined {

@@ -67,7 +67,9 @@ export async function completeInputs(
   const elsewhere = token !== undefined && token.split(":")[4] !== target?.account;
   const call = callOf("create", inputs.properties, "read");
   const done = changing || elsewhere ? undefined : await look((it) => runHere({ ...job, context: it }, call));
-  return done ? { ...inputs, ...outcomeOf(done, job.secrets) } : { ...inputs, readAt: context.clock.now() };
+  if (done) return { ...inputs, ...outcomeOf(done, job.secrets) };
+  // A preview would show absent data as values that are being removed.
+  return passing.preview ? { ...inputs, data: UNKNOWN as never } : { ...inputs, readAt: context.clock.now() };
 }
 
 /** What a held read was asked. Another spelling of the same properties, or new credentials, change nothing in it. */

@@ -30,7 +30,7 @@ describe("checking a read", () => {
       { parameter: "/a" },
       { passing: { upstream: { changing: true } } },
     );
-    assert.deepEqual([change, inputs.data], ["update", undefined]);
+    assert.deepEqual([change, inputs.data], ["update", UNKNOWN]);
   });
 
   it("only warns in a preview of a missing parameter that the deployment may create", async () => {

@@ -38,7 +38,7 @@ export function changedIn(diff: string): string[] {
 /** Asserts that a command's diagnostics have this message once, under this resource, and no stack trace. */
 export function assertOneMessage(output: string, resource: string, message: RegExp): void {
   const diagnostics = output.slice(output.indexOf("Diagnostics:"));
-  assert.match(diagnostics, new RegExp(`\\(${resource}\\):\\n\\s+error: .*${message.source}`));
+  assert.match(diagnostics, new RegExp(`\\(${resource}\\):(\\n\\s+error:)? .*${message.source}`));
   assert.equal(diagnostics.split(message).length, 2, output);
   assert.doesNotMatch(output, /^\s+at |node_modules|promises? (was|were) still active/m);
 }

@@ -45,7 +45,7 @@ describe("reads on the engine", function () {
       const diff = await project.preview("--diff");
       assert.deepEqual(changedIn(diff), ["all", "turns-plain", "turns-secret", "web"]);
       assert.match(diff, /~ web *: "1" => "2"/);
-      assert.match(diff, /~ token *: \[secret\] => \[secret\]/);
+      assert.match(diff, /~ \/keys *: 1 => 2[^]* token *: \[secret\]/);
 
       const drift = await project.refresh("--diff");
       assert.deepEqual(changedIn(drift), ["all", "turns-plain", "turns-secret"]);
@@ -107,7 +107,7 @@ describe("reads on the engine", function () {
       for (const tag of ["1", "2"]) {
         deploy(tag);
         const preview = await project.preview("--diff");
-        assert.equal(preview.match(/by\w+ *: .*\[unknown\]/g)?.length, 4, preview);
+        assert.equal(preview.match(/ data *: \[unknown\]/g)?.length, 4, preview);
         assert.doesNotMatch(preview, /warning|chained *: .*\[unknown\]/);
         await project.up();
         const outputs = { byOutput: tag, byDependsOn: tag, byParent: tag, byParentAndPath: tag, chained: "reached" };

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as pulumi from "@pulumi/pulumi";
 import { DependencyResource } from "@pulumi/pulumi/resource";
 import type { JsonObject } from "../../provider/lifecycle/json";
-import { GuSSMIdentityParameter, GuSSMParameter, ParseDict } from "../../sdk";
+import { ECSRunTask, GuSSMIdentityParameter, GuSSMParameter, ParseDict } from "../../sdk";
 import { batchOf } from "../../sdk/batching";
 import { numbered } from "../lifecycles/parameter-store/reads";
 
@@ -24,7 +24,7 @@ async function mock(state: object, config: Record<string, string> = {}): Promise
 }
 
 describe("a read's component", () => {
-  after(() => pulumi.runtime.setAllConfig({}));
+  after(() => mock({}));
 
   it("gets text by key and by path, and only a SecureString's keys as secrets", async () => {
     await mock({
@@ -81,6 +81,20 @@ describe("a read's component", () => {
     await mock({ data: { value: "x" } });
     const parameter = new DependencyResource("urn:pulumi:dev::shop::aws:ec2/vpc:Vpc::vpc").urn.apply(() => "/a");
     assert.deepEqual(await seen(new GuSSMParameter("it", { parameter }).value), ["x", "plain"]);
+  });
+
+  it("takes a task that a preview would run again for a change, and one that it would not for none", async () => {
+    const changing: Record<string, unknown> = {};
+    const newResource = ({ type, name, inputs }: pulumi.runtime.MockResourceArgs) => {
+      if (type.endsWith(":GuGetSSMParameter")) changing[name] = inputs.passing.upstream.changing;
+      return { id: name, state: name === "runs" ? {} : { data: { exitCode: 0 } } };
+    };
+    await pulumi.runtime.setMocks({ newResource, call: () => ({}) }, "shop", "dev", true);
+    for (const name of ["runs", "rests"]) {
+      const dependsOn = new ECSRunTask(name, { cluster: "shop", taskDefinition: "web" });
+      await seen(new GuSSMParameter(`after-${name}`, { parameter: "/a" }, { dependsOn }).value);
+    }
+    assert.deepEqual(changing, { "after-runs": true, "after-rests": false });
   });
 
   it("does not wait for itself when it depends on its own parent", async () => {
