@@ -129,7 +129,6 @@ describe("reads on the engine", function () {
       assert.deepEqual(asked.sort(), numbered(200));
       // It is 20, and one more each time that a busy machine stalls the engine for half a second.
       assert.ok(aws.calls.length <= 40, `${aws.calls.length} calls`);
-      console.log("CALLS", aws.calls.length);
 
       reading(numbered(10));
       aws.faults.deny("ssm:GetParameters", { resource: "/p/00006" });
