@@ -28,11 +28,11 @@ type None<Stray extends never> = Stray;
 
 export type Checks = [
   None<Difference<Own<Sdk.ParseDictArgs>, Accepted<typeof ParseDict>>>,
-  // Only a template sets `withDecryption` and `runOnRollback`, and `policy` is for the host.
+  // Only a template sets `withDecryption`, `runOnRollback` and `inTemplate`, and `policy` is for the host.
   None<Difference<Own<Sdk.GuSSMIdentityParameterArgs> | "withDecryption", Accepted<typeof Parameter>>>,
   None<Difference<Own<Sdk.GuSSMParameterArgs> | "stage" | "stack" | "app", Own<Sdk.GuSSMIdentityParameterArgs>>>,
   None<Difference<Own<Sdk.ECSRunTaskArgs> | "runOnRollback", Accepted<typeof RunTask>>>,
-  None<Difference<Own<Omit<Sdk.AwsCustomResourceArgs, "policy">>, Accepted<typeof AwsCall>>>,
+  None<Difference<Own<Omit<Sdk.AwsCustomResourceArgs, "policy">> | "inTemplate", Accepted<typeof AwsCall>>>,
   // @ts-expect-error -- the check sees a nested key that one side lacks
   None<Difference<Exclude<Own<Sdk.ECSRunTaskArgs>, "onDelete.command"> | "runOnRollback", Accepted<typeof RunTask>>>,
 ];
