@@ -1,9 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../provider/lifecycle/json";
 import { unescapeKeys, type Declared, type Passing } from "../provider/local-host/record";
-import { NONCE_STUB, PROVIDER_STUB } from "../provider/local-host/stub";
+import { PROVIDER_STUB } from "../provider/local-host/stub";
 import { accountOf } from "./account";
-import { Child, Reader, Worker } from "./child";
+import { Child, Nonce, Reader, Worker } from "./child";
 import { inspect, peek } from "./inspect";
 import { passingOf, type Read } from "./passing";
 import { modeOf, type CommonArgs } from "./settings";
@@ -40,7 +40,7 @@ export class Job<Data> {
       lifecycle,
       properties,
       secretProperties: inspection.then(({ secretPaths }) => (secretPaths.length ? secretPaths : undefined)),
-      nonce: read ? undefined : new Child(component, "Nonce", `${name}-nonce`, { __provider: NONCE_STUB }).id,
+      nonce: read ? undefined : new Nonce(component, name).id,
       lambda,
       passing: passingOf(component, opts, { properties, read, account, inspection }),
       data: undefined,
