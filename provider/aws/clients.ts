@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Clock } from "../lifecycle/clock";
 import type { Context } from "../lifecycle/context";
 import { createPacing } from "./pacing";
@@ -33,7 +34,7 @@ export const TIMEOUTS = { connectionTimeout: 5000, requestTimeout: 15_000, throw
 /** Clients are shared, so that their connections and quotas are too. */
 export function createClients({ region, clock, settings, endpointOf, deniedUntil }: ClientOptions): Clients {
   const pace = createPacing(clock);
-  const made = new Map<unknown, Map<string, unknown>>();
+  const made: { key: unknown[]; client: unknown }[] = [];
 
   function make(Class: new (settings: object) => SdkClient, overrides: object): SdkClient {
     const all = { region, requestHandler: TIMEOUTS, retryStrategy: retryStrategy(clock, deniedUntil), ...settings };
@@ -56,10 +57,11 @@ export function createClients({ region, clock, settings, endpointOf, deniedUntil
   return {
     region,
     client<Client>(Class: new (settings: never) => Client, overrides = {}) {
-      const variants = made.get(Class) ?? new Map<string, unknown>();
-      const key = JSON.stringify(overrides);
-      if (!variants.has(key)) made.set(Class, variants.set(key, make(Class as never, overrides)));
-      return variants.get(key) as Client;
+      const key = [Class, { ...overrides }];
+      const known = made.find((it) => isDeepStrictEqual(it.key, key));
+      const client = known?.client ?? make(Class as never, overrides);
+      if (!known) made.push({ key, client });
+      return client as Client;
     },
   };
 }

@@ -13,8 +13,12 @@ const ALIASES: Partial<Record<string, string[]>> = {
  * Where a service's calls go, if not to AWS. The SDK has this search too, but it would look in the shell's profile, and
  * not in the provider's.
  */
-export function endpointOf(serviceId: string, settings: AccountSettings, profile: Profile): string | undefined {
-  const { env } = process;
+export function endpointOf(
+  serviceId: string,
+  settings: AccountSettings,
+  profile: Profile,
+  env = process.env,
+): string | undefined {
   const words = serviceId.toLowerCase().split(" ");
   const names = [words.join(""), ...(ALIASES[words.join("")] ?? [])];
   const own = settings.endpoints?.flatMap((map) => names.map((name) => map[name])).find(Boolean);

@@ -1,10 +1,20 @@
 import assert from "node:assert/strict";
 import { Readable } from "node:stream";
-import { TIMEOUTS } from "../../provider/aws/clients";
+import { SSMClient } from "@aws-sdk/client-ssm";
+import { createClients, TIMEOUTS } from "../../provider/aws/clients";
 import { localReads, readsIn } from "../lifecycles/parameter-store/reads";
 import { LocalAws, VirtualClock } from "../local-aws";
 
 const ARGS = { parameter: "/a", default: "never used" };
+
+describe("a client", () => {
+  it("is shared just when its settings are the same, functions included", () => {
+    const { client } = createClients({ region: "eu-west-1", clock: new VirtualClock() });
+    const [one, two] = ["one", "two"].map((accessKeyId) => async () => ({ accessKeyId, secretAccessKey: "test" }));
+    assert.equal(client(SSMClient, { credentials: one }), client(SSMClient, { credentials: one }));
+    assert.notEqual(client(SSMClient, { credentials: one }), client(SSMClient, { credentials: two }));
+  });
+});
 
 describe("a call to AWS", () => {
   it("is repeated after a server's error and a lost reply", async () => {

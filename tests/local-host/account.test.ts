@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import type { AccountSettings } from "../../provider/local-host/account-settings";
+import { endpointOf } from "../../provider/local-host/endpoints";
+import { profileOf } from "../../provider/local-host/profile";
 import { readsIn } from "../lifecycles/parameter-store/reads";
 import { LocalAws, VirtualClock } from "../local-aws";
 import { scratchFolder, type ScratchFolder } from "../tools/scratch-folder";
@@ -134,23 +137,17 @@ describe("the account", () => {
   });
 
   it("takes the endpoint from the provider, else the environment, else the provider's own profile", async () => {
-    const paths: string[] = [];
-    const { handle } = aws.requestHandler;
-    aws.requestHandler.handle = (request, options) => {
-      paths.push(request.path.replaceAll("/", ""));
-      return handle({ ...request, path: "/" }, options);
-    };
-    const config = file(
-      `[default]\nendpoint_url = ${aws.url}/default\n` +
-        `[profile p]\n${keysOf(ONE)}endpoint_url = ${aws.url}/profile\n` +
-        `[profile q]\n${keysOf(ONE)}services = s\n[services s]\nssm =\n  endpoint_url = ${aws.url}/services\n`,
+    process.env.AWS_ENDPOINT_URL_SSM = `${aws.url}/variable`;
+    process.env.AWS_CONFIG_FILE = file(
+      `[default]\nendpoint_url = ${aws.url}/default\n[profile p]\nendpoint_url = ${aws.url}/profile\n` +
+        `[profile q]\nservices = s\n[services s]\nssm =\n  endpoint_url = ${aws.url}/services\n`,
     );
-    const env = { AWS_CONFIG_FILE: config, AWS_ENDPOINT_URL_SSM: `${aws.url}/variable` };
-    await who({ profile: "p", endpoints: [{ ecs: aws.url }, { ssm: `${aws.url}/provider` }] }, env);
-    await who({ profile: "p" });
-    await who({ profile: "p" }, { AWS_ENDPOINT_URL_SSM: "", AWS_ENDPOINT_URL: "" });
-    await who({ profile: "q" });
-    assert.deepEqual(paths, ["provider", "variable", "profile", "services"]);
+    const chosen = async (settings: AccountSettings, env?: NodeJS.ProcessEnv) =>
+      endpointOf("SSM", settings, await profileOf(settings), env)?.replace(`${aws.url}/`, "");
+    assert.equal(await chosen({ profile: "p", endpoints: [{ ecs: aws.url }, { ssm: `${aws.url}/own` }] }), "own");
+    assert.equal(await chosen({ profile: "p" }), "variable");
+    assert.equal(await chosen({ profile: "p" }, {}), "profile");
+    assert.equal(await chosen({ profile: "q" }, {}), "services");
   });
 
   const REFUSALS: [RegExp, () => Promise<string>][] = [
