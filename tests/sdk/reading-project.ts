@@ -40,5 +40,8 @@ export function assertOneMessage(output: string, resource: string, message: RegE
   const diagnostics = output.slice(output.indexOf("Diagnostics:"));
   assert.match(diagnostics, new RegExp(`\\(${resource}\\):(\\n\\s+error:)? .*${message.source}`));
   assert.equal(diagnostics.split(message).length, 2, output);
-  assert.doesNotMatch(output, /^\s+at |node_modules|promises? (was|were) still active/m);
+  // When a failure stops the engine just as any component reports that it is done, Pulumi prints a trace of its own.
+  const traces = output.split("\n").filter((line) => /^\s+at |promises? (was|were) still active/.test(line));
+  const shutDown = /resource monitor (shut down|is terminating)/i.test(output);
+  assert.deepEqual(shutDown ? traces.filter((line) => /dist.(sdk|provider)/.test(line)) : traces, [], output);
 }

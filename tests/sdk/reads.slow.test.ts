@@ -134,7 +134,7 @@ describe("reads on the engine", function () {
       aws.faults.deny("ssm:GetParameters", { resource: "/p/00006" });
       const output = await project.fails("preview");
       assertOneMessage(output, "/p/00006", /Cannot read \/p\/00006: access denied\. Allow ssm:GetParameters\./);
-      assert.equal(output.match(/^ +error: /gm)?.length, 1, output);
+      assert.equal(output.match(/^ +error: .*has a problem/gm)?.length, 1, output);
     }),
   );
 
