@@ -15,6 +15,9 @@ import { describeTask, findTasks, isSameTask, LAG_MS } from "./tasks";
 
 const MAX_SLOTS = 1000;
 
+/** How a run has come by its task. */
+type Meeting = "new" | "running" | "ended";
+
 /** Starts the task, takes over the one that this change already has, or waits for its turn. */
 export async function start(properties: Properties, run: Run, context: OperationContext): Promise<Next> {
   const { cluster } = properties;
@@ -34,7 +37,7 @@ export async function start(properties: Properties, run: Run, context: Operation
     if (placement.kind === "refused") return retryOrFail(placement, { ...run, slot }, context);
     const { arn } = placement;
     if (!arn || known.some((task) => isSameTask(task, arn))) continue;
-    if (placement.kind === "placed") return follow(arn, `Started ${arn}.${onCtrlC(properties, context)}`, run, context);
+    if (placement.kind === "placed") return follow(arn, "new", properties, run, context);
 
     const task = await describeTask(context, cluster, arn);
     if (!task) return waitToSee(arn, run, context);
@@ -49,11 +52,7 @@ function giveWay(obstacle: Obstacle, properties: Properties, run: Run, context: 
     context.log.progress(`Waiting ${obstacle.seconds} s, until ECS has forgotten an earlier try.`);
     return { pending: { ...run, slot: 0 }, pollAfterSeconds: obstacle.seconds };
   }
-  const { arn, ended } = obstacle;
-  const line = ended
-    ? `Not run again: ${arn} has already run this same change. To force a run, change triggers.`
-    : `Picked up ${arn}, which was started for this same change.${onCtrlC(properties, context)}`;
-  return follow(arn, line, run, context);
+  return follow(obstacle.arn, obstacle.ended ? "ended" : "running", properties, run, context);
 }
 
 function waitFor(arn: string, { timeoutSeconds }: Properties, run: Run, { clock, log }: Context): Next {
@@ -84,14 +83,16 @@ function retryOrFail({ reason, mayPass }: { reason: string; mayPass: boolean }, 
   );
 }
 
-function onCtrlC({ wait }: Properties, { mode }: Context): string {
-  return wait && mode === "local"
-    ? " Ctrl-C leaves it running, and the next `pulumi up` picks it up, until an hour after it ends."
-    : "";
-}
-
-function follow(arn: string, line: string, run: Run, { clock, log }: Context): Next {
-  log.info(line);
+function follow(arn: string, how: Meeting, { wait }: Properties, run: Run, { clock, log, mode }: Context): Next {
+  const next = run.deleting ? "try at deleting" : "`pulumi up`";
+  const onCtrlC = ` Ctrl-C leaves it running, and the next ${next} picks it up, until an hour after it ends.`;
+  const advice = wait && mode === "local" ? onCtrlC : "";
+  const lines = {
+    new: `Started ${arn}${run.deleting ? " for onDelete" : ""}.${advice}`,
+    running: `Picked up ${arn}, which was started for this same change.${advice}`,
+    ended: `Not run again: ${arn} has already run this same change. To force a run, change triggers.`,
+  };
+  log.info(lines[how]);
   const task = { arn, since: clock.now(), lastSeenAt: clock.now(), logs: { shown: 0, faults: 0 } };
   return { pending: { ...run, slot: 0, blockedBy: undefined, unseenSince: undefined, task }, pollAfterSeconds: 0 };
 }
