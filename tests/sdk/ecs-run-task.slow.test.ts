@@ -11,7 +11,9 @@ const program = (args: string) => ({
   "index.js": `
     const pulumi = require("@pulumi/pulumi");
     const { ECSRunTask } = require("pulumi-aws-custom-resources");
-    const migrate = new ECSRunTask("migrate", { cluster: "shop", taskDefinition: "web", ${args} });
+    const { NAME = "migrate", ALIAS } = process.env;
+    const opts = { aliases: ALIAS ? [{ name: ALIAS }] : [] };
+    const migrate = new ECSRunTask(NAME, { cluster: "shop", taskDefinition: "web", ${args} }, opts);
     const { taskArn, exitCode, startedAt, finishedAt, logStream } = migrate;
     module.exports = { taskArn, exitCode, startedAt, finishedAt, logStream };`,
   "Pulumi.yaml": "{ name: test, runtime: { name: nodejs, options: { typescript: false } } }",
@@ -97,7 +99,10 @@ describe("ECSRunTask on the real engine", function () {
       assert.notEqual(code, 0);
       const [live = "", diagnostics = ""] = output.split("Diagnostics:");
       for (const line of Object.values(LINES)) {
-        assert.ok(live.split("\n").some((it) => it.includes("index:ECSRunTask migrate") && it.includes(line)), line);
+        assert.ok(
+          live.split("\n").some((it) => it.includes("index:ECSRunTask migrate") && it.includes(line)),
+          line,
+        );
         assert.ok(diagnostics.includes(line), line);
       }
       assert.ok(!output.includes("\u001b"));
@@ -116,14 +121,18 @@ describe("ECSRunTask on the real engine", function () {
       assert.deepEqual(commands(), ["migrate", "migrate", "drop"]);
     });
 
-    it("runs once for --replace of the component, and then onDelete", async () => {
-      await project.up("--replace", COMPONENT);
-      assert.deepEqual(commands().slice(3), ["migrate", "drop"]);
+    it("runs nothing for a rename with an alias", async () => {
+      const before = commands();
+      Object.assign(project.env, { NAME: "schema", ALIAS: "migrate" });
+      await project.up();
+      assert.deepEqual(commands(), before);
     });
 
-    it("runs onDelete at destroy, and has never shown or stored the secret", async () => {
-      assert.match(await project.destroy(), /Started arn:\S+ for onDelete/);
-      assert.deepEqual(commands().slice(5), ["drop"]);
+    it("takes a rename without one for a new resource and a delete, and has never shown or stored the secret", async () => {
+      const { length } = commands();
+      Object.assign(project.env, { NAME: "database", ALIAS: undefined });
+      assert.match(await project.up(), /Started arn:\S+ for onDelete/);
+      assert.deepEqual(commands().slice(length), ["migrate", "drop"]);
       assert.ok(!(project.stateText() + project.transcript).includes(TOKEN));
     });
   });

@@ -127,8 +127,7 @@ describe("ECSRunTask, under random schedules of faults and crashes", () => {
       const world = new World();
       await play(it, world).finally(() => world.close());
     });
-    await fc.assert(property, { seed: SEED, numRuns: SCHEDULES, endOnFailure: !!process.env.FAST });
-    console.log(reached);
+    await fc.assert(property, { seed: SEED, numRuns: SCHEDULES, endOnFailure: true });
     for (const [name, count] of Object.entries(reached)) assert.ok(count >= 10, `only ${count} schedules: ${name}`);
   });
 });

@@ -122,7 +122,6 @@ describe("ECSRunTask's watch", () => {
       }),
     );
     const median = delays.toSorted((a, b) => a - b)[25]!;
-    console.log(median, Math.max(...delays), aws.calls.length);
     assert.ok(median < 1000, `${median} ms`);
     assert.deepEqual(new Set(aws.calls.map((call) => call.outcome)), new Set(["ok"]));
   });
