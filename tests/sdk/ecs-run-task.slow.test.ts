@@ -3,7 +3,6 @@ import { LocalAws, type TaskRun } from "../local-aws";
 import { PulumiProject } from "../tools/project";
 
 const PATIENCE_MS = 300_000;
-const COMPONENT = "urn:pulumi:dev::test::custom-resources:index:ECSRunTask::migrate";
 const RUN =
   "urn:pulumi:dev::test::custom-resources:index:ECSRunTask$pulumi-nodejs:dynamic/custom-resources:ECSRunTask::migrate";
 

@@ -16,15 +16,20 @@ export class BareHost {
   constructor(aws: LocalAws) {
     const { clock, region } = aws;
     this.requestHandler = aws.requestHandler;
-    const { retryStrategy: _, ...config } = aws.clientConfig();
+    const { endpoint, credentials, defaultsMode } = aws.clientConfig();
     const handle: LocalAws["requestHandler"]["handle"] = (...args) =>
       (this.requestHandler as LocalAws["requestHandler"]).handle(...args);
-    const settings = { ...config, ...WITHOUT_LOOKUPS, requestHandler: { ...aws.requestHandler, handle } };
+    const settings = {
+      credentials,
+      defaultsMode,
+      ...WITHOUT_LOOKUPS,
+      requestHandler: { ...aws.requestHandler, handle },
+    };
     this.context = createContext({
       mode: "local",
       clock,
       signal: new AbortController().signal,
-      clients: createClients({ region, clock, settings, endpointOf: () => config.endpoint }),
+      clients: createClients({ region, clock, settings, endpointOf: () => endpoint }),
       secrets: new Secrets(),
       sink: (_, line) => this.lines.push(line),
     });

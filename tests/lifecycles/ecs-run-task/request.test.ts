@@ -27,7 +27,8 @@ describe("ECSRunTask's request", () => {
       memory: "2 GB",
       tags: { team: "shop" },
     });
-    const { startedBy: _, clientToken: __, ...request } = world.runs[0]!.placement.request;
+    const { startedBy, clientToken, ...request } = world.runs[0]!.placement.request;
+    assert.ok(startedBy && clientToken);
     const environment = [
       { name: "EMPTY", value: "" },
       { name: "constructor", value: "kept" },

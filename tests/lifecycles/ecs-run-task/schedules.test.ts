@@ -4,6 +4,7 @@ import type { Ending, LocalAws, TaskRun } from "../../local-aws";
 import { BareHost } from "./bare-host";
 import { MINUTE, World } from "./world";
 
+// For a longer search: SEED=2 SCHEDULES=20000 npx mocha <this file>
 const SCHEDULES = Number(process.env.SCHEDULES ?? 1000);
 const SEED = Number(process.env.SEED ?? 20_301);
 
@@ -76,7 +77,14 @@ async function play({ lagMs, endings, deployments }: Schedule, world: World): Pr
     const placed = origins.size;
     let moments = 0;
     const isTime = () => !!crash && (!crash.fromPlacing || origins.size > placed) && moments++ >= crash.moment;
-    const args = { cluster: "shop", taskDefinition: "web:2", containerName: "app", command: [release], timeoutSeconds: 60, logs: false };
+    const args = {
+      cluster: "shop",
+      taskDefinition: "web:2",
+      containerName: "app",
+      command: [release],
+      timeoutSeconds: 60,
+      logs: false,
+    };
     let result = "";
     const outcome = await world
       .killed(isTime, async ({ requestHandler }) => {

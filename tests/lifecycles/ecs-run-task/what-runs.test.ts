@@ -64,7 +64,7 @@ describe("ECSRunTask runs once", () => {
       world.aws.in(place).ecs.addCluster("shop");
       world.aws.in(place).ecs.addTaskDefinition("web");
     }
-    const roleArn = world.aws.sts.addRole("deploy", { account });
+    const roleArn = world.aws.sts.addRole("deploy", { account, trusts: [world.aws.account] });
     await world.up(ON_DELETE);
     await world.up(ON_DELETE, { region: "us-east-1" });
     await world.up(ON_DELETE, { account: { assumeRoles: [{ roleArn }] } });

@@ -59,7 +59,10 @@ export class World {
   }
 
   /** Runs a command as a process that dies once `isTime` says so, which is asked before and after each call. */
-  async killed(isTime: () => boolean, command: (process: { requestHandler: object }) => Promise<unknown>): Promise<"killed" | "finished"> {
+  async killed(
+    isTime: () => boolean,
+    command: (process: { requestHandler: object }) => Promise<unknown>,
+  ): Promise<"killed" | "finished"> {
     let alive = true;
     let die: () => void;
     const death = new Promise<"killed">((resolve) => (die = () => resolve("killed")));
