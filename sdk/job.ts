@@ -4,7 +4,7 @@ import { unescapeKeys, type Declared, type Passing } from "../provider/local-hos
 import { PROVIDER_STUB } from "../provider/local-host/stub";
 import { accountOf } from "./account";
 import { Child, Nonce, Reader, Worker } from "./child";
-import { inspect, peek } from "./inspect";
+import { peek } from "./inspect";
 import { passingOf, type Read } from "./passing";
 import { modeOf, type CommonArgs } from "./settings";
 
@@ -28,25 +28,23 @@ export class Job<Data> {
     const { mode, serviceToken, region, ...own } = { ...order.args };
     const { lifecycle, properties = own, read } = order;
     const account = accountOf(component, region);
-    const inspection = inspect(properties);
-
     const lambda = pulumi.output(mode).apply((given) => {
       if (modeOf(component, given, serviceToken !== undefined) === "local") return undefined;
       return { ...order.lambda, serviceToken, stackId: ownStack(component, name, region) };
     });
 
-    this.child = new (read ? Reader : Worker)(component, lifecycle.type, name, {
+    const inputs = {
       ...hostInputs(component, account),
       lifecycle,
       properties,
-      secretProperties: inspection.then(({ secretPaths }) => (secretPaths.length ? secretPaths : undefined)),
       nonce: read ? undefined : new Nonce(component, name).id,
       lambda,
-      passing: passingOf(component, opts, { properties, read, account, inspection }),
+      passing: passingOf(component, opts, { properties, read, account, ownRegion: region !== undefined }),
       data: undefined,
       secrets: undefined,
       physicalId: undefined,
-    });
+    };
+    this.child = untraced(() => new (read ? Reader : Worker)(component, lifecycle.type, name, inputs));
   }
 
   get physicalId(): pulumi.Output<string> {
@@ -84,6 +82,20 @@ export class Job<Data> {
       return secrets ? asSecret(merged) : merged;
     });
     return all as pulumi.Output<Partial<Data>>;
+  }
+}
+
+/**
+ * For its report of leaked promises, Pulumi formats four stack traces for each of a resource's inputs. That is most of
+ * what a read costs, and they would only ever point here.
+ */
+function untraced<Value>(make: () => Value): Value {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return make();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 

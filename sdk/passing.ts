@@ -2,8 +2,9 @@ import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../provider/lifecycle/json";
 import type { ReadHints } from "../provider/lifecycles/parameter-store/names";
 import type { Declared, Passing } from "../provider/local-host/record";
+import { awsProviderOf } from "./account";
 import { batchOf } from "./batching";
-import { customResourcesIn, inspect, isKnown, peek, type Inspection } from "./inspect";
+import { customResourcesIn, inspect, isKnown, peek } from "./inspect";
 import { awaitUpstream, finishedParameters, type Wanted } from "./upstream";
 
 export interface Read {
@@ -15,16 +16,16 @@ interface Facts {
   properties: unknown;
   read?: Read;
   account: Promise<Declared["aws"]>;
-  inspection: Promise<Inspection>;
+  ownRegion: boolean;
 }
 
 /** What a component knows about this deployment, and its provider is not told. */
 export async function passingOf(
   component: pulumi.Resource,
   { dependsOn, parent }: pulumi.ComponentResourceOptions,
-  { properties, read, account, inspection }: Facts,
+  { properties, read, account, ownRegion }: Facts,
 ): Promise<Passing> {
-  const [{ dependencies, secretPaths }, explicit] = await Promise.all([inspection, inspect(dependsOn)]);
+  const [{ dependencies, secretPaths }, explicit] = await Promise.all([inspect(properties), inspect(dependsOn)]);
   const waitsFor = [...dependencies, ...explicit.dependencies];
   const upstreams = [await awaitUpstream(customResourcesIn(waitsFor, component), read !== undefined)];
 
@@ -34,8 +35,13 @@ export async function passingOf(
   const place = Promise.all([peek(component.urn), account]).then(([urn, aws]) =>
     JSON.stringify([String(urn).split("::", 2), aws]),
   );
+  const mayBeHeldUp = [parent, dependsOn, awsProviderOf(component), ownRegion].some(Boolean);
   // A secret name must not reach a neighbour, which would not mask it.
-  const batch = await batchOf(place, secretPaths.length ? [] : (wanted?.names ?? []));
+  const batch = await batchOf(
+    place,
+    secretPaths.length ? [] : (wanted?.names ?? []),
+    mayBeHeldUp ? "heldUp" : "prompt",
+  );
   if (wanted && parent) {
     upstreams.push(await awaitUpstream(await finishedParameters(component, wanted, (await account).region), true));
   }
@@ -45,5 +51,7 @@ export async function passingOf(
     batch,
     written: Object.fromEntries(upstreams.flatMap((it) => Object.entries(it.written))),
   };
-  return { preview: pulumi.runtime.isDryRun(), upstream: waitsFor.length || parent ? { changing } : undefined, hints };
+  const upstream = waitsFor.length || parent ? { changing } : undefined;
+  const secretProperties = secretPaths.length ? secretPaths : undefined;
+  return { preview: pulumi.runtime.isDryRun(), upstream, hints, secretProperties };
 }

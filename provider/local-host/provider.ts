@@ -68,7 +68,7 @@ export function createProvider(surroundings: Surroundings & { print: Print }): P
 
   const provider = {
     async check(olds: Partial<Inputs>, { passing, ...declared }: Declared & { passing: Passing }) {
-      const given = { ...declared, format: FORMAT };
+      const given = { ...declared, format: FORMAT, secretProperties: passing.secretProperties };
       try {
         return await within(given, async ({ lifecycle, secrets, job }) => {
           await checkKnownProperties(lifecycle, given);
@@ -77,7 +77,7 @@ export function createProvider(surroundings: Surroundings & { print: Print }): P
         });
       } catch (error) {
         // A failure with a property would print as "property … value {<nil>} has a problem".
-        return { inputs: given, failures: [{ property: "", reason: (error as Error).message }] };
+        return { inputs: declared, failures: [{ property: "", reason: (error as Error).message }] };
       }
     },
 

@@ -17,8 +17,6 @@ export interface Declared {
   /** The component's URN. */
   component: string;
   properties: JsonObject;
-  /** The paths of the secrets in `properties`, which arrive unwrapped. */
-  secretProperties?: string[][];
   /** `settings` is `AccountSettings` as JSON text, and a secret. */
   aws: { region?: string; settings?: string };
   /** Random, and stored before the first attempt, so that the next one can tell what a killed one has done. */
@@ -35,8 +33,10 @@ export interface LambdaSettings {
   policy?: Permission[];
 }
 
-/** What a component knows about this one deployment. It is never stored. */
+/** What a component knows about this one deployment. */
 export interface Passing {
+  /** The paths of the secrets in `properties`, which arrive unwrapped. Of all this, only they are stored. */
+  secretProperties?: string[][];
   preview: boolean;
   /** Present when the component waits for other resources. `changing`: this preview would change one of them. */
   upstream?: { changing: boolean };
@@ -47,6 +47,7 @@ export interface Passing {
 /** What `check` makes of it. For a read this includes the result, so that a preview shows it. */
 export interface Inputs extends Declared, Partial<Outcome> {
   format: number;
+  secretProperties?: string[][];
   target?: Target;
   /** In place of a result, where only the function may read. */
   readAt?: number;
@@ -81,7 +82,7 @@ export const unescapeKeys = (data: JsonObject): JsonObject =>
   renameKeys(data, (key) => key.replace(/^\\/, "")) as JsonObject;
 
 /** Adds the secrets among a record's properties to those that are known. */
-export function secretsOf({ properties, secretProperties = [] }: Declared, secrets = new Secrets()): Secrets {
+export function secretsOf({ properties, secretProperties = [] }: Inputs, secrets = new Secrets()): Secrets {
   for (const leaf of secretProperties.flatMap((path) => leavesOf(valueAt(properties, path)))) {
     if (typeof leaf === "string" || typeof leaf === "number") secrets.add(String(leaf));
   }

@@ -46,7 +46,7 @@ describe("checking a read", () => {
       const { aws, dictionary } = localReads();
       aws.ssm.put("/p/a", '{"tag": "old"}');
       aws.ssm.put("/p/a", '{"tag": "new"}', { lagMs: 3000 });
-      await dictionary.up(args, after({ "/p/a": 2 }, { batch: { id: "1", names: ["/p/a"] } }));
+      await dictionary.up(args, after({ "/p/a": 2 }, { batch: { id: "1", names: "/p/a" } }));
       assert.deepEqual(dictionary.data.values, { tag: "new" });
     });
   }

@@ -112,8 +112,8 @@ export class LocalResource<Data = JsonObject> {
         settings: JSON.stringify({ accessKey: "test", secretKey: "test", ...account }),
       },
       nonce: this.nonce,
-      passing: { preview: false, ...passing },
-      ...{ properties, secretProperties, lambda },
+      passing: { preview: false, secretProperties, ...passing },
+      ...{ properties, lambda },
     };
     const check = async (olds?: JsonObject) => {
       const { inputs = {}, failures = [] } = await provider.check(received(olds), received(declared));

@@ -127,8 +127,7 @@ describe("reads on the engine", function () {
       await project.preview();
       const asked = aws.calls.flatMap(({ input }) => input.Names as string[]);
       assert.deepEqual(asked.sort(), numbered(200));
-      // It is 20, and one more each time that a busy machine stalls the engine for half a second.
-      assert.ok(aws.calls.length <= 40, `${aws.calls.length} calls`);
+      assert.equal(aws.calls.length, 20);
 
       reading(numbered(10));
       aws.faults.deny("ssm:GetParameters", { resource: "/p/00006" });

@@ -107,13 +107,13 @@ describe("a read's component", () => {
 
 describe("batches", () => {
   const batchesOf = async (reads: [place: string, names: string[]][]) => {
-    const batches = await Promise.all(reads.map(([place, names]) => batchOf(Promise.resolve(place), names)));
-    return [...new Set(batches)].map((batch) => batch?.names);
+    const batches = await Promise.all(reads.map(([place, names]) => batchOf(Promise.resolve(place), names, "prompt")));
+    return [...new Set(batches)].map((batch) => batch?.names.split(","));
   };
 
-  it("hold ten names each, so that 205 reads make 21", async () => {
+  it("hold a hundred names each, which is ten whole calls", async () => {
     const batches = await batchesOf(numbered(205).map((name) => ["here", [name]]));
-    assert.deepEqual([batches.length, batches.flat()], [21, numbered(205)]);
+    assert.deepEqual([batches.map((it) => it?.length), batches.flat()], [[100, 100, 5], numbered(205)]);
   });
 
   it("count a name once, and never mix accounts", async () => {
@@ -126,11 +126,12 @@ describe("batches", () => {
   });
 
   it("go without a read that is held up, which may be waiting for them", async () => {
-    const first = batchOf(Promise.resolve("here"), ["/a"]);
+    const first = batchOf(Promise.resolve("here"), ["/a"], "prompt");
     const second = batchOf(
       first.then(() => "here"),
       ["/b"],
+      "heldUp",
     );
-    assert.deepEqual([(await first)?.names, (await second)?.names], [["/a"], ["/b"]]);
+    assert.deepEqual([(await first)?.names, (await second)?.names], ["/a", "/b"]);
   });
 });

@@ -5,8 +5,8 @@ export const NAMES_PER_CALL = 10;
 
 /** What a component tells its read about the rest of the deployment. */
 export interface ReadHints {
-  /** Names that this read and its neighbours need, to be fetched in one call. */
-  batch?: { id: string; names: string[] };
+  /** Names that this read and its neighbours need, comma-separated, to be fetched together. */
+  batch?: { id: string; names: string };
   /** The versions that the deployment has just written, by name. */
   written?: Record<string, number>;
 }

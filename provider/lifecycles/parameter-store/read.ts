@@ -13,6 +13,7 @@ import {
   parameterIn,
   rooted,
   SECRETS_MANAGER,
+  splitNames,
   splitSelector,
   type ReadHints,
 } from "./names";
@@ -96,7 +97,8 @@ function readBatch(ssm: SSMClient, { id, names }: NonNullable<ReadHints["batch"]
       if (isRefusal(error)) return new Map();
       throw error;
     });
-  const batch = batchesOf(ssm).get(id) ?? Promise.all(callsFor(names.filter((name) => !faultInName(name))).map(fetch));
+  const batch =
+    batchesOf(ssm).get(id) ?? Promise.all(callsFor(splitNames(names).filter((name) => !faultInName(name))).map(fetch));
   batchesOf(ssm).set(id, batch);
   return batch;
 }

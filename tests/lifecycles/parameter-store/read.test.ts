@@ -69,7 +69,7 @@ describe("a read", () => {
     const { aws, parameter } = localReads();
     aws.ssm.put("/a", "1");
     aws.faults.deny("ssm:GetParameters", { resource: "/b" });
-    await parameter.up({ parameter: "/a" }, { passing: { hints: { batch: { id: "1", names: ["/b", "a b", "/a"] } } } });
+    await parameter.up({ parameter: "/a" }, { passing: { hints: { batch: { id: "1", names: "/b,a b,/a" } } } });
     assert.equal(parameter.data.value, "1");
   });
 
