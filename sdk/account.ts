@@ -41,6 +41,12 @@ export async function accountOf(
       "The settings of its AWS provider cannot be read. Give it an aws.Provider that this program creates.",
     );
   }
+  if (!provider && new pulumi.Config("pulumi").getObject<string[]>("disable-default-providers")?.includes("aws")) {
+    throw refusal(
+      component,
+      "The default AWS provider is disabled in this stack. Give it an aws.Provider in its options.",
+    );
+  }
   const config = new pulumi.Config("aws");
   const read = async (key: string) => {
     const value = provider ? provider[key] && (await peek(provider[key])) : config.get(key);

@@ -5,22 +5,26 @@ import { awsProviderOf } from "./account";
 import { peek } from "./inspect";
 import { NAMESPACE } from "./settings";
 
+export interface ChildOptions extends Pick<pulumi.ResourceOptions, "replaceWith"> {
+  /** What it does, where it runs a component's lifecycle. */
+  role?: "reads" | "works";
+  needs?: Promise<Iterable<pulumi.Resource>>;
+}
+
 /** A dynamic resource under one of our components. */
 export class Child extends pulumi.CustomResource {
   declare readonly data: pulumi.Output<JsonObject | undefined>;
   declare readonly secrets: pulumi.Output<JsonObject | undefined>;
   declare readonly physicalId: pulumi.Output<string>;
+  readonly role: ChildOptions["role"];
 
-  constructor(
-    component: pulumi.Resource,
-    type: string,
-    name: string,
-    inputs: pulumi.Inputs,
-    replaceWith?: pulumi.Resource[],
-  ) {
+  constructor(component: pulumi.Resource, type: string, name: string, inputs: pulumi.Inputs, options: ChildOptions) {
+    const { role, needs, replaceWith } = options;
     // Through the provider a child depends on what its credentials need, so that it is deleted before those.
-    const dependsOn = awsProviderOf(component);
+    const provider = [awsProviderOf(component) ?? []].flat();
+    const dependsOn = needs?.then((resources) => [...provider, ...resources]) ?? provider;
     super(`pulumi-nodejs:dynamic/${NAMESPACE}:${type}`, name, inputs, { parent: component, dependsOn, replaceWith });
+    this.role = role;
   }
 }
 
@@ -29,12 +33,6 @@ export class Nonce extends Child {
   constructor(component: pulumi.Resource, name: string) {
     // To name the component itself would be to wait for its children, which wait for this.
     const itself = Object.assign(new pulumi.DependencyResource(""), { urn: pulumi.output(peek(component.urn)) });
-    super(component, "Nonce", `${name}-nonce`, { __provider: NONCE_STUB }, [itself]);
+    super(component, "Nonce", `${name}-nonce`, { __provider: NONCE_STUB }, { replaceWith: [itself] });
   }
 }
-
-/** The child that runs a lifecycle. */
-export class Worker extends Child {}
-
-/** A worker that only looks something up. */
-export class Reader extends Worker {}

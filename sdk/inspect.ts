@@ -21,12 +21,17 @@ export const peek = (output: pulumi.Output<unknown>): Promise<unknown> => intern
 
 export interface Inspection {
   secretPaths: string[][];
+  /** Where there is a value that Pulumi would drop, or turn into `{}`. */
+  lostPaths: string[][];
   dependencies: Set<pulumi.Resource>;
 }
 
+const isLost = (value: unknown) =>
+  typeof value === "bigint" || [Date, Map, Set, RegExp, Function].some((Class) => value instanceof Class);
+
 /** Finds the secrets in an input, and the resources that it is or comes from. */
 export async function inspect(input: unknown): Promise<Inspection> {
-  const found: Inspection = { secretPaths: [], dependencies: new Set() };
+  const found: Inspection = { secretPaths: [], lostPaths: [], dependencies: new Set() };
   async function visit(given: unknown, path: string[]): Promise<void> {
     const value: unknown = await given;
     if (pulumi.Resource.isInstance(value)) found.dependencies.add(value);
@@ -34,7 +39,8 @@ export async function inspect(input: unknown): Promise<Inspection> {
       for (const resource of await internalsOf(value).allResources()) found.dependencies.add(resource);
       if (await internalsOf(value).isSecret) found.secretPaths.push(path);
       else await visit(peek(value), path);
-    } else if (typeof value === "object" && value !== null) {
+    } else if (isLost(value)) found.lostPaths.push(path);
+    else if (typeof value === "object" && value !== null) {
       for (const [key, item] of Object.entries(value)) await visit(item, [...path, key]);
     }
   }

@@ -3,10 +3,10 @@ import type { JsonObject } from "../provider/lifecycle/json";
 import { unescapeKeys, type Declared, type Passing } from "../provider/local-host/record";
 import { PROVIDER_STUB } from "../provider/local-host/stub";
 import { accountOf } from "./account";
-import { Child, Nonce, Reader, Worker } from "./child";
-import { peek } from "./inspect";
+import { Child, Nonce } from "./child";
+import { inspect, peek } from "./inspect";
 import { passingOf, type Read } from "./passing";
-import { modeOf, type CommonArgs } from "./settings";
+import { modeOf, refusal, type CommonArgs } from "./settings";
 
 /** What a component asks of a lifecycle. */
 export interface Order {
@@ -30,7 +30,9 @@ export class Job<Data> {
     const account = accountOf(component, region);
     const lambda = pulumi.output(mode).apply((given) => {
       if (modeOf(component, given, serviceToken !== undefined) === "local") return undefined;
-      return { ...order.lambda, serviceToken, stackId: ownStack(component, name, region) };
+      const settings = { ...order.lambda, serviceToken };
+      const stackId = ownStack(component, name, region);
+      return refuseSecrets(component, settings).then(() => ({ ...settings, stackId }));
     });
 
     const inputs = {
@@ -44,7 +46,7 @@ export class Job<Data> {
       secrets: undefined,
       physicalId: undefined,
     };
-    this.child = untraced(() => new (read ? Reader : Worker)(component, lifecycle.type, name, inputs));
+    this.child = untraced(() => new Child(component, lifecycle.type, name, inputs, { role: read ? "reads" : "works" }));
   }
 
   get physicalId(): pulumi.Output<string> {
@@ -102,17 +104,31 @@ function untraced<Value>(make: () => Value): Value {
 /** `pulumi.secret(value)` would copy the value, and lose a key named `__proto__`. */
 const asSecret = (value: unknown) => pulumi.secret(true).apply(() => value);
 
+async function refuseSecrets(component: pulumi.Resource, settings: object): Promise<void> {
+  const [path] = (await inspect(settings)).secretPaths;
+  if (!path) return;
+  throw refusal(
+    component,
+    `${path.join(".")}: a secret cannot go into a template. If it is none, use pulumi.unsecret.`,
+  );
+}
+
 function hostInputs(component: pulumi.Resource, account: Promise<Declared["aws"]>): pulumi.Inputs {
   const aws = account.then(({ region, settings }) => ({ region, settings: settings && pulumi.secret(settings) }));
   return { __provider: PROVIDER_STUB, component: pulumi.output(peek(component.urn)), aws };
 }
 
-/** The id of the component's CloudFormation stack, which lives as long as the child that this adds. */
+/**
+ * The id of the component's CloudFormation stack, which lives as long as the child that this adds.
+ * It is deleted before the resources that it `uses`.
+ */
 export function ownStack(
   component: pulumi.Resource,
   name: string,
   region: CommonArgs["region"],
+  uses?: unknown,
 ): pulumi.Output<string> {
+  const needs = inspect(uses).then(({ dependencies }) => dependencies);
   const passing: Passing = { preview: pulumi.runtime.isDryRun() };
   const inputs = {
     ...hostInputs(component, accountOf(component, region)),
@@ -120,5 +136,5 @@ export function ownStack(
     properties: {},
     passing,
   };
-  return new Child(component, "Stack", `${name}-stack`, inputs).id;
+  return new Child(component, "Stack", `${name}-stack`, inputs, { needs }).id;
 }

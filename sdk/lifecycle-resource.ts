@@ -136,7 +136,7 @@ function driveFunction(
   const { mode, region, ...resource } = args;
   const stackId = pulumi.output(mode).apply((given) => {
     modeOf(component, given, true);
-    return ownStack(component, name, region);
+    return ownStack(component, name, region, resource);
   });
   // The lifecycle that keeps the stack runs here. Only the user's function runs in Lambda.
   const job = new Job<{ ref: string; attributes: JsonObject }>(component, name, opts, {

@@ -5,6 +5,7 @@ import type { Declared, Passing } from "../provider/local-host/record";
 import { awsProviderOf } from "./account";
 import { batchOf } from "./batching";
 import { customResourcesIn, inspect, isKnown, peek } from "./inspect";
+import { refusal } from "./settings";
 import { awaitUpstream, finishedParameters, type Wanted } from "./upstream";
 
 export interface Read {
@@ -25,7 +26,14 @@ export async function passingOf(
   { dependsOn, parent }: pulumi.ComponentResourceOptions,
   { properties, read, account, ownRegion }: Facts,
 ): Promise<Passing> {
-  const [{ dependencies, secretPaths }, explicit] = await Promise.all([inspect(properties), inspect(dependsOn)]);
+  const [{ dependencies, secretPaths, lostPaths }, explicit] = await Promise.all([
+    inspect(properties),
+    inspect(dependsOn),
+  ]);
+  if (lostPaths[0]) {
+    const advice = "Give JSON instead, such as a date's toISOString().";
+    throw refusal(component, `${lostPaths[0].join(".")}: Pulumi cannot carry a value of this type. ${advice}`);
+  }
   const waitsFor = [...dependencies, ...explicit.dependencies];
   const upstreams = [await awaitUpstream(customResourcesIn(waitsFor, component), read !== undefined)];
 

@@ -2,7 +2,7 @@ import { setImmediate, setTimeout } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
 import { parameterIn, rooted } from "../provider/lifecycles/parameter-store/names";
 import { awsProviderOf } from "./account";
-import { Reader, Worker } from "./child";
+import { Child } from "./child";
 import { customResourcesIn, isKnown, peek, rootOf, typeOf } from "./inspect";
 
 /** A resource that writes a parameter without saying which version gets this long for the write to spread. */
@@ -12,6 +12,8 @@ type SsmParameter = pulumi.CustomResource & Record<"name" | "version" | "region"
 
 const isParameter = (resource: pulumi.Resource): resource is SsmParameter =>
   typeOf(resource) === "aws:ssm/parameter:Parameter";
+
+const roleOf = (resource: pulumi.Resource) => (resource instanceof Child ? resource.role : undefined);
 
 export interface Upstream {
   /** This preview would create one of the resources, or write one of the parameters. */
@@ -29,7 +31,7 @@ export interface Wanted {
 /** The output that a preview leaves unknown when the resource is about to change something. */
 function signOfChange(resource: pulumi.CustomResource, reads: boolean): pulumi.Output<unknown> {
   if (isParameter(resource)) return pulumi.output([resource.id, resource.version]);
-  if (reads && resource instanceof Worker) return resource.data;
+  if (reads && resource instanceof Child && resource.role) return resource.data;
   // The stand-in for a resource inside a component of another language has no id.
   return pulumi.output(resource.id);
 }
@@ -39,7 +41,7 @@ export async function awaitUpstream(resources: pulumi.CustomResource[], reads: b
   const known = await Promise.all(resources.map((resource) => isKnown(signOfChange(resource, reads))));
   if (known.includes(false)) return { changing: true, written: {} };
 
-  const mayHaveWritten = resources.some((resource) => !isParameter(resource) && !(resource instanceof Reader));
+  const mayHaveWritten = resources.some((resource) => !isParameter(resource) && roleOf(resource) !== "reads");
   if (reads && mayHaveWritten && !pulumi.runtime.isDryRun()) await setTimeout(SETTLE_MS);
   const written = resources
     .filter(isParameter)

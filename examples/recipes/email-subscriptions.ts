@@ -21,7 +21,7 @@ const fields = {
   /** A change compares the topic with the list again. */
   serial: v.optional(v.union([v.string(), v.number()])),
   /** Leave this out. `check` sets it, which makes a change of the parameter an update. */
-  addresses: v.optional(v.array(v.string())),
+  addresses: v.optional(v.array(v.string()), []),
 };
 const schema = v.strictObject(fields, ({ expected }) => (expected === "never" ? "is not a property." : "is required."));
 type Properties = v.InferOutput<typeof schema>;
@@ -61,9 +61,8 @@ export const emailSubscriptions = defineLifecycle({
   },
 });
 
-async function follow({ topicArn, parameter, addresses }: Properties, owner: string, context: Context) {
-  // `check` sets nothing where only the function may read the parameter.
-  const wanted = new Map((addresses ?? (await addressesIn(parameter, context))).map((it) => [keyOf(it), it]));
+async function follow({ topicArn, addresses }: Properties, owner: string, context: Context) {
+  const wanted = new Map(addresses.map((it) => [keyOf(it), it]));
   const notes = new Notes(topicArn, owner, context);
   const noted = await notes.read();
   const listed = await subscriptionsOf(topicArn, context);

@@ -75,7 +75,9 @@ export const NEVER_CREATED = "never-created";
 /** Whether an id is our mark of a failed Create, or one that CloudFormation made up since it got none. */
 export function wasNeverCreated({ PhysicalResourceId: id, StackId, LogicalResourceId }: Event): boolean {
   if (!id || id === NEVER_CREATED) return true;
-  // It makes up <stack>-<logical id>-<random>, and may shorten the first two.
+  // It makes up <stack>-<logical id>-<random>, and may shorten the first two. A sibling's name has that form too.
   const [, stack, logicalId] = /^(.+)-([A-Za-z0-9]+)-[A-Za-z0-9]{12,13}$/.exec(id) ?? [];
-  return Boolean(stack && logicalId && StackId.includes(`/${stack}`) && LogicalResourceId.startsWith(logicalId));
+  if (!stack || !logicalId || !StackId.includes(`/${stack}`)) return false;
+  const mayBeShortened = id.length >= 63 || !StackId.includes(`/${stack}/`);
+  return mayBeShortened ? LogicalResourceId.startsWith(logicalId) : LogicalResourceId === logicalId;
 }

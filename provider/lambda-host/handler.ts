@@ -3,7 +3,7 @@ import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { printable } from "../lifecycle/text";
 import { survivingCrashes } from "./crashes";
 import { eventOf, type Event } from "./event";
-import { Invocation, type Surroundings } from "./invocation";
+import { Invocation, type Runtime } from "./invocation";
 import { replyOf, send } from "./reply";
 import { scheduleOf } from "./schedule";
 import { withWatchdog } from "./watchdog";
@@ -31,11 +31,11 @@ export function lambdaHandler(lifecycle: AnyLifecycle | (() => AnyLifecycle | Pr
   const requests = new Map<string, { reply: Promise<string | undefined>; sent?: Promise<void> }>();
 
   /** A duplicate delivery, or Lambda's retry after a reply that was not accepted, joins the first. */
-  async function answerOnce(event: Event, surroundings: Surroundings): Promise<void> {
-    const { blockedAt, deadline } = surroundings.schedule;
+  async function answerOnce(event: Event, runtime: Runtime): Promise<void> {
+    const { blockedAt, deadline } = runtime.schedule;
     const lastResort = { url: event.ResponseURL, reply: replyOf(event, { reason: BLOCKED }), at: blockedAt };
     const key = [event.StackId, event.LogicalResourceId, event.RequestId, event.Handover?.count].join(" ");
-    const request = requests.get(key) ?? { reply: withWatchdog(lastResort, () => replyTo(event, surroundings)) };
+    const request = requests.get(key) ?? { reply: withWatchdog(lastResort, () => replyTo(event, runtime)) };
     requests.set(key, request);
     for (const old of [...requests.keys()].slice(0, -REMEMBERED_REQUESTS)) requests.delete(old);
 
@@ -56,14 +56,14 @@ export function lambdaHandler(lifecycle: AnyLifecycle | (() => AnyLifecycle | Pr
     console.log(printable(`${event.RequestType} of ${event.LogicalResourceId} in ${event.StackId}`));
     const schedule = scheduleOf(event, clock.now(), context.getRemainingTimeInMillis());
     return survivingCrashes(async (crash): Promise<unknown> => {
-      const surroundings = { load, functionArn: context.invokedFunctionArn, schedule, clock, crash };
-      return event.Test ? JSON.parse((await replyTo(event, surroundings)) ?? "null") : answerOnce(event, surroundings);
+      const runtime = { load, functionArn: context.invokedFunctionArn, schedule, clock, crash };
+      return event.Test ? JSON.parse((await replyTo(event, runtime)) ?? "null") : answerOnce(event, runtime);
     });
   };
 }
 
-async function replyTo(event: Event, surroundings: Surroundings): Promise<string | undefined> {
-  const answer = await new Invocation(event, surroundings).serve();
+async function replyTo(event: Event, runtime: Runtime): Promise<string | undefined> {
+  const answer = await new Invocation(event, runtime).serve();
   if (answer) console.log(`The answer is ${answer.reason === undefined ? "SUCCESS" : "FAILED"}.`);
   return answer && replyOf(event, answer);
 }

@@ -11,14 +11,14 @@ import type { Answer } from "./reply";
 import type { Schedule } from "./schedule";
 import { workOf } from "./work";
 
-export interface Surroundings {
+export interface Runtime {
   load: () => AnyLifecycle | Promise<AnyLifecycle>;
   functionArn: string;
   schedule: Schedule;
   clock: Clock;
   /** Rejects with an error that nobody caught. */
   crash: Promise<never>;
-  /** More settings for every AWS client. */
+  /** The seam for tests: more settings for every AWS client. */
   settings?: object;
 }
 
@@ -29,16 +29,19 @@ export class Invocation {
 
   constructor(
     private readonly event: Event,
-    private readonly surroundings: Surroundings,
+    private readonly runtime: Runtime,
   ) {
-    this.delivery = new Delivery(event, surroundings.clock, surroundings.settings);
+    this.delivery = new Delivery(event, runtime.clock, runtime.settings);
   }
 
   /** Comes to an answer in time, and never throws. Undefined means that a later invocation will answer. */
   async serve(): Promise<Answer | undefined> {
     const { event, delivery } = this;
     // A component's resource is only a messenger: what is to be deleted comes as a call of its own.
-    if (event.RequestType === "Delete" && (delivery.request || wasNeverCreated(event))) return {};
+    if (event.RequestType === "Delete" && (delivery.request || wasNeverCreated(event))) {
+      delivery.context.log.info("Nothing to delete: this function has created nothing under that id.");
+      return {};
+    }
 
     const answer = await this.attempt().catch((error: unknown): Answer => ({ reason: messageOf(error) }));
     delivery.abort();
@@ -46,7 +49,7 @@ export class Invocation {
   }
 
   private async attempt(): Promise<Answer | undefined> {
-    const { schedule, crash, functionArn } = this.surroundings;
+    const { schedule, crash, functionArn } = this.runtime;
     const outcome = await this.by(schedule.workEndsAt, Promise.race([crash, this.perform()]));
     if (!("progress" in outcome)) return outcome;
     // Apart from the work, so that a hand-over which begins at the last moment is not cut short and answered twice.
@@ -56,7 +59,7 @@ export class Invocation {
 
   private async perform(): Promise<Answer | Handover> {
     const { event, delivery } = this;
-    const lifecycle = (this.lifecycle = await loaded(this.surroundings.load));
+    const lifecycle = (this.lifecycle = await loaded(this.runtime.load));
     const work = event.Handover?.work ?? (await workOf(lifecycle, delivery));
     if (!work) return delivery.request ? componentAnswer(lifecycle, delivery, {}) : {};
 
@@ -68,13 +71,13 @@ export class Invocation {
     }
     const count = (event.Handover?.count ?? 0) + 1;
     if (count > MAX_HANDOVERS) throw this.overdue();
-    const { receivedAt } = this.surroundings.schedule;
+    const { receivedAt } = this.runtime.schedule;
     return { work, progress: step, count, receivedAt, secrets: [...delivery.secrets.all] };
   }
 
   /** Begins or resumes the work, and polls it until it is done or must be handed over. */
   private async pursue(lifecycle: AnyLifecycle, { call, region }: Work): Promise<Done | Pending<unknown>> {
-    const { clock, schedule } = this.surroundings;
+    const { clock, schedule } = this.runtime;
     const context = this.delivery.contextIn(region);
     const isRollback = async () => (await this.delivery.history()).isRollback === true;
     for (let progress = this.event.Handover?.progress; ;) {
@@ -97,7 +100,7 @@ export class Invocation {
       const wayOut = `If the stack's deletion fails on this, delete it again, or with --retain-resources ${event.LogicalResourceId} to skip this step.`;
       return { reason: `${reason}\n${wayOut}` };
     }
-    const history = await this.by(this.surroundings.schedule.answerBy, delivery.history()).catch((): History => ({}));
+    const history = await this.by(this.runtime.schedule.answerBy, delivery.history()).catch((): History => ({}));
     if (!history.isRollback) return { id, reason };
     console.warn("Answering SUCCESS all the same, since a failure in a rollback would leave the stack stuck.");
     return excuse(this.lifecycle, delivery, history.earlierId);
@@ -106,20 +109,20 @@ export class Invocation {
   /** Stops waiting for a promise at a set time. */
   private by<Value>(time: number, promise: Promise<Value>): Promise<Value> {
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => reject(this.overdue()), Math.max(0, time - this.surroundings.clock.now()));
+      const timer = setTimeout(() => reject(this.overdue()), Math.max(0, time - this.runtime.clock.now()));
       void promise.then(resolve, reject).finally(() => clearTimeout(timer));
     });
   }
 
   private overdue(): Error {
-    const { clock, schedule } = this.surroundings;
+    const { clock, schedule } = this.runtime;
     const seconds = Math.round((clock.now() - schedule.receivedAt) / 1000);
     const limit = schedule.handOverAt === Infinity ? "ServiceTimeout" : "the function's timeout";
     return new Error(`The work had not finished after ${seconds} s, and ${limit} allows no more. It may still go on.`);
   }
 }
 
-async function loaded(load: Surroundings["load"]): Promise<AnyLifecycle> {
+async function loaded(load: Runtime["load"]): Promise<AnyLifecycle> {
   try {
     const lifecycle = (await load()) as AnyLifecycle | undefined;
     if (!lifecycle?.schema) throw new Error("its file does not export it");

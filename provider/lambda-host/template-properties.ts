@@ -1,9 +1,9 @@
+import { isRegion } from "../aws/region";
 import type { Context, Logger } from "../lifecycle/context";
 import { isObject, mapEntries, toJson, valueAt, type JsonObject } from "../lifecycle/json";
 import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { refuse, validate } from "../lifecycle/properties";
 import { lowerFirst, upperFirst } from "../lifecycle/text";
-import { BUILT_INS } from "../lifecycles/built-ins";
 
 function retype(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(retype);
@@ -12,19 +12,18 @@ function retype(value: unknown): unknown {
 }
 
 /** What a template asks for. */
-export interface Declared {
+export interface Written {
   input: JsonObject;
   /** Where it is not the function's own. */
   region?: string;
 }
 
-export async function declaredIn(properties: JsonObject, lifecycle: AnyLifecycle, context: Context): Promise<Declared> {
+export async function writtenIn(properties: JsonObject, lifecycle: AnyLifecycle, context: Context): Promise<Written> {
   const { ServiceToken, ServiceTimeout, ...template } = structuredClone(properties);
-  // To a user's lifecycle, a property of that name may mean anything.
-  if (!Object.hasOwn(BUILT_INS, lifecycle.type)) return { input: await inputOf(template, lifecycle, context.log) };
+  if (!lifecycle.template?.regional) return { input: await inputOf(template, lifecycle, context.log) };
 
   const { Region = context.region, ...rest } = template;
-  if (typeof Region !== "string" || !/^[a-z]+(-[a-z]+)+-\d+$/.test(Region)) {
+  if (!isRegion(Region)) {
     throw new Error("Region: must be a region such as eu-west-1.");
   }
   return { input: await inputOf(rest, lifecycle, context.log), region: Region === context.region ? undefined : Region };

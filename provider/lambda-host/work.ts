@@ -6,7 +6,7 @@ import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { identityOf, parse, resourceIdOf } from "../lifecycle/properties";
 import type { Delivery } from "./delivery";
 import { NEVER_CREATED, type Event, type Work } from "./event";
-import { declaredIn, type Declared } from "./template-properties";
+import { writtenIn, type Written } from "./template-properties";
 
 /** Undefined when there is nothing to do. */
 export async function workOf(lifecycle: AnyLifecycle, delivery: Delivery): Promise<Work | undefined> {
@@ -18,7 +18,7 @@ export async function workOf(lifecycle: AnyLifecycle, delivery: Delivery): Promi
   if (event.RequestType === "Delete") return deletionOf(lifecycle, delivery);
   if (!/^(Create|Update)$/.test(event.RequestType)) throw new Error("RequestType must be Create, Update or Delete.");
 
-  const { input: written, region } = await declaredIn(event.ResourceProperties, lifecycle, context);
+  const { input: written, region } = await writtenIn(event.ResourceProperties, lifecycle, context);
   const checking = { ...delivery.contextIn(region), secretProperties: [] };
   const pins = ((await lifecycle.check?.(await parse(lifecycle, written), checking)) ?? {}) as JsonObject;
   const creation = operationOn(lifecycle, event, "create", { input: { ...written, ...pins }, region });
@@ -27,7 +27,7 @@ export async function workOf(lifecycle: AnyLifecycle, delivery: Delivery): Promi
 
   // The old properties had their warnings when they were new.
   const silent = { ...context, log: { ...context.log, warn: () => undefined } };
-  const old = await declaredIn(event.OldResourceProperties, lifecycle, silent).catch(() => undefined);
+  const old = await writtenIn(event.OldResourceProperties, lifecycle, silent).catch(() => undefined);
   // Nothing remembers what was pinned last time, so a pin counts as unchanged just where its property is.
   const kept = Object.fromEntries(Object.entries(pins).filter(([key]) => same(old?.input[key], written[key])));
   return updateOf(lifecycle, delivery, creation, old && { ...old, input: { ...old.input, ...kept } });
@@ -35,7 +35,7 @@ export async function workOf(lifecycle: AnyLifecycle, delivery: Delivery): Promi
 
 async function deletionOf(lifecycle: AnyLifecycle, { event, context }: Delivery): Promise<Work | undefined> {
   try {
-    return operationOn(lifecycle, event, "delete", await declaredIn(event.ResourceProperties, lifecycle, context));
+    return operationOn(lifecycle, event, "delete", await writtenIn(event.ResourceProperties, lifecycle, context));
   } catch (error) {
     context.log.warn(`Nothing to delete, since these properties cannot have created anything. ${messageOf(error)}`);
     return undefined;
@@ -43,7 +43,7 @@ async function deletionOf(lifecycle: AnyLifecycle, { event, context }: Delivery)
 }
 
 /** @param old Undefined where the old properties are malformed. */
-async function updateOf(lifecycle: AnyLifecycle, delivery: Delivery, creation: Work, old?: Declared): Promise<Work> {
+async function updateOf(lifecycle: AnyLifecycle, delivery: Delivery, creation: Work, old?: Written): Promise<Work> {
   const { call, region } = creation;
   const update = (previous: unknown, keepsId: boolean, id = call.id): Work => ({
     call: { ...call, operation: "update", previous, id },
@@ -71,7 +71,7 @@ function operationOn(
   lifecycle: AnyLifecycle,
   event: Event,
   operation: Call["operation"],
-  { input, region }: Declared,
+  { input, region }: Written,
 ): Work {
   // The stack's ARN ends in a random part, which is left out so that a stack made anew finds its earlier runs.
   const place = [event.StackId.replace(/\/[^/]*$/, ""), event.LogicalResourceId, region];

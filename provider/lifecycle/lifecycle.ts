@@ -52,6 +52,8 @@ export interface TemplateShape<Properties, Data> {
   attributes?(data: Partial<Data>, resource: { id: string; template: Record<string, unknown> }): Record<string, string>;
   /** Whether the id that an update returns replaces the old one. CloudFormation then sends a Delete for the old one. */
   takesNewId?(properties: Properties, previous: Properties): boolean;
+  /** @internal The property `Region` says where to work, as a component's `region` does. */
+  regional?: boolean;
 }
 
 /** The life of one kind of resource. It runs unchanged in the Pulumi process and in a Lambda. */
@@ -85,8 +87,8 @@ export interface Lifecycle<Input, Properties, Data, State> {
    * properties to pin what they refer to, such as the latest revision: when those change, `update` runs.
    *
    * A pin is an optional property of the schema, and no secret. An error named like `…NotFound` does not fail a
-   * preview whose deployment may create what is missing. In Lambda mode this runs beside Pulumi, and is skipped
-   * where that is denied access, so the operations must not rely on it.
+   * preview whose deployment may create what is missing. In Lambda mode too it runs beside Pulumi, with the
+   * deployer's permissions.
    */
   check?(properties: Properties, context: CheckContext): Awaitable<Partial<NoInfer<Input>> | Nothing>;
   /** Makes the resource, and returns its outputs as `{ data }`. If it throws, no `delete` follows. */

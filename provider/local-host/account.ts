@@ -1,5 +1,6 @@
 import type * as Sts from "@aws-sdk/client-sts";
 import { createClients, TIMEOUTS, type Clients } from "../aws/clients";
+import { isRegion } from "../aws/region";
 import { retryStrategy } from "../aws/retry";
 import type { Clock } from "../lifecycle/clock";
 import { parseSettings, type AccountSettings } from "./account-settings";
@@ -71,7 +72,7 @@ function regionOf(given: string | undefined, profile: Profile): string {
       "No AWS region is set. Run `pulumi config set aws:region eu-west-1`, or set the region arg or AWS_REGION.",
     );
   }
-  if (!/^[a-z]+(-[a-z]+)+-\d+$/.test(region)) {
+  if (!isRegion(region)) {
     throw new Error('region: must be a name such as "eu-west-1". Correct the arg, aws:region or AWS_REGION.');
   }
   return region;

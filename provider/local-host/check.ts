@@ -30,19 +30,19 @@ export async function completeInputs(
   const properties = await parse(lifecycle, given.properties);
   const holds = lifecycle.holds?.(properties) ?? false;
   const target = lifecycle.readOnly && !holds && !lambda ? undefined : await job.account.target();
-  const token = lambda?.serviceToken === UNKNOWN ? undefined : lambda?.serviceToken;
-  const fault = token !== undefined && faultInToken(token, context.region);
+  const token = lambda?.serviceToken;
+  const fault = token !== undefined && token !== UNKNOWN && faultInToken(token, context.region, target?.account);
   if (fault) throw new Error(fault);
 
-  /** Undefined where a preview cannot know yet, or where only the function may look. */
+  /** Undefined where a preview cannot know yet. */
   const look = async <Value>(work: (context: Context) => Promise<Value>) => {
     try {
       return await outlastLag(context, passing, work);
     } catch (error) {
-      if (lambda && isDenied(error)) return undefined;
       if (!passing.preview || !passing.upstream || !isNotFound(error)) throw error;
-      if (!passing.upstream.changing)
+      if (!passing.upstream.changing) {
         context.log.warn(`Unless this deployment creates it, it will fail: ${messageOf(error)}`);
+      }
       return undefined;
     }
   };
@@ -62,11 +62,14 @@ export async function completeInputs(
   if (!lifecycle.readOnly) return inputs;
 
   if (holds && same(await meaningOf(lifecycle, olds), await meaningOf(lifecycle, inputs))) {
-    return { ...inputs, data: olds.data, secrets: olds.secrets, physicalId: olds.physicalId, readAt: olds.readAt };
+    const { data, secrets, physicalId, readAt } = olds;
+    return { ...inputs, data, secrets, physicalId, readAt, held: true };
   }
-  const elsewhere = token !== undefined && token.split(":")[4] !== target?.account;
-  const call = callOf("create", inputs.properties, "read");
-  const done = changing || elsewhere ? undefined : await look((it) => runHere({ ...job, context: it }, call));
+  const read = (it: Context) => runHere({ ...job, context: it }, callOf("create", inputs.properties, "read"));
+  const done = await (changing ? undefined : look(read))?.catch((error: unknown) => {
+    // In Lambda mode it is enough that the function may read.
+    if (!lambda || !isDenied(error)) throw error;
+  });
   if (done) return { ...inputs, ...outcomeOf(done, job.secrets) };
   // A preview would show absent data as values that are being removed.
   return passing.preview ? { ...inputs, data: UNKNOWN as never } : { ...inputs, readAt: context.clock.now() };

@@ -1,7 +1,7 @@
 import { same } from "../lifecycle/json";
 import type { AnyLifecycle } from "../lifecycle/lifecycle";
 import { identityOf } from "../lifecycle/properties";
-import { hasUnknown, type Inputs, type Outputs } from "./record";
+import { hasUnknown, UNKNOWN, type Inputs, type Outputs } from "./record";
 
 const differs = (olds: Outputs, news: Inputs, keys: (keyof Inputs)[]) =>
   keys.some((key) => !same(olds[key], news[key]));
@@ -12,6 +12,7 @@ export const hasMoved = (olds: Outputs, news: Inputs): boolean =>
 
 /** Whether the lifecycle has anything to do. */
 export function needsWork(olds: Outputs, news: Inputs): boolean {
+  if (news.held) return false;
   return (
     hasMoved(olds, news) ||
     differs(olds, news, ["properties", "readAt"]) ||
@@ -23,7 +24,16 @@ export function needsWork(olds: Outputs, news: Inputs): boolean {
 export function needsUpdate(olds: Outputs, news: Inputs): boolean {
   return (
     needsWork(olds, news) ||
-    differs(olds, news, ["format", "lifecycle", "component", "secretProperties", "aws", "lambda", "target"])
+    differs(olds, news, [
+      "format",
+      "lifecycle",
+      "component",
+      "properties",
+      "secretProperties",
+      "aws",
+      "lambda",
+      "target",
+    ])
   );
 }
 
@@ -38,8 +48,11 @@ export function replacements(lifecycle: AnyLifecycle, olds: Outputs, news: Input
       throw error;
     }
   };
+  // Before it deletes a dependency first, the engine asks again with all the properties unknown, and without `check`.
+  const isGuess =
+    (news.properties as unknown) === UNKNOWN && news.target !== undefined && lifecycle.update !== undefined;
   const reasons = {
-    properties: !same(identity(olds), identity(news)),
+    properties: !isGuess && !same(identity(olds), identity(news)),
     target: hasMoved(olds, news) && lifecycle.onMove !== "create",
     nonce: olds.nonce !== news.nonce,
   };

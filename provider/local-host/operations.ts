@@ -74,7 +74,12 @@ export async function refresh(job: Job, id: string, olds: Outputs): Promise<Outp
 }
 
 export async function remove(job: Job, id: string, olds: Outputs): Promise<void> {
-  const now = await job.account.target();
+  const now = await job.account.target().catch((cause: unknown) => {
+    if (!olds.aws.settings) throw cause;
+    const advice =
+      "A delete uses the AWS settings that were stored last, so renew them by an `up` with the component in place";
+    throw new Error(advice, { cause });
+  });
   if (olds.target && olds.target.account !== now.account) {
     throw new Error(
       `This was created in the account ${olds.target.account}, and the credentials are now for ${now.account}. ` +

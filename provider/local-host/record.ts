@@ -51,6 +51,8 @@ export interface Inputs extends Declared, Partial<Outcome> {
   target?: Target;
   /** In place of a result, where only the function may read. */
   readAt?: number;
+  /** The last result stands, whatever AWS says now. */
+  held?: boolean;
 }
 
 export interface Target {

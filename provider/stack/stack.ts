@@ -15,6 +15,9 @@ import { textOf, type Template } from "../template/template";
 
 /** A stack that was never made whole, or is half gone, can only be deleted. */
 const DEAD_END = /^(CREATE_FAILED|ROLLBACK_COMPLETE|ROLLBACK_FAILED|DELETE_FAILED)$/;
+const DEPLOYED = /^(CREATE|UPDATE)_COMPLETE$/;
+/** How many seconds a description may lag behind. */
+const STALE_LOOKS = 60;
 
 const says = (error: unknown, pattern: RegExp) => error instanceof Error && pattern.test(error.message);
 const outputsOf = (stack?: Description) =>
@@ -44,41 +47,29 @@ export class Stack {
   /** Creates or updates the stack, and returns its outputs. */
   async deploy(template: Template): Promise<Partial<Record<string, string>>> {
     const StackName = this.name;
-    const TemplateBody = textOf(template);
+    const deployment = randomUUID();
+    const TemplateBody = textOf({ ...template, Outputs: { ...template.Outputs, Deployment: { Value: deployment } } });
     let stack = await this.settle();
     if (DEAD_END.test(stack?.StackStatus ?? "")) stack = await this.remove().then(() => undefined);
     if (stack?.StackStatus === "UPDATE_ROLLBACK_FAILED") stack = await this.finishRollback();
 
-    const request = {
-      StackName,
-      TemplateBody,
-      Capabilities: ["CAPABILITY_IAM" as const],
-      ClientRequestToken: randomUUID(),
-    };
-    this.failures = [];
-    try {
-      await (stack
-        ? this.client.send(new UpdateStackCommand(request))
-        : this.client.send(new CreateStackCommand(request)));
-    } catch (error) {
-      if (says(error, /No updates are to be performed/)) return outputsOf(stack);
-      throw error;
-    }
+    const Capabilities = ["CAPABILITY_IAM" as const];
+    const request = { StackName, TemplateBody, Capabilities, ClientRequestToken: deployment };
+    await (stack
+      ? this.client.send(new UpdateStackCommand(request))
+      : this.client.send(new CreateStackCommand(request)));
     this.context.log.progress(
       `Deploying the stack ${StackName}. Ctrl-C leaves it going, and the next \`pulumi up\` picks it up.`,
     );
-    stack = await this.settle(true);
-    if (/^(CREATE|UPDATE)_COMPLETE$/.test(stack?.StackStatus ?? "")) return outputsOf(stack);
-    throw this.failure(stack);
+    const isDeployed = (it?: Description) =>
+      DEPLOYED.test(it?.StackStatus ?? "") && outputsOf(it).Deployment === deployment;
+    return outputsOf(await this.outcome(isDeployed));
   }
 
   async remove(): Promise<void> {
-    const stack = await this.settle();
-    if (!stack) return;
-    this.failures = [];
+    if (!(await this.settle())) return;
     await this.client.send(new DeleteStackCommand({ StackName: this.name }));
-    const left = await this.settle(true);
-    if (left) throw this.failure(left);
+    await this.outcome((left) => !left);
   }
 
   private async finishRollback(): Promise<Description | undefined> {
@@ -88,7 +79,21 @@ export class Stack {
     await this.client.send(
       new ContinueUpdateRollbackCommand({ StackName: this.name, ResourcesToSkip: [...new Set(stuck)] }),
     );
-    return this.settle(true);
+    return this.outcome((it) => it?.StackStatus === "UPDATE_ROLLBACK_COMPLETE");
+  }
+
+  /**
+   * Follows the operation that has just begun. For a moment CloudFormation may still describe the stack as it was
+   * before, so a stack at rest proves nothing: either it shows our work, or its events show our failure.
+   */
+  private async outcome(hasSucceeded: (stack?: Description) => boolean): Promise<Description | undefined> {
+    this.failures = [];
+    for (let looks = 1; ; looks++) {
+      const stack = await this.settle(true);
+      if (hasSucceeded(stack)) return stack;
+      if (this.failures.length || looks === STALE_LOOKS) throw this.failure();
+      await this.context.clock.sleep(1000);
+    }
   }
 
   /** Waits until nothing is in progress, and shows the events meanwhile. Undefined means that there is no stack. */
@@ -137,18 +142,17 @@ export class Stack {
     for (const event of await this.eventsUntil(({ EventId }) => EventId === this.lastEventId)) {
       const { ResourceType = "", ResourceStatus = "" } = event;
       this.lastEventId = event.EventId;
-      if (ResourceStatus.endsWith("_FAILED")) this.failures.push(event);
+      if (/_FAILED$|ROLLBACK_IN_PROGRESS$/.test(ResourceStatus)) this.failures.push(event);
       if (ResourceStatus !== "DELETE_SKIPPED") this.context.log.progress(`${ResourceType} ${ResourceStatus}`);
     }
   }
 
   /** The first failure is the cause. A custom resource's is given in its lifecycle's own words. */
-  private failure(stack: Description | undefined): Error {
-    const [first] = this.failures;
-    const reason = first?.ResourceStatusReason ?? stack?.StackStatusReason ?? "it was deleted meanwhile";
-    if (!first?.ResourceType?.startsWith("Custom::")) {
-      return new Error(`The stack ${this.name} failed${first ? ` at its ${first.ResourceType ?? ""}` : ""}: ${reason}`);
-    }
+  private failure(): Error {
+    const { ResourceType: type, ResourceStatusReason: reason = "CloudFormation gave no reason" } =
+      this.failures[0] ?? {};
+    if (!type) return new Error(`The stack ${this.name} does not show our change. Is something else changing it?`);
+    if (!type.startsWith("Custom::")) return new Error(`The stack ${this.name} failed at its ${type}: ${reason}`);
     const own = reason.replace(/^Received response status .*?Message returned: | \(RequestId: [\w-]+\)$/g, "");
     return new Error(own.replaceAll(" | ", "\n"));
   }

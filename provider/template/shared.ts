@@ -45,7 +45,14 @@ const inClusters = {
   ArnLike: { "ecs:cluster": { "Fn::If": ["AnyCluster", inAccount("ecs", "*", "cluster/*"), ref("ClusterArns")] } },
 };
 
-const ROLES: Record<HandlerType, { parameters: ParameterName[]; statements: JsonObject[]; conditions?: JsonObject }> = {
+interface Role {
+  parameters: ParameterName[];
+  statements: JsonObject[];
+  conditions?: JsonObject;
+  handsOver?: boolean;
+}
+
+const ROLES: Record<HandlerType, Role> = {
   SsmParseDict: {
     parameters: ["ParameterPaths", "KmsKeyArns", "SecretArns"],
     statements: reading(["ssm:GetParameters", "ssm:GetParametersByPath"]),
@@ -55,6 +62,7 @@ const ROLES: Record<HandlerType, { parameters: ParameterName[]; statements: Json
     statements: reading(["ssm:GetParameters"]),
   },
   ECSRunTask: {
+    handsOver: true,
     parameters: ["ClusterArns", "PassRoleArns"],
     conditions: { AnyCluster: { "Fn::Equals": [{ "Fn::Join": ["", ref("ClusterArns")] }, "*"] } },
     statements: [
@@ -88,7 +96,7 @@ export function parametersOf(type: HandlerType): Map<ParameterName, Parameter> {
 
 /** The template of a built-in's function, which exports its service token. */
 export function sharedTemplate(type: HandlerType): Template {
-  const { parameters, statements, conditions } = ROLES[type];
+  const { parameters, statements, conditions, handsOver = false } = ROLES[type];
   const given = parameters
     .filter((name) => accepts(PARAMETERS[name], ""))
     .map((name) => [`Has${name}`, { "Fn::Not": [{ "Fn::Equals": [{ "Fn::Join": ["", ref(name)] }, ""] }] }] as const);
@@ -101,7 +109,7 @@ export function sharedTemplate(type: HandlerType): Template {
       type,
       code,
       statements: [...statements, seeingRollbacks],
-      handsOver: type === "ECSRunTask",
+      handsOver,
       retentionDays: ref("LogRetentionDays"),
     }),
     Outputs: {

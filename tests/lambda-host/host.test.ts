@@ -142,6 +142,14 @@ describe("the Lambda host, as shipped", function () {
       });
     }
 
+    it("runs for an id that is the generated name of a sibling with a shorter logical id", async () => {
+      const PhysicalResourceId = "driver-stack-Res-QW3RTY7U1OP2A";
+      assertOneReply(
+        await driver.send({ RequestType: "Delete", ResourceProperties: { Name: "a" }, PhysicalResourceId }),
+      );
+      assert.match(deeds().join(), /^delete/);
+    });
+
     it("fails with the way out when the lifecycle does", async () => {
       const ResourceProperties = { Name: "a", Delete: "throwText" };
       const { reason } = await driver.send({ RequestType: "Delete", PhysicalResourceId: "id-a", ResourceProperties });

@@ -4,7 +4,7 @@ import { mock } from "node:test";
 import * as v from "valibot";
 import { eventOf, type Event } from "../../provider/lambda-host/event";
 import { lambdaHandler } from "../../provider/lambda-host/handler";
-import { Invocation, type Surroundings } from "../../provider/lambda-host/invocation";
+import { Invocation, type Runtime } from "../../provider/lambda-host/invocation";
 import { scheduleOf } from "../../provider/lambda-host/schedule";
 import { defineLifecycle } from "../../provider/lifecycle/lifecycle";
 import { xmlOf } from "../../provider/cloudformation-driver/xml";
@@ -35,7 +35,7 @@ async function logged<Value>(work: () => Promise<Value>): Promise<[Value, string
 }
 
 interface Scene {
-  load?: Surroundings["load"];
+  load?: Runtime["load"];
   timeoutSeconds?: number;
   /** The stack's events, newest first, as `logical id, status, physical id`. Each is a page. */
   history?: string[][];

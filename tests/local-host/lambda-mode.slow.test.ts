@@ -78,6 +78,25 @@ describe("a component in Lambda mode", function () {
     );
   });
 
+  it("holds a value that changed between the deployer's read and the function's", async () => {
+    world.aws.ssm.put("/raced", "1");
+    world.aws.faults.latency("cloudformation:CreateStack", () => (world.aws.ssm.put("/raced", "2"), 0));
+    const read = resource("GuGetSSMParameter");
+    await read.up({ parameter: "/raced", serial: 1 });
+    world.aws.ssm.put("/raced", "3");
+    assert.equal(await read.up({ parameter: "/raced", serial: 1 }), "same");
+    assert.equal(read.data.value, "2");
+  });
+
+  it("fails, and runs nothing, when the deployer can no longer see a family's latest revision", async () => {
+    const task = resource("ECSRunTask");
+    await task.up(TASK);
+    const { length } = world.aws.commands.tasks();
+    denyDeployer("ecs:*");
+    await assert.rejects(task.up(TASK), /Allow ecs:DescribeTaskDefinition/);
+    assert.equal(world.aws.commands.tasks().length, length);
+  });
+
   it("says why the deployer must be able to read a SecureString", async () => {
     denyDeployer("ssm:*");
     await assert.rejects(
@@ -217,6 +236,13 @@ describe("a component in Lambda mode", function () {
       TASK,
       { lambda: { stackId: "it", serviceToken: "my-function" } },
       /serviceToken: must be the ARN/,
+    ],
+    [
+      "a token in another account",
+      "GuGetSSMParameter",
+      { parameter: "/secure" },
+      { lambda: { stackId: "it", serviceToken: "arn:aws:lambda:eu-west-1:222222222222:function:f" } },
+      /serviceToken: would do the work in the account 222222222222/,
     ],
     [
       "a token in another region",

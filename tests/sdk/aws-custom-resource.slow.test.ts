@@ -45,4 +45,56 @@ describe("AwsCustomResource under the engine", function () {
     assert.deepEqual(actions, ["ssm:PutParameter", "ssm:GetParameter", "ssm:DeleteParameter"]);
     assert.ok(!(project.transcript + project.stateText()).includes(PASSWORD));
   });
+
+  it("is updated, not deleted, when what it depends on is deleted before its replacement", async () => {
+    for (const name of ["/first", "/second"]) {
+      project.write(
+        "index.ts",
+        `import * as aws from "@pulumi/aws";
+        import { AwsCustomResource } from "pulumi-aws-custom-resources";
+        const source = new aws.ssm.Parameter("source", { name: "${name}", type: "String", value: "x" }, { deleteBeforeReplace: true });
+        const parameters = { Name: "/pointer", Value: source.name, Type: "String", Overwrite: true };
+        new AwsCustomResource("pointer", {
+          onUpdate: { service: "ssm", action: "putParameter", parameters, physicalResourceId: "/pointer" },
+          onDelete: { service: "ssm", action: "deleteParameter", parameters: { Name: "/pointer" } },
+        });`,
+      );
+      await project.up();
+    }
+    const calls = aws.calls.filter(({ input }) => input.Name === "/pointer");
+    assert.deepEqual(
+      calls.map(({ input }) => input.Value),
+      ["/first", "/second"],
+    );
+  });
+
+  for (const [what, args, message] of [
+    [
+      "a value that Pulumi would turn into {}",
+      `onUpdate: { ...call, parameters: { Since: new Date() } }`,
+      /onUpdate\.parameters\.Since: Pulumi cannot carry/,
+    ],
+    [
+      "a secret in the function's policy",
+      `onUpdate: call, mode: "lambda", policy: [{ actions: ["ssm:*"], resources: [pulumi.secret("${PASSWORD}")] }]`,
+      /policy\.0\.resources\.0: a secret cannot go into a template/,
+    ],
+  ] as const) {
+    it(`refuses ${what}`, async () => {
+      project.write(
+        "index.ts",
+        `import * as pulumi from "@pulumi/pulumi";
+        import { AwsCustomResource } from "pulumi-aws-custom-resources";
+        const call = { service: "ssm", action: "describeParameters" };
+        new AwsCustomResource("it", { ${args} });`,
+      );
+      assert.match(await project.fails("preview"), message);
+    });
+  }
+
+  it("does not fall back on the shell's account where the default provider is disabled", async () => {
+    project.write("index.ts", program("Parameter.Type"));
+    await project.succeeds("config", "set", "--path", "pulumi:disable-default-providers[0]", "aws");
+    assert.match(await project.fails("preview"), /The default AWS provider is disabled/);
+  });
 });

@@ -120,6 +120,11 @@ describe("ECSRunTask on the real engine", function () {
       assert.deepEqual(commands(), ["migrate", "migrate", "drop"]);
     });
 
+    it("runs once for --replace of the component, and then onDelete", async () => {
+      await project.up("--replace", "urn:pulumi:dev::test::custom-resources:index:ECSRunTask::migrate");
+      assert.deepEqual(commands().slice(3), ["migrate", "drop"]);
+    });
+
     it("runs nothing for a rename with an alias", async () => {
       const before = commands();
       Object.assign(project.env, { NAME: "schema", ALIAS: "migrate" });

@@ -87,8 +87,10 @@ describe("LifecycleResource", function () {
   it("drives a function that a shop already has through a create, a failure, an update and a delete", async () => {
     const serviceToken = await deployShopFunction(world);
     const program = (Address: string) => `${PRELUDE}
+      import * as aws from "@pulumi/aws";
+      const standIn = new aws.ssm.Parameter("function", { name: "/function", type: "String", value: "${serviceToken}" });
       const record = new LifecycleResource("www", {
-        type: "Custom::DnsRecord", serviceToken: "${serviceToken}",
+        type: "Custom::DnsRecord", serviceToken: standIn.arn.apply(() => "${serviceToken}"),
         properties: { Host: "www", Address: "${Address}" }, attributes: ["Fqdn", "Address"],
       });
       export const id = record.physicalId, fqdn = record.get("Fqdn"), address = record.get("Address");`;
@@ -101,6 +103,8 @@ describe("LifecycleResource", function () {
     await project.up();
     assert.deepEqual(await project.outputs(), { id: "/dns/www", fqdn: "www.example.com", address: "192.0.2.2" });
     await project.destroy();
+    const deleted = world.aws.callsTo("ssm:DeleteParameter").map(({ input }) => input.Name);
+    assert.deepEqual(deleted.slice(-2), ["/dns/www", "/function"], "the function must outlive its resource");
     assert.deepEqual([world.aws.ssm.find("/dns/www"), await world.stacks()], [undefined, []]);
   });
 

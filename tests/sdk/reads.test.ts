@@ -62,7 +62,7 @@ describe("a read's component", () => {
     it(`takes its identity from ${source}`, async () => {
       const reads = await mock({}, settings);
       await seen(new GuSSMIdentityParameter("it", { parameter: "url", ...args }).value);
-      assert.match(JSON.stringify(reads.it?.passing), new RegExp(`"names":\\["${name}"\\]`));
+      assert.match(JSON.stringify(reads.it?.passing), new RegExp(`"names":"${name}"`));
     });
   }
 

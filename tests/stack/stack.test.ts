@@ -15,11 +15,12 @@ const TEMPLATE = { Resources: {}, Outputs: {} };
 
 /**
  * The states that ministack never reaches. Each operation has a script of events and statuses, and every look at the
- * stack plays it up to the next status. `undefined` is no stack.
+ * stack plays it up to the next status. `undefined` is no stack, and a stale status is the one from before.
  */
-function scripted(start: Step[], scripts: Record<string, Step[] | Error> = {}) {
+function scripted(start: Step[], scripts: Record<string, Step[]> = {}) {
   const [operations, lines, events] = [[] as Record<string, unknown>[], [] as string[], [] as object[]];
   let [script, status] = [[...start], undefined as string | undefined];
+  let deployment: unknown;
   const client = new CloudFormationClient({ region: "eu-west-1" });
   client.send = (async (command: { input: Record<string, unknown> }) => {
     const name = command.constructor.name.replace("Command", "");
@@ -29,10 +30,17 @@ function scripted(start: Step[], scripts: Record<string, Step[] | Error> = {}) {
         events.unshift({ EventId: `${events.length}`, ...(script.shift() as Event) });
       if (script.length) status = script.shift() as string | undefined;
       if (!status) throw new Error(`Stack with id ${command.input.StackName} does not exist`);
-      return { Stacks: [{ StackStatus: status, Outputs: [{ OutputKey: "Status", OutputValue: status }] }] };
+      return {
+        Stacks: [
+          {
+            StackStatus: status.replace("stale ", ""),
+            Outputs: [{ OutputKey: "Deployment", OutputValue: status.startsWith("stale ") ? "earlier" : deployment }],
+          },
+        ],
+      };
     }
+    deployment = command.input.ClientRequestToken;
     operations.push({ name, ...command.input });
-    if (scripts[name] instanceof Error) throw scripts[name];
     script = [...(scripts[name] ?? assert.fail(`unexpected ${name}`))];
     return {};
   }) as typeof client.send;
@@ -59,7 +67,7 @@ describe("a component's stack", () => {
         DeleteStack: ["DELETE_IN_PROGRESS", undefined],
         CreateStack: ["CREATE_IN_PROGRESS", "CREATE_COMPLETE"],
       });
-      assert.deepEqual(await stack.deploy(TEMPLATE), { Status: "CREATE_COMPLETE" });
+      await stack.deploy(TEMPLATE);
       assert.deepEqual(names(), ["DeleteStack", "CreateStack"]);
     });
   }
@@ -107,9 +115,29 @@ describe("a component's stack", () => {
     assert.deepEqual(names(), []);
   });
 
-  it("takes an update with nothing to do for a success", async () => {
-    const { stack } = scripted(["CREATE_COMPLETE"], { UpdateStack: new Error("No updates are to be performed.") });
-    assert.deepEqual(await stack.deploy(TEMPLATE), { Status: "CREATE_COMPLETE" });
+  it("does not take a description from before the update for its success", async () => {
+    const { stack } = scripted(["UPDATE_COMPLETE"], {
+      UpdateStack: [
+        "stale UPDATE_COMPLETE",
+        "UPDATE_IN_PROGRESS",
+        failed("Custom::It", "code 1"),
+        "UPDATE_ROLLBACK_COMPLETE",
+      ],
+    });
+    await assert.rejects(stack.deploy(TEMPLATE), { message: "code 1" });
+  });
+
+  it("does not take one for a failure either", async () => {
+    const { stack } = scripted(["stale ROLLBACK_COMPLETE"], {
+      DeleteStack: ["stale ROLLBACK_COMPLETE", undefined],
+      CreateStack: [undefined, "CREATE_IN_PROGRESS", "CREATE_COMPLETE"],
+    });
+    assert.match((await stack.deploy(TEMPLATE)).Deployment ?? "", /^[\da-f-]{36}$/);
+  });
+
+  it("gives up on a stack that never shows the update", async () => {
+    const { stack } = scripted(["UPDATE_COMPLETE"], { UpdateStack: ["stale UPDATE_COMPLETE"] });
+    await assert.rejects(stack.deploy(TEMPLATE), /does not show our change/);
   });
 
   it("fails in the lifecycle's own words, without CloudFormation's wrapping", async () => {

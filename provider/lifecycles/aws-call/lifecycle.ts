@@ -94,5 +94,9 @@ export const awsCall = defineLifecycle({
     else if (call) await send(call, context.id, context);
   },
 
-  template: { properties: fromTemplate, attributes: (data) => data as Data },
+  template: {
+    regional: true,
+    properties: fromTemplate,
+    attributes: (data) => data as Data,
+  },
 });

@@ -89,6 +89,7 @@ export const ecsRunTask = defineLifecycle({
   poll: (properties, context) => carryOn(properties, context.state, context),
 
   template: {
+    regional: true,
     properties: fromTemplate,
     attributes: ({ taskArn, exitCode }, { id, template }) => ({
       TaskArn: taskArn ?? id,

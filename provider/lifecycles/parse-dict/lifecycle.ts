@@ -121,6 +121,7 @@ export const parseDict = defineLifecycle({
   },
 
   template: {
+    regional: true,
     properties({ Flatten = false, ...rest }, log) {
       if (!/^(true|false)$/.test(String(Flatten))) throw new Error("Flatten: must be true or false.");
       return { onMissing: "skip", onConflict: "alphabetical", ...sortProperties(rest, entries, log).known };

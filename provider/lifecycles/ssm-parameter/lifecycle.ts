@@ -74,6 +74,7 @@ export const ssmParameter = defineLifecycle({
   },
 
   template: {
+    regional: true,
     properties: ({ getParamsProps, ...rest }, log) => ({
       ...(getParamsProps === undefined ? {} : fromOriginal(getParamsProps)),
       ...sortProperties(rest, schema, log).known,
