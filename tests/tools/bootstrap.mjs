@@ -11,6 +11,7 @@ const COMMANDS = {
   test: { tools: ["pulumi", "python"], args: [MOCHA] },
   "test:quick": { tools: [], args: [MOCHA, "--ignore", "**/*.slow.test.ts"] },
   demo: { tools: ["pulumi"], args: [...TS_NODE, "tests/demo/demo.ts"] },
+  "local-aws": { tools: [], args: [...TS_NODE, "tests/demo/serve.ts"] },
   bench: { tools: ["pulumi"], args: [...TS_NODE, "bench/index.ts"] },
   fixture: { tools: ["pulumi", "python"], args: [...TS_NODE, "tests/packaging/stored-state/write.ts"] },
 };
