@@ -35,7 +35,12 @@ describe("Lambda mode on the real engine", function () {
     const outputs = { databasePassword: PASSWORD, proxyTag: "1.27.0", webTag: "1.5.1", released: "shop/web:1.5.1" };
     assert.deepEqual(await project.outputs(), outputs);
     assert.equal(runs(), 2);
-    assert.equal(world.functionCalls.filter(({ action }) => action === "ecs:RunTask").length, 2);
+    // The retry finds the failed run's client token taken, and goes on to the next.
+    const starts = world.functionCalls.filter(({ action }) => action === "ecs:RunTask");
+    assert.deepEqual(
+      starts.map(({ outcome }) => outcome),
+      ["ok", "ConflictException", "ok"],
+    );
     assert.equal((await world.stacks()).length, 3);
     assert.ok(!(await world.stackText()).includes(PASSWORD));
     await project.succeeds("up", "--yes", "--expect-no-changes");

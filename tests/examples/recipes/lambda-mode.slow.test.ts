@@ -33,7 +33,7 @@ describe("the recipes as components in Lambda mode, with no bucket", function ()
     assert.deepEqual(resources.map(({ data }) => data.priority).sort(), [1000, 1001]);
   });
 
-  it("subscribes the addresses in a parameter that only the function may read", async () => {
+  it("subscribes the addresses in a parameter, which the deployer must be able to follow", async () => {
     const sns = new SNS(world.ministack.clientConfig);
     const { TopicArn } = await sns.createTopic({ Name: "alerts" });
     world.aws.ssm.put("/on-call", "ada@example.com");
@@ -41,7 +41,10 @@ describe("the recipes as components in Lambda mode, with no bucket", function ()
       resource: "/on-call",
       when: ({ accessKeyId }) => accessKeyId === "test",
     });
-    await deploy(emailSubscriptions, { topicArn: TopicArn, parameter: "/on-call" });
+    const properties = { topicArn: TopicArn, parameter: "/on-call" };
+    await assert.rejects(deploy(emailSubscriptions, properties), /Allow ssm:GetParameter/);
+    denial.remove();
+    await deploy(emailSubscriptions, properties);
     const { Subscriptions = [] } = await sns.listSubscriptionsByTopic({ TopicArn });
     assert.deepEqual([denial.hits, Subscriptions.map(({ Endpoint }) => Endpoint)], [1, ["ada@example.com"]]);
   });
