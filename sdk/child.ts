@@ -23,7 +23,15 @@ export class Child extends pulumi.CustomResource {
     // Through the provider a child depends on what its credentials need, so that it is deleted before those.
     const provider = [awsProviderOf(component) ?? []].flat();
     const dependsOn = needs?.then((resources) => [...provider, ...resources]) ?? provider;
-    super(`pulumi-nodejs:dynamic/${NAMESPACE}:${type}`, name, inputs, { parent: component, dependsOn, replaceWith });
+    // For its report of leaked promises, Pulumi formats four stack traces for each input. That is most of what a read
+    // costs, and they would only ever point here.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    try {
+      super(`pulumi-nodejs:dynamic/${NAMESPACE}:${type}`, name, inputs, { parent: component, dependsOn, replaceWith });
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
     this.role = role;
   }
 }

@@ -46,7 +46,7 @@ export class Job<Data> {
       secrets: undefined,
       physicalId: undefined,
     };
-    this.child = untraced(() => new Child(component, lifecycle.type, name, inputs, { role: read ? "reads" : "works" }));
+    this.child = new Child(component, lifecycle.type, name, inputs, { role: read ? "reads" : "works" });
   }
 
   get physicalId(): pulumi.Output<string> {
@@ -84,20 +84,6 @@ export class Job<Data> {
       return secrets ? asSecret(merged) : merged;
     });
     return all as pulumi.Output<Partial<Data>>;
-  }
-}
-
-/**
- * For its report of leaked promises, Pulumi formats four stack traces for each of a resource's inputs. That is most of
- * what a read costs, and they would only ever point here.
- */
-function untraced<Value>(make: () => Value): Value {
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = 0;
-  try {
-    return make();
-  } finally {
-    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 

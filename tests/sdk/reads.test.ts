@@ -97,6 +97,14 @@ describe("a read's component", () => {
     assert.deepEqual(changing, { "after-runs": true, "after-rests": false });
   });
 
+  it("leaves the program's stack traces as long as they were", async () => {
+    await mock({ data: { value: "x" } });
+    const { stackTraceLimit } = Error;
+    await seen(new GuSSMParameter("it", { parameter: "/a" }).value);
+    assert.ok(stackTraceLimit > 0);
+    assert.equal(Error.stackTraceLimit, stackTraceLimit);
+  });
+
   it("does not wait for itself when it depends on its own parent", async () => {
     await mock({ data: { value: "x" } });
     const parent = new pulumi.ComponentResource("shop:index:App", "app");
