@@ -19,6 +19,6 @@ describe("the example of a unit test", function () {
     const { code, output } = await new Subprocess("/bin/sh", ["-c", scripts.test], { cwd, env }).result;
     scratch.remove();
     assert.equal(code, 0, output);
-    assert.match(output, /pass 2\b/);
+    assert.match(output, /pass 3\b/);
   });
 });
