@@ -1,7 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { Permission } from "../provider/lifecycle/lifecycle";
 import { suggest } from "../provider/lifecycle/nearest";
-import { printable } from "../provider/lifecycle/text";
 import type { Data } from "../provider/lifecycles/aws-call/lifecycle";
 import { Job } from "./job";
 import type { DeepInput } from "./lifecycle-resource";
@@ -102,10 +101,7 @@ export class AwsCustomResource extends pulumi.ComponentResource {
     return this.job.find((fields, isComplete) => {
       if (Object.hasOwn(fields, path)) return fields[path];
       if (!isComplete) return undefined;
-      throw refusal(
-        this,
-        printable(`The response has no field ${JSON.stringify(path)}.${suggest(path, Object.keys(fields))}`),
-      );
+      throw refusal(this, `The response has no field ${JSON.stringify(path)}.${suggest(path, Object.keys(fields))}`);
     });
   }
 }

@@ -1,7 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { mapEntries, type JsonObject } from "../provider/lifecycle/json";
 import { suggest } from "../provider/lifecycle/nearest";
-import { printable } from "../provider/lifecycle/text";
 import { splitNames } from "../provider/lifecycles/parameter-store/names";
 import type * as JsonText from "../provider/lifecycles/parse-dict/json-text";
 import type { Data } from "../provider/lifecycles/parse-dict/lifecycle";
@@ -111,7 +110,7 @@ export class ParseDict extends pulumi.ComponentResource {
       const absent = (depth: number, others: Iterable<string>) => {
         const steps = [key, ...path].slice(0, depth + 1);
         const message = `The dictionary has no ${steps.map((it) => JSON.stringify(it)).join(" > ")}.`;
-        return refusal(this, printable(message + suggest(String(steps.at(-1)), others)));
+        return refusal(this, message + suggest(String(steps.at(-1)), others));
       };
       const values = allValues(data);
       // No message quotes a SecureString, not even its keys.

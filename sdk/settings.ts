@@ -1,5 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { suggest } from "../provider/lifecycle/nearest";
+import { printable } from "../provider/lifecycle/text";
 import { labelOf } from "./inspect";
 
 /** The args that every component takes. */
@@ -31,7 +32,8 @@ export const NAMESPACE = "custom-resources";
 const KEYS = ["mode", "stage", "stack", "app"] as const;
 
 /** @internal An error that Pulumi prints under the component, with no stack trace. */
-export function refusal(component: pulumi.Resource, message: string): Error {
+export function refusal(component: pulumi.Resource, text: string): Error {
+  const message = printable(text);
   const error = new pulumi.ResourceError(message, component, true);
   // Once the program's own code has ended, Pulumi prints any error's `stack` instead, and under no component.
   return Object.assign(error, { stack: `${labelOf(component)}: ${message}` });

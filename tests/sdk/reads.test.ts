@@ -97,6 +97,13 @@ describe("a read's component", () => {
     assert.deepEqual(changing, { "after-runs": true, "after-rests": false });
   });
 
+  it("is refused in mere text, whatever the refusal quotes", async () => {
+    await mock({}, { "custom-resources:\x1b[31m<{%mode": "local" });
+    assert.throws(() => new GuSSMIdentityParameter("it", { parameter: "url" }), {
+      message: /^custom-resources:<\{ %mode is not a setting\./,
+    });
+  });
+
   it("leaves the program's stack traces as long as they were", async () => {
     await mock({ data: { value: "x" } });
     const { stackTraceLimit } = Error;
