@@ -1,6 +1,6 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
-import { parameterIn, rooted } from "../provider/lifecycles/parameter-store/names";
+import { isBelow, parameterIn, rooted } from "../provider/lifecycles/parameter-store/names";
 import { awsProviderOf } from "./account";
 import { Child } from "./child";
 import { customResourcesIn, isKnown, peek, rootOf, typeOf } from "./inspect";
@@ -62,7 +62,7 @@ export async function finishedParameters(
   const isWanted = async (parameter: SsmParameter) => {
     const [name, where] = await Promise.all([peek(parameter.name), peek(pulumi.output(parameter.region))]);
     if (typeof name !== "string" || (region && typeof where === "string" && where !== region)) return false;
-    return wanted.has(rooted(name)) || (path !== undefined && name.startsWith(path.replace(/\/?$/, "/")));
+    return wanted.has(rooted(name)) || (path !== undefined && isBelow(name, path));
   };
 
   const parameters = customResourcesIn([rootOf(component)], component)

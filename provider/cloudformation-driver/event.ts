@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
+import { isObject } from "../lifecycle/json";
 import type { CustomResourceEvent, Properties } from "./exchange";
 import { LOGICAL_ID, STACK_NAME } from "./names";
 import type { EventFields } from "./options";
-import { isObject } from "./reply-rules";
 
 type Addresses = Pick<CustomResourceEvent, "ServiceToken" | "ResponseURL" | "StackId" | "ResourceType">;
 

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { isObject } from "../lifecycle/json";
 import type { Answer, CustomResourceEvent } from "./exchange";
 
 const MAX_REPLY_BYTES = 4096;
@@ -106,8 +107,4 @@ function dataFault({ Data, NoEcho }: Record<string, unknown>): string | undefine
   if (!isObject(data)) return "Data must be an object of flat strings";
   const key = Object.keys(data).find((each) => typeof data[each] !== "string");
   return key === undefined ? undefined : `Data must hold flat strings, but "${key}" is not a string`;
-}
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }

@@ -65,10 +65,10 @@ async function templateOf(
   const request: Request = { format: 1, call, freshRole: !serviceToken };
   if (serviceToken) return componentTemplate(type, request, key, serviceToken);
 
-  const { permissions = [] } = lifecycle;
-  const permissionsFor = async (input: unknown) =>
-    typeof permissions === "function" ? permissions(await parse(lifecycle, input), context) : permissions;
-  const statements = (policy ?? (await permissionsFor(inputs.properties))).map(statementOf);
+  const granted = policy ?? lifecycle.permissions ?? [];
+  const needs =
+    typeof granted === "function" ? await granted(await parse(lifecycle, inputs.properties), context) : granted;
+  const statements = needs.map(statementOf);
   const withCode = (code: JsonObject) =>
     componentTemplate(type, request, key, { type, code, statements, handsOver: !!lifecycle.poll });
 

@@ -3,22 +3,10 @@ import { same } from "../../lifecycle/json";
 import { defineLifecycle, type Result } from "../../lifecycle/lifecycle";
 import { shorten } from "../../lifecycle/text";
 import { check } from "./check";
-import {
-  callOf,
-  callsOf,
-  creatingCall,
-  fromTemplate,
-  idSourceOf,
-  schema,
-  type AwsCall,
-  type Properties,
-} from "./properties";
+import { callOf, callsOf, creatingCall, fromTemplate, idSourceOf, schema, type AwsCall } from "./properties";
 import { isKept, type Field } from "./response";
 import { send } from "./send";
 import { actionFor } from "./service";
-
-/** What a component gives. */
-export type Input = Omit<Properties, "inTemplate">;
 
 /** A response's fields, by dotted path. */
 export type Data = Record<string, string>;

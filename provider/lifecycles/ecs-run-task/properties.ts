@@ -74,7 +74,6 @@ export const schema = v.pipe(
   ),
 );
 
-export type Input = v.InferInput<typeof schema>;
 export type Properties = v.InferOutput<typeof schema>;
 
 /** What runs the task again when it changes. Another way to write the same thing, such as an ARN, is no change. */

@@ -14,7 +14,6 @@ const schema = fields({
   stackId: text,
 });
 
-export type Input = v.InferInput<typeof schema>;
 type Properties = v.InferOutput<typeof schema>;
 
 /** The path of the first thing that CloudFormation would evaluate, where it should pass it on. */

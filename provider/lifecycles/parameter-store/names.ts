@@ -26,6 +26,8 @@ export function splitSelector(name: string): { base: string; selector: string } 
 /** `foo` and `/foo` are one parameter. */
 export const rooted = (name: string): string => (name.startsWith("/") ? name : `/${name}`);
 
+export const isBelow = (name: string, path: string): boolean => name.startsWith(path.replace(/\/?$/, "/"));
+
 /** The parameter that any kind of name refers to, as a rooted name. */
 export const parameterIn = (name: string): string => rooted(splitSelector(name).base.replace(/^arn:.*:parameter/, ""));
 

@@ -9,6 +9,7 @@ import { isRefusal, NotFoundError } from "../../aws/errors";
 import type { Context } from "../../lifecycle/context";
 import {
   faultInName,
+  isBelow,
   NAMES_PER_CALL,
   parameterIn,
   rooted,
@@ -151,7 +152,7 @@ export async function readPath(context: Context, Path: string, limit: number): P
   const found: Found = new Map(parameters.sort((a, b) => (a.name < b.name ? -1 : 1)).map((it) => [it.name, it]));
   const { written = {} } = (context.hints ?? {}) as ReadHints;
   for (const name of Object.keys(written)) {
-    if (name.startsWith(Path.replace(/\/?$/, "/"))) awaitWritten(written, name, found.get(name));
+    if (isBelow(name, Path)) awaitWritten(written, name, found.get(name));
   }
   return found;
 }

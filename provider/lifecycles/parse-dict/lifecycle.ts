@@ -44,7 +44,6 @@ const schema = v.pipe(
   v.check(({ names, path }) => names !== undefined || path !== undefined, "Give names, a path or both."),
 );
 
-export type Input = v.InferInput<typeof schema>;
 type Properties = v.InferOutput<typeof schema>;
 
 export interface Data {

@@ -19,7 +19,7 @@ const schema = fields({
   withDecryption: v.optional(flag, true),
 });
 
-export type Input = v.InferInput<typeof schema>;
+type Input = v.InferInput<typeof schema>;
 
 /** A parameter that does not exist has just its name and its default value. */
 export type Data = Pick<Parameter, "name" | "value"> & Partial<Parameter>;
