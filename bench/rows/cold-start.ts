@@ -1,8 +1,7 @@
-import { once } from "node:events";
 import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { json } from "node:stream/consumers";
 import type { LocalAws } from "../../tests/local-aws";
+import { onLoopback } from "../../tests/tools/loopback";
 import { duration, ratio, type Figure } from "../figures";
 import { node } from "../node";
 import { distantAws, type Plan } from "../plan";
@@ -26,17 +25,17 @@ async function timeToReply(aws: LocalAws, file: string, ResourceProperties: obje
     reply = { ...((await json(request)) as typeof reply), at: performance.now() };
     response.end();
   });
-  await once(bucket.listen(0, "127.0.0.1"), "listening");
+  const { url, close } = await onLoopback(bucket);
   const event = {
     RequestType: "Create",
-    ResponseURL: `http://127.0.0.1:${(bucket.address() as AddressInfo).port}/reply`,
+    ResponseURL: `${url}/reply`,
     StackId: `arn:aws:cloudformation:${aws.region}:${aws.account}:stack/bench/1`,
     RequestId: "1",
     LogicalResourceId: "Read",
     ResourceProperties,
   };
   const start = performance.now();
-  await node(aws, "--eval", RUNTIME, file, JSON.stringify(event)).finally(() => bucket.close());
+  await node(aws, "--eval", RUNTIME, file, JSON.stringify(event)).finally(close);
   if (reply.Status !== "SUCCESS") throw new Error(`${file} came to ${reply.Status}. ${reply.Reason}`);
   return reply.at - start;
 }

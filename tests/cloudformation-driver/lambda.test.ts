@@ -2,11 +2,11 @@ import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CloudFormationDriver } from "../../provider/cloudformation-driver";
 import { tinyHandlers } from "./tiny-handlers";
+import { onLoopback } from "../tools/loopback";
 
 // A zombie has ended, though it still answers a signal.
 const isRunning = (pid: unknown) => /^\s*[^Z\s]/.test(String(spawnSync("ps", ["-o", "stat=", "-p", `${pid}`]).stdout));
@@ -80,11 +80,11 @@ describe("CloudFormation driver: Lambda", function () {
   it("passes other calls on to the endpoint", async () => {
     const paths: unknown[] = [];
     const emulator = createServer((request, response) => response.end(void paths.push(request.url)));
-    await once(emulator.listen(0, "127.0.0.1").unref(), "listening");
+    const { url, close } = await onLoopback(emulator.unref());
     const driver = await start(`await invoke("other", {}); await fetch(process.env.AWS_ENDPOINT_URL + "/direct");`, {
-      endpoint: `http://127.0.0.1:${(emulator.address() as AddressInfo).port}`,
+      endpoint: url,
     });
-    await driver.invoke({}).finally(() => emulator.close());
+    await driver.invoke({}).finally(close);
     assert.deepEqual([paths, driver.iamActions], [["/2015-03-31/functions/other/invocations", "/direct"], []]);
   });
 

@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
-import { once } from "node:events";
 import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
+import { onLoopback, type LoopbackServer } from "../tools/loopback";
 import { Ministack } from "../tools/ministack";
 import { PulumiProject } from "../tools/project";
 
@@ -10,13 +9,14 @@ const ADDRESSES: Record<string, string> = { gateway: "192.0.2.1", bastion: "192.
 
 describe("the example elastic-ip", function () {
   this.timeout(300_000);
+  let ec2: LoopbackServer;
   let ministack: Ministack;
   let project: PulumiProject;
   /** The access key of each call. A function's is its account's id. */
   const callers: unknown[] = [];
 
   // ministack ignores the filters of DescribeAddresses.
-  const ec2 = createServer(async (request, response) => {
+  const addresses = createServer(async (request, response) => {
     callers.push(/Credential=(\w+)/.exec(request.headers.authorization ?? "")?.[1]);
     const query = new URLSearchParams(await text(request));
     const name = query.get("Filter.1.Name") === "tag:Name" ? (query.get("Filter.1.Value.1") ?? "") : "";
@@ -25,8 +25,8 @@ describe("the example elastic-ip", function () {
   });
 
   before(async () => {
-    await once(ec2.listen(0, "127.0.0.1"), "listening");
-    const env = { AWS_ENDPOINT_URL_EC2: `http://127.0.0.1:${(ec2.address() as AddressInfo).port}` };
+    ec2 = await onLoopback(addresses);
+    const env = { AWS_ENDPOINT_URL_EC2: ec2.url };
     ministack = await Ministack.start(env);
     project = await PulumiProject.create({
       copyOf: "examples/elastic-ip",
@@ -36,7 +36,7 @@ describe("the example elastic-ip", function () {
   after(async () => {
     await project.dispose();
     await ministack.stop();
-    ec2.close().closeAllConnections();
+    await ec2.close();
   });
 
   it("finds an address by its name, in either mode", async () => {

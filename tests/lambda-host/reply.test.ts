@@ -1,7 +1,5 @@
 import assert from "node:assert/strict";
-import { once } from "node:events";
 import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { mock } from "node:test";
 import fc from "fast-check";
 import * as v from "valibot";
@@ -13,6 +11,7 @@ import { replyOf, send } from "../../provider/lambda-host/reply";
 import { scheduleOf } from "../../provider/lambda-host/schedule";
 import type { AnyLifecycle } from "../../provider/lifecycle/lifecycle";
 import { VirtualClock } from "../local-aws";
+import { onLoopback } from "../tools/loopback";
 
 const eventTo = (ResponseURL: string, fields = {}) =>
   eventOf({
@@ -83,12 +82,12 @@ describe("a reply", () => {
     const server = createServer((request, response) =>
       ++puts % 2 ? request.destroy() : response.writeHead(503).end(),
     );
-    await once(server.listen(0, "127.0.0.1"), "listening");
-    const event = eventTo(`http://127.0.0.1:${(server.address() as AddressInfo).port}/reply?signature`);
+    const { url, close } = await onLoopback(server);
+    const event = eventTo(`${url}/reply?signature`);
     const clock = new VirtualClock(0);
     await assert
       .rejects(send(event, "{}", clock, 900_000), { message: "CloudFormation did not accept the reply: HTTP 503." })
-      .finally(() => server.close());
+      .finally(close);
     assert.deepEqual([puts, Math.round(clock.now() / 1000)], [10, 33]);
   });
 });

@@ -1,14 +1,13 @@
 import assert from "node:assert/strict";
-import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { CloudFormation } from "@aws-sdk/client-cloudformation";
 import { CloudWatchLogs, type GetLogEventsRequest } from "@aws-sdk/client-cloudwatch-logs";
 import { ECS, type RunTaskRequest } from "@aws-sdk/client-ecs";
 import { paginateGetParametersByPath, SSM } from "@aws-sdk/client-ssm";
 import { type Credentials, STS } from "@aws-sdk/client-sts";
 import { type Behaviour, type Ending, LocalAws, VirtualClock } from ".";
+import { onLoopback } from "../tools/loopback";
 
 const HOUR = 3_600_000;
 const OTHER = "222222222222";
@@ -408,11 +407,9 @@ describe("the local AWS", () => {
           const result = `<StackId>${/Credential=(\w+)/.exec(headers.authorization ?? "")?.[1]}</StackId>`;
           response.end(`<CreateStackResponse><CreateStackResult>${result}</CreateStackResult></CreateStackResponse>`);
         });
-        await once(upstream.listen(0, "127.0.0.1"), "listening");
-        aws.forwardTo(`http://127.0.0.1:${(upstream.address() as AddressInfo).port}`);
-        const stack = await new CloudFormation(config())
-          .createStack({ StackName: "s" })
-          .finally(() => upstream.close());
+        const { url, close } = await onLoopback(upstream);
+        aws.forwardTo(url);
+        const stack = await new CloudFormation(config()).createStack({ StackName: "s" }).finally(close);
         assert.equal(stack.StackId, aws.account);
         assert.equal(aws.callsTo("cloudformation:CreateStack")[0]?.input.StackName, "s");
       });

@@ -5,7 +5,7 @@ import { ecsOperations } from "./ecs/operations";
 import { type Call, isAction } from "./gateway/call";
 import { Faults } from "./gateway/faults";
 import { Gateway } from "./gateway/gateway";
-import { listen, type Listener } from "./gateway/listener";
+import { listen } from "./gateway/listener";
 import { Quotas } from "./gateway/quotas";
 import { requestHandlerFor } from "./gateway/request-handler";
 import { Logs } from "./logs/logs";
@@ -16,6 +16,7 @@ import { ParameterStore } from "./ssm/parameter-store";
 import { stsOperations } from "./sts/operations";
 import { Sts } from "./sts/sts";
 import { retriesOn } from "./time/sdk-retries";
+import type { LoopbackServer } from "../tools/loopback";
 
 export interface LocalAwsOptions {
   /** @default the system's clock */
@@ -41,7 +42,7 @@ export class LocalAws {
   readonly quotas: Quotas;
   readonly requestHandler: ReturnType<typeof requestHandlerFor>;
   private readonly gateway: Gateway;
-  private listener?: Listener;
+  private listener?: LoopbackServer;
 
   private readonly ssmIn: (place: Place) => ParameterStore = perPlace(
     (place) => new ParameterStore(place, this.clock, this.ssmIn),

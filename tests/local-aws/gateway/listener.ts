@@ -1,20 +1,14 @@
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
-import { once } from "node:events";
 import { type ClientRequest, createServer, type IncomingMessage, type ServerResponse } from "node:http";
-import type { AddressInfo } from "node:net";
 import { buffer } from "node:stream/consumers";
 import type { Clock } from "../../../provider/lifecycle/clock";
+import { onLoopback, type LoopbackServer } from "../../tools/loopback";
 import { VirtualClock } from "../time/virtual-clock";
 import type { Gateway } from "./gateway";
 import type { WireRequest } from "./wire";
 
-export interface Listener {
-  url: string;
-  close(): Promise<void>;
-}
-
 /** Serves the gateway on a free port of 127.0.0.1. */
-export async function listen(gateway: Gateway, clock: Clock): Promise<Listener> {
+export async function listen(gateway: Gateway, clock: Clock): Promise<LoopbackServer> {
   const waiting = new Set<ServerResponse>();
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -40,17 +34,14 @@ export async function listen(gateway: Gateway, clock: Clock): Promise<Listener> 
   const server = createServer({ keepAliveTimeout: 0 }, (request, response) => {
     answer(request, response).catch(() => response.destroy());
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const host = `127.0.0.1:${(server.address() as AddressInfo).port}`;
-  const release = clock instanceof VirtualClock ? holdForRequests(clock, host, waiting) : undefined;
+  const { url, close } = await onLoopback(server);
+  const release = clock instanceof VirtualClock ? holdForRequests(clock, new URL(url).host, waiting) : undefined;
 
   return {
-    url: `http://${host}`,
-    async close() {
+    url,
+    close() {
       release?.();
-      const closed = new Promise((resolve) => server.close(resolve));
-      server.closeAllConnections();
-      await closed;
+      return close();
     },
   };
 }
