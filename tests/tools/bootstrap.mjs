@@ -14,6 +14,7 @@ const COMMANDS = {
   "local-aws": { tools: ["pulumi"], args: [...TS_NODE, "tests/demo/serve.ts"] },
   picture: { tools: ["pulumi"], args: [...TS_NODE, "tests/demo/picture.ts"] },
   bench: { tools: ["pulumi", "languages"], args: [...TS_NODE, "bench/index.ts"] },
+  explore: { tools: ["pulumi", "python", "languages"], args: [...TS_NODE, "tests/explorer/index.ts"] },
   "check:aws": { tools: [], args: [...TS_NODE, "check-aws/index.ts"] },
   fixture: { tools: ["pulumi", "python"], args: [...TS_NODE, "tests/packaging/stored-state/write.ts"] },
 };
