@@ -1,9 +1,9 @@
 // The components' children, which are custom resources of this package. The local host serves them.
 import { randomUUID } from "node:crypto";
 import type * as pulumi from "@pulumi/pulumi";
-import { isObject, mapEntries, type JsonObject } from "../provider/primitives";
+import { isObject, mapEntries, SIGNATURE_KEY, type JsonObject } from "../provider/primitives";
 import { providerFor } from "../provider/pulumi";
-import { parseUrn, pluginType, SIGNATURE_KEY } from "../provider/pulumi/protocol";
+import { parseUrn, pluginType } from "../provider/pulumi/protocol";
 
 const host = providerFor(pluginType);
 
@@ -19,7 +19,7 @@ function unwrap(value: unknown): unknown {
 const plain = (properties: unknown) => unwrap(properties) as JsonObject;
 
 /** What `NONCE_STUB` is to a Node program. */
-const nonce: typeof host = {
+const nonce: Omit<typeof host, "configure"> = {
   check: (_, inputs) => Promise.resolve({ inputs }),
   diff: () => Promise.resolve({ changes: false }),
   create: ({ label, __provider }) => Promise.resolve({ id: `${String(label)}/${randomUUID()}`, outs: { __provider } }),
@@ -30,11 +30,15 @@ const nonce: typeof host = {
 
 const providerOf = (urn: string) => (parseUrn(urn).type.endsWith(pluginType("Nonce")) ? nonce : host);
 
+/** The nonce hands back what it gets, so its secrets stay in their envelopes. */
+const inputFor = (urn: string, properties: unknown) =>
+  providerOf(urn) === nonce ? (properties as JsonObject) : plain(properties);
+
 export const children: Omit<pulumi.provider.Provider, "version"> = {
-  check: (urn, olds, news) => providerOf(urn).check(plain(olds), plain(news)),
-  diff: (id, urn, olds, news) => providerOf(urn).diff(id, plain(olds), plain(news)),
-  create: (urn, inputs) => providerOf(urn).create(plain(inputs)),
-  update: (id, urn, olds, news) => providerOf(urn).update(id, plain(olds), plain(news)),
-  read: (id, urn, outputs) => providerOf(urn).read(id, plain(outputs)),
-  delete: (id, urn, outputs) => providerOf(urn).delete(id, plain(outputs)),
+  check: (urn, olds, news) => providerOf(urn).check(inputFor(urn, olds), inputFor(urn, news)),
+  diff: (id, urn, olds, news) => providerOf(urn).diff(id, inputFor(urn, olds), inputFor(urn, news)),
+  create: (urn, inputs) => providerOf(urn).create(inputFor(urn, inputs)),
+  update: (id, urn, olds, news) => providerOf(urn).update(id, inputFor(urn, olds), inputFor(urn, news)),
+  read: (id, urn, outputs) => providerOf(urn).read(id, inputFor(urn, outputs)),
+  delete: (id, urn, outputs) => providerOf(urn).delete(id, inputFor(urn, outputs)),
 };

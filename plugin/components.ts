@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as classes from "../sdk/components";
-import { peek } from "../sdk/core";
+import { customResourcesIn, peek, registrationOf } from "../sdk/core";
 import { asWrittenInNode } from "./args";
 import { warnOfLostProvider, withAllOptions } from "./options";
 import { components, isForeign, resolveReferences } from "./references";
@@ -24,8 +24,19 @@ export async function construct(
   const component = new Class(name, args, await withAllOptions(type, name, await resolveReferences(inputs, options)));
   warnOfLostProvider(component, await isForeign(options.parent));
   components.set(String(await peek(component.urn)), component);
+  await refuseFailure(component, name);
   const outputs = Object.keys(resource.properties).map((key) => [key, component[key]] as const);
   return { urn: component.urn, state: Object.fromEntries(outputs) };
+}
+
+/**
+ * With --continue-on-error, Pulumi skips only what depends on the resource that failed. That is the job, and a dependent
+ * in another language knows only the component. So this ends the deployment, unless the component itself was skipped.
+ */
+async function refuseFailure(component: pulumi.Resource, name: string): Promise<void> {
+  const [own, ...children] = await Promise.all([component, ...customResourcesIn([component])].map(registrationOf));
+  if (own?.failed || !children.some((it) => it?.failed)) return;
+  throw new Error(`${name} did not succeed, so the deployment stops here: what depends on it must not change.`);
 }
 
 /** Calls a method of a component that this process has made. A list is a rest parameter. */

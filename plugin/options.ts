@@ -1,32 +1,14 @@
 // What a component must know of its options, and `pulumi.provider.main` does not pass on.
 import { existsSync, readFileSync } from "node:fs";
 import * as pulumi from "@pulumi/pulumi";
-import { ResourceProviderService } from "@pulumi/pulumi/proto/provider_grpc_pb";
-import type { ConstructRequest } from "@pulumi/pulumi/proto/provider_pb";
-import { peek, type ComponentOptions } from "../sdk/core";
+import { peek, timeoutsIn, watchDeleteBeforeReplace, type ComponentOptions } from "../sdk/core";
 
-const deleteFirst = new Set<string>();
-const keyOf = (...parts: unknown[]) => JSON.stringify(parts);
-
-/** Looks at each request as it is read, and changes none. It must come before the server starts. */
-export function watchRequests(): void {
-  const method: { requestDeserialize: (bytes: Buffer) => ConstructRequest } = ResourceProviderService.construct;
-  const read = method.requestDeserialize;
-  method.requestDeserialize = (bytes) => {
-    const request = read(bytes);
-    if (request.getDeletebeforereplace())
-      deleteFirst.add(keyOf(request.getType(), request.getName(), request.getParent()));
-    return request;
-  };
-}
+const deletesFirst = watchDeleteBeforeReplace();
 
 export async function withAllOptions(type: string, name: string, options: ComponentOptions): Promise<ComponentOptions> {
-  const parent = options.parent ? await peek(options.parent.urn) : "";
-  // It passes the timeouts on in protobuf's spelling, which avoids JavaScript's keywords.
-  const { pb_delete, ...timeouts } = (options.customTimeouts ??
-    {}) as Partial<ConstructRequest.CustomTimeouts.AsObject>;
-  const customTimeouts = options.customTimeouts && { delete: pb_delete, ...timeouts };
-  return { ...options, customTimeouts, deleteBeforeReplace: deleteFirst.has(keyOf(type, name, parent)) };
+  const parent = options.parent ? String(await peek(options.parent.urn)) : "";
+  const customTimeouts = options.customTimeouts && timeoutsIn(options.customTimeouts);
+  return { ...options, customTimeouts, deleteBeforeReplace: deletesFirst(type, name, parent) };
 }
 
 let yamlWithProvider: string | undefined;

@@ -1,7 +1,7 @@
 // The engine names the program's resources by URN alone. This looks up what components need to know of them.
 import * as pulumi from "@pulumi/pulumi";
-import { parseUrn } from "../provider/pulumi/protocol";
-import { AWS_SETTINGS, inspect, noteReferents, peek } from "../sdk/core";
+import { AWS_SETTINGS, parseUrn } from "../provider/pulumi/protocol";
+import { inspect, noteReferents, peek } from "../sdk/core";
 
 /** The components that this deployment has constructed, by URN. */
 export const components = new Map<string, pulumi.Resource>();

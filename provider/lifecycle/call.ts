@@ -19,6 +19,7 @@ export interface LifecycleCall {
   resourceId: string;
   changeId: string;
   attemptId: string;
+  componentIds?: string[];
 }
 
 export type JsonResult = Result<JsonObject>;
@@ -37,9 +38,9 @@ export async function advance(
   host: Context,
   isRollback = (): Promise<boolean> => Promise.resolve(false),
 ): Promise<JsonResult | Pending<unknown>> {
-  const { operation, resourceId, changeId, attemptId, id = resourceId, incomplete = false } = call;
+  const { operation, resourceId, changeId, attemptId, componentIds, id = resourceId, incomplete = false } = call;
   const properties = await (operation === "delete" ? parseDeployed : parse)(lifecycle, call.input);
-  const context = { ...host, resourceId, changeId, attemptId };
+  const context = { ...host, resourceId, changeId, attemptId, componentIds };
 
   let step: unknown;
   if (progress) step = await lifecycle.poll?.(properties, { ...context, operation, state: progress.pending });

@@ -1,5 +1,5 @@
 import type { Clients } from "../aws";
-import { shorten, type Clock, type Secrets } from "../primitives";
+import { shorten, type Author, type Clock, type Secrets } from "../primitives";
 
 /** Prints under the component, or in the function's log. Secrets are masked, and terminal escapes removed. */
 export interface Logger {
@@ -52,6 +52,8 @@ export interface OperationContext extends Context {
   changeId: string;
   /** The same through duplicate deliveries, and new for each `pulumi up`. */
   attemptId: string;
+  /** @internal Under Pulumi: the component's id, which a replacement keeps, and then any that it had before. */
+  componentIds?: string[];
 }
 
 /** What `delete` gets. */
@@ -87,18 +89,21 @@ export interface ContextParts extends Pick<Context, "mode" | "clock" | "signal">
   clients: Clients;
   secrets: Secrets;
   sink: LogSink;
+  /** Of the lifecycle, and so of its log lines. */
+  author?: Author;
 }
 
-export function createLogger(secrets: Secrets, sink: LogSink): Logger {
-  const write = (level: keyof Logger) => (message: string) => sink(level, shorten(secrets.redact(message), 4000));
+export function createLogger(secrets: Secrets, sink: LogSink, author?: Author): Logger {
+  const write = (level: keyof Logger) => (message: string) =>
+    sink(level, shorten(secrets.redact(message, author), 4000));
   return { progress: write("progress"), info: write("info"), warn: write("warn") };
 }
 
-export function createContext({ clients, secrets, sink, ...rest }: ContextParts): Context {
+export function createContext({ clients, secrets, sink, author, ...rest }: ContextParts): Context {
   return {
     ...rest,
     ...clients,
-    log: createLogger(secrets, sink),
+    log: createLogger(secrets, sink, author),
     hide: (secret) => secrets.add(secret),
     redact: (text) => secrets.redact(text),
   };

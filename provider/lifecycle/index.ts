@@ -12,6 +12,7 @@ export {
   type UpdateContext,
 } from "./context";
 export { fileOf } from "./file";
+export type { Keys, LoadedLifecycle } from "./keys";
 export {
   defineLifecycle,
   type AnyLifecycle,
@@ -22,6 +23,6 @@ export {
   type Step,
   type TemplateShape,
 } from "./lifecycle";
-export type { LifecycleWithPreview, Preview } from "./preview";
+export type { Preview } from "./preview";
 export { identityOf, parse, resourceIdOf, validate } from "./properties";
 export type { ReplyHooks } from "./reply-hooks";

@@ -19,7 +19,8 @@ export interface Result<Data> {
   secret?: boolean | readonly NoInfer<keyof Data & string>[];
   /**
    * Fails the deployment with this message, although the resource exists. Unlike after a throw, it is remembered:
-   * `delete` removes it, and the next `pulumi up` calls `update` with `context.incomplete`.
+   * `delete` removes it, and the next `pulumi up` calls `update` with `context.incomplete`. Without `update`, it is
+   * replaced.
    */
   failure?: string;
 }

@@ -1,6 +1,4 @@
 import type { LifecycleCall } from "./call";
-import type { Context } from "./context";
-import type { AnyLifecycle } from "./lifecycle";
 
 /**
  * What a preview says of a built-in. It stands apart from the lifecycle, since no function needs it.
@@ -15,14 +13,6 @@ export interface Preview<Properties = never, Data = never> {
     input: Properties,
     previous?: Properties,
   ): { role?: string; region?: string };
-  /** Whether `update` would do nothing, and keep the data. */
-  isNoOp?(properties: Properties, previous: Properties, context: Context): boolean | Promise<boolean>;
   /** A read's values, by the names that its user knows them by. */
   values?(data: Partial<Data>): Record<string, unknown>;
-}
-
-/** What the local host loads for a type. */
-export interface LifecycleWithPreview {
-  lifecycle: AnyLifecycle;
-  preview: Preview;
 }

@@ -1,3 +1,4 @@
+export { isAsset, SIGNATURE_KEY, withAssetsAsHashes } from "./assets";
 export { secondsIn, systemClock, type Clock } from "./clock";
 export { digest, isObject, leavesOf, mapEntries, renameKeys, same, toJson, valueAt, type JsonObject } from "./json";
 export { lazy } from "./lazy";
@@ -5,4 +6,4 @@ export { oncePer } from "./once-per";
 export { packageFile } from "./package-file";
 export { throwProblems, type Problem } from "./problems";
 export { suggest } from "./suggest";
-export { camelCase, lowerFirst, printable, Secrets, shorten, upperFirst } from "./text";
+export { camelCase, lowerFirst, printable, Secrets, shorten, upperFirst, type Author } from "./text";

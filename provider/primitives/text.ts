@@ -1,5 +1,11 @@
 import { stripVTControlCharacters } from "node:util";
 
+/** Text of this length or less occurs anywhere by chance. */
+const SHORT = 3;
+
+/** Who wrote a text. */
+export type Author = "package" | "others";
+
 /** The secrets that one operation knows of. */
 export class Secrets {
   /** Longest first, so that a secret inside another leaves nothing of the longer one. */
@@ -8,21 +14,29 @@ export class Secrets {
   add(secret: string): string {
     const escaped = JSON.stringify(secret).slice(1, -1);
     // A log splits a secret of several lines, and its short lines, such as a lone brace, give nothing away.
-    const lines = secret.split(/[\r\n]+/).filter((line) => line.trim().length > 3);
+    const lines = secret.split(/[\r\n]+/).filter((line) => line.trim().length > SHORT);
     const texts = new Set([...this.texts, secret, escaped, ...lines]);
     this.texts = [...texts].filter((text) => text.trim()).sort((a, b) => b.length - a.length);
     return secret;
   }
 
-  /** Safe to print. It masks twice, since a secret may hold an escape, or be split by one. */
-  redact(text: string): string {
-    return this.mask(printable(this.mask(text)));
+  /**
+   * Safe to print. It masks twice, since a secret may hold an escape, or be split by one.
+   *
+   * A secret such as "1" is part of "exited with code 1" and "eu-west-1" by chance. So in a sentence that this package
+   * wrote, a short secret is masked only where it stands as a value: in quotes, in a path, or after a colon.
+   */
+  redact(text: string, author: Author = "others"): string {
+    return this.mask(printable(this.mask(text, author)), author);
   }
 
-  private mask(text: string): string {
+  private mask(text: string, author: Author): string {
     if (!this.texts.length) return text;
-    const anySecret = this.texts.map((secret) => secret.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")).join("|");
-    return text.replace(new RegExp(`\\[secret\\]|${anySecret}`, "g"), "[secret]");
+    const patterns = this.texts.map((secret) => {
+      const pattern = secret.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+      return author === "package" && secret.length <= SHORT ? `(?<=["'\`/=]|: )${pattern}(?![\\w-])` : pattern;
+    });
+    return text.replace(new RegExp(`\\[secret\\]|${patterns.join("|")}`, "g"), "[secret]");
   }
 
   areIn(value: unknown): boolean {

@@ -1,52 +1,65 @@
 import { isDenied, isNotFound, messageOf } from "../aws";
 import { problemInToken } from "../lambda/template";
 import { parse, validate, type AnyLifecycle, type Context } from "../lifecycle";
-import { isObject, mapEntries, same, throwProblems, valueAt, type JsonObject } from "../primitives";
-import { lifecycleCallOf, outcomeOf, runHere, type BoundLifecycle, type ResourceScope } from "./bound-lifecycle";
+import { isObject, mapEntries, same, throwProblems, valueAt, withAssetsAsHashes, type JsonObject } from "../primitives";
+import { hasDelete } from "./deletes";
+import { read } from "./operations";
 import { overlaps, patternsIn, withOldValue, type Path } from "./property-paths";
-import { hasUnknown, UNKNOWN, type DeploymentFacts, type Inputs } from "./protocol";
+import { FORMAT, hasUnknown, UNKNOWN, type DeclaredInputs, type DeploymentFacts, type Inputs } from "./protocol";
+import { flagsFor, type Scope } from "./scope";
 
 /** The pauses before looking again for something that the deployment has just written. */
 const LAG_PAUSES_MS = [200, 400, 800, 1600, 2000];
 
 /** The args, with what `ignoreChanges` names put back as it was. What was a secret there still is. */
-export function withIgnoredChanges(
-  given: Inputs,
-  olds: Inputs | undefined,
-  { ignoreChanges = [] }: DeploymentFacts,
-): Inputs {
+export function inputsOf(declared: DeclaredInputs, olds: Inputs | undefined, facts: DeploymentFacts): Inputs {
+  // Anything else was added by a transformation that is meant for other resources, and may hold a secret.
+  const { __provider, lifecycle, component, properties, aws, nonce, lambda } = declared;
+  const { secretProperties, timeouts, ignoreChanges = [] } = facts;
+  const given = {
+    __provider,
+    lifecycle,
+    component,
+    properties,
+    aws,
+    nonce,
+    lambda,
+    secretProperties,
+    timeouts,
+    format: FORMAT,
+  };
   const patterns = patternsIn(ignoreChanges, given);
   if (!olds || !patterns.length) return given;
-  const properties = patterns.reduce<unknown>(
-    (now, path) => withOldValue(now, olds.properties, path),
-    given.properties,
-  );
+  const restored = patterns.reduce<unknown>((now, path) => withOldValue(now, olds.properties, path), properties);
   const isRestored = (path: Path) => patterns.some((pattern) => overlaps(pattern, path));
-  const secrets = [...(given.secretProperties ?? []), ...(olds.secretProperties ?? []).filter(isRestored)];
+  const secrets = [...(secretProperties ?? []), ...(olds.secretProperties ?? []).filter(isRestored)];
   const unique = [...new Map(secrets.map((path) => [JSON.stringify(path), path])).values()].sort();
-  return { ...given, properties: properties as JsonObject, secretProperties: unique.length ? unique : undefined };
+  return { ...given, properties: restored as JsonObject, secretProperties: unique.length ? unique : undefined };
 }
 
 /** Refuses what is wrong, and adds what only AWS knows, as far as a preview can. */
 export async function checkInputs(
-  scope: ResourceScope,
+  scope: Scope,
   olds: Inputs | undefined,
   given: Inputs,
   facts: DeploymentFacts,
 ): Promise<Inputs> {
-  const { lifecycle, bind } = scope;
+  const { lifecycle, keys, accounts } = scope;
+  const { properties, aws } = given;
   await checkKnownProperties(lifecycle, given);
-  if (!hasUnknown([given.properties, given.aws])) return completeInputs(await bind(), olds ?? {}, given, facts);
+  if (!hasUnknown([properties, aws])) return completeInputs(scope, olds, given, facts);
 
-  const known = hasUnknown(given.aws) ? undefined : await withoutIdleUnknowns(scope, given.properties);
-  if (known) {
-    const inputs = await completeInputs(await bind(), olds ?? {}, { ...given, properties: known }, facts);
-    return { ...inputs, written: given.properties, properties: { ...given.properties, ...inputs.properties } };
+  // An unknown value that has no bearing on the run, such as a task's tag, need not keep the rest unknown.
+  const needed = Object.entries(properties).filter(([key, it]) => !hasUnknown(it) || !keys.notInRun?.includes(key));
+  const known = Object.fromEntries(needed);
+  if (isObject(properties) && !hasUnknown([known, aws]) && (await validate(lifecycle, known)).properties) {
+    const inputs = await completeInputs(scope, olds, { ...given, properties: known }, facts);
+    return { ...inputs, written: properties, properties: { ...properties, ...inputs.properties } };
   }
 
   // Credentials that an upstream resource makes usable must not fail a preview that can tell little anyway.
-  const targetOf = async () => (await bind()).account.target();
-  const target = lifecycle.readOnly || hasUnknown(given.aws) ? undefined : await targetOf().catch(() => undefined);
+  const targetOf = async () => (await accounts.open(aws)).target();
+  const target = lifecycle.readOnly || hasUnknown(aws) ? undefined : await targetOf().catch(() => undefined);
   const unknown: Inputs["unknown"] = [
     ...(target ? [] : ["target" as const]),
     ...(lifecycle.check ? ["resolved" as const] : []),
@@ -54,18 +67,27 @@ export async function checkInputs(
   return { ...given, target, unknown: lifecycle.readOnly ? [...unknown, ...resultKeysOf(given)] : unknown };
 }
 
-/** The known properties, where the others, such as a task's tags, have no bearing on what the lifecycle does. */
-async function withoutIdleUnknowns(
-  { lifecycle, preview, bind }: ResourceScope,
-  all: JsonObject,
-): Promise<JsonObject | undefined> {
-  if (!preview.isNoOp || !isObject(all)) return undefined;
-  const part = (isUnknown: boolean) =>
-    Object.fromEntries(Object.entries(all).filter(([, it]) => hasUnknown(it) === isUnknown));
-  const previous = (await validate(lifecycle, part(false))).properties as JsonObject | undefined;
-  const isNoOp = async () =>
-    preview.isNoOp?.({ ...previous, ...part(true) } as never, previous as never, (await bind()).context);
-  return previous && (await isNoOp().catch(() => false)) ? part(false) : undefined;
+/** Refuses a move to another account that nobody has asked for, or that would leave behind what must be deleted. */
+async function checkMove(scope: Scope, olds: Inputs, { aws }: Inputs, to: string): Promise<void> {
+  const { lifecycle, accounts, urn } = scope;
+  const from = olds.target?.account ?? to;
+  if (from === to || lifecycle.readOnly) return;
+  const isLeftBehind = async () =>
+    lifecycle.onMove !== "create" && (await hasDelete(scope, olds)) && !(await accounts.reach(olds).catch(() => false));
+  const refusal = (how: string) =>
+    new Error(
+      `This is deployed in the account ${from}, and the credentials are now for ${to}, so nothing was done. ` +
+        `Use credentials for ${from}. If it is meant to move, ${how}`,
+    );
+  if (await isLeftBehind()) {
+    throw refusal(`first delete it with those: pulumi destroy ${flagsFor("--target", [urn()])} --target-dependents`);
+  }
+  // If the old settings lead there too, it is the shell that has changed, and not the program.
+  const isMistake = !aws.settings?.includes(to) && (await accounts.idOf(olds.aws).catch(() => undefined)) === to;
+  if (isMistake)
+    throw refusal(
+      `name the new account in the AWS provider's allowedAccountIds, as with: pulumi config set --path 'aws:allowedAccountIds[0]' ${to}`,
+    );
 }
 
 /** A built-in read has no physical id. */
@@ -82,16 +104,18 @@ async function checkKnownProperties(lifecycle: AnyLifecycle, { properties }: Inp
 
 /** Adds what only AWS knows: the account, what the properties refer to, and for a read its result. */
 async function completeInputs(
-  bound: BoundLifecycle,
-  olds: Partial<Inputs>,
+  scope: Scope,
+  olds: Inputs | undefined,
   given: Inputs,
   facts: DeploymentFacts,
 ): Promise<Inputs> {
-  const { lifecycle, context } = bound;
+  const { lifecycle, accounts } = scope;
+  const context = await scope.context();
   const { lambda, secretProperties = [] } = given;
   const properties = await parse(lifecycle, given.properties);
   const holds = lifecycle.holds?.(properties) ?? false;
-  const target = lifecycle.readOnly && !holds && !lambda ? undefined : await bound.account.target();
+  const target = lifecycle.readOnly && !holds && !lambda ? undefined : await (await accounts.open(given.aws)).target();
+  if (olds && target) await checkMove(scope, olds, given, target.account);
   const token = lambda?.serviceToken;
   const problem = token !== undefined && token !== UNKNOWN && problemInToken(token, context.region, target?.account);
   if (problem) throw new Error(problem);
@@ -99,7 +123,7 @@ async function completeInputs(
   /** Undefined where a preview cannot know yet. */
   const look = async <Value>(work: (context: Context) => Promise<Value>) => {
     try {
-      return await outlastLag(context, facts, work);
+      return await retryWhileNotFound(context, facts, work);
     } catch (error) {
       if (!facts.preview || !facts.upstream || !isNotFound(error)) throw error;
       if (!facts.upstream.changing) {
@@ -129,29 +153,27 @@ async function completeInputs(
   };
   if (!lifecycle.readOnly) return inputs;
 
-  if (holds && same(await meaningOf(lifecycle, olds), await meaningOf(lifecycle, inputs))) {
+  if (holds && olds && same(await heldKeyOf(lifecycle, olds), await heldKeyOf(lifecycle, inputs))) {
     const { data, secrets, physicalId, readAt } = olds;
     return { ...inputs, data, secrets, physicalId, readAt, held: true };
   }
-  const read = (it: Context) =>
-    runHere({ ...bound, context: it }, lifecycleCallOf("create", inputs.properties, "read"));
-  const done = await (changing ? undefined : look(read))?.catch((error: unknown) => {
+  const outcome = await (changing ? undefined : look((it) => read(scope, it, inputs)))?.catch((error: unknown) => {
     // In Lambda mode it is enough that the function may read.
     if (!lambda || !isDenied(error)) throw error;
   });
-  if (done) return { ...inputs, ...outcomeOf(done, bound.secrets) };
+  if (outcome) return { ...inputs, ...outcome };
   if (facts.preview) return { ...inputs, unknown: [...(inputs.unknown ?? []), ...resultKeysOf(given)] };
   return { ...inputs, readAt: context.clock.now() };
 }
 
 /** What a held read was asked. Another spelling of the same properties, or new credentials, change nothing in it. */
-async function meaningOf(lifecycle: AnyLifecycle, inputs: Partial<Inputs>): Promise<unknown[]> {
-  const { properties } = await validate(lifecycle, inputs.properties);
+async function heldKeyOf(lifecycle: AnyLifecycle, inputs: Inputs): Promise<unknown[]> {
+  const { properties } = await validate(lifecycle, withAssetsAsHashes(inputs.properties));
   return [properties, inputs.secretProperties, inputs.target, inputs.lambda];
 }
 
 /** The last look is without hints, so that a wrong hint costs a moment and never the deployment. */
-async function outlastLag<Value>(
+async function retryWhileNotFound<Value>(
   context: Context,
   facts: DeploymentFacts,
   work: (context: Context) => Promise<Value>,

@@ -25,10 +25,13 @@ function connect(address: string): Print {
 
 let connection: Print | undefined;
 
-/** A provider is started with the engine's address. That is undocumented, so standard output is the fallback. */
+/** A provider is started with the engine's address. */
+export const engineAddress = (): string | undefined => process.argv.slice(2).find((it) => /^[\w.]+:\d+$/.test(it));
+
+/** Standard output is the fallback. */
 export const printToEngine: Print = async (urn, level, line) => {
   try {
-    const address = process.argv.slice(2).find((argument) => /^[\w.]+:\d+$/.test(argument));
+    const address = engineAddress();
     if (!address) throw new Error("No engine address.");
     await (connection ??= connect(address))(urn, level, line);
   } catch {

@@ -1,6 +1,6 @@
 // The entry point `pulumi-aws-custom-resources/local-host`. Every user's state requires it and calls `provider`.
 import { systemClock } from "../primitives";
-import { printToEngine } from "./engine-log";
+import { engineAddress, printToEngine } from "./engine-log";
 import { dynamicType } from "./protocol";
 import { createProvider, type Provider } from "./provider";
 
@@ -11,7 +11,7 @@ function once(error: unknown): never {
 
 /** @internal The local host, for children of these type tokens. */
 export function providerFor(childType: (type: string) => string): Provider {
-  const host = createProvider({ clock: systemClock, print: printToEngine, childType });
+  const host = createProvider({ clock: systemClock, print: printToEngine, childType, engine: engineAddress() });
   return {
     ...host,
     diff: (...args) => host.diff(...args).catch(once),

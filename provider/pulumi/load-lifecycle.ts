@@ -1,16 +1,19 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute } from "node:path";
 import { messageOf } from "../aws";
-import type { AnyLifecycle, LifecycleWithPreview } from "../lifecycle";
+import type * as LambdaStack from "../lambda/stack";
+import type { AnyLifecycle, LoadedLifecycle } from "../lifecycle";
 import { lazy } from "../primitives";
 import { builtIn, isBuiltIn } from "../resources";
 import type * as EvaluateFile from "./evaluate-file";
-import { lambdaMode } from "./lambda-mode";
 import type { DeclaredInputs } from "./protocol";
 
 const IF_REMOVED =
   "Deleting a resource runs its lifecycle too: put that back, run this command again, and remove it afterwards. " +
   "Or, to forget the resource without deleting it, give its URN (`pulumi stack --show-urns`) to `pulumi state delete`.";
+
+/** Local mode never loads it. */
+export const lambdaMode = lazy(() => require("../lambda/stack") as typeof LambdaStack);
 
 /** It loads esbuild, which only users' lifecycles need. */
 const evaluator = lazy(() => require("./evaluate-file") as typeof EvaluateFile);
@@ -34,24 +37,24 @@ const lifecycleIn = (exports: object, type: string) =>
 const modules = new Map<string, Promise<object>>();
 
 function evaluateOnce(path: string): Promise<object> {
-  const exports = modules.get(path) ?? evaluator.evaluate(path);
-  modules.set(path, exports);
-  return exports;
+  const exported = modules.get(path) ?? evaluator.evaluate(path);
+  modules.set(path, exported);
+  return exported;
 }
 
-export async function loadLifecycle({ type, file }: DeclaredInputs["lifecycle"]): Promise<LifecycleWithPreview> {
+export async function loadLifecycle({ type, file }: DeclaredInputs["lifecycle"]): Promise<LoadedLifecycle> {
   if (file === undefined) {
     const own = isBuiltIn(type) ? builtIn(type) : lambdaMode.STACK_LIFECYCLES[type];
-    if (own) return { lifecycle: own.lifecycle, preview: own.preview };
+    if (own) return { lifecycle: own.lifecycle, preview: own.preview, keys: own.keys };
     throw new Error(`This release has no ${type}. Upgrade pulumi-aws-custom-resources.`);
   }
 
   const path = locate(file);
   if (!path) throw new Error(`${file} is gone, and held the lifecycle ${type}. ${IF_REMOVED}`);
-  const exports = await evaluateOnce(path).catch((error: unknown) => {
+  const exported = await evaluateOnce(path).catch((error: unknown) => {
     throw new Error(`The lifecycle in ${file} failed to load: ${messageOf(error)}`);
   });
-  const lifecycle = lifecycleIn(exports, type);
+  const lifecycle = lifecycleIn(exported, type);
   if (lifecycle) return { lifecycle, preview: {} };
   throw new Error(`${file} does not export the lifecycle ${type}. Export it. ${IF_REMOVED}`);
 }

@@ -1,134 +1,205 @@
+// Runs a lifecycle's operations, in this process or through the component's stack.
 import { randomUUID } from "node:crypto";
 import { isDenied, isNotFound, messageOf } from "../aws";
-import { identityOf, parse, resourceIdOf, type JsonResult, type LifecycleCall } from "../lifecycle";
-import { same } from "../primitives";
-import { lifecycleCallOf, outcomeOf, runHere, type BoundLifecycle } from "./bound-lifecycle";
-import { hasMoved, needsWork } from "./diff";
-import { lambdaMode } from "./lambda-mode";
-import { locate } from "./load-lifecycle";
-import { labelOf, unescapeKeys, urnPattern, type Inputs, type Outputs } from "./protocol";
+import { advance, identityOf, isPending, parse, partition, pauseOf, resourceIdOf } from "../lifecycle";
+import type { Context, JsonResult, LifecycleCall } from "../lifecycle";
+import { digest, same } from "../primitives";
+import { runKeyOf, type Circumstances, type Decision } from "./decision";
+import { deleteKeysOf, hasDelete } from "./deletes";
+import { lambdaMode, locate } from "./load-lifecycle";
+import { escapeKeys, labelOf, parseUrn, unescapeKeys, type Inputs, type Outcome, type Outputs } from "./protocol";
+import { flagsFor, type Scope } from "./scope";
 
-function dispatch(bound: BoundLifecycle, inputs: Inputs, call?: LifecycleCall): Promise<JsonResult> {
-  if (!inputs.lambda) return call ? runHere(bound, call) : Promise.resolve({});
-  const { lifecycle, context } = bound;
-  const { file } = inputs.lifecycle;
-  const resource = { lifecycle, context, file: file && (locate(file) ?? file), properties: inputs.properties };
+/** The nonce keeps the component's first label, so that a rename between two attempts does not make another resource. */
+const firstLabelOf = ({ nonce = "", component }: Inputs) => /^(.*)\/[^/]*$/s.exec(nonce)?.[1] ?? labelOf(component);
+
+function componentIdOf(record: Inputs): string {
+  const { project, type } = parseUrn(record.component);
+  return digest(project, type, firstLabelOf(record));
+}
+
+/** Pulumi's id of a new resource, which is also its `resourceId`. */
+export function idOf({ lifecycle }: Scope, news: Inputs): string {
+  const { nonce = randomUUID(), properties, target } = news;
+  return resourceIdOf(firstLabelOf(news), nonce, identityOf(lifecycle, properties), target);
+}
+
+/** @param olds What the operation starts from. Its revision makes the change's id, which so lasts until it has succeeded. */
+function callOf(operation: LifecycleCall["operation"], id: string, news: Inputs, olds: Partial<Outputs> = {}) {
+  const records = [news, ...(olds.component ? [olds as Outputs] : [])];
+  const componentIds = news.nonce ? [...new Set(records.map(componentIdOf))] : undefined;
+  const ids = { resourceId: id, changeId: digest(id, olds.revision, operation), attemptId: randomUUID(), componentIds };
+  return { operation, input: news.properties, ...ids };
+}
+
+async function runHere({ lifecycle }: Scope, context: Context, call: LifecycleCall): Promise<JsonResult> {
+  let step = await advance(lifecycle, call, undefined, context);
+  while (isPending(step)) {
+    await context.clock.sleep(pauseOf(step));
+    context.signal.throwIfAborted();
+    step = await advance(lifecycle, call, step, context);
+  }
+  return step;
+}
+
+/** The start of the key by which a stack knows a delete, so that `wasDeleted` finds that of any job with the same request. */
+const keyOfDelete = async (scope: Scope, olds: Outputs) => `${(await deleteKeysOf(scope, olds)).request ?? ""}-`;
+
+async function dispatch(scope: Scope, context: Context, record: Outputs, call?: LifecycleCall): Promise<JsonResult> {
+  const { lambda, properties, data } = record;
+  if (!lambda) return call ? runHere(scope, context, call) : {};
+  const { lifecycle } = scope;
+  const { file } = record.lifecycle;
   // For a read that the deployer may make too, `check` has shown the warnings.
-  return lambdaMode.runInLambda({ ...resource, ...inputs.lambda, quiet: lifecycle.readOnly && !!inputs.data }, call);
+  const quiet = lifecycle.readOnly && !!data;
+  const resource = { ...lambda, lifecycle, context, file: file && (locate(file) ?? file), properties, quiet };
+  if (!call) return lambdaMode.runInLambda(resource);
+  const key =
+    call.operation === "delete"
+      ? (await keyOfDelete(scope, record)) + call.changeId
+      : digest(call.changeId, await runKeyOf(scope, properties));
+  return lambdaMode.runInLambda(resource, call, key);
 }
 
 /** The engine leaves `customTimeouts` to the provider, and does not tell a dynamic one of them. */
-function run(bound: BoundLifecycle, inputs: Inputs, call?: LifecycleCall): Promise<JsonResult> {
-  const seconds = call && inputs.timeouts?.[call.operation];
-  if (!call || !seconds) return dispatch(bound, inputs, call);
-  const { lifecycle, context } = bound;
-  const input: unknown = lifecycle.withTimeout?.(call.input, seconds, context.mode, call.operation);
-  if (input) return dispatch(bound, inputs, { ...call, input });
+function run(scope: Scope, context: Context, record: Outputs, call: LifecycleCall): Promise<JsonResult> {
+  const seconds = record.timeouts?.[call.operation];
+  if (!seconds) return dispatch(scope, context, record, call);
+  const input: unknown = scope.lifecycle.withTimeout?.(call.input, seconds, context.mode, call.operation);
+  if (input) return dispatch(scope, context, record, { ...call, input });
   const signal = AbortSignal.any([context.signal, AbortSignal.timeout(seconds * 1000)]);
   const overdue = new Error(
     `The work had not finished after ${seconds} s, and customTimeouts.${call.operation} allows no more. It may still go on.`,
   );
   return new Promise((resolve, reject) => {
     signal.addEventListener("abort", () => reject(overdue));
-    dispatch({ ...bound, context: { ...context, signal } }, inputs, call).then(resolve, reject);
+    dispatch(scope, { ...context, signal }, record, call).then(resolve, reject);
   });
 }
 
-/** A refresh and a delete are told only what was stored, with or without `--run-program`. */
-function adviseOnCredentials({ aws, component, lambda }: Outputs, cause: unknown): never {
-  if (!aws.settings) throw cause;
-  const targets = ["", ...(lambda ? ["-stack"] : [])].map((suffix) => `--target ${urnPattern(component, suffix)}`);
-  throw new Error(
-    `${messageOf(cause)}\nThis uses the AWS settings that the last \`pulumi up\` stored. If they have changed, store the new ones, ` +
-      `with the component in the program as it was deployed: pulumi up --refresh=false ${targets.join(" ")}`,
-  );
+function outcomeOf({ secrets: known }: Scope, done: JsonResult): Outcome & Pick<Outputs, "failure"> {
+  const { data, secrets } = partition(done, known);
+  return {
+    data: escapeKeys(data),
+    secrets: Object.keys(secrets).length ? escapeKeys(secrets) : undefined,
+    physicalId: done.id,
+    failure: done.failure && known.redact(done.failure),
+  };
 }
 
-const failureOf = ({ secrets }: BoundLifecycle, { failure }: JsonResult) => failure && secrets.redact(failure);
-
-/** Pulumi's id of a resource, which is also its `resourceId`. */
-export function idOf({ lifecycle }: BoundLifecycle, { component, nonce, properties, target }: Inputs): string {
-  // The nonce keeps the first label, so that a rename between two attempts does not make another resource of it.
-  const label = /^(.*)\/[^/]*$/s.exec(nonce ?? "")?.[1] ?? labelOf(component);
-  return resourceIdOf(label, nonce ?? randomUUID(), identityOf(lifecycle, properties), target);
+/** Runs a read in this process. It leaves nothing to remember, so its `failure` is an error like any other. */
+export async function read(scope: Scope, context: Context, record: Inputs, id = "read"): Promise<Outcome> {
+  const { failure, ...outcome } = outcomeOf(scope, await runHere(scope, context, callOf("create", id, record)));
+  if (failure) throw new Error(failure);
+  return outcome;
 }
 
-/** `revision` is that of the resource that this one succeeds. */
-export async function create(bound: BoundLifecycle, id: string, inputs: Inputs, revision?: string): Promise<Outputs> {
-  const { readOnly } = bound.lifecycle;
-  if (readOnly && inputs.data && !inputs.lambda) return inputs;
-  const done = await run(bound, inputs, lifecycleCallOf("create", inputs.properties, id, revision));
-  const outputs = { ...inputs, ...outcomeOf(done, bound.secrets), failure: failureOf(bound, done) };
+/** @param olds The job that the component had before, as far as it is known. */
+export async function create(scope: Scope, id: string, news: Inputs, olds?: Partial<Outputs>): Promise<Outputs> {
+  const { readOnly } = scope.lifecycle;
+  if (readOnly && news.data && !news.lambda) return news;
+  const done = await run(scope, await scope.context(), news, callOf("create", id, news, olds));
+  const outputs = { ...news, ...outcomeOf(scope, done) };
   return readOnly ? outputs : { ...outputs, physicalId: done.id ?? id, revision: randomUUID() };
 }
 
-/** In Lambda mode it travels in a template, and so without its secrets. */
-function storedResultOf(olds: Outputs, { lambda }: Inputs): JsonResult {
-  const secrets = unescapeKeys((lambda ? undefined : olds.secrets) ?? {});
-  return { data: { ...unescapeKeys(olds.data ?? {}), ...secrets }, secret: Object.keys(secrets) };
-}
+export async function update(
+  scope: Scope,
+  id: string,
+  olds: Outputs,
+  news: Inputs,
+  { operation }: Decision,
+): Promise<Outputs> {
+  const { lifecycle } = scope;
+  const lambdaChanged = !same(olds.lambda, news.lambda);
+  if (operation === "create" || (lifecycle.readOnly && (lambdaChanged || !news.lambda))) {
+    return create(scope, id, news, olds);
+  }
 
-export async function update(bound: BoundLifecycle, id: string, olds: Outputs, news: Inputs): Promise<Outputs> {
-  const { lifecycle } = bound;
-  const remodelled = !same(olds.lambda, news.lambda);
-  const redo = lifecycle.readOnly ? needsWork(olds, news) || remodelled || !news.lambda : hasMoved(olds, news);
-  if (redo) return create(bound, id, news, olds.revision);
-
-  const { physicalId } = olds;
-  let { revision } = olds;
+  const context = await scope.context();
+  const secrets = unescapeKeys(olds.secrets ?? {});
+  const data = { ...unescapeKeys(olds.data ?? {}), ...secrets };
   let done: JsonResult = {};
-  if (needsWork(olds, news)) {
+  if (operation) {
     if (news.lambda && olds.secretProperties) {
       throw new Error(
         "An update is told the previous args, and their secret cannot go into a template. " +
           'Deploy this change with mode "local" first.',
       );
     }
-    const call = {
-      ...lifecycleCallOf("update", news.properties, id, revision),
-      id: physicalId,
-      previous: olds.properties,
+    // In Lambda mode it travels in a template, and so without its secrets.
+    const soFar = news.lambda
+      ? { data: unescapeKeys(olds.data ?? {}), secret: [] }
+      : { data, secret: Object.keys(secrets) };
+    const unfinished = olds.failure && {
+      incomplete: true,
+      partialResult: "resultSoFar" in lifecycle ? soFar : undefined,
     };
-    const partialResult = olds.failure && "resultSoFar" in lifecycle ? storedResultOf(olds, news) : undefined;
-    done = await run(bound, news, { ...call, incomplete: olds.failure ? true : undefined, partialResult });
-    revision = randomUUID();
-  } else if (remodelled) await run(bound, news);
+    const call = { ...callOf("update", id, news, olds), id: olds.physicalId, previous: olds.properties, ...unfinished };
+    done = await run(scope, context, news, call);
+  } else if (lambdaChanged) await dispatch(scope, context, news);
 
   // Without new data the old stays, and what is secret in it stays so or becomes so.
-  const secret = done.secret === true || [...(done.secret || []), ...Object.keys(unescapeKeys(olds.secrets ?? {}))];
-  const kept = { data: unescapeKeys({ ...olds.data, ...olds.secrets }), secret };
-  const outcome = outcomeOf(done.data ? done : kept, bound.secrets);
-  return { ...news, ...outcome, physicalId, revision, failure: failureOf(bound, done) };
+  const secret = done.secret === true || [...(done.secret || []), ...Object.keys(secrets)];
+  const outcome = outcomeOf(scope, done.data ? done : { ...done, data, secret });
+  return { ...news, ...outcome, physicalId: olds.physicalId, revision: operation ? randomUUID() : olds.revision };
+}
+
+/** A context for a resource that an earlier deployment made. */
+function contextOfStored({ accounts, context, urn }: Scope, olds: Outputs): Promise<Context> {
+  const advice =
+    "\nThis uses the AWS settings that the last `pulumi up` stored. If they have changed, store the new ones, with the " +
+    "component in the program as it was deployed: pulumi up --refresh=false " +
+    flagsFor("--target", [urn(), ...(olds.lambda ? [urn("Stack")] : [])]);
+  return context(accounts.reach(olds, advice));
 }
 
 /** A read that follows the latest values is made again. Undefined means that what it read is gone. */
-export async function refresh(bound: BoundLifecycle, id: string, olds: Outputs): Promise<Outputs | undefined> {
-  if (olds.readAt !== undefined || bound.lifecycle.holds?.(await parse(bound.lifecycle, olds.properties))) return olds;
-  // The engine refreshes many resources at once, and they can share calls.
-  const context = { ...bound.context, hints: { concurrent: true } };
+export async function refresh(scope: Scope, id: string, olds: Outputs): Promise<Outputs | undefined> {
+  const { lifecycle } = scope;
+  if (olds.readAt !== undefined || lifecycle.holds?.(await parse(lifecycle, olds.properties))) return olds;
   try {
-    const done = await runHere({ ...bound, context }, lifecycleCallOf("create", olds.properties, id));
-    return { ...olds, ...outcomeOf(done, bound.secrets) };
+    const context = await (olds.target ? contextOfStored(scope, olds) : scope.context());
+    // The engine refreshes many resources at once, and they can share calls.
+    return { ...olds, ...(await read(scope, { ...context, hints: { concurrent: true } }, olds, id)) };
   } catch (error) {
     if (olds.lambda && isDenied(error)) return olds;
-    if (!isNotFound(error)) {
-      await bound.account.target().catch((cause: unknown) => adviseOnCredentials(olds, cause));
-      throw error;
-    }
-    bound.context.log.warn(messageOf(error));
+    if (!isNotFound(error)) return contextOfStored(scope, olds).then(() => Promise.reject(error as Error));
+    scope.log.warn(messageOf(error));
     return undefined;
   }
 }
 
-export async function remove(bound: BoundLifecycle, id: string, olds: Outputs): Promise<void> {
-  const now = await bound.account.target().catch((cause: unknown) => adviseOnCredentials(olds, cause));
-  if (olds.target && olds.target.account !== now.account) {
-    throw new Error(
-      `This was created in the account ${olds.target.account}, and the credentials are now for ${now.account}. ` +
-        "Delete it with credentials for the first, or forget it with `pulumi state delete`.",
-    );
-  }
-  const call = { ...lifecycleCallOf("delete", olds.properties, id, olds.revision), id: olds.physicalId };
-  const { failure } = await run(bound, olds, call);
+export async function remove(scope: Scope, id: string, olds: Outputs): Promise<void> {
+  const call = { ...callOf("delete", id, olds, olds), id: olds.physicalId };
+  const { failure } = await run(scope, await contextOfStored(scope, olds), olds, call);
   if (failure) throw new Error(failure);
+}
+
+/**
+ * Whether a deployment was killed after it had begun a job's delete. Pulumi then still has the job, but not what it made.
+ * The component's stack tells, or else the lifecycle. A deployer who may not look learns nothing, and goes on.
+ */
+export async function wasDeleted(
+  scope: Scope,
+  id: string,
+  olds: Outputs,
+  preview: boolean,
+): Promise<Circumstances["wasDeleted"]> {
+  const { lifecycle, keys } = scope;
+  if (!olds.nonce || !(olds.lambda ?? keys.wasDeleted)) return false;
+  try {
+    if (!(await hasDelete(scope, olds))) return false;
+    const context = await contextOfStored(scope, olds);
+    if (olds.lambda) {
+      const key = await lambdaMode.lastKeyIn(olds.lambda.stackId, context, !preview);
+      return key?.startsWith(await keyOfDelete(scope, olds)) ?? "unknown";
+    }
+    const deletion = { ...context, ...callOf("delete", id, olds, olds), id: olds.physicalId ?? id };
+    return await keys.wasDeleted?.((await parse(lifecycle, olds.properties)) as never, deletion, olds.data as never);
+  } catch (error) {
+    if (!isDenied(error) && !isNotFound(error))
+      scope.log.warn(`Cannot tell whether an interrupted deployment has deleted this: ${messageOf(error)}`);
+    return false;
+  }
 }

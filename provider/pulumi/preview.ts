@@ -1,53 +1,126 @@
-// What a plain `pulumi preview` says of a component, in a line or a few.
-import { identityOf, validate } from "../lifecycle";
-import { same, shorten, valueAt, type JsonObject } from "../primitives";
-import type { ResourceScope } from "./bound-lifecycle";
-import { hasMoved } from "./diff";
+// What a plain `pulumi preview` says of a component. It puts the decision into words, and decides nothing.
+import { same, shorten, withAssetsAsHashes, type JsonObject } from "../primitives";
+import { decide, hasMoved, isUnknown, type Decision } from "./decision";
+import { deleteKeysOf, isSameRequest } from "./deletes";
 import { changedPaths, type Path } from "./property-paths";
-import { hasUnknown, unescapeKeys, UNKNOWN, urnPattern, type Inputs, type Outputs } from "./protocol";
+import { hasUnknown, unescapeKeys, UNKNOWN, type DeploymentFacts, type Inputs, type Outputs } from "./protocol";
+import { flagsFor, type Scope } from "./scope";
+import { withSecretsAt } from "./stored-state";
 
 const MAX_ITEMS = 10;
 const MAX_CAUSES = 4;
 
-/** Why a resource that exists is updated or replaced. */
-interface Causes {
-  /** The properties whose change gives the lifecycle something to do. */
-  effective: Path[];
-  /** All else that has changed, in words. */
-  others: string[];
-}
+/** As one message, whose first line the resource's row shows. Empty if there is nothing to say. */
+const joined = (lines: (string | false | undefined)[]) => lines.filter(Boolean).join("\n");
 
 function listOf(items: string[]): string {
   const unique = [...new Set(items)];
-  const shown =
-    unique.length > MAX_CAUSES
-      ? [...unique.slice(0, MAX_CAUSES - 1), `${unique.length - MAX_CAUSES + 1} more`]
-      : unique;
-  return new Intl.ListFormat("en-GB").format(shown);
+  const more = unique.length > MAX_CAUSES ? [`${unique.splice(MAX_CAUSES - 1).length} more`] : [];
+  return new Intl.ListFormat("en-GB").format([...unique, ...more]);
 }
 
-/** Each changed property is tried alone, so that one which is not known yet leaves no doubt about the others. */
-async function causesOf({ lifecycle, preview, bind }: ResourceScope, olds: Outputs, news: Inputs): Promise<Causes> {
-  // A pin that has not been looked up must not pass for a change.
-  const before = isUnsettled(news, "resolved") ? (olds.written ?? olds.properties) : olds.properties;
-  const changed = changedPaths(before, news.properties);
-  const parsed = async (input: unknown) => (await validate(lifecycle, input)).properties as JsonObject | undefined;
-  const isNoOp = async (key: string | undefined) => {
-    if (key === undefined || !preview.isNoOp || hasUnknown(news.aws)) return false;
-    const previous = await parsed(olds.properties);
-    const changes = { [key]: news.properties[key] };
-    const identityWith = (changed: JsonObject) => identityOf(lifecycle, { ...olds.properties, ...changed });
-    // A change that `update` would pass over may still mean a replacement.
-    if (!same(identityWith({}), identityWith(changes))) return false;
-    const next = hasUnknown(changes) ? { ...previous, ...changes } : await parsed({ ...olds.properties, ...changes });
-    return Boolean(
-      previous && next && (await preview.isNoOp(next as never, previous as never, (await bind()).context)),
-    );
+/** What an operation does and where, as the words after "will". */
+function actionOf(
+  { lifecycle, preview, secrets }: Scope,
+  operation: "create" | "update" | "delete",
+  record: Inputs,
+  olds?: Inputs,
+) {
+  const ordinary = lifecycle[operation] && `${operation} the ${lifecycle.type}`;
+  if (!(preview.action ? preview.action(operation, record.properties as never, olds?.properties as never) : ordinary))
+    return undefined;
+
+  const mask = (value: unknown) =>
+    JSON.parse(JSON.stringify(value), (_, it: unknown) =>
+      typeof it === "string" ? secrets.redact(it) : it,
+    ) as unknown;
+  const args = [
+    operation,
+    withSecretsAt(record.properties, record.secretProperties ?? [], mask) as never,
+    olds?.properties as never,
+  ] as const;
+  const { target } = record;
+  const { role = target?.account, region = target?.region } = preview.overrides?.(...args) ?? {};
+  const quote = (text = "") => shorten(secrets.redact(text, "package").replaceAll(UNKNOWN, "[unknown]"), 300);
+  return quote(preview.action?.(...args) ?? ordinary) + (target ? ` (${quote([role, region].join(", "))})` : "");
+}
+
+/** Whoever excluded the component's URN would find that its job has run all the same. */
+function targetingOf({ urn }: Scope, { component, nonce, lambda }: Inputs): string {
+  const stack = hasUnknown(lambda?.stackId) ? [urn("Stack")] : [];
+  const needs = [...(hasUnknown(nonce) ? [component, urn("Nonce")] : []), ...stack];
+  const alone = needs.length
+    ? `To run it alone: ${flagsFor("--target", [...needs, urn()])}`
+    : "--target takes the same.";
+  return `To skip it: ${flagsFor("--exclude", [urn()])} (the component's URN does not skip it). ${alone}`;
+}
+
+/** True if an update is sure to leave the outputs as they are. */
+export async function runsNothing(
+  scope: Scope,
+  olds: Inputs,
+  news: Inputs,
+  facts: DeploymentFacts,
+): Promise<true | undefined> {
+  if (scope.lifecycle.readOnly || !same(olds.secretProperties, news.secretProperties)) return undefined;
+  const { operation, changes } = await decide(scope, olds, news, facts);
+  const runs =
+    operation === "create" || (operation && (hasUnknown(news.properties) || actionOf(scope, operation, news, olds)));
+  return !runs && (changes || olds.format === 2) ? true : undefined;
+}
+
+/** The engine does not tell a new job from one that it was told to replace, but the nonce remembers the last. */
+export async function describeCreate(
+  scope: Scope,
+  news: Inputs,
+  { last, deleteBeforeReplace }: DeploymentFacts,
+): Promise<string> {
+  if (scope.lifecycle.readOnly) return joined(describeRead(scope, undefined, news));
+  const action = actionOf(scope, "create", news);
+  const deletion = last?.deleteKeys?.request && (actionOf(scope, "delete", news) ?? "run its onDelete");
+  const isSkipped =
+    !deleteBeforeReplace && last?.deleteKeys && isSameRequest(last.deleteKeys, await deleteKeysOf(scope, news));
+  return joined([
+    action && `will ${action}`,
+    deletion && !isSkipped && `If this is a replacement, deleting the old one may ${deletion}`,
+    action && targetingOf(scope, news),
+  ]);
+}
+
+export async function describeChange(
+  scope: Scope,
+  olds: Outputs,
+  news: Inputs,
+  decision: Decision,
+  deleteFirst = false,
+): Promise<string> {
+  if (scope.lifecycle.readOnly) return joined(describeRead(scope, olds, news));
+  const { operation, replaces, cause } = decision;
+  // The keys below a secret are part of it.
+  const nameOf = (path: Path) => {
+    const secrets = [olds, news].flatMap((it) => it.secretProperties ?? []);
+    const index = path.findIndex((key) => /^\d+$/.test(key));
+    const secretAbove = secrets.find((it) => same(it, path.slice(0, it.length)));
+    return (secretAbove ?? (index > 0 ? path.slice(0, index) : path)).join(".") || "properties";
   };
-  const idle: string[] = [];
-  for (const key of new Set(changed.map(([first]) => first))) {
-    if (await isNoOp(key).catch(() => false)) idle.push(String(key));
-  }
+  const changed = [...decision.changed.map(nameOf), ...(hasMoved(olds, news) ? ["the account or region"] : [])];
+  const unknown = [...decision.unknown.map(nameOf), ...(isUnknown(news, "target") ? ["the account"] : [])];
+  const because = {
+    replaced: "it is replaced",
+    changed: `${listOf(changed)} changed`,
+    failed: "it failed in the last deployment",
+    deleted: "an interrupted deployment has run its delete",
+    unknown: `${listOf(unknown) || "the state of what it refers to"} ${new Set(unknown).size > 1 ? "are" : "is"} not known yet`,
+  }[cause ?? "unknown"];
+
+  const will = cause ? "will" : "may";
+  const action = operation && actionOf(scope, operation, news, olds);
+  const isFinishing = cause === "failed" && operation === "update";
+  const lines = [
+    isFinishing ? "will finish what failed in the last deployment" : action && `${will} ${action}, because ${because}`,
+    replaces.length > 0 && (await describeDeletion(scope, olds, news, will, deleteFirst)),
+  ];
+  if (lines.some(Boolean)) return joined([...lines, targetingOf(scope, news)]);
 
   const settings = {
     "the AWS settings": !same(olds.aws, news.aws),
@@ -56,106 +129,27 @@ async function causesOf({ lifecycle, preview, bind }: ResourceScope, olds: Outpu
     "which args are secrets": !same(olds.secretProperties, news.secretProperties),
     "where its code is": !same([olds.lifecycle, olds.__provider], [news.lifecycle, news.__provider]),
   };
-  return {
-    effective: changed.filter(([key]) => !idle.includes(String(key))),
-    others: [...idle, ...Object.keys(settings).filter((key) => settings[key])],
-  };
-}
-
-const isUnsettled = ({ unknown }: Inputs, key: "target" | "resolved") => unknown?.includes(key) ?? false;
-
-/** Whether an update is sure to run nothing and to leave the outputs as they are. */
-export async function keepsResult(scope: ResourceScope, olds: Outputs, news: Inputs): Promise<boolean> {
-  if (hasMoved(olds, news) || isUnsettled(news, "target") || isUnsettled(news, "resolved")) return false;
-  if (olds.nonce !== news.nonce || !same(olds.secretProperties, news.secretProperties)) return false;
-  return (await causesOf(scope, olds, news)).effective.length === 0;
-}
-
-/** What an operation does and where, as the words after "will". */
-function actionOf(
-  { lifecycle, preview, secrets }: ResourceScope,
-  operation: "create" | "update" | "delete",
-  record: Inputs,
-  previous?: Inputs,
-) {
-  const { properties, target } = record;
-  const ordinary = lifecycle[operation] && `${operation} the ${lifecycle.type}`;
-  const args = [operation, properties as never, previous?.properties as never] as const;
-  const action = preview.action ? preview.action(...args) : ordinary;
-  if (!action) return undefined;
-  const { role = target?.account, region = target?.region } = preview.overrides?.(...args) ?? {};
-  const quote = (text: string) => shorten(secrets.redact(text).replaceAll(UNKNOWN, "[unknown]"), 300);
-  return target ? `${quote(action)} (${quote([role, region].join(", "))})` : quote(action);
-}
-
-/** Without its flags, whoever excludes the component's URN would find that its job has run all the same. */
-function targetingOf({ component }: Inputs, isNew: boolean): string {
-  const flag = (option: string, suffix?: string) => `--${option} ${urnPattern(component, suffix)}`;
-  const alone = isNew ? ` To run it alone: ${flag("target")} ${flag("target", "-nonce")}` : " --target takes the same.";
-  return `To skip it: ${flag("exclude")} (its URN alone misses it).${alone}`;
-}
-
-/** @param mayExist The engine does not tell a create from `--replace` of the job alone. */
-export function describeCreate(scope: ResourceScope, news: Inputs, mayExist = false): string[] {
-  if (scope.lifecycle.readOnly) return describeRead(scope, undefined, news);
-  const action = actionOf(scope, "create", news);
-  const deletion = mayExist && actionOf(scope, "delete", news);
-  return [
-    ...(action ? [`will ${action}`, targetingOf(news, true)] : []),
-    ...(deletion ? [`If this is a replacement, deleting the old one will ${deletion}`] : []),
-  ];
-}
-
-/** @param replaces The inputs whose change means a new resource. */
-export async function describeChange(
-  scope: ResourceScope,
-  olds: Outputs,
-  news: Inputs,
-  replaces: string[],
-  deleteFirst: boolean,
-): Promise<string[]> {
-  if (scope.lifecycle.readOnly) return describeRead(scope, olds, news);
-  const { effective, others } = await causesOf(scope, olds, news);
-  // The keys below a secret are part of it.
-  const nameOf = (path: Path) => {
-    const secretAbove = [olds, news]
-      .flatMap((it) => it.secretProperties ?? [])
-      .find((it) => same(it, path.slice(0, it.length)));
-    const index = path.findIndex((key) => /^\d+$/.test(key));
-    return (secretAbove ?? (index > 0 ? path.slice(0, index) : path)).join(".") || "properties";
-  };
-  const isKnown = (path: Path) => !hasUnknown(valueAt(news.properties, path));
-  const changed = [
-    ...effective.filter(isKnown).map(nameOf),
-    ...(hasMoved(olds, news) ? ["the account or region"] : []),
-  ];
-  const unknown = [
-    ...effective.filter((path) => !isKnown(path)).map(nameOf),
-    ...(isUnsettled(news, "target") ? ["the account"] : []),
-    ...(isUnsettled(news, "resolved") && !effective.length ? ["what its args refer to"] : []),
-  ];
-
-  let because: string | undefined;
-  if (replaces.includes("nonce")) because = "it is replaced";
-  else if (changed.length) because = `${listOf(changed)} changed`;
-  else if (replaces.includes("replaceOnChanges") && !unknown.length) because = `${listOf(others)} changed`;
-  const will = because ? "will" : "may";
-  if (unknown.length) because ??= `${listOf(unknown)} ${new Set(unknown).size > 1 ? "are" : "is"} not known yet`;
-  if (!because && olds.failure) return ["will finish what failed in the last deployment"];
-
-  const isNew = replaces.length > 0 || hasMoved(olds, news) || isUnsettled(news, "target");
-  const action = because && actionOf(scope, isNew ? "create" : "update", news, olds);
-  const deletion = replaces.length > 0 && actionOf(scope, "delete", olds);
-  const lines = [
-    ...(action ? [`${will} ${action}, because ${because ?? ""}`] : []),
-    ...(deletion ? [`${deleteFirst ? "Before that" : "Afterwards"}, deleting the old one ${will} ${deletion}`] : []),
-  ];
-  if (lines.length) return [...lines, targetingOf(news, false)];
+  const args = changedPaths(withAssetsAsHashes(olds.properties), withAssetsAsHashes(news.properties)).map(
+    ([key = "properties"]) => key,
+  );
+  const all = listOf([...args, ...Object.keys(settings).filter((key) => settings[key])]);
   // The component's stack has no nonce, and nothing to add to what its job says.
-  return news.nonce ? [`will not run: only ${listOf([...changed, ...unknown, ...others])} changed`] : [];
+  return joined([news.nonce && `will not run: only ${all || "the format of its state"} changed`]);
 }
 
-function describeRead({ preview, secrets }: ResourceScope, olds: Outputs | undefined, news: Inputs): string[] {
+async function describeDeletion(scope: Scope, olds: Outputs, news: Inputs, will: string, deleteFirst: boolean) {
+  const deletion = actionOf(scope, "delete", olds);
+  if (!deletion) return undefined;
+  if (deleteFirst) return `Before that, deleting the old one ${will} ${deletion}`;
+  // The new physical id is not known yet, so a request that holds it must not pass for the same.
+  const [old, next] = [await deleteKeysOf(scope, olds), await deleteKeysOf(scope, { ...news, physicalId: UNKNOWN })];
+  if (isSameRequest(old, next))
+    return "Deleting the old one will run nothing, since the new one needs what that would remove.";
+  const isCertain = scope.lifecycle.onMove === "create" && !hasUnknown(news.properties);
+  return `Afterwards, deleting the old one ${isCertain ? will : "may"} ${deletion}, unless a resource that stays needs the same`;
+}
+
+function describeRead({ preview, secrets }: Scope, olds: Outputs | undefined, news: Inputs): string[] {
   if (!news.data) return ["will be read during the update, and may change"];
   const valuesOf = (part: JsonObject = {}) => preview.values?.(unescapeKeys(part) as never) ?? unescapeKeys(part);
   const [before, after] = [valuesOf(olds?.data), valuesOf(news.data)];

@@ -2,8 +2,9 @@
 //
 // Format 1 is the record itself. In format 2 the component's args stand at the top, under their own names, for diffs
 // and hooks. What a saved plan must hold stands beside them, and the rest in `__record`, which Pulumi does not show.
-import { isObject, mapEntries, same, toJson, type JsonObject, type Secrets } from "../primitives";
-import { FORMAT, isLarge, parseIfText, SIGNATURE_KEY, UNKNOWN, type DeclaredInputs, type Outputs } from "./protocol";
+// Format 3 adds the delete keys, and repeats the format at the top of a job's outputs, where the first release looks.
+import { isObject, mapEntries, same, SIGNATURE_KEY, toJson, type JsonObject, type Secrets } from "../primitives";
+import { isLarge, parseIfText, UNKNOWN, type DeclaredInputs, type Outputs } from "./protocol";
 
 const SECRET_SIGNATURE = "1b47061264138c4ac30d75fd1eb44270";
 
@@ -12,13 +13,15 @@ const secret = (value: unknown) => ({ [SIGNATURE_KEY]: SECRET_SIGNATURE, value }
 /** Where a lifecycle's properties stand among its component's args. */
 export const pathOfProperties = ({ file }: DeclaredInputs["lifecycle"]): string[] => (file ? ["properties"] : []);
 
-function withSecretsAt(value: unknown, paths: string[][]): unknown {
+/** A value in which each secret is wrapped, by default for the engine. */
+export function withSecretsAt(value: unknown, paths: string[][], wrap: (value: unknown) => unknown = secret): unknown {
   if (!paths.length || value === undefined) return value;
-  if (paths.some((path) => !path.length) || typeof value !== "object" || value === null) return secret(value);
+  if (paths.some((path) => !path.length) || typeof value !== "object" || value === null) return wrap(value);
   const marked = (key: string, item: unknown) =>
     withSecretsAt(
       item,
       paths.flatMap(([first, ...rest]) => (first === key ? [rest] : [])),
+      wrap,
     );
   return Array.isArray(value)
     ? value.map((item, index) => marked(String(index), item))
@@ -26,9 +29,9 @@ function withSecretsAt(value: unknown, paths: string[][]): unknown {
 }
 
 /** For the engine: pure JSON, with its secrets marked. A map is marked key by key, for an exact preview. */
-export function toStored(record: Outputs, known: Secrets, format = FORMAT): JsonObject {
+export function toStored(record: Outputs, known: Secrets): JsonObject {
   const { __provider, properties, written = properties, data, secrets, physicalId, target, lambda, ...rest } = record;
-  const { aws, lifecycle, secretProperties = [], unknown = [] } = rest;
+  const { format, aws, lifecycle, revision, deleteKeys, secretProperties = [], unknown = [] } = rest;
   const byKey = (value: unknown) =>
     isObject(value) && !known.areIn(Object.keys(value))
       ? mapEntries(value, (key, it) => [key, secret(it)])
@@ -52,8 +55,14 @@ export function toStored(record: Outputs, known: Secrets, format = FORMAT): Json
     lambda,
     // A saved plan refuses a key that it did not foresee.
     ...Object.fromEntries(unknown.map((key) => [key, UNKNOWN])),
+    format: format > 2 && revision ? format : undefined,
     __provider,
-    __record: { ...rest, format, aws: account },
+    // A digest gives away a secret that can be guessed.
+    __record: {
+      ...rest,
+      aws: account,
+      deleteKeys: deleteKeys && known.areIn(record) ? secret(deleteKeys) : deleteKeys,
+    },
   });
 }
 
@@ -62,7 +71,7 @@ export function fromStored(stored: JsonObject): Outputs {
   if (!isObject(stored.__record)) return stored as unknown as Outputs;
   const record = stored.__record as unknown as Outputs;
   const known = Object.entries(stored).filter(([key]) => !record.unknown?.some((it) => it === key));
-  const { __provider, __record, resolved, result, secrets, physicalId, target, lambda, ...args } =
+  const { __provider, __record, format, resolved, result, secrets, physicalId, target, lambda, ...args } =
     Object.fromEntries(known);
   const written = pathOfProperties(record.lifecycle).length ? args.properties : args;
   const properties = isObject(resolved) && isObject(written) ? { ...written, ...resolved } : written;

@@ -1,16 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
 import { suggest } from "../../provider/primitives";
 import { callFieldsIn, TRUNCATED, waitFieldsIn, withoutMarkers, type ResponseData } from "../../provider/resources";
-import {
-  componentError,
-  encodeValues,
-  LifecycleRunner,
-  NAMESPACE,
-  ownOptions,
-  storedOutputsOf,
-  type ComponentOptions,
-} from "../core";
+import { componentError, LifecycleRunner, NAMESPACE, ownOptions, type ComponentOptions } from "../core";
 import type { AwsCustomResourceArgs } from "./aws-custom-resource-args";
+import { encodeValues } from "./encode-values";
 
 const TOO_LONG =
   " It was too long for CloudFormation's reply, so some fields were left out. " +
@@ -45,7 +38,7 @@ export class AwsCustomResource extends pulumi.ComponentResource {
     });
     this.physicalId = this.runner.physicalId;
     this.responseFields = this.runner.whole().apply(withoutMarkers);
-    this.registerOutputs(storedOutputsOf(this));
+    this.registerOutputs(this.runner.storedOutputs);
   }
 
   /**

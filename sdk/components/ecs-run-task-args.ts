@@ -157,8 +157,8 @@ export interface ECSRunTaskArgs extends CommonArgs {
    */
   logs?: Input<boolean>;
   /**
-   * A command to run when the resource is deleted, with this environment in place of the usual one. It never runs on a
-   * re-run, but `pulumi up --replace`, and a rename without `aliases`, are deletes too.
+   * A command to run when the resource is deleted, with this environment in place of the usual one. It is skipped while
+   * another task in the stack has the same, so a re-run, `pulumi up --replace` and a new name never run it.
    *
    * @example
    * onDelete: { command: ["bin/rails", "db:drop"] }

@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { TaskData } from "../../provider/resources";
-import { LifecycleRunner, NAMESPACE, ownOptions, storedOutputsOf, type ComponentOptions } from "../core";
+import { LifecycleRunner, NAMESPACE, ownOptions, type ComponentOptions } from "../core";
 import type { ECSRunTaskArgs } from "./ecs-run-task-args";
 
 /**
@@ -36,6 +36,6 @@ export class ECSRunTask extends pulumi.ComponentResource {
     this.startedAt = runner.output("startedAt");
     this.finishedAt = runner.output("finishedAt");
     this.logStream = runner.output("logStream");
-    this.registerOutputs(storedOutputsOf(this));
+    this.registerOutputs(runner.storedOutputs);
   }
 }

@@ -6,7 +6,6 @@ import {
   LifecycleRunner,
   NAMESPACE,
   ownOptions,
-  storedOutputsOf,
   type CommonArgs,
   type ComponentOptions,
   type WantedParameters,
@@ -100,7 +99,7 @@ export class GuSSMParameter extends pulumi.ComponentResource {
     this.version = runner.output("version");
     this.type = runner.output("type");
     this.arn = runner.output("arn");
-    this.registerOutputs(storedOutputsOf(this));
+    this.registerOutputs(runner.storedOutputs);
   }
 
   /** The same as `value`. */

@@ -10,7 +10,6 @@ import {
   modeOf,
   NAMESPACE,
   ownOptions,
-  storedOutputsOf,
   type CommonArgs,
   type ComponentOptions,
 } from "../core";
@@ -99,7 +98,7 @@ export class LifecycleResource<Input = unknown, Data = unknown, Attribute extend
     this.outputs = args.type === undefined ? runLifecycle(this, args, opts) : driveFunction(this, args, opts);
     this.data = this.outputs.data as typeof this.data;
     this.physicalId = this.outputs.physicalId;
-    this.registerOutputs(storedOutputsOf(this));
+    this.registerOutputs(this.outputs.storedOutputs);
   }
 
   /** One key of the data. It is a secret just when the lifecycle marked it as one. */
@@ -112,6 +111,7 @@ export class LifecycleResource<Input = unknown, Data = unknown, Attribute extend
 type DataOf<Data, Attribute extends string> = unknown extends Data ? Record<Attribute, string> : Data;
 
 interface Outputs {
+  storedOutputs: Promise<pulumi.Inputs>;
   data: pulumi.Output<unknown>;
   physicalId: pulumi.Output<string>;
   get(key: string): pulumi.Output<unknown>;
@@ -132,7 +132,8 @@ function runLifecycle<Input, Data>(
     read: lifecycle.readOnly ? {} : undefined,
     lambda: { codeBucket, policy },
   });
-  return { data: runner.whole(), physicalId: runner.physicalId, get: (key) => runner.output(key) };
+  const { physicalId, storedOutputs } = runner;
+  return { data: runner.whole(), physicalId, storedOutputs, get: (key) => runner.output(key) };
 }
 
 function driveFunction(component: pulumi.Resource, args: ExistingFunctionArgs, opts: ComponentOptions): Outputs {
@@ -140,20 +141,21 @@ function driveFunction(component: pulumi.Resource, args: ExistingFunctionArgs, o
   const { mode, region, ...resource } = args;
   const stackId = pulumi.output(mode).apply((given) => {
     modeOf(component, given, true);
-    return addStack(component, region, resource);
+    return addStack(component, region, { uses: resource });
   });
   // The lifecycle that keeps the stack runs here. Only the user's function runs in Lambda.
   const runner = new LifecycleRunner<{ ref: string; attributes: JsonObject }>(component, opts, {
     lifecycle: { type: "ExistingFunction" },
     args: { mode: "local", region },
     properties: { ...resource, stackId },
+    hasStack: true,
   });
   const data = runner.output("attributes");
   const get = (key: string) => {
     if (args.attributes?.includes(key)) return data.apply((values) => values[key]);
     throw componentError(component, `To read ${JSON.stringify(key)}, add it to attributes.`);
   };
-  return { data, physicalId: runner.output("ref"), get };
+  return { data, physicalId: runner.output("ref"), storedOutputs: runner.storedOutputs, get };
 }
 
 function refuseOtherArgs(component: pulumi.Resource, args: object, own: string[]): void {

@@ -6,7 +6,6 @@ import {
   LifecycleRunner,
   NAMESPACE,
   ownOptions,
-  storedOutputsOf,
   type CommonArgs,
   type ComponentOptions,
   type WantedParameters,
@@ -107,7 +106,7 @@ export class ParseDict extends pulumi.ComponentResource {
       return mapEntries(allValues(it), (key, text) => [key, jsonKeys.has(key) ? (JSON.parse(text) as unknown) : text]);
     });
     this.versions = this.runner.output("versions");
-    this.registerOutputs(storedOutputsOf(this));
+    this.registerOutputs(this.runner.storedOutputs);
   }
 
   /**

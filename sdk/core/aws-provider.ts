@@ -1,46 +1,12 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { AccountSettings } from "../../provider/aws/account";
 import { oncePer } from "../../provider/primitives";
-import { UNKNOWN, type DeclaredInputs } from "../../provider/pulumi/protocol";
-import { componentError } from "./errors";
-import { isKnown, peek } from "./inspect";
-import { registrations } from "./registrations";
-import { parentOf } from "./resource-tree";
+import { AWS_SETTINGS, settingsText, UNKNOWN, type DeclaredInputs } from "../../provider/pulumi/protocol";
+import { componentError } from "./component";
+import { isKnown, isSecretConfig, parentOf, peek, registrations } from "./pulumi-internals";
 import { afterTransformations, afterTransforms, type ProviderChoice } from "./transforms";
 
-/** New ones go last, so that the stored text of the others stays the same. */
-export const AWS_SETTINGS = Object.keys({
-  profile: 0,
-  accessKey: 0,
-  secretKey: 0,
-  token: 0,
-  sharedConfigFiles: 0,
-  sharedCredentialsFiles: 0,
-  assumeRole: 0,
-  assumeRoles: 0,
-  assumeRoleWithWebIdentity: 0,
-  allowedAccountIds: 0,
-  forbiddenAccountIds: 0,
-  endpoints: 0,
-  stsRegion: 0,
-  useFipsEndpoint: 0,
-  useDualstackEndpoint: 0,
-  s3UsePathStyle: 0,
-  ec2MetadataServiceEndpoint: 0,
-  ec2MetadataServiceEndpointMode: 0,
-  skipMetadataApiCheck: 0,
-  httpProxy: 0,
-  httpsProxy: 0,
-  noProxy: 0,
-  customCaBundle: 0,
-  insecure: 0,
-  defaultTags: 0,
-} satisfies Record<Exclude<keyof AccountSettings, keyof ProviderOptions>, 0>);
-
 type ProviderOptions = Pick<AccountSettings, "envVarMappings" | "providerAccountId">;
-
-/** For these, an empty string means "no proxy". */
-const MAY_BE_EMPTY = ["httpProxy", "httpsProxy"];
 
 const inOptions = (resource?: pulumi.Resource) => resource?.getProvider("aws:index:Provider");
 
@@ -70,6 +36,7 @@ export const awsProviderOf = (component: pulumi.Resource): pulumi.ProviderResour
 export async function accountOf(
   component: pulumi.Resource,
   region: pulumi.Input<string> | undefined,
+  hasStack: boolean | Promise<boolean>,
 ): Promise<DeclaredInputs["aws"]> {
   const choice = await choiceOf(component).final;
   const { provider } = choice;
@@ -87,23 +54,37 @@ export async function accountOf(
   }
 
   const entries = await Promise.all(AWS_SETTINGS.map(async (key) => [key, await settingOf(provider, key)] as const));
+  const values = Object.fromEntries(entries);
+  const tags = (provider as { defaultTags?: pulumi.Output<unknown> } | undefined)?.defaultTags;
+  const areSecret = provider ? tags && (await pulumi.isSecret(tags)) : isSecretConfig("aws:defaultTags");
+  const secretTags = Boolean(values.defaultTags && areSecret);
+  const omitsTags = secretTags && (await hasStack);
+  if (omitsTags) warnOfSecretTags(component);
   // Tags choose no account, so a preview that does not know them yet can still read.
-  const values = Object.fromEntries(entries.filter(([key, value]) => key !== "defaultTags" || value !== UNKNOWN));
-  const settings = JSON.stringify({ ...values, ...(provider && (await optionsOf(provider))) });
+  if (omitsTags || values.defaultTags === UNKNOWN) values.defaultTags = undefined;
+  const settings = settingsText({ ...values, ...(provider && (await optionsOf(provider))) });
   const own = pulumi.all([region, choice.region]).apply(([arg, transformed]) => arg ?? transformed);
   const chosen = (await isKnown(own)) ? ((await peek(own)) ?? (await settingOf(provider, "region"))) : UNKNOWN;
   return {
     region: chosen as string | undefined,
-    settings: Object.values(values).includes(UNKNOWN) ? UNKNOWN : settings === "{}" ? undefined : settings,
+    settings: Object.values(values).includes(UNKNOWN) ? UNKNOWN : settings,
+    secretTags: (secretTags && !omitsTags) || undefined,
   };
 }
+
+const warnOfSecretTags = oncePer((component: pulumi.Resource) => {
+  const fix = "Give defaultTags without a secret, or give the component its own aws.Provider.";
+  void pulumi.log.warn(
+    `defaultTags is a secret, and a stack is not private, so its tags are left off. ${fix}`,
+    component,
+  );
+});
 
 /** One arg of a provider, or without one, of the stack config. */
 async function settingOf(provider: pulumi.ProviderResource | undefined, key: string): Promise<unknown> {
   const output = (provider as Partial<Record<string, pulumi.Output<unknown>>> | undefined)?.[key];
   const value = provider ? output && (await peek(output)) : new pulumi.Config("aws").get(key);
-  if (pulumi.containsUnknowns(value)) return UNKNOWN;
-  return value === null || (value === "" && !MAY_BE_EMPTY.includes(key)) ? undefined : value;
+  return pulumi.containsUnknowns(value) ? UNKNOWN : value;
 }
 
 /** Where a provider's registration was not seen, the provider is asked whom it signs for, to be compared later. */

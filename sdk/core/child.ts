@@ -1,28 +1,38 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { JsonObject } from "../../provider/primitives";
-import { labelOf, NONCE_STUB } from "../../provider/pulumi/protocol";
+import { same, type JsonObject } from "../../provider/primitives";
+import { labelOf, NONCE_STUB, type DeploymentFacts } from "../../provider/pulumi/protocol";
 import { awsProviderOf } from "./aws-provider";
-import { storedNameOf } from "./component";
-import { peek } from "./inspect";
-import { nameOf } from "./resource-tree";
+import { formerNamesOf } from "./component";
+import { checkChild, childrenOf, nameOf, parentOf, peek, typeOf } from "./pulumi-internals";
 import { runtime } from "./runtime";
 import { NAMESPACE } from "./settings";
 
 export interface ChildOptions extends Pick<
   pulumi.CustomResourceOptions,
-  "deletedWith" | "deleteBeforeReplace" | "hideDiffs" | "hooks"
+  "deletedWith" | "deleteBeforeReplace" | "hideDiffs" | "hooks" | "protect"
 > {
   /** What its name has after the component's. */
   suffix?: string;
+  /** How many renames of the component it may have missed. */
+  renames?: number;
   needs?: Promise<Iterable<pulumi.Resource>>;
 }
 
-/** @param types The other type tokens that it may have in state. */
-function placeUnder(component: pulumi.Resource, suffix: string, ...types: string[]) {
-  const name = nameOf(component);
-  const storedName = storedNameOf(component).then((stored = name) => stored + suffix);
-  const aliases = [{}, ...types.map((type) => ({ type }))].map(async (it) => ({ ...it, name: await storedName }));
-  return [name + suffix, { parent: component, aliases }] satisfies [string, pulumi.ResourceOptions];
+/**
+ * The other names and types that a child may have in state. Pulumi wants the number of aliases at once, so they cover
+ * only the last few renames. A name that a sibling has taken since is the sibling's.
+ */
+function aliasesOf(component: pulumi.Resource, renames: number, forms: { suffix: string; type?: string }[]) {
+  const names = formerNamesOf(component).then((former) => {
+    const siblings = former.length ? childrenOf(parentOf(component) ?? component) : [];
+    return former.filter((name) => !siblings.some((it) => typeOf(it) === typeOf(component) && nameOf(it) === name));
+  });
+  const aliases = Array.from({ length: renames + 1 }, (_, at) =>
+    forms.slice(at ? 0 : 1).map(async ({ suffix, ...type }) => {
+      return { ...type, name: ((await names)[at - 1] ?? nameOf(component)) + suffix };
+    }),
+  );
+  return aliases.flat();
 }
 
 /** A resource under one of our components, which the local host serves. */
@@ -33,22 +43,22 @@ export class Child extends pulumi.CustomResource {
   declare readonly secrets: pulumi.Output<JsonObject | undefined>;
   declare readonly physicalId: pulumi.Output<string>;
   declare readonly __record: pulumi.Output<unknown>;
+  /** In format 1. */
+  declare readonly revision: pulumi.Output<unknown>;
 
   constructor(component: pulumi.Resource, type: string, inputs: pulumi.Inputs, options: ChildOptions) {
-    const { suffix = "", needs, ...rest } = options;
-    const [name, place] = placeUnder(component, suffix, runtime.otherChildType(type));
+    const { suffix = "", needs, renames = 3, ...rest } = options;
     // Through the provider a child depends on what its credentials need, so that it is deleted before those.
     const provider = [awsProviderOf(component) ?? []].flat();
     const dependsOn = needs?.then((resources) => [...provider, ...resources]) ?? provider;
-    // For its report of leaked promises, Pulumi formats four stack traces for each input. That is most of what a read
-    // costs, and they would only ever point here.
-    const { stackTraceLimit } = Error;
-    Error.stackTraceLimit = 0;
-    try {
-      super(runtime.childType(type), name, inputs, { ...rest, ...place, dependsOn });
-    } finally {
-      Error.stackTraceLimit = stackTraceLimit;
-    }
+    const aliases = aliasesOf(component, renames, [{ suffix }, { suffix, type: runtime.otherChildType(type) }]);
+    super(runtime.childType(type), nameOf(component) + suffix, inputs, {
+      ...rest,
+      parent: component,
+      aliases,
+      dependsOn,
+    });
+    checkChild(this, component);
   }
 }
 
@@ -57,17 +67,37 @@ export class Child extends pulumi.CustomResource {
  * for those that are `deletedWith` it. `replaceWith` would break `pulumi state move` and `pulumi state rename`.
  */
 export class Nonce extends Child {
+  declare readonly __last: pulumi.Output<DeploymentFacts["last"]>;
+
   constructor(component: pulumi.Resource) {
     const label = peek(component.urn).then((urn) => labelOf(String(urn)));
-    super(component, "Nonce", { __provider: NONCE_STUB, label }, { suffix: "-nonce", deletedWith: component });
+    const inputs = { __provider: NONCE_STUB, label, __last: undefined };
+    super(component, "Nonce", inputs, { suffix: "-nonce", deletedWith: component });
+  }
+
+  /** The job's last revision. The nonce keeps it, since it outlasts the job, and the component's outputs do not. */
+  async recall(): Promise<DeploymentFacts["last"]> {
+    const last = await peek(this.__last);
+    return pulumi.containsUnknowns(last) ? undefined : (last as DeploymentFacts["last"]);
+  }
+
+  async remember(last: NonNullable<DeploymentFacts["last"]>, isSecret: boolean): Promise<void> {
+    if (same(last, await this.recall())) return;
+    const __last = isSecret ? pulumi.secret(last) : last;
+    pulumi.runtime.registerResourceOutputs(this, { __provider: NONCE_STUB, __last });
   }
 }
 
-/** A preview asks no provider about a delete, and shows only names. So this child's name is the warning. */
+/**
+ * A preview asks no provider about a delete, and shows only names. So this child's name is the warning. When the
+ * `onDelete` is removed it is renamed, since its own deletion would announce one.
+ */
 export class OnDeleteNotice extends pulumi.ComponentResource {
-  constructor(component: pulumi.Resource) {
-    const [name, place] = placeUnder(component, " runs its onDelete when deleted");
-    super(`${NAMESPACE}:index:OnDelete`, name, {}, { ...place, protect: false });
+  constructor(component: pulumi.Resource, runs: boolean) {
+    const suffixes = [" runs its onDelete when deleted", " runs nothing when deleted"];
+    const forms = (runs ? suffixes : suffixes.reverse()).map((suffix) => ({ suffix }));
+    const options = { parent: component, aliases: aliasesOf(component, 3, forms), protect: false };
+    super(`${NAMESPACE}:index:OnDelete`, nameOf(component) + (suffixes[0] ?? ""), {}, options);
     this.registerOutputs();
   }
 }

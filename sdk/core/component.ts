@@ -1,8 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
-import { oncePer } from "../../provider/primitives";
-import { outputsInEngine } from "./get-resource";
-import { peek } from "./inspect";
-import { customResourcesIn, nameOf } from "./resource-tree";
+import { oncePer, printable } from "../../provider/primitives";
+import { nameOf, peek, stateOf, typeOf } from "./pulumi-internals";
 
 /** The args that every component takes. */
 export interface CommonArgs {
@@ -41,20 +39,38 @@ export interface ComponentOptions extends pulumi.ComponentResourceOptions {
 /** The component's own options. Its hooks are its job's, and must not fire twice. */
 export const ownOptions = ({ hooks, ...options }: ComponentOptions): pulumi.ComponentResourceOptions => options;
 
-/**
- * The name after which its children are called in state, since `pulumi state rename` does not rename them.
- * Until a component registers its outputs, the engine answers with those that the last deployment stored.
- */
-export const storedNameOf: (component: pulumi.Resource) => Promise<string | undefined> = oncePer(async (component) => {
-  // The engine does not know a new component that `--target` leaves out.
-  const outputs: StoredOutputs | undefined = await outputsInEngine(String(await peek(component.urn)));
-  return outputs?.__name;
-});
-
-/** They are stored only once the job has the component's name. */
-export function storedOutputsOf(component: pulumi.Resource): pulumi.Output<StoredOutputs> {
-  const urns = customResourcesIn([component]).map((child) => child.urn);
-  return pulumi.output(Promise.all(urns.map(peek)).then(() => ({ __name: nameOf(component) })));
+/** An error that Pulumi prints under the component, with no stack trace. */
+export function componentError(component: pulumi.Resource, text: string): Error {
+  const message = printable(text);
+  const error = new pulumi.ResourceError(message, component, true);
+  // Once the program's own code has ended, Pulumi prints any error's `stack` instead, and under no component.
+  return Object.assign(error, { stack: `${typeOf(component) ?? ""} (${nameOf(component)}): ${message}` });
 }
 
-type StoredOutputs = { __name?: string };
+/** The names that a component has had. `pulumi state rename` does not rename its children, so they may have any. */
+interface StoredOutputs {
+  __name?: string;
+  __formerNames?: string[];
+  /** It has had an `onDelete`, and so the child that announces it. */
+  __notice?: boolean;
+}
+
+/** Until a component registers its outputs, the engine answers with those that the last deployment stored. */
+export const lastOutputsOf: (component: pulumi.Resource) => Promise<StoredOutputs> = oncePer(
+  async (component) => (await stateOf(String(await peek(component.urn))))?.state ?? {},
+);
+
+export async function formerNamesOf(component: pulumi.Resource): Promise<string[]> {
+  const { __name, __formerNames = [] } = await lastOutputsOf(component);
+  return [...new Set([__name ?? [], __formerNames].flat())].filter((name) => name !== nameOf(component));
+}
+
+/** They do not wait for the job, so that neither a failure nor a kill keeps them from being stored. */
+export async function storedOutputsOf(component: pulumi.Resource, hasOnDelete = false): Promise<pulumi.Inputs> {
+  const [names, { __notice }] = await Promise.all([formerNamesOf(component), lastOutputsOf(component)]);
+  return {
+    __name: nameOf(component),
+    __formerNames: names.length ? names : undefined,
+    __notice: hasOnDelete || __notice,
+  };
+}

@@ -4,11 +4,12 @@ import type { DeclaredInputs, DeploymentFacts } from "../../provider/pulumi/prot
 import type { ReadHints } from "../../provider/resources";
 import { awsProviderOf } from "./aws-provider";
 import { batchOf } from "./batching";
-import { storedNameOf, type ComponentOptions } from "./component";
-import { componentError } from "./errors";
-import { inspect, isKnown, peek } from "./inspect";
-import { hostOptionsOf } from "./resource-options";
-import { customResourcesIn, referentsOf } from "./resource-tree";
+import type { Nonce } from "./child";
+import { componentError, type ComponentOptions } from "./component";
+import { isKnown, peek, stayingJobs } from "./pulumi-internals";
+import { hostOptionsOf, warnOfEngine } from "./resource-options";
+import { customResourcesIn, inspect, referentsOf } from "./resource-tree";
+import { runtime } from "./runtime";
 import { awaitUpstream, finishedParameters, type WantedParameters } from "./upstream";
 
 export interface ReadOptions {
@@ -21,13 +22,14 @@ interface ComponentInputs {
   read?: ReadOptions;
   account: Promise<DeclaredInputs["aws"]>;
   ownRegion: boolean;
+  nonce?: Nonce;
 }
 
 /** What a component knows about this deployment, and its provider is not told. */
 export async function deploymentFactsOf(
   component: pulumi.Resource,
   options: ComponentOptions,
-  { properties, read, account, ownRegion }: ComponentInputs,
+  { properties, read, account, ownRegion, nonce }: ComponentInputs,
 ): Promise<DeploymentFacts> {
   const { dependsOn } = options;
   const [parent] = options.parent ? referentsOf(options.parent) : [];
@@ -66,8 +68,10 @@ export async function deploymentFactsOf(
   };
   const upstream = waitsFor.length || parent ? { changing } : undefined;
   const secretProperties = secretPaths.length ? secretPaths : undefined;
-  const existed = (await storedNameOf(component)) !== undefined;
+  const last = await nonce?.recall();
+  if (nonce) await Promise.all([warnOfEngine(component), last ?? runtime.beforeUnknownJob?.(nonce)]);
+  const job = nonce && { last, stayingFile: stayingJobs()?.file() };
   const preview = pulumi.runtime.isDryRun();
   // Pulumi would spend as long on each undefined key as on a value.
-  return toJson({ ...hostOptionsOf(component, options), preview, existed, upstream, hints, secretProperties });
+  return toJson({ ...(await hostOptionsOf(component, options)), ...job, preview, upstream, hints, secretProperties });
 }

@@ -1,11 +1,8 @@
-export { AWS_SETTINGS } from "./aws-provider";
-export { ownOptions, storedOutputsOf, type CommonArgs, type ComponentOptions } from "./component";
-export { encodeValues } from "./encode-values";
-export { componentError } from "./errors";
-export { inspect, peek } from "./inspect";
+export { componentError, ownOptions, type CommonArgs, type ComponentOptions } from "./component";
 export { installedPathOf } from "./installed-path";
 export { addStack, LifecycleRunner } from "./lifecycle-runner";
-export { noteReferents } from "./resource-tree";
+export { peek, registrationOf, stateOf, timeoutsIn, watchDeleteBeforeReplace } from "./pulumi-internals";
+export { customResourcesIn, inspect, noteReferents } from "./resource-tree";
 export { runtime, type ComponentRuntime } from "./runtime";
 export { configOf, modeOf, NAMESPACE } from "./settings";
 export type { WantedParameters } from "./upstream";

@@ -1,13 +1,13 @@
 import * as pulumi from "@pulumi/pulumi";
 import { isObject } from "../../provider/primitives";
-import { unescapeKeys, type DeclaredInputs, type DeploymentFacts } from "../../provider/pulumi/protocol";
+import { unescapeKeys, type DeclaredInputs, type DeploymentFacts, type Outputs } from "../../provider/pulumi/protocol";
 import { accountOf, noteProviderOption } from "./aws-provider";
 import { Child, Nonce, OnDeleteNotice } from "./child";
-import type { CommonArgs, ComponentOptions } from "./component";
+import { componentError, lastOutputsOf, storedOutputsOf, type CommonArgs, type ComponentOptions } from "./component";
 import { deploymentFactsOf, type ReadOptions } from "./deployment-facts";
-import { componentError } from "./errors";
-import { inspect, peek } from "./inspect";
 import { KeptOutputs, readOutcome } from "./outcome";
+import { nameOf, peek, stayingJobs } from "./pulumi-internals";
+import { inspect } from "./resource-tree";
 import { runtime } from "./runtime";
 import { modeOf } from "./settings";
 import { noteJob } from "./upstream";
@@ -22,6 +22,8 @@ export interface LifecycleArgs {
   read?: ReadOptions;
   /** More settings for Lambda mode. */
   lambda?: pulumi.Inputs;
+  /** It drives a stack although it runs here. */
+  hasStack?: boolean;
 }
 
 /** The data that anyone may see, and all of it. */
@@ -33,6 +35,8 @@ interface Views<Data> {
 
 /** A lifecycle at work under a component: the component's children, and what they come to. */
 export class LifecycleRunner<Data> {
+  /** What the component must register as its outputs. */
+  readonly storedOutputs: Promise<pulumi.Inputs>;
   // Truly private, or a program that exports its component would export the secrets in them.
   readonly #child: Child;
   readonly #kept?: KeptOutputs;
@@ -42,26 +46,28 @@ export class LifecycleRunner<Data> {
     const { mode, serviceToken, region, ...own } = { ...lifecycleArgs.args };
     const { lifecycle, properties = own, read } = lifecycleArgs;
     noteProviderOption(component, opts);
-    const account = accountOf(component, region);
     const lambda = pulumi.output(mode).apply((given) => {
       if (modeOf(component, given, serviceToken !== undefined) === "local") return undefined;
       const settings = { ...lifecycleArgs.lambda, serviceToken };
-      const stackId = addStack(component, region);
+      // The job is what `protect` protects. Its stack holds nothing, and goes when the mode changes.
+      const stackId = addStack(component, region, { protect: false });
       return refuseSecrets(component, settings).then(() => ({ ...settings, stackId }));
     });
+    const account = accountOf(component, region, lifecycleArgs.hasStack ?? peek(lambda).then(Boolean, () => false));
+    const nonce = read ? undefined : new Nonce(component);
 
     const inputs = {
       ...hostInputs(component, account),
       lifecycle,
       properties,
-      nonce: read ? undefined : new Nonce(component).id,
+      nonce: nonce?.id,
       lambda,
-      facts: deploymentFactsOf(component, opts, { properties, read, account, ownRegion: region !== undefined }),
+      facts: deploymentFactsOf(component, opts, { properties, read, account, ownRegion: region !== undefined, nonce }),
       result: undefined,
       data: undefined,
       secrets: undefined,
       physicalId: undefined,
-      ...(read ? {} : { __record: undefined }),
+      ...(read ? {} : { __record: undefined, revision: undefined }),
     };
     const kept = (this.#kept = read ? undefined : new KeptOutputs());
     const { deleteBeforeReplace, hideDiffs } = opts;
@@ -69,9 +75,10 @@ export class LifecycleRunner<Data> {
       ? { ...opts.hooks, beforeUpdate: [...(opts.hooks?.beforeUpdate ?? []), ...kept.hooks] }
       : opts.hooks;
     const child = (this.#child = new Child(component, lifecycle.type, inputs, {
-      deleteBeforeReplace,
+      deleteBeforeReplace: deleteBeforeReplace === true || undefined,
       hideDiffs,
       hooks,
+      renames: read && 1,
     }));
 
     this.#views = readOutcome(child, kept).then(
@@ -83,10 +90,10 @@ export class LifecycleRunner<Data> {
         },
     );
     noteJob(child, { reads: read !== undefined, isSettled: this.#views.then(Boolean) });
-    // Only with a record of format 2, so that an upgrade alone changes nothing.
-    if (!lifecycle.file && isObject(properties) && properties.onDelete !== undefined) {
-      void peek(child.__record).then((record) => record && new OnDeleteNotice(component));
-    }
+    const announces =
+      !lifecycle.file && isObject(properties) && properties.onDelete !== undefined && !opts.retainOnDelete;
+    this.storedOutputs = storedOutputsOf(component, announces);
+    if (nonce) void afterJob(component, lifecycle.type, child, nonce, announces);
   }
 
   get physicalId(): pulumi.Output<string> {
@@ -126,6 +133,22 @@ export class LifecycleRunner<Data> {
   }
 }
 
+/** What follows from the job that the stack has now, be it new, unchanged or left out by `--target`. */
+async function afterJob(component: pulumi.Resource, type: string, job: Child, nonce: Nonce, announces: boolean) {
+  // Pulumi reports a registration that fails.
+  const [stored, formatOneRevision] = await Promise.all([job.__record, job.revision].map(peek)).catch(() => []);
+  // A job of format 1 has no record, and gets no notice, so that an upgrade alone changes nothing.
+  if (stored && (announces || (await lastOutputsOf(component)).__notice)) new OnDeleteNotice(component, announces);
+
+  const record = (stored ?? { revision: formatOneRevision }) as Partial<Outputs>;
+  const { revision, deleteKeys } = record;
+  const staying = stayingJobs();
+  if (!staying || typeof revision !== "string") return;
+  staying.add({ type, name: nameOf(component), revision, deleteKeys });
+  const isOwn = !stored || record.nonce === (await peek(nonce.id));
+  if (isOwn) await nonce.remember({ revision, deleteKeys }, await pulumi.isSecret(job.__record));
+}
+
 /** `pulumi.secret(value)` would copy the value, and lose a key named `__proto__`. */
 const secretIf = (isSecret: boolean, value: unknown) => (isSecret ? pulumi.secret(true).apply(() => value) : value);
 
@@ -139,7 +162,7 @@ async function refuseSecrets(component: pulumi.Resource, settings: object): Prom
 }
 
 function hostInputs(component: pulumi.Resource, account: Promise<DeclaredInputs["aws"]>): pulumi.Inputs {
-  const aws = account.then(({ region, settings }) => ({ region, settings: settings && pulumi.secret(settings) }));
+  const aws = account.then(({ settings, ...rest }) => ({ ...rest, settings: settings && pulumi.secret(settings) }));
   return { __provider: runtime.providerStub(), component: peek(component.urn), aws };
 }
 
@@ -150,15 +173,15 @@ function hostInputs(component: pulumi.Resource, account: Promise<DeclaredInputs[
 export function addStack(
   component: pulumi.Resource,
   region: CommonArgs["region"],
-  uses?: unknown,
+  { uses, protect }: { uses?: unknown; protect?: false },
 ): pulumi.Output<string> {
   const needs = inspect(uses).then(({ dependencies }) => dependencies);
   const facts: DeploymentFacts = { preview: pulumi.runtime.isDryRun() };
   const inputs = {
-    ...hostInputs(component, accountOf(component, region)),
+    ...hostInputs(component, accountOf(component, region, true)),
     lifecycle: { type: "Stack" },
     properties: {},
     facts,
   };
-  return new Child(component, "Stack", inputs, { suffix: "-stack", needs }).id;
+  return new Child(component, "Stack", inputs, { suffix: "-stack", needs, protect }).id;
 }

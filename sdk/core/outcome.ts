@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../../provider/primitives";
 import { parseIfText, type Outputs } from "../../provider/pulumi/protocol";
 import type { Child } from "./child";
-import { isKnown, peek } from "./inspect";
+import { isKnown, peek } from "./pulumi-internals";
 
 /** What a job came to, with its keys still escaped. */
 export interface Outcome {
@@ -27,7 +27,7 @@ export class KeptOutputs {
     if (!pulumi.runtime.isDryRun() || !("registerResourceHook" in (pulumi.runtime.getMonitor() ?? {}))) return;
     const keep = async ({ newInputs, oldOutputs }: pulumi.ResourceHookArgs) => {
       const [news, olds] = await Promise.all([newInputs, oldOutputs].map((it) => valueOf<Outputs>(it?.__record)));
-      if (news?.keepsResult && !olds?.failure) this.outputs = oldOutputs;
+      if (news?.runsNothing && !olds?.failure) this.outputs = oldOutputs;
     };
     this.hooks.push(new pulumi.ResourceHook(`custom-resources-${randomUUID()}`, keep, { onDryRun: true }));
   }

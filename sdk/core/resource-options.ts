@@ -1,9 +1,9 @@
 // The resource options that Pulumi ignores on a component, and that ours hand on to their job.
 import * as pulumi from "@pulumi/pulumi";
-import { secondsIn } from "../../provider/primitives";
+import { same, secondsIn } from "../../provider/primitives";
 import type { DeploymentFacts } from "../../provider/pulumi/protocol";
-import type { ComponentOptions } from "./component";
-import { componentError } from "./errors";
+import { componentError, type ComponentOptions } from "./component";
+import { registrationOf } from "./pulumi-internals";
 
 /** The args that say where a job runs. They are no properties of its lifecycle. */
 const HOST_ARGS = /^(mode|serviceToken|region|policy|codeBucket)\b/;
@@ -21,10 +21,12 @@ function timeoutsOf(component: pulumi.Resource, given: pulumi.CustomTimeouts = {
 }
 
 /** The options that the local host acts on. What cannot be done costs a warning. */
-export function hostOptionsOf(
+export async function hostOptionsOf(
   component: pulumi.Resource,
-  options: ComponentOptions & pulumi.CustomResourceOptions,
-): Partial<DeploymentFacts> {
+  given: ComponentOptions,
+): Promise<Partial<DeploymentFacts>> {
+  const registered = await registrationOf(component);
+  const options: Omit<pulumi.CustomResourceOptions, "provider" | "transforms"> = registered ?? given;
   const { ignoreChanges, replaceOnChanges, deleteBeforeReplace, customTimeouts } = options;
   const warn = (message: string) => void pulumi.log.warn(message, component);
   for (const [option, paths = []] of Object.entries({ ignoreChanges, replaceOnChanges })) {
@@ -35,5 +37,37 @@ export function hostOptionsOf(
     warn("additionalSecretOutputs: has no effect on a component. Use pulumi.secret(output), or the arg `secure`.");
   }
   if (options.import) warn("import: has no effect on a component, which is created as if it were new. Remove it.");
-  return { ignoreChanges, replaceOnChanges, deleteBeforeReplace, timeouts: timeoutsOf(component, customTimeouts) };
+  // The job gets these two as it is made, which is before a transformation's result can be seen.
+  const late = { hooks: registered?.hasHooks, hideDiffs: !same(options.hideDiffs ?? [], given.hideDiffs ?? []) };
+  for (const [option] of Object.entries(late).filter(([, isLate]) => isLate)) {
+    warn(
+      `${option}: does not reach the component's work when a transformation gives it. Give it to the component itself.`,
+    );
+  }
+  const unlessEmpty = (paths?: string[]) => (paths?.length ? paths : undefined);
+  return {
+    ignoreChanges: unlessEmpty(ignoreChanges),
+    replaceOnChanges: unlessEmpty(replaceOnChanges),
+    deleteBeforeReplace: deleteBeforeReplace === true || undefined,
+    timeouts: timeoutsOf(component, customTimeouts),
+  };
+}
+
+let hasLookedAtEngine = false;
+
+/** Warns, once, where the engine cannot keep a job from running twice, or not at all. */
+export async function warnOfEngine(component: pulumi.Resource): Promise<void> {
+  if (hasLookedAtEngine) return;
+  hasLookedAtEngine = true;
+  const warn = (message: string) => pulumi.log.warn(message, component);
+  if (/^(1|true)$/i.test(process.env.PULUMI_SKIP_CHECKPOINTS ?? "")) {
+    await warn(
+      "PULUMI_SKIP_CHECKPOINTS is set, so a deployment that is killed forgets its tasks and calls, and the next one repeats them. Unset it.",
+    );
+  }
+  await pulumi
+    .requirePulumiVersion(">=3.260.0-0")
+    .catch(() =>
+      warn("This Pulumi CLI is older than 3.260, so --replace of a component may not run its work again. Upgrade it."),
+    );
 }

@@ -1,24 +1,6 @@
-// A resource's type, name and relatives. Pulumi has no public way to ask for them.
+// A resource's relatives, and what an input waits for.
 import * as pulumi from "@pulumi/pulumi";
-
-interface ResourceInternals {
-  __pulumiType?: string;
-  __name?: string;
-  __parentResource?: pulumi.Resource;
-  __childResources?: Set<pulumi.Resource>;
-  __transformations?: pulumi.ResourceTransformation[];
-}
-
-const internalsOf = (resource: pulumi.Resource) => resource as ResourceInternals;
-
-const childrenOf = (resource: pulumi.Resource) => [...(internalsOf(resource).__childResources ?? [])];
-
-export const typeOf = (resource: pulumi.Resource): string | undefined => internalsOf(resource).__pulumiType;
-
-export const nameOf = (resource: pulumi.Resource): string => internalsOf(resource).__name ?? "";
-
-export const parentOf = (resource: pulumi.Resource): pulumi.Resource | undefined =>
-  internalsOf(resource).__parentResource;
+import { childrenOf, parentOf, peek, resourcesOf } from "./pulumi-internals";
 
 /** The resource, and its parents up to the stack. */
 export function withAncestors(resource: pulumi.Resource): pulumi.Resource[] {
@@ -28,9 +10,6 @@ export function withAncestors(resource: pulumi.Resource): pulumi.Resource[] {
 
 /** The stack, or under mocks the topmost parent. */
 export const rootOf = (resource: pulumi.Resource): pulumi.Resource => withAncestors(resource).at(-1) ?? resource;
-
-export const descendantsOf = (resource: pulumi.Resource): pulumi.Resource[] =>
-  childrenOf(resource).flatMap((child) => [child, ...descendantsOf(child)]);
 
 const referents = new WeakMap<pulumi.Resource, pulumi.Resource[]>();
 
@@ -50,20 +29,32 @@ export function customResourcesIn(
   });
 }
 
-/** Its own, then its parents', then the stack's. */
-export const transformationsOf = (resource: pulumi.Resource): pulumi.ResourceTransformation[] =>
-  internalsOf(resource).__transformations ?? [];
+export interface Inspection {
+  secretPaths: string[][];
+  /** Where there is a value that Pulumi would drop, or turn into `{}`. */
+  lostPaths: string[][];
+  dependencies: Set<pulumi.Resource>;
+}
 
-/** Runs `work`, during which making a resource under the component or one of its parents throws. */
-export function withoutNewResources<Value>(component: pulumi.Resource, work: () => Value): Value {
-  const saved = withAncestors(component).map((it) => [internalsOf(it), transformationsOf(it)] as const);
-  const refuse = () => {
-    throw new Error("It makes a resource.");
-  };
-  for (const [resource] of saved) resource.__transformations = [refuse];
-  try {
-    return work();
-  } finally {
-    for (const [resource, transformations] of saved) resource.__transformations = transformations;
+const isLost = (value: unknown) =>
+  typeof value === "bigint" || [Date, Map, Set, RegExp, Function].some((Class) => value instanceof Class);
+
+/** Finds the secrets in an input, and the resources that it is or comes from. */
+export async function inspect(input: unknown): Promise<Inspection> {
+  const found: Inspection = { secretPaths: [], lostPaths: [], dependencies: new Set() };
+  async function visit(given: unknown, path: string[]): Promise<void> {
+    const value: unknown = await given;
+    if (pulumi.Resource.isInstance(value)) found.dependencies.add(value);
+    else if (pulumi.Output.isInstance(value)) {
+      for (const resource of await resourcesOf(value)) found.dependencies.add(resource);
+      if (await pulumi.isSecret(value)) found.secretPaths.push(path);
+      else await visit(peek(value), path);
+    } else if (isLost(value)) found.lostPaths.push(path);
+    else if (typeof value === "object" && value !== null) {
+      for (const [key, item] of Object.entries(value)) await visit(item, [...path, key]);
+    }
   }
+  await visit(input, []);
+  found.secretPaths.sort();
+  return found;
 }

@@ -13,6 +13,8 @@ export interface ComponentRuntime {
   /** That child's token in the other runtime. It is an alias, so that a stack can move between languages. */
   otherChildType: (type: string) => string;
   providerStub: () => string;
+  /** Is awaited before a job that its nonce does not remember, and which an earlier release may have deployed. */
+  beforeUnknownJob?: (nonce: pulumi.Resource) => Promise<void>;
   newStack: (
     name: string,
     args: Aws.cloudformation.StackArgs,

@@ -1,12 +1,13 @@
 import * as pulumi from "@pulumi/pulumi";
 import { suggest } from "../../provider/primitives";
-import { componentError } from "./errors";
+import { componentError } from "./component";
+import { isSecretConfig } from "./pulumi-internals";
 
 export const NAMESPACE = "custom-resources";
 
 const KEYS = ["mode", "stage", "stack", "app"] as const;
 
-export function configOf(component: pulumi.Resource, key: (typeof KEYS)[number]): string | undefined {
+function textOf(component: pulumi.Resource, key: (typeof KEYS)[number]): string | undefined {
   const known = KEYS.map((it) => `${NAMESPACE}:${it}`);
   // A project of that name keeps its own config there.
   const given = pulumi.getProject() === NAMESPACE ? [] : Object.keys(pulumi.runtime.allConfig());
@@ -15,8 +16,14 @@ export function configOf(component: pulumi.Resource, key: (typeof KEYS)[number])
   return new pulumi.Config(NAMESPACE).get(key);
 }
 
+/** A setting in the stack config, which stays a secret if it is one. */
+export function configOf(component: pulumi.Resource, key: (typeof KEYS)[number]): pulumi.Input<string> | undefined {
+  const text = textOf(component, key);
+  return text !== undefined && isSecretConfig(`${NAMESPACE}:${key}`) ? pulumi.secret(text) : text;
+}
+
 export function modeOf(component: pulumi.Resource, given: unknown, hasToken: boolean): "local" | "lambda" {
-  const configured = configOf(component, "mode");
+  const configured = textOf(component, "mode");
   const mode = given ?? (hasToken ? "lambda" : (configured ?? "local"));
   if (mode !== "local" && mode !== "lambda") {
     throw componentError(

@@ -1,25 +1,23 @@
 // A transform picks resources by type, so one that gives `aws:` resources their provider never touches ours. To follow
-// it, we show it resources that could stand under the component. They are never registered.
+// it, we ask it about samples of such resources. They are never registered, and it is asked only where it may matter.
 import * as pulumi from "@pulumi/pulumi";
-import { peek } from "./inspect";
-import { callbacks, callByToken, registrations, type Registrations } from "./registrations";
-import {
-  descendantsOf,
-  nameOf,
-  rootOf,
-  transformationsOf,
-  typeOf,
-  withAncestors,
-  withoutNewResources,
-} from "./resource-tree";
+import { isolated, refuseResource } from "./isolation";
+import { callbacks, callByToken, childrenOf, nameOf, peek, registrations } from "./pulumi-internals";
+import { transformationsOf, typeOf, type Registrations } from "./pulumi-internals";
+import { rootOf, withAncestors } from "./resource-tree";
 
 /** What our components work with. A transform for other types, such as certificates, has no bearing on them. */
-const TYPES = [
-  "aws:ecs/cluster:Cluster",
-  "aws:ecs/taskDefinition:TaskDefinition",
-  "aws:ssm/parameter:Parameter",
-  "aws:cloudformation/stack:Stack",
-];
+const SAMPLES = Object.entries({
+  "aws:ecs/cluster:Cluster": {},
+  "aws:ecs/taskDefinition:TaskDefinition": { family: "sample", containerDefinitions: '[{"name":"app","image":"app"}]' },
+  "aws:ssm/parameter:Parameter": { type: "String", value: "{}" },
+  "aws:cloudformation/stack:Stack": { templateBody: '{"Resources":{}}' },
+});
+
+const samplesFor = (component: pulumi.Resource) =>
+  SAMPLES.map(([type, props]) => ({ type, name: nameOf(component), props: { ...props, tags: {} } }));
+
+type Sample = ReturnType<typeof samplesFor>[number];
 
 /** Where an `aws:` resource is deployed. Without a provider, that is up to the stack config. */
 export interface ProviderChoice {
@@ -29,6 +27,15 @@ export interface ProviderChoice {
 
 const isAwsProvider = (resource: pulumi.Resource): resource is pulumi.ProviderResource =>
   typeOf(resource) === "pulumi:providers:aws";
+
+const providersBelow = (resource: pulumi.Resource): pulumi.ProviderResource[] =>
+  childrenOf(resource).flatMap((child) => (isAwsProvider(child) ? [child] : providersBelow(child)));
+
+/** In a program without an AWS provider, a transform can only make one, or set a region. */
+const mayMatter = (transform: unknown, component: pulumi.Resource) =>
+  !transform ||
+  /provider|region/i.test((transform as () => unknown).toString()) ||
+  providersBelow(rootOf(component)).length > 0;
 
 /** A transform's effect, or why it cannot be followed. */
 function agreedBy(results: ProviderChoice[]): ProviderChoice | string {
@@ -53,24 +60,20 @@ const label = (kind: string, at: number, name?: string) => `The ${kind} ${name ?
 
 /** Applies the older `transformations`, which Pulumi runs first, and synchronously. */
 export function afterTransformations(component: pulumi.Resource, inherited: ProviderChoice): ProviderChoice {
-  const name = nameOf(component);
-  const { provider, region } = transformationsOf(component).reduce<ProviderChoice>((given, transformation, at) => {
-    const apply = (type: string): ProviderChoice => {
-      const args = {
-        resource: component,
-        type,
-        name,
-        props: {},
-        opts: { parent: component, provider: given.provider },
-      };
-      const { props, opts }: pulumi.ResourceTransformationResult = transformation(args) ?? args;
+  const transformations = transformationsOf(component).filter((it) => it !== refuseResource);
+  const { provider, region } = transformations.reduce<ProviderChoice>((given, transformation, at) => {
+    if (!mayMatter(transformation, component)) return given;
+    const apply = (sample: Sample): ProviderChoice => {
+      const args = { ...sample, resource: component, opts: { parent: component, provider: given.provider } };
+      const { props, opts }: pulumi.ResourceTransformationResult =
+        isolated(component, () => transformation(args)) ?? args;
       const listed = Object.values((opts as pulumi.ComponentResourceOptions).providers ?? {});
       const provider = [opts.provider, ...listed].find((it) => it && isAwsProvider(it));
       return { provider: provider ?? given.provider, region: (props.region as unknown) ?? given.region };
     };
     let result: ProviderChoice | string;
     try {
-      result = agreedBy(withoutNewResources(component, () => TYPES.map(apply)));
+      result = agreedBy(samplesFor(component).map(apply));
     } catch {
       result = FAILS;
     }
@@ -94,11 +97,10 @@ export async function afterTransforms(component: pulumi.Resource, given: Provide
   let choice = given;
   for (const [kind, tokens] of Object.entries({ transform: inherited, "stack transform": seen.stackTransforms })) {
     for (const [at, token] of [...tokens].entries()) {
+      if (!mayMatter(seen.functions.get(token), component)) continue;
       const current = choice;
-      let result = await Promise.all(TYPES.map((type) => applyTransform(component, seen, token, type, current))).then(
-        agreedBy,
-        () => FAILS,
-      );
+      const answers = samplesFor(component).map((sample) => applyTransform(component, seen, token, sample, current));
+      let result = await Promise.all(answers).then(agreedBy, () => FAILS);
       // Its provider may wait for this component's outputs, and then each would wait for the other.
       const isLate = tokens === seen.stackTransforms && !earlier.has(token);
       if (isLate && typeof result !== "string" && agreedBy([result, current]) !== result) {
@@ -108,24 +110,25 @@ export async function afterTransforms(component: pulumi.Resource, given: Provide
       else choice = result;
     }
   }
-  return choice;
+  const own = seen.resources.get(urns[0] as string)?.provider;
+  return own ? { ...choice, provider: await providerAt(own, component) } : choice;
 }
 
 async function applyTransform(
   component: pulumi.Resource,
   seen: Registrations,
   token: string,
-  type: string,
+  sample: Sample,
   { provider, region }: ProviderChoice,
 ): Promise<ProviderChoice> {
-  const [name, transform] = [nameOf(component), seen.functions.get(token)];
+  const transform = seen.functions.get(token);
   if (transform) {
-    const args = { custom: true, type, name, props: {}, opts: { parent: component, provider } };
-    const result = await withoutNewResources(component, () => transform(args));
+    const args = { ...sample, custom: true, opts: { parent: component, provider } };
+    const result = await isolated(component, () => transform(args));
     return { provider: result?.opts.provider ?? provider, region: (result?.props.region as unknown) ?? region };
   }
   const reference = provider ? await referenceTo(provider) : "";
-  const result = await withoutNewResources(component, () => callByToken(token, { type, name, provider: reference }));
+  const result = await isolated(component, () => callByToken(token, { ...sample, provider: reference }));
   return {
     provider:
       result.provider && result.provider !== reference ? await providerAt(result.provider, component) : provider,
@@ -138,9 +141,7 @@ const referenceTo = async (provider: pulumi.ProviderResource) =>
 
 /** Only providers of the right name are waited for: another may be waiting for the component. */
 function providerAt(reference: string, component: pulumi.Resource): Promise<pulumi.ProviderResource> {
-  const providers = descendantsOf(rootOf(component))
-    .filter(isAwsProvider)
-    .filter((it) => reference.includes(`::${nameOf(it)}::`));
+  const providers = providersBelow(rootOf(component)).filter((it) => reference.includes(`::${nameOf(it)}::`));
   return Promise.any(
     providers.map(async (it) => ((await referenceTo(it)) === reference ? it : Promise.reject(new Error("Another.")))),
   );

@@ -1,9 +1,10 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
+import { hasUnknown } from "../../provider/pulumi/protocol";
 import { isBelow, parameterIn, rooted } from "../../provider/resources";
 import { awsProviderOf } from "./aws-provider";
-import { isKnown, peek } from "./inspect";
-import { customResourcesIn, rootOf, typeOf } from "./resource-tree";
+import { isKnown, peek, stateOf, typeOf } from "./pulumi-internals";
+import { customResourcesIn, rootOf } from "./resource-tree";
 
 /** A resource that writes a parameter without saying which version gets this long for the write to spread. */
 const SETTLE_MS = 1000;
@@ -31,10 +32,16 @@ export interface WantedParameters {
 }
 
 /** False in a preview in which the resource is about to change something. */
-function isSettled(resource: pulumi.CustomResource, reads: boolean): Promise<boolean> {
+async function isSettled(resource: pulumi.CustomResource, reads: boolean): Promise<boolean> {
   if (isParameter(resource)) return isKnown(pulumi.output([resource.id, resource.version]));
+  const job = jobs.get(resource);
+  if (job && (reads || !job.reads)) return job.isSettled;
   // The stand-in for a resource inside a component of another language has no id.
-  return (reads ? jobs.get(resource)?.isSettled : undefined) ?? isKnown(pulumi.output(resource.id));
+  if (!(await isKnown(pulumi.output(resource.id)))) return false;
+  if (reads || job || !pulumi.runtime.isDryRun()) return true;
+  // An update may register a task definition too. A preview leaves some of its outputs unknown, or all of them out.
+  const { id, state } = (await stateOf(String(await peek(resource.urn)))) ?? {};
+  return !hasUnknown(state) && !(id && state && !Object.keys(state).length);
 }
 
 /** Waits for the resources that a component depends on, and says what they mean for looking something up. */

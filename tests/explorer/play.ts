@@ -87,6 +87,8 @@ class Player {
 
     const args = COMMANDS[step.command].replace(/(--[\w-]+) <(.*?)>/g, (_, flag: string, what: string) =>
       this.urnsOf(what)
+        // Pulumi refuses to replace what the stack does not have.
+        .filter((urn) => !flag.endsWith("replace") || this.resources().some((it) => it.urn === urn && !it.delete))
         .map((urn) => `${flag} ${urn}`)
         .join(" "),
     );
@@ -101,7 +103,7 @@ class Player {
   private async run(args: string[], mishap?: Step["mishap"]) {
     const { aws, project, program } = this;
     const verb = args[0] as "up";
-    const replaces = args.some((it) => it.endsWith("replace"));
+    const replaces = args.some((it, at) => it.endsWith("replace") && args[at + 1]!.includes("ECSRunTask"));
     if (replaces || verb !== "up") this.rules.allowRepeat();
     const [beganAt, before] = [Date.now(), this.jobs()];
 
@@ -120,6 +122,8 @@ class Player {
     if (mishap === "kill" || mishap === "interrupt") {
       await aws.until(() => disturbed?.startedAt ?? !command.running, 300_000);
       if (disturbed && mishap === "kill") {
+        // A call that is killed in the moment between its reply and Pulumi's checkpoint is made again.
+        await sleep(500);
         await project.kill(command);
         this.held = disturbed;
       } else if (disturbed) {

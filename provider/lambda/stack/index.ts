@@ -1,2 +1,2 @@
 export { STACK_LIFECYCLES } from "./lifecycles";
-export { runInLambda, type LambdaSettings } from "./run-in-lambda";
+export { lastKeyIn, runInLambda, type LambdaSettings } from "./run-in-lambda";

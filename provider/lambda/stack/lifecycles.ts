@@ -1,10 +1,10 @@
-import type { LifecycleWithPreview } from "../../lifecycle";
+import type { LoadedLifecycle } from "../../lifecycle";
 import { upperFirst } from "../../primitives";
 import { existingFunction } from "./existing-function";
 import { stackLifecycle } from "./stack-lifecycle";
 
 /** The lifecycles that keep a stack, by their types in users' state. They always run beside Pulumi. */
-export const STACK_LIFECYCLES: Partial<Record<string, LifecycleWithPreview>> = {
+export const STACK_LIFECYCLES: Partial<Record<string, LoadedLifecycle>> = {
   // The component's job says what will happen.
   Stack: { lifecycle: stackLifecycle, preview: { action: () => undefined } },
   ExistingFunction: {

@@ -14,7 +14,7 @@ const MAX_STALE_POLLS = 60;
 const isAbsent = (error: unknown) => error instanceof Error && error.message.includes("does not exist");
 
 /** REVIEW_IN_PROGRESS waits for someone to execute a change set, and would never end. */
-const isBusy = ({ StackStatus }: Description) => /(?<!REVIEW)_IN_PROGRESS$/.test(StackStatus ?? "");
+export const isBusy = ({ StackStatus }: Description): boolean => /(?<!REVIEW)_IN_PROGRESS$/.test(StackStatus ?? "");
 
 /** How an operation ended. */
 export interface OperationResult {
@@ -96,7 +96,7 @@ export class StackMonitor {
     return events;
   }
 
-  private async describe(): Promise<Description | undefined> {
+  async describe(): Promise<Description | undefined> {
     try {
       const { Stacks = [] } = await this.client.send(new DescribeStacksCommand({ StackName: this.name }));
       return Stacks.find(({ StackStatus }) => StackStatus !== "DELETE_COMPLETE");

@@ -23,7 +23,7 @@ import {
   type RoleParts,
   type Template,
 } from "../template";
-import { Stack, stackNameOf } from "./stack";
+import { Stack, stackNameOf, type StackOutputs } from "./stack";
 
 export interface LambdaSettings {
   stackId: string;
@@ -44,16 +44,31 @@ export interface LambdaResource extends LambdaSettings {
   quiet?: boolean;
 }
 
-/** Has a function run a call, through the component's stack. Without a call, it only sets that stack up. */
-export async function runInLambda(resource: LambdaResource, call?: LifecycleCall): Promise<JsonResult> {
+const responseIn = ({ Response }: StackOutputs) => JSON.parse(Response ?? "{}") as ComponentResponse;
+
+/**
+ * The key of the last call that has succeeded in a component's stack: empty if there is none, and undefined if the stack
+ * is busy and must not be waited for.
+ */
+export async function lastKeyIn(stackId: string, context: Context, wait: boolean): Promise<string | undefined> {
+  const stack = new Stack(stackId, context);
+  const outputs = (await stack.outputsUnlessBusy()) ?? (wait ? await stack.outputs() : undefined);
+  return outputs && (responseIn(outputs).failure ? "" : (outputs.Key ?? ""));
+}
+
+/**
+ * Has a function run a call, through the component's stack. Without a call, it only sets that stack up.
+ *
+ * @param key The same for all calls that would do the same work. The stack keeps it beside the response.
+ */
+export async function runInLambda(resource: LambdaResource, call?: LifecycleCall, key = digest()): Promise<JsonResult> {
   const { lifecycle, context } = resource;
   const stack = new Stack(resource.stackId, context);
-  const key = digest(call?.changeId, call?.input);
-  const responseIn = ({ Response }: { Response?: string }) => JSON.parse(Response ?? "{}") as ComponentResponse;
 
   // A stack goes on when its deployment is killed, so this very change may have been made meanwhile.
   const before = await stack.outputs();
-  const last = before.Key === key ? responseIn(before) : undefined;
+  const keyInEarlierReleases = digest(call?.changeId, call?.input);
+  const last = before.Key === key || before.Key === keyInEarlierReleases ? responseIn(before) : undefined;
   // Pulumi stores nothing of a delete that fails, so the next attempt is this same change, and must run.
   const hasFailed = last?.undeliverable ?? (call?.operation === "delete" && last?.failure);
   const made = call && !lifecycle.readOnly && last && !hasFailed;
@@ -85,7 +100,7 @@ export async function runInLambda(resource: LambdaResource, call?: LifecycleCall
 /** Pulumi will not know of a resource whose data cannot be delivered, so it must not stay. */
 async function undoCreate(resource: LambdaResource, create: LifecycleCall): Promise<void> {
   const call: LifecycleCall = { ...create, operation: "delete", changeId: digest(create.attemptId) };
-  const failure = await runInLambda(resource, call).then((done) => done.failure, messageOf);
+  const failure = await runInLambda(resource, call, call.changeId).then((done) => done.failure, messageOf);
   if (!failure) return;
   const name = `${resource.lifecycle.type} ${create.id ?? create.resourceId}`;
   resource.context.log.warn(`${name} was left behind. If it exists, delete it by hand. Its delete failed: ${failure}`);

@@ -14,7 +14,7 @@ import type { Context } from "../../lifecycle";
 import { textOf, type Template } from "../template";
 import { beginsOperation, failedDeletesIn, isLeftover, nameOf, reasonOf } from "./events";
 import { adviceOnDelete, StackFailure } from "./failure";
-import { StackMonitor, type OperationResult } from "./monitor";
+import { isBusy, StackMonitor, type OperationResult } from "./monitor";
 import { hasTags, newTags, refusesTags } from "./tags";
 
 /** A stack that was never made whole, or is half gone, can only be deleted. */
@@ -49,6 +49,11 @@ export class Stack {
   /** The outputs, once the stack is at rest. */
   async outputs(): Promise<StackOutputs> {
     return outputsOf(await this.monitor.atRest());
+  }
+
+  async outputsUnlessBusy(): Promise<StackOutputs | undefined> {
+    const stack = await this.monitor.describe();
+    return stack && isBusy(stack) ? undefined : outputsOf(stack);
   }
 
   /** Creates or updates the stack, with the default tags if it may, and returns its outputs. */

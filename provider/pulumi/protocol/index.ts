@@ -1,3 +1,4 @@
+export { AWS_SETTINGS, settingsText } from "./aws-settings";
 export {
   escapeKeys,
   FORMAT,
@@ -5,14 +6,15 @@ export {
   isLarge,
   parseIfText,
   secretsOf,
-  SIGNATURE_KEY,
   unescapeKeys,
   UNKNOWN,
   type DeclaredInputs,
+  type DeleteKeys,
   type DeploymentFacts,
   type Inputs,
   type Outcome,
   type Outputs,
 } from "./record";
+export { StayingJobs, type StayingJob } from "./staying-jobs";
 export { dynamicType, indirectStub, NONCE_STUB, pluginType, PROVIDER_STUB } from "./stub";
-export { childUrn, labelOf, parseUrn, urnPattern } from "./urn";
+export { childUrn, labelOf, parseUrn } from "./urn";

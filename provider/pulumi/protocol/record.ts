@@ -1,13 +1,12 @@
 // What the local host knows of a resource. `stored-state.ts` has the form in which Pulumi keeps it.
 import type { Target } from "../../aws/account";
 import type { LambdaSettings } from "../../lambda/stack";
-import { leavesOf, renameKeys, Secrets, valueAt, type JsonObject } from "../../primitives";
+import { leavesOf, renameKeys, Secrets, SIGNATURE_KEY, valueAt, type JsonObject } from "../../primitives";
 
-export const FORMAT = 2;
+export const FORMAT = 3;
 
-/** Pulumi's wire format. Its SDK has these too, but takes half a second to load. */
+/** Pulumi's text for a value that is not known yet. Its SDK has it too, but takes half a second to load. */
 export const UNKNOWN = "04da6b54-80e4-46f7-96ec-b56ff0331ba9";
-export const SIGNATURE_KEY = "4dabf18193072939515e22adb298388d";
 
 /** What a component says. */
 export interface DeclaredInputs {
@@ -18,8 +17,8 @@ export interface DeclaredInputs {
   /** The component's URN. */
   component: string;
   properties: JsonObject;
-  /** `settings` is `AccountSettings` as JSON text, and a secret. */
-  aws: { region?: string; settings?: string };
+  /** `settings` is `AccountSettings` as JSON text, and a secret. `secretTags`: its default tags were given as one. */
+  aws: { region?: string; settings?: string; secretTags?: boolean };
   /** Random, and stored before the first attempt, so that the next one can tell what a killed one has done. */
   nonce?: string;
   /** Present in Lambda mode. */
@@ -37,8 +36,10 @@ export interface DeploymentFacts {
   replaceOnChanges?: string[];
   deleteBeforeReplace?: boolean;
   preview: boolean;
-  /** The component is in the stack's state already. */
-  existed?: boolean;
+  /** What the nonce remembers of the job. The engine tells nothing of a job that it has deleted, or is told to replace. */
+  last?: Pick<Outputs, "revision" | "deleteKeys">;
+  /** Where the program lists the jobs that stay. */
+  stayingFile?: string;
   /** Present when the component waits for other resources. `changing`: this preview would change one of them. */
   upstream?: { changing: boolean };
   /** For the lifecycle. A `batch` is good for the first look only. */
@@ -53,8 +54,8 @@ export interface Inputs
   written?: JsonObject;
   /** The stored keys that this preview cannot know yet. */
   unknown?: ("target" | "resolved" | "result" | "secrets" | "physicalId")[];
-  /** In a preview: an update would leave the outputs as they are. */
-  keepsResult?: boolean;
+  /** In a preview: the update runs nothing, and so leaves the outputs as they are. */
+  runsNothing?: boolean;
   target?: Target;
   /** In place of a result, where only the function may read. */
   readAt?: number;
@@ -69,11 +70,19 @@ export interface Outcome {
   physicalId?: string;
 }
 
+/** What a job's delete would act on, as digests. */
+export interface DeleteKeys {
+  /** Its type, its physical id, and where that names one thing. */
+  id: string;
+  /** The request that the delete makes. Two match if one is the start of the other. Absent if there is no delete. */
+  request?: string;
+}
+
 export interface Outputs extends Inputs {
   /** Random, and new after each operation, so that going back to earlier properties is a new change. */
   revision?: string;
-  /** Present in a replacement: see `lineageOf`. */
-  lineage?: string;
+  /** Since format 3. */
+  deleteKeys?: DeleteKeys;
   /** Why the last operation failed after it had made the resource. */
   failure?: string;
 }

@@ -13,9 +13,3 @@ export function childUrn(parent: string, childType: string, suffix = ""): string
 export function labelOf(urn: string): string {
   return `${parseUrn(urn).stack}-${urn.split("::").at(-1) ?? ""}`;
 }
-
-/** A quoted pattern for `--target` and `--exclude` that takes in both a component and its child of the same name. */
-export function urnPattern(component: string, suffix = ""): string {
-  const { type, name } = parseUrn(component);
-  return `'**:${type.slice(type.lastIndexOf(":") + 1)}**::${name.replaceAll("'", "'\\''")}${suffix}'`;
-}

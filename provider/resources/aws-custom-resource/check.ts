@@ -1,4 +1,5 @@
 import type { Context } from "../../lifecycle";
+import { isAsset } from "../../primitives";
 import { callsOf, creatingCall, idSourceOf, waitOf, type AwsCall, type Properties, type Wait } from "./properties";
 import { requestOf } from "./request";
 import { isKept, isSecretPath, secretPathOf } from "./response";
@@ -14,6 +15,7 @@ export function check(properties: Properties, context: Context): void {
   const { inTemplate, cdk, secure } = properties;
   for (const call of callsOf(properties)) {
     const action = actionFor(call);
+    refuseAssets(call, call.name);
     requestOf(call, action.request);
     if (call.externalId && !call.assumedRoleArn) throw new Error(`${call.name}.externalId: needs an assumedRoleArn.`);
     const wait = waitOf(call);
@@ -24,6 +26,17 @@ export function check(properties: Properties, context: Context): void {
     if (cdk || call.name === creatingCall(properties)?.name) checkIdPath(call, action);
     if (context.mode === "lambda" && !inTemplate) refuseSecrets(call, action, secure);
   }
+}
+
+/** The SDK would be given Pulumi's description of an asset, and would send that in place of its contents. */
+function refuseAssets(value: unknown, path: string): void {
+  if (isAsset(value)) {
+    throw new Error(
+      `${path}: is an asset or an archive, which a call cannot send. Give its contents as text or bytes.`,
+    );
+  }
+  if (typeof value !== "object") return;
+  for (const [key, item] of Object.entries(value ?? {})) refuseAssets(item, `${path}.${key}`);
 }
 
 function checkWait(wait: Wait, { mode }: Context): void {

@@ -8,9 +8,10 @@ function callIn(operation: LifecycleCall["operation"], input: Properties, previo
 }
 
 export const preview: Preview<Properties> = {
-  action(...args) {
-    const call = callIn(...args);
-    if (!call) return undefined;
+  action(operation, input, previous = input) {
+    const call = callIn(operation, input, previous);
+    if (!call)
+      return operation === "update" && input.secure && !previous.secure ? "make its response a secret" : undefined;
     // A call that is not known yet has no fields.
     if (!call.service) return `make the call in ${call.name}`;
     return `call ${call.service} ${call.action}${call.waitFor?.action ? ` and wait on ${call.waitFor.action}` : ""}`;
@@ -19,5 +20,4 @@ export const preview: Preview<Properties> = {
     const { assumedRoleArn: role, region } = callIn(...args) ?? {};
     return { role, region };
   },
-  isNoOp: (properties, previous) => !updateCallOf(properties, previous) && !properties.secure === !previous.secure,
 };

@@ -12,7 +12,7 @@ const PHYSICAL_ID = "PHYSICAL:RESOURCEID:";
 export const requestOf = ({ name, parameters = {} }: AwsRequest, shape: Shape | undefined, id?: string): unknown =>
   conform(withId(parameters, id), shape, `${name}.parameters`);
 
-function withId(value: unknown, id: string | undefined): unknown {
+export function withId(value: unknown, id: string | undefined): unknown {
   if (Array.isArray(value)) return value.map((item) => withId(item, id));
   if (isObject(value)) return mapEntries(value, (key, item) => [key, withId(item, id)]);
   return value === PHYSICAL_ID ? id : value;

@@ -2,7 +2,8 @@ import { same } from "../../primitives";
 import { withEncodedBytes } from "./bytes";
 import { callOf, isLookup, type AwsCall, type Properties } from "./properties";
 
-const withoutWait = (call: Properties["onCreate"]) => call && withEncodedBytes({ ...call, waitFor: undefined });
+export const withoutWait = (call: Properties["onCreate"]): unknown =>
+  call && withEncodedBytes({ ...call, waitFor: undefined });
 
 /** Whether a call has changed in more than its wait. */
 export const hasChanged = (name: AwsCall["name"], properties: Properties, previous: Properties): boolean =>

@@ -3,6 +3,8 @@ import type { Task } from "@aws-sdk/client-ecs";
 /** The last part of the ARN of a task, a cluster or a task definition. */
 export const shortName = (arn: string): string => arn.slice(arn.lastIndexOf("/") + 1);
 
+export const familyOf = (taskDefinition: string): string => shortName(taskDefinition).replace(/:.*/, "");
+
 export const isSameTask = ({ taskArn = "" }: Task, arn: string): boolean => shortName(taskArn) === shortName(arn);
 
 export function consoleLink(taskArn: string, cluster: string, region: string): string {

@@ -1,7 +1,7 @@
 import type { Task } from "@aws-sdk/client-ecs";
 import type { Context, OperationContext } from "../../lifecycle";
-import { digest } from "../../primitives";
-import { hasEnded, isStopped, isStopping } from "./containers";
+import { digest, withAssetsAsHashes } from "../../primitives";
+import { hasEnded, hasStarted, isStopped, isStopping } from "./containers";
 import { describeDefinition } from "./definition";
 import { dependenciesOf, failedDependencyOf } from "./dependencies";
 import { runOf, type Properties } from "./properties";
@@ -11,22 +11,40 @@ import { isFailing, verdictOf, type ContainerRoles } from "./verdict";
 /** ECS forgets a client token this long after its task has stopped. */
 const TOKEN_LIFE_MS = 3_600_000;
 
+/** How the `startedBy` of all our tasks begins. */
+export const STARTED_BY = "custom-resources/";
+
 /** Ever longer beginnings of a task's `startedBy`. A later release reads them off the tasks of an earlier one. */
 export interface StartedByPrefixes {
-  resource: string;
   /** The same until a deployment of the resource succeeds, whatever its inputs. */
   change: string;
-  inputs: string;
+  /** This release's, and then that of earlier ones, in which an asset counted with its path. */
+  inputs: [string, string];
   /** One `pulumi up`. */
   attempt: string;
 }
 
+const resourcePrefixOf = ({ resourceId }: OperationContext) => `${STARTED_BY}${digest(resourceId)}/`;
+
+/** `startedBy` has no room for another part, so a component's id takes the first half of the attempt's. */
+const markOf = (componentId: string) => digest(componentId).slice(0, 10);
+
 export function prefixesOf(properties: Properties, container: string, context: OperationContext): StartedByPrefixes {
-  const resource = `custom-resources/${digest(context.resourceId)}/`;
-  const change = `${resource}${digest(context.changeId)}/`;
+  const change = `${resourcePrefixOf(context)}${digest(context.changeId)}/`;
   // Salted, since the inputs may hold a secret.
-  const inputs = `${change}${digest(context.changeId, runOf(properties, container))}/`;
-  return { resource, change, inputs, attempt: `${inputs}${digest(context.attemptId)}/` };
+  const prefixOf = (inputs: unknown) => `${change}${digest(context.changeId, inputs)}/`;
+  const run = runOf(properties, container);
+  const inputs = prefixOf(withAssetsAsHashes(run));
+  const [mark = ""] = context.componentIds?.map(markOf) ?? [];
+  const attempt = `${inputs}${mark}${digest(context.attemptId).slice(mark.length)}/`;
+  return { change, inputs: [inputs, prefixOf(run)], attempt };
+}
+
+/** Whether a task was started for this resource, or for another that its component has had. */
+export function isOfResource({ startedBy = "" }: Task, context: OperationContext): boolean {
+  const attempt = startedBy.split("/")[4] ?? "";
+  const { componentIds = [] } = context;
+  return startedBy.startsWith(resourcePrefixOf(context)) || componentIds.some((id) => attempt.startsWith(markOf(id)));
 }
 
 /** Where other containers have overrides too, `startedBy` ends in this, to tell a later run which one counts. */
@@ -64,10 +82,14 @@ export function earlierTaskOf(
   now: number,
 ): EarlierTask | undefined {
   const has = (prefix: string, task: Task) => task.startedBy?.startsWith(prefix) ?? false;
+  // What another change has run since, such as an `onDelete`, may have undone a task's work.
+  const isOutdated = ({ createdAt = new Date(now) }: Task) =>
+    tasks.some((it) => !has(prefixes.change, it) && hasStarted(it, roles.container) && (it.createdAt ?? 0) > createdAt);
   const own = tasks.find((task) => {
     if (verdictOf(task, roles)?.kind === "retry") return false;
+    if (has(prefixes.attempt, task)) return true;
     // A failure stands only for the attempt that it belongs to: a new `up` asks for another run.
-    return has(isFailing(task, roles) ? prefixes.attempt : prefixes.inputs, task);
+    return prefixes.inputs.some((prefix) => has(prefix, task)) && !isFailing(task, roles) && !isOutdated(task);
   });
   const other = tasks.find((task) => task !== own && isStillRunning(task));
   if (other) return { kind: "running", arn: other.taskArn ?? "" };

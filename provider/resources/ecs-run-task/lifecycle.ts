@@ -1,5 +1,5 @@
 import { defineLifecycle, type OperationContext } from "../../lifecycle";
-import { shortName } from "./arns";
+import { familyOf } from "./arns";
 import { check, MAX_LAMBDA_TIMEOUT_SECONDS, warnOfRestarts } from "./check";
 import { definitionOf } from "./definition";
 import { permissionsOf } from "./permissions";
@@ -20,7 +20,7 @@ async function begin(
   checkOverrides(properties, definition.container);
   // `check` has warned of it, except before a delete, or where only the function may read the definition.
   if (deleting || context.mode === "lambda") warnOfRestarts(definition, context.log);
-  const families = [...new Set([definition.family, shortName(previous.taskDefinition).replace(/:.*/, "")])];
+  const families = [...new Set([definition.family, familyOf(previous.taskDefinition)])];
   const run = { definition, families, deleting, beganAt: context.clock.now(), slot: 0, retries: 0 };
   return startOrWatch(properties, run, context);
 }

@@ -1,10 +1,9 @@
 import type { Preview } from "../../lifecycle";
 import { shortName } from "./arns";
 import type { Properties } from "./properties";
-import { isSameRun } from "./same-run";
 
 /** As a shell would take it. */
-const quoted = (word: string) => (/^[\w@%+=:,./-]+$/.test(word) ? word : JSON.stringify(word));
+const quoted = (word: string) => (/^([\w@%+=:,./-]+|\[secret\])$/.test(word) ? word : JSON.stringify(word));
 
 export const preview: Preview<Properties> = {
   action(operation, { cluster, taskDefinition, command, onDelete }) {
@@ -13,5 +12,4 @@ export const preview: Preview<Properties> = {
     const what = words.length ? `\`${words.map(quoted).join(" ")}\`` : shortName(taskDefinition);
     return `run ${what} in ${shortName(cluster)}`;
   },
-  isNoOp: isSameRun,
 };

@@ -108,19 +108,20 @@ export const schema = v.pipe(
 
 export type Properties = v.InferOutput<typeof schema>;
 
+/** The properties whose change never runs the task. */
+export const NOT_IN_RUN = [
+  "tags",
+  "enableECSManagedTags",
+  "wait",
+  "timeoutSeconds",
+  "logs",
+  "onDelete",
+  "runOnRollback",
+];
+
 /** What runs the task again when it changes. Another way to write the same thing, such as an ARN, is no change. */
 export function runOf(properties: Properties, containerName = properties.containerName): object {
-  const {
-    tags,
-    enableECSManagedTags,
-    wait,
-    timeoutSeconds,
-    logs,
-    onDelete,
-    runOnRollback,
-    networkConfiguration: network,
-    ...rest
-  } = properties;
+  const { networkConfiguration: network, ...rest } = properties;
   const run = {
     ...rest,
     ...network,
@@ -134,5 +135,5 @@ export function runOf(properties: Properties, containerName = properties.contain
     propagateTags: rest.propagateTags === "TASK_DEFINITION",
   };
   const isSet = (value: unknown) => (Array.isArray(value) ? value.length > 0 : Boolean(value));
-  return Object.fromEntries(Object.entries(run).filter(([, value]) => isSet(value)));
+  return Object.fromEntries(Object.entries(run).filter(([key, value]) => isSet(value) && !NOT_IN_RUN.includes(key)));
 }

@@ -6,8 +6,6 @@ import { runOf, type Properties } from "./properties";
 /** Whether a change of properties runs nothing. */
 export async function isSameRun(properties: Properties, previous: Properties, context: Context): Promise<boolean> {
   if (!same(runOf(properties, ""), runOf(previous, ""))) return false;
-  // `runOf` makes a boolean of it, and so would take a preview's unknown for "NONE".
-  if ((properties.propagateTags ?? "NONE") !== (previous.propagateTags ?? "NONE")) return false;
   if (properties.containerName === previous.containerName) return true;
   // Naming the container that counted anyway is no change.
   const counted = async (each: Properties) => each.containerName ?? (await definitionOf(each, context)).container;

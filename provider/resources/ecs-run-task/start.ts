@@ -10,9 +10,11 @@ import { isSameTask } from "./arns";
 import {
   containerSuffixOf,
   earlierTaskOf,
+  isOfResource,
   isStillRunning,
   isStuck,
   prefixesOf,
+  STARTED_BY,
   type EarlierTask,
 } from "./earlier-runs";
 import { placeTask, type Refusal } from "./placement";
@@ -44,7 +46,8 @@ export async function start(properties: Properties, run: Run, context: Operation
   const prefixes = prefixesOf(properties, definition.container, context);
   const suffix = containerOverrides?.length ? containerSuffixOf(definition.container) : "";
   const request = { ...requestOf(properties, definition), startedBy: `${prefixes.attempt}${run.retries}${suffix}` };
-  const known = await findTasks(context, cluster, run.families, prefixes.resource);
+  const ours = await findTasks(context, cluster, run.families, STARTED_BY);
+  const known = ours.filter((task) => isOfResource(task, context));
   const warnOnce = (message: string) => {
     if (run.warnedOf !== message) context.log.warn(message);
     run.warnedOf = message;

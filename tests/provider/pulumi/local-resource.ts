@@ -47,6 +47,8 @@ export class LocalResource<Data = JsonObject> {
   /** Replaced, and still to be deleted. */
   private condemned: NonNullable<LocalResource["state"]>[] = [];
   private nonce = randomUUID();
+  /** What the nonce remembers of the job. */
+  private last: DeploymentFacts["last"];
 
   constructor(
     private readonly lifecycle: DeclaredInputs["lifecycle"],
@@ -96,6 +98,7 @@ export class LocalResource<Data = JsonObject> {
       this.state = { id, inputs, outputs: outs };
       if (old) this.condemned.push(old);
     }
+    this.last = { revision: this.record.revision, deleteKeys: this.record.deleteKeys };
     for (const { id, outputs } of once.failsElsewhere ? [] : this.condemned.splice(0)) {
       await provider.delete(id, received(outputs));
     }
@@ -108,10 +111,19 @@ export class LocalResource<Data = JsonObject> {
     this.state = id ? { ...old, outputs: props } : undefined;
   }
 
-  async destroy(once: DeploymentOptions = {}): Promise<void> {
-    if (this.state) await this.provider(once).delete(this.state.id, received(this.state.outputs));
-    this.state = undefined;
-    this.nonce = randomUUID();
+  /** `keepsNonce` is a `destroy` that is interrupted after the job has gone. */
+  async destroy(once: DeploymentOptions & { keepsNonce?: boolean } = {}): Promise<void> {
+    const provider = this.provider(once);
+    for (const { id, outputs } of [...this.condemned, ...(this.state ? [this.state] : [])]) {
+      await provider.delete(id, received(outputs));
+    }
+    [this.state, this.condemned] = [undefined, []];
+    if (!once.keepsNonce) this.replaceNonce();
+  }
+
+  /** As `--replace` of the component does. */
+  replaceNonce(): void {
+    [this.nonce, this.last] = [randomUUID(), undefined];
   }
 
   private provider(once: DeploymentOptions): Provider {
@@ -138,7 +150,7 @@ export class LocalResource<Data = JsonObject> {
         settings: JSON.stringify({ accessKey: "test", secretKey: "test", ...account }),
       },
       nonce: this.nonce,
-      facts: { preview: false, secretProperties, ...facts },
+      facts: { preview: false, secretProperties, last: this.last, ...facts },
       ...{ properties, lambda },
     };
     const check = async (olds?: JsonObject) => {

@@ -59,6 +59,7 @@ describe("the preview of a read", () => {
 describe("the preview of a task", () => {
   const RUN = "run `migrate` in shop (000000000000, eu-west-1)";
   const DROP = "run `drop` in shop (000000000000, eu-west-1)";
+  const SKIPPED = "Deleting the old one will run nothing, since the new one needs what that would remove.";
   const first = { environment: { RELEASE: "1" }, onDelete: { command: ["drop"] } };
   const saidOf = ({ resource }: World, args: object, once?: DeploymentOptions) =>
     said(resource, { ...ARGS, ...first, ...args }, once);
@@ -81,7 +82,27 @@ describe("the preview of a task", () => {
     [
       { tags: { team: "shop" } },
       { facts: { replaceOnChanges: ["tags"] } },
-      [`will ${RUN}, because tags changed`, `Afterwards, deleting the old one will ${DROP}`],
+      [`will ${RUN}, because tags.team changed`, SKIPPED],
+    ],
+    [
+      { onDelete: { command: ["drop", "other"] } },
+      { facts: { replaceOnChanges: ["onDelete"] } },
+      [
+        `will ${RUN}, because onDelete.command changed`,
+        `Afterwards, deleting the old one will ${DROP}, unless a resource that stays needs the same`,
+      ],
+    ],
+    [
+      { triggers: [1] },
+      { facts: { replaceOnChanges: ["triggers"], deleteBeforeReplace: true } },
+      [`will ${RUN}, because triggers changed`, `Before that, deleting the old one will ${DROP}`],
+    ],
+    [{ onDelete: undefined }, {}, ["will not run: only onDelete changed"]],
+    [{ containerName: "app" }, {}, ["will not run: only containerName changed"]],
+    [
+      { tags: { team: "shop" } },
+      { facts: { upstream: { changing: true } } },
+      [`may ${RUN}, because taskDefinition is not known yet`],
     ],
   ];
   for (const [args, once, expected] of cases) {

@@ -9,7 +9,7 @@ describe("the local host", () => {
   let resource: LocalResource;
   const printed = (level: string) =>
     resource.lines.flatMap((line) => (line.startsWith(level) ? [line.replace(/^\w+: /, "")] : []));
-  const operations = () => printed("info");
+  const operations = () => printed("info").filter((line) => /^(create|update|delete) /.test(line));
 
   beforeEach(() => {
     aws = new LocalAws();
@@ -36,6 +36,10 @@ describe("the local host", () => {
     await resource.up({ name: "A" });
     await resource.up({ name: "A" }, { replace: true });
     assert.deepEqual(operations().slice(1), ["create A in eu-west-1", "create A in eu-west-1"]);
+    assert.equal(
+      printed("info").filter((line) => /^Skipped the delete: "it" .* same physical id/.test(line)).length,
+      2,
+    );
   });
 
   it("remembers that when the clean-up comes only in the next deployment", async () => {
@@ -95,7 +99,7 @@ describe("the local host", () => {
   it("remembers a resource whose create failed after it was made, for the next update and for the delete", async () => {
     await assert.rejects(resource.up({ name: "a", result: { id: "made", failure: "not ready" } }), /not ready/);
     await resource.preview({ name: "a", result: { id: "made", failure: "not ready" } });
-    assert.match(operations().at(-1)!, /will finish what failed/);
+    assert.ok(printed("info").includes("will finish what failed in the last deployment"));
     await resource.destroy();
     assert.equal(operations().at(-1), "delete made in eu-west-1");
   });
@@ -119,6 +123,17 @@ describe("the local host", () => {
     Object.assign(resource.state!.outputs.__record!, { format: 99 });
     await assert.rejects(resource.up({ name: "a" }), /newer release.*Upgrade/);
     await assert.rejects(resource.destroy(), /newer release.*Upgrade/);
+  });
+
+  it("gives a job's format where each earlier release looks for it, so that both refuse it", async () => {
+    await resource.up({ name: "a" });
+    const { format, __record } = resource.state!.outputs as { format: number; __record: { format: number } };
+    assert.deepEqual([format, __record.format], [3, 3]);
+  });
+
+  it("keeps the delete keys that deployed stacks hold", async () => {
+    await resource.up({ name: "a" });
+    assert.deepEqual(resource.record.deleteKeys, { id: "6b18e80e9f6326878f8e", request: "e8d35299e4f05b3d3ea9" });
   });
 
   it("keeps the stubs and the digest that deployed stacks depend on", () => {

@@ -116,14 +116,14 @@ describe("ECSRunTask on the real engine", function () {
       assert.doesNotMatch(diagnostics, /chatter/);
     });
 
-    it("says why --replace of the run alone does not run it again, and takes it for a delete", async () => {
-      assert.match(await project.up("--replace", RUN), /Not run again: .* To force a run, change triggers/);
-      assert.deepEqual(commands(), ["migrate", "migrate", "drop"]);
+    it("runs once for --replace of the job alone, and says that it skips onDelete", async () => {
+      assert.match(await project.up("--replace", RUN), /Skipped the delete: "migrate" stays .* the same onDelete/);
+      assert.deepEqual(commands(), ["migrate", "migrate", "migrate"]);
     });
 
-    it("runs once for --replace of the component, and then onDelete", async () => {
+    it("runs once for --replace of the component, and no onDelete", async () => {
       await project.up("--replace", "urn:pulumi:dev::test::custom-resources:index:ECSRunTask::migrate");
-      assert.deepEqual(commands().slice(3), ["migrate", "drop"]);
+      assert.deepEqual(commands().slice(3), ["migrate"]);
     });
 
     it("runs nothing for a rename with an alias", async () => {
@@ -133,10 +133,11 @@ describe("ECSRunTask on the real engine", function () {
       assert.deepEqual(commands(), before);
     });
 
-    it("takes a rename without one for a new resource and a delete, and has never shown or stored the secret", async () => {
+    it("takes a rename without one for a new resource, runs onDelete only at the end, and has never shown or stored the secret", async () => {
       const { length } = commands();
       Object.assign(project.env, { NAME: "database", ALIAS: undefined });
-      assert.match(await project.up(), /Started arn:\S+ for onDelete/);
+      assert.match(await project.up(), /Skipped the delete: "database" stays/);
+      assert.match(await project.destroy(), /Started arn:\S+ for onDelete/);
       assert.deepEqual(commands().slice(length), ["migrate", "drop"]);
       assert.ok(!(project.stateText() + project.transcript).includes(TOKEN));
     });

@@ -130,6 +130,34 @@ describe("a provider that is not in a component's options, on the engine", funct
   );
 });
 
+describe("a transform that has nothing to do with providers, on the engine", function () {
+  this.timeout(900_000);
+  const TRANSFORMS = `
+    const audit = ({ type, name, props }) => {
+      if (type.startsWith("aws:") && !props.tags?.team) (exports.untagged.push(name), console.log("Untagged", name), pulumi.log.error("Untagged " + name));
+    };
+    const addVariable = ({ type, props, opts }) => {
+      if (type !== "aws:ecs/taskDefinition:TaskDefinition") return undefined;
+      const edit = (text) => JSON.parse(text).find((it) => it.name === "web").environment;
+      return { props: { ...props, containerDefinitions: pulumi.all([props.containerDefinitions, late.arn]).apply(([text]) => edit(text)) }, opts };
+    };
+    exports.untagged = [];
+    const late = new aws.ssm.Parameter("late", { name: "late", type: "String", value: "x" });
+    task("migrate", { parent: app("app", { transformations: [audit, addVariable], transforms: [audit, addVariable] }) });`;
+
+  it(
+    "is not asked in a program without a provider, and has no effect when it is asked in one with",
+    story(async ({ aws, project, program }) => {
+      addClusters(aws);
+      program(PRELUDE + TRANSFORMS);
+      await project.up();
+      assert.deepEqual(await project.outputs(), { untagged: [] });
+      program(`${PRELUDE} providerOf("${ONE}"); ${TRANSFORMS}`);
+      assert.doesNotMatch(await project.up(), /Untagged|TypeError/);
+    }),
+  );
+});
+
 describe("a provider's options and tags, on the engine", function () {
   this.timeout(900_000);
 

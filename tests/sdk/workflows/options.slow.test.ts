@@ -117,16 +117,20 @@ describe("a stack with static keys", function () {
     story.give({ first: undefined, direct: true });
   });
 
-  it("is refreshed and destroyed after a rotation, by following the advice", async () => {
+  it("is refreshed after a rotation by following the advice, and destroyed with the keys in its config", async () => {
     const { aws, project } = story;
-    aws.sts.addKey("second", { account: aws.account });
-    aws.sts.expireKey("test");
-    await project.config({ "aws:accessKey": "second" });
-    for (const command of ["refresh", "destroy"]) {
-      const advice = await project.fails(command, "--yes", "--skip-preview");
-      await project.up("--refresh=false", ...flagsIn(advice, "target"));
-      await project.succeeds(command, "--yes", "--skip-preview");
-    }
+    const rotate = (from: string, to: string) => {
+      aws.sts.addKey(to, { account: aws.account });
+      aws.sts.expireKey(from);
+      return project.config({ "aws:accessKey": to });
+    };
+    await rotate("test", "second");
+    // A read stores no account, so nothing says that the new keys are for the same.
+    const advice = await project.fails("refresh", "--yes", "--skip-preview");
+    await project.up("--refresh=false", ...flagsIn(advice, "target"));
+    await project.refresh();
+    await rotate("second", "third");
+    await project.destroy();
     assert.deepEqual(story.ran(), ["drop"]);
   });
 });

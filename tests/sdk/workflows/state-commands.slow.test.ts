@@ -35,17 +35,14 @@ for (const mode of ["local", "lambda"] as const) {
 
     it("replaces the task at replacementTrigger and replaceWith, and leaves a held read held", async () => {
       story.push("1.5.0");
-      assert.deepEqual(await up({ options: { replacementTrigger: 2 } }), ["migrate", "drop"]);
-      assert.deepEqual(await up({ options: { replacementTrigger: 2, replaceWith: true }, database: 2 }), [
-        "migrate",
-        "drop",
-      ]);
+      assert.deepEqual(await up({ options: { replacementTrigger: 2 } }), ["migrate"]);
+      assert.deepEqual(await up({ options: { replacementTrigger: 2, replaceWith: true }, database: 2 }), ["migrate"]);
       assert.deepEqual(await story.project.outputs(), { tag: "1.4.2" });
     });
 
     it("replaces it after state taint", async () => {
       await state("taint", MIGRATE, IMAGES);
-      assert.deepEqual(await up(), ["migrate", "drop"]);
+      assert.deepEqual(await up(), ["migrate"]);
     });
 
     it("changes nothing after an export, an import and a repair", async () => {

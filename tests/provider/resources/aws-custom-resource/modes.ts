@@ -8,7 +8,7 @@ import type { LifecycleCall } from "../../../../provider/lifecycle/call";
 import type { JsonObject } from "../../../../provider/primitives/json";
 import type { ResponseData } from "../../../../provider/resources/aws-custom-resource/data";
 import { awsCustomResource } from "../../../../provider/resources/aws-custom-resource/lifecycle";
-import { encodeValues } from "../../../../sdk/core/encode-values";
+import { encodeValues } from "../../../../sdk/components/encode-values";
 import { VirtualClock } from "../../../local-aws";
 import { LocalResource } from "../../pulumi/local-resource";
 import { ScriptedAws } from "./scripted-aws";

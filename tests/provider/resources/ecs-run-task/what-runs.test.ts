@@ -94,14 +94,11 @@ describe("ECSRunTask runs once", () => {
     assert.equal(world.runs.length, 3);
   });
 
-  rule("for --replace, or says why not and how to force it", async (world) => {
+  rule("for each --replace", async (world) => {
     await world.up();
     await world.up({}, { replace: true });
-    assert.equal(world.runs.length, 1);
-    assert.match(world.lines.join("\n"), /Not run again: .* To force a run, change triggers/);
-    await world.clock.sleep(62 * MINUTE);
     await world.up({}, { replace: true });
-    assert.equal(world.runs.length, 2);
+    assert.equal(world.runs.length, 3);
   });
 });
 

@@ -1,0 +1,36 @@
+import type { Context, DeleteContext } from "./context";
+import type { AnyLifecycle } from "./lifecycle";
+import type { Preview } from "./preview";
+
+/** An account and a region. */
+interface Place {
+  account: string;
+  region: string;
+}
+
+/**
+ * Tells the local host which changes make a built-in run, and what its delete acts on. Without these, every change is
+ * an update, and a delete acts on the physical id.
+ */
+export interface Keys<Properties = never, Data = never> {
+  /** The properties whose change never makes a run. */
+  notInRun?: readonly string[];
+  /** The other properties, in a form that is the same for all ways of writing them. */
+  runKey?(properties: Properties, context: Context): unknown;
+  /**
+   * What the delete acts on, or undefined if there is none. Two keys match if one is the start of the other, so a part
+   * that is not certain goes last, or is left out.
+   */
+  deleteKey?(properties: Properties, resource: Place & { id: string }): unknown[] | undefined;
+  /** Where the physical id names one thing, if that is not the component's account and region. */
+  scopeOfId?(properties: Properties, place: Place): unknown;
+  /** Whether AWS shows that the delete is running or has succeeded, although Pulumi has not stored that. */
+  wasDeleted?(properties: Properties, context: DeleteContext, data: Partial<Data>): Promise<boolean>;
+}
+
+/** What the local host loads for a type. */
+export interface LoadedLifecycle {
+  lifecycle: AnyLifecycle;
+  preview: Preview;
+  keys?: Keys;
+}

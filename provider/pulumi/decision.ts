@@ -1,0 +1,115 @@
+// The one decision on a change. The diff, the preview's sentence, the outputs in a preview and the update all follow it.
+import { identityOf, validate } from "../lifecycle";
+import { same, valueAt, withAssetsAsHashes } from "../primitives";
+import { changedPaths, overlaps, patternsIn, withOldValue, type Path } from "./property-paths";
+import { hasUnknown, UNKNOWN, type Inputs, type Outputs } from "./protocol";
+import type { Scope } from "./scope";
+
+export interface Decision {
+  /** What the lifecycle is asked to do. With neither, only the record changes. */
+  operation?: "create" | "update";
+  /** Why Pulumi must replace the resource. */
+  replaces: string[];
+  /** Whether anything that is stored changes. */
+  changes: boolean;
+  /** Why the operation is certain. Without this, a preview cannot know yet. */
+  cause?: "replaced" | "changed" | "failed" | "deleted";
+  /** The properties that bear on the operation and have changed, or may have. */
+  changed: Path[];
+  unknown: Path[];
+}
+
+/** What the records do not say. */
+export interface Circumstances {
+  replaceOnChanges?: string[];
+  /** An interrupted deployment has run the delete. */
+  wasDeleted?: boolean | "unknown";
+}
+
+const differs = (olds: Outputs, news: Inputs, keys: (keyof Inputs)[]) =>
+  keys.some((key) => !same(withAssetsAsHashes(olds[key]), withAssetsAsHashes(news[key])));
+
+export const isUnknown = ({ unknown }: Inputs, key: "target" | "resolved"): boolean => unknown?.includes(key) ?? false;
+
+/** A preview that cannot know the account yet takes it for the same. */
+export const hasMoved = (olds: Outputs, news: Inputs): boolean =>
+  Boolean(olds.target && news.target) && differs(olds, news, ["target"]);
+
+/** What makes a run. Undefined for properties that are not valid. */
+export async function runKeyOf({ lifecycle, keys, context }: Scope, input: unknown): Promise<unknown> {
+  if (!keys.runKey) return withAssetsAsHashes(input);
+  const { properties } = await validate(lifecycle, withAssetsAsHashes(input));
+  return properties && (await keys.runKey(properties as never, await context()));
+}
+
+export async function decide(scope: Scope, olds: Outputs, news: Inputs, given: Circumstances = {}): Promise<Decision> {
+  const decision = scope.lifecycle.readOnly ? decideRead(olds, news) : await decideJob(scope, olds, news, given);
+  // New credentials must be stored too, since a delete sees nothing else.
+  const stored = ["__provider", "lifecycle", "properties", "secretProperties", "aws", "lambda", "target"] as const;
+  // The first release takes a job of format 2 for another resource, and would replace it.
+  const isOutdated = olds.format === 2 && news.format > 2 && olds.revision !== undefined;
+  const changes = Boolean(decision.operation ?? news.unknown) || differs(olds, news, [...stored, "timeouts"]);
+  return { ...decision, changes: changes || isOutdated };
+}
+
+function decideRead(olds: Outputs, news: Inputs): Omit<Decision, "changes"> {
+  const keys = ["properties", "readAt", ...(news.data ? (["data", "secrets"] as const) : [])] as const;
+  const isStale = olds.failure !== undefined || hasMoved(olds, news) || differs(olds, news, [...keys]);
+  return { operation: isStale && !news.held ? "create" : undefined, replaces: [], changed: [], unknown: [] };
+}
+
+async function decideJob(scope: Scope, olds: Outputs, news: Inputs, given: Circumstances) {
+  const { lifecycle, keys } = scope;
+  const { replaceOnChanges = [], wasDeleted = false } = given;
+  // A pin that has not been looked up must not pass for a change.
+  const before = withAssetsAsHashes(isUnknown(news, "resolved") ? (olds.written ?? olds.properties) : olds.properties);
+  const after = withAssetsAsHashes(news.properties);
+  const paths = changedPaths(before, after);
+  const isOpen = (path: Path) => hasUnknown(valueAt(after, path));
+  // What is certain follows from the properties as they would be if nothing that is not known yet had changed.
+  const known = paths.filter(isOpen).reduce((now, path) => withOldValue(now, before, path), after);
+
+  const patterns = patternsIn(replaceOnChanges, news);
+  const isListed = (path: Path) => patterns.some((pattern) => overlaps(pattern, path));
+  const isAnother = (properties: unknown) => {
+    try {
+      return !same(identityOf(lifecycle, before), identityOf(lifecycle, properties));
+    } catch (error) {
+      if (hasUnknown(properties)) return true;
+      throw error;
+    }
+  };
+  // Before it deletes a dependency first, the engine asks with all the properties unknown, and without `check`.
+  const isDependencyProbe = after === UNKNOWN && news.target !== undefined && lifecycle.update !== undefined;
+  const moved = hasMoved(olds, news);
+  const reasons = {
+    properties: !isDependencyProbe && isAnother(after),
+    target: moved && lifecycle.onMove !== "create",
+    nonce: olds.nonce !== news.nonce,
+    replaceOnChanges: paths.some(isListed),
+    failure: olds.failure !== undefined && !lifecycle.update,
+  };
+  const replaces = Object.entries(reasons).flatMap(([reason, applies]) => (applies ? [reason] : []));
+
+  const isInRun = ([key = ""]: Path) => !keys.notInRun?.includes(key);
+  const changed = paths.filter((path) => !isOpen(path) && (isInRun(path) || replaces.length > 0));
+  const unknown = paths.filter((path) => isOpen(path) && (isInRun(path) || replaces.length > 0));
+  const runChanged = async () => {
+    if (!changed.some(isInRun) || (hasUnknown(news.aws) && keys.runKey)) return false;
+    const [old, now] = await Promise.all([before, known].map((it) => runKeyOf(scope, it)));
+    // With an old value in place of one that is not known yet, the properties may not be valid.
+    return now === undefined ? !unknown.length : !same(old, now);
+  };
+  const causes = {
+    replaced: reasons.nonce,
+    deleted: wasDeleted === true,
+    changed: moved || changed.some(isListed) || isAnother(known) || (await runChanged()),
+    failed: olds.failure !== undefined,
+  };
+  const cause = (Object.keys(causes) as (keyof typeof causes)[]).find((it) => causes[it]);
+
+  const creates = replaces.length > 0 || moved || wasDeleted !== false || isUnknown(news, "target");
+  const updates = cause !== undefined || unknown.length > 0 || isUnknown(news, "resolved");
+  const operation: Decision["operation"] = creates ? "create" : updates ? "update" : undefined;
+  return { operation, replaces, cause, changed, unknown };
+}

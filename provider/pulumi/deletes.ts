@@ -1,0 +1,90 @@
+// A delete never undoes what is still in the stack. This compares what a delete would act on with what stays.
+import { parse, validate } from "../lifecycle";
+import { digest, withAssetsAsHashes } from "../primitives";
+import { parseUrn, type DeleteKeys, type Inputs, type Outputs, type StayingJobs } from "./protocol";
+import type { Scope } from "./scope";
+
+export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
+  return lifecycle.delete !== undefined && lifecycle.deletes?.(await parse(lifecycle, properties)) !== false;
+}
+
+/** Later releases compare theirs with those in state, so what goes into them must never change. */
+export async function deleteKeysOf({ lifecycle, keys }: Scope, record: Outputs): Promise<DeleteKeys> {
+  const { target = { account: "", region: "" }, physicalId = "" } = record;
+  const keyOf = (part: unknown) => digest(lifecycle.type, part);
+  if (!keys.deleteKey) {
+    return {
+      id: keyOf([target, physicalId]),
+      request: keyOf([target, physicalId, withAssetsAsHashes(record.properties)]),
+    };
+  }
+  const { properties } = await validate(lifecycle, record.properties);
+  if (!properties) return { id: keyOf([target, physicalId]) };
+  return {
+    id: keyOf([keys.scopeOfId?.(properties as never, target) ?? target, physicalId]),
+    request: keys
+      .deleteKey(properties as never, { ...target, id: physicalId })
+      ?.map(keyOf)
+      .join(""),
+  };
+}
+
+export const isSameRequest = ({ request: a }: DeleteKeys, { request: b }: DeleteKeys): boolean =>
+  a !== undefined && b !== undefined && (a.startsWith(b) || b.startsWith(a));
+
+/** Decides which of one deployment's deletes run. */
+export class Deletes {
+  /** Those that have begun, by their requests. */
+  private readonly begun = new Map<string | undefined, Promise<void>>();
+
+  constructor(private readonly staying: StayingJobs) {}
+
+  /** Lists a job as one that stays, and returns it with its keys. */
+  async keep(scope: Scope, job: Outputs): Promise<Outputs> {
+    if (!job.nonce) return job;
+    const deleteKeys = await deleteKeysOf(scope, job);
+    this.staying.add({
+      type: job.lifecycle.type,
+      name: parseUrn(job.component).name,
+      revision: job.revision,
+      deleteKeys,
+    });
+    return { ...job, deleteKeys };
+  }
+
+  /** Runs a delete unless a job that stays needs what it acts on. Where that cannot be known, the resource stays. */
+  async unlessNeeded(scope: Scope, olds: Outputs, remove: () => Promise<void>): Promise<void> {
+    const keys = await deleteKeysOf(scope, olds);
+    const all = this.staying.all();
+    // Only `destroy --run-program` deletes a job that the program has registered, and then nothing stays.
+    const listed = all.some((it) => it !== "failure" && it.revision === olds.revision) ? [] : all;
+    const jobs = listed.filter((it) => it !== "failure").filter(({ type }) => type === olds.lifecycle.type);
+
+    const twin = jobs.find(({ deleteKeys }) => deleteKeys && isSameRequest(deleteKeys, keys));
+    const other = twin ?? jobs.find(({ deleteKeys }) => deleteKeys?.id === keys.id);
+    if (other) {
+      const what = twin && scope.keys.deleteKey ? "onDelete" : "physical id";
+      const advice = twin ? "" : " If the two are different things, remove this one by hand.";
+      scope.log.info(`Skipped the delete: "${other.name}" stays in the stack, and has the same ${what}.${advice}`);
+      return;
+    }
+    if (listed.includes("failure")) {
+      throw new Error(
+        "Not deleted: something failed earlier in this deployment, so it is not known whether the stack still needs " +
+          "what this would remove. The next `pulumi up` that succeeds decides that.",
+      );
+    }
+    const unchecked = jobs.find(({ revision }) => !jobs.some((it) => it.revision === revision && it.deleteKeys));
+    if (unchecked) {
+      throw new Error(
+        `Not deleted: "${unchecked.name}" may still need what this would remove. An earlier release deployed it, and ` +
+          "this deployment leaves it out. Run `pulumi up` without --target and --exclude.",
+      );
+    }
+
+    const first = this.begun.get(keys.request);
+    if (!first) this.begun.set(keys.request, remove());
+    await this.begun.get(keys.request);
+    if (first) scope.log.info("Skipped the delete: this deployment has just made the same for another resource.");
+  }
+}

@@ -1,0 +1,76 @@
+import { messageOf } from "../aws";
+import type { Account } from "../aws/account";
+import { createContext, createLogger, type Context, type LoadedLifecycle, type Logger } from "../lifecycle";
+import type { Clock, Secrets } from "../primitives";
+import type { Accounts } from "./accounts";
+import type { Print } from "./engine-log";
+import { loadLifecycle } from "./load-lifecycle";
+import { childUrn, FORMAT, secretsOf, type DeclaredInputs, type Inputs } from "./protocol";
+
+/** What all methods of one provider share. */
+export interface Deployment {
+  clock: Clock;
+  print: Print;
+  accounts: Accounts;
+  /** The type token of the child that runs a lifecycle. */
+  childType: (lifecycleType: string) => string;
+}
+
+/** What one method has to work with for one resource. */
+export interface Scope extends Required<LoadedLifecycle> {
+  accounts: Accounts;
+  secrets: Secrets;
+  /** For the host's own lines. */
+  log: Logger;
+  /** The URN of the component's job, or of another of its children. */
+  urn: (child?: "Nonce" | "Stack") => string;
+  /** By default for the record's own settings. Nothing is opened before it is needed: deleting a read needs no credentials. */
+  context: (account?: Promise<Account>) => Promise<Context>;
+}
+
+export function urnOf({ childType }: Deployment, { component, lifecycle }: DeclaredInputs, child?: string): string {
+  const type = child ?? lifecycle.type;
+  const hasSuffix = child !== undefined || (type === "Stack" && !lifecycle.file);
+  return childUrn(component, childType(type), hasSuffix ? `-${type.toLowerCase()}` : "");
+}
+
+/** A command's flag for each of some URNs, as a shell takes them. */
+export const flagsFor = (flag: string, urns: string[]): string =>
+  [...new Set(urns)].map((urn) => `${flag} '${urn.replaceAll("'", "'\\''")}'`).join(" ");
+
+/** Runs a method. Whatever goes wrong comes out as one plain message, with no secret in it. */
+export async function inScope<Value>(
+  deployment: Deployment,
+  record: Inputs,
+  method: (scope: Scope) => Promise<Value>,
+): Promise<Value> {
+  const { clock, print, accounts } = deployment;
+  const secrets = secretsOf(record);
+  const author = record.lifecycle.file ? "others" : "package";
+  const stop = new AbortController();
+  const urn = (child?: string) => urnOf(deployment, record, child);
+  let printed = Promise.resolve();
+  const sink = (level: keyof Logger, line: string) => void (printed = printed.then(() => print(urn(), level, line)));
+
+  async function context(account = accounts.open(record.aws)): Promise<Context> {
+    const { clients } = await account;
+    if (record.aws.secretTags) for (const value of Object.values(clients.defaultTags)) secrets.add(value);
+    const mode = record.lambda ? "lambda" : "local";
+    return createContext({ mode, clock, signal: stop.signal, clients, secrets, sink, author });
+  }
+
+  try {
+    if (record.format > FORMAT) {
+      throw new Error("A newer release of pulumi-aws-custom-resources wrote this state. Upgrade it.");
+    }
+    const { keys = {}, ...loaded } = await loadLifecycle(record.lifecycle);
+    const log = createLogger(secrets, sink, "package");
+    return await method({ ...loaded, keys, accounts, secrets, log, urn, context });
+  } catch (error) {
+    // eslint-disable-next-line preserve-caught-error -- the cause may hold a secret
+    throw new Error(secrets.redact(messageOf(error), author));
+  } finally {
+    stop.abort();
+    await printed;
+  }
+}

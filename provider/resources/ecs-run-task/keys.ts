@@ -1,0 +1,50 @@
+import { ECSClient, type Task } from "@aws-sdk/client-ecs";
+import { perClient } from "../../aws";
+import type { DeleteContext, Keys } from "../../lifecycle";
+import { same } from "../../primitives";
+import { familyOf, isSameTask, shortName } from "./arns";
+import { definitionOf } from "./definition";
+import { isOfResource, STARTED_BY } from "./earlier-runs";
+import { NOT_IN_RUN, runOf, type Properties } from "./properties";
+import type { TaskData } from "./run";
+import { findTasks } from "./tasks";
+import { isFailing } from "./verdict";
+
+/** Many components may run tasks of one family, and one listing serves them all. */
+const listingsOf = perClient(() => new Map<string, Promise<Task[]>>());
+
+/** Looks for a task that ran `onDelete` after the last run. A deployment that was killed meanwhile has stored nothing of it. */
+async function wasDeleted(properties: Properties, context: DeleteContext, data: Partial<TaskData>): Promise<boolean> {
+  const { cluster, taskDefinition, containerName, onDelete } = properties;
+  const [listings, family] = [listingsOf(context.client(ECSClient)), familyOf(taskDefinition)];
+  const listing = listings.get(`${cluster} ${family}`) ?? findTasks(context, cluster, [family], STARTED_BY);
+  listings.set(`${cluster} ${family}`, listing);
+  const tasks = await listing;
+
+  const lastRunAt = tasks.find((task) => isSameTask(task, context.id))?.createdAt ?? new Date(data.startedAt ?? 0);
+  return tasks.some((task) => {
+    const { createdAt = lastRunAt, taskDefinitionArn = "", overrides } = task;
+    // Another stack may use another revision of the family, with another database.
+    const isRelated = isOfResource(task, context) || shortName(taskDefinitionArn) === shortName(taskDefinition);
+    const runsOnDelete = overrides?.containerOverrides?.some(({ name = "", command, environment = [] }) => {
+      const variables = Object.fromEntries(environment.map(({ name: key = "", value }) => [key, value]));
+      const isSame = name === (containerName ?? name) && same({ command, environment: variables }, onDelete);
+      return isSame && !isFailing(task, { container: name, essential: [] });
+    });
+    return createdAt > lastRunAt && isRelated && runsOnDelete;
+  });
+}
+
+export const keys: Keys<Properties, TaskData> = {
+  notInRun: NOT_IN_RUN,
+  async runKey(properties, context) {
+    // Naming the container that counted anyway is no change. What is wrong with the definition is for the run to say.
+    const lookUp = async () => (await definitionOf(properties, context).catch(() => undefined))?.container;
+    return runOf(properties, properties.containerName ?? (await lookUp()));
+  },
+  deleteKey({ cluster, taskDefinition, containerName, onDelete }, { account, region }) {
+    const key = [account, region, shortName(cluster), familyOf(taskDefinition), onDelete];
+    return onDelete && [key, ...(containerName === undefined ? [] : [containerName])];
+  },
+  wasDeleted,
+};
