@@ -37,7 +37,7 @@ export class Accounts {
         if (now === (target?.account ?? now)) return await this.open({ region, settings });
         problem ??= `This was created in the account ${target?.account ?? ""}, and the credentials are now for ${now}. Use credentials for the first.`;
       } catch (error) {
-        problem ??= messageOf(error) + (aws.settings ? advice : "");
+        problem ??= messageOf(error) + advice;
       }
     }
     throw new Error(problem);

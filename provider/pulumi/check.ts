@@ -47,6 +47,13 @@ export async function checkInputs(
   const { lifecycle, keys, accounts } = scope;
   const { properties, aws } = given;
   await checkKnownProperties(lifecycle, given);
+  // The release that wrote format 2 asked every transform for a region.
+  if (facts.skipsTransforms && olds?.format === 2 && olds.aws.region && olds.aws.region !== aws.region) {
+    throw new Error(
+      `This is deployed in ${olds.aws.region}, which a transform may have chosen that is no longer asked. ` +
+        "So that it does not move by mistake, give the component the arg `region`.",
+    );
+  }
   if (!hasUnknown([properties, aws])) return completeInputs(scope, olds, given, facts);
 
   // An unknown value that has no bearing on the run, such as a task's tag, need not keep the rest unknown.
@@ -67,27 +74,31 @@ export async function checkInputs(
   return { ...given, target, unknown: lifecycle.readOnly ? [...unknown, ...resultKeysOf(given)] : unknown };
 }
 
-/** Refuses a move to another account that nobody has asked for, or that would leave behind what must be deleted. */
-async function checkMove(scope: Scope, olds: Inputs, { aws }: Inputs, to: string): Promise<void> {
+/**
+ * Refuses a move to another account that nobody has asked for, or that would leave behind what must be deleted.
+ * Of a job that Pulumi is told to replace, only the account is known.
+ */
+async function checkMove(
+  scope: Scope,
+  olds: Inputs | undefined,
+  { aws }: Inputs,
+  from: string,
+  to: string,
+): Promise<void> {
   const { lifecycle, accounts, urn } = scope;
-  const from = olds.target?.account ?? to;
-  if (from === to || lifecycle.readOnly) return;
-  const isLeftBehind = async () =>
-    lifecycle.onMove !== "create" && (await hasDelete(scope, olds)) && !(await accounts.reach(olds).catch(() => false));
   const refusal = (how: string) =>
     new Error(
       `This is deployed in the account ${from}, and the credentials are now for ${to}, so nothing was done. ` +
         `Use credentials for ${from}. If it is meant to move, ${how}`,
     );
-  if (await isLeftBehind()) {
+  const needsDelete = olds && lifecycle.onMove !== "create" && (await hasDelete(scope, olds));
+  if (needsDelete && !(await accounts.reach(olds).catch(() => false))) {
     throw refusal(`first delete it with those: pulumi destroy ${flagsFor("--target", [urn()])} --target-dependents`);
   }
   // If the old settings lead there too, it is the shell that has changed, and not the program.
-  const isMistake = !aws.settings?.includes(to) && (await accounts.idOf(olds.aws).catch(() => undefined)) === to;
-  if (isMistake)
-    throw refusal(
-      `name the new account in the AWS provider's allowedAccountIds, as with: pulumi config set --path 'aws:allowedAccountIds[0]' ${to}`,
-    );
+  if (aws.settings?.includes(to) || (olds && (await accounts.idOf(olds.aws).catch(() => undefined)) !== to)) return;
+  const command = `pulumi config set --path 'aws:allowedAccountIds[0]' ${to}`;
+  throw refusal(`name the new account in the AWS provider's allowedAccountIds, as with: ${command}`);
 }
 
 /** A built-in read has no physical id. */
@@ -115,7 +126,9 @@ async function completeInputs(
   const properties = await parse(lifecycle, given.properties);
   const holds = lifecycle.holds?.(properties) ?? false;
   const target = lifecycle.readOnly && !holds && !lambda ? undefined : await (await accounts.open(given.aws)).target();
-  if (olds && target) await checkMove(scope, olds, given, target.account);
+  const from = (olds ?? facts.last)?.target?.account;
+  if (!lifecycle.readOnly && from && target && from !== target.account)
+    await checkMove(scope, olds, given, from, target.account);
   const token = lambda?.serviceToken;
   const problem = token !== undefined && token !== UNKNOWN && problemInToken(token, context.region, target?.account);
   if (problem) throw new Error(problem);

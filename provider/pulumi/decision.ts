@@ -2,7 +2,7 @@
 import { identityOf, validate } from "../lifecycle";
 import { same, valueAt, withAssetsAsHashes } from "../primitives";
 import { changedPaths, overlaps, patternsIn, withOldValue, type Path } from "./property-paths";
-import { hasUnknown, UNKNOWN, type Inputs, type Outputs } from "./protocol";
+import { hasUnknown, UNKNOWN, type DeploymentFacts, type Inputs, type Outputs } from "./protocol";
 import type { Scope } from "./scope";
 
 export interface Decision {
@@ -20,8 +20,7 @@ export interface Decision {
 }
 
 /** What the records do not say. */
-export interface Circumstances {
-  replaceOnChanges?: string[];
+export interface Circumstances extends Pick<DeploymentFacts, "replaceOnChanges" | "upstream"> {
   /** An interrupted deployment has run the delete. */
   wasDeleted?: boolean | "unknown";
 }
@@ -49,7 +48,10 @@ export async function decide(scope: Scope, olds: Outputs, news: Inputs, given: C
   // The first release takes a job of format 2 for another resource, and would replace it.
   const isOutdated = olds.format === 2 && news.format > 2 && olds.revision !== undefined;
   const changes = Boolean(decision.operation ?? news.unknown) || differs(olds, news, [...stored, "timeouts"]);
-  return { ...decision, changes: changes || isOutdated };
+  // What a job refers to may yet change. That is no diff, or no stack with such a job would ever be free of one.
+  const pins = given.upstream?.mayChange && !decision.operation ? changedPaths(news.written, news.properties) : [];
+  const doubt = pins.length ? { operation: "update" as const, unknown: pins } : {};
+  return { ...decision, ...doubt, changes: changes || isOutdated };
 }
 
 function decideRead(olds: Outputs, news: Inputs): Omit<Decision, "changes"> {

@@ -1,8 +1,12 @@
 // A delete never undoes what is still in the stack. This compares what a delete would act on with what stays.
+import { messageOf } from "../aws";
 import { parse, validate } from "../lifecycle";
 import { digest, withAssetsAsHashes } from "../primitives";
 import { parseUrn, type DeleteKeys, type Inputs, type Outputs, type StayingJobs } from "./protocol";
 import type { Scope } from "./scope";
+
+const REPEATED =
+  "The same delete has just succeeded for another resource, so this failure is passed over. If the two are different things, remove this one by hand.";
 
 export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
   return lifecycle.delete !== undefined && lifecycle.deletes?.(await parse(lifecycle, properties)) !== false;
@@ -35,7 +39,7 @@ export const isSameRequest = ({ request: a }: DeleteKeys, { request: b }: Delete
 /** Decides which of one deployment's deletes run. */
 export class Deletes {
   /** Those that have begun, by their requests. */
-  private readonly begun = new Map<string | undefined, Promise<void>>();
+  private readonly begun = new Map<string | undefined, { done: Promise<void>; components: string[] }>();
 
   constructor(private readonly staying: StayingJobs) {}
 
@@ -82,9 +86,23 @@ export class Deletes {
       );
     }
 
-    const first = this.begun.get(keys.request);
-    if (!first) this.begun.set(keys.request, remove());
-    await this.begun.get(keys.request);
-    if (first) scope.log.info("Skipped the delete: this deployment has just made the same for another resource.");
+    await this.inTurn(scope, keys, olds, remove);
+  }
+
+  /** Deletes that make the same request take turns, and a later one may well find that nothing is left. */
+  private async inTurn({ log, accounts }: Scope, { request }: DeleteKeys, olds: Outputs, remove: () => Promise<void>) {
+    const { component } = olds;
+    const earlier = this.begun.get(request);
+    const again = async (done: Promise<void>) => {
+      await done;
+      if (earlier?.components.includes(component)) log.info("Skipped the delete: it has just run for this component.");
+      else
+        await accounts
+          .reach(olds)
+          .then(() => remove().catch((error: unknown) => log.warn(`${REPEATED}\n${messageOf(error)}`)));
+    };
+    const done = earlier ? again(earlier.done) : remove();
+    this.begun.set(request, { done, components: [component, ...(earlier?.components ?? [])] });
+    await done;
   }
 }

@@ -178,7 +178,7 @@ export async function remove(scope: Scope, id: string, olds: Outputs): Promise<v
 
 /**
  * Whether a deployment was killed after it had begun a job's delete. Pulumi then still has the job, but not what it made.
- * The component's stack tells, or else the lifecycle. A deployer who may not look learns nothing, and goes on.
+ * The component's stack may tell, or else the lifecycle. A deployer who may not look learns nothing, and goes on.
  */
 export async function wasDeleted(
   scope: Scope,
@@ -193,7 +193,8 @@ export async function wasDeleted(
     const context = await contextOfStored(scope, olds);
     if (olds.lambda) {
       const key = await lambdaMode.lastKeyIn(olds.lambda.stackId, context, !preview);
-      return key?.startsWith(await keyOfDelete(scope, olds)) ?? "unknown";
+      if (key === undefined) return "unknown";
+      if (key.startsWith(await keyOfDelete(scope, olds))) return true;
     }
     const deletion = { ...context, ...callOf("delete", id, olds, olds), id: olds.physicalId ?? id };
     return await keys.wasDeleted?.((await parse(lifecycle, olds.properties)) as never, deletion, olds.data as never);

@@ -63,9 +63,8 @@ export async function runsNothing(
   facts: DeploymentFacts,
 ): Promise<true | undefined> {
   if (scope.lifecycle.readOnly || !same(olds.secretProperties, news.secretProperties)) return undefined;
-  const { operation, changes } = await decide(scope, olds, news, facts);
-  const runs =
-    operation === "create" || (operation && (hasUnknown(news.properties) || actionOf(scope, operation, news, olds)));
+  const { operation, cause, changes } = await decide(scope, olds, news, facts);
+  const runs = operation === "create" || (operation && (!cause || actionOf(scope, operation, news, olds)));
   return !runs && (changes || olds.format === 2) ? true : undefined;
 }
 
@@ -92,7 +91,7 @@ export async function describeChange(
   olds: Outputs,
   news: Inputs,
   decision: Decision,
-  deleteFirst = false,
+  facts: DeploymentFacts,
 ): Promise<string> {
   if (scope.lifecycle.readOnly) return joined(describeRead(scope, olds, news));
   const { operation, replaces, cause } = decision;
@@ -118,7 +117,7 @@ export async function describeChange(
   const isFinishing = cause === "failed" && operation === "update";
   const lines = [
     isFinishing ? "will finish what failed in the last deployment" : action && `${will} ${action}, because ${because}`,
-    replaces.length > 0 && (await describeDeletion(scope, olds, news, will, deleteFirst)),
+    replaces.length > 0 && (await describeDeletion(scope, olds, news, will, facts)),
   ];
   if (lines.some(Boolean)) return joined([...lines, targetingOf(scope, news)]);
 
@@ -137,13 +136,14 @@ export async function describeChange(
   return joined([news.nonce && `will not run: only ${all || "the format of its state"} changed`]);
 }
 
-async function describeDeletion(scope: Scope, olds: Outputs, news: Inputs, will: string, deleteFirst: boolean) {
+async function describeDeletion(scope: Scope, olds: Outputs, news: Inputs, will: string, facts: DeploymentFacts) {
   const deletion = actionOf(scope, "delete", olds);
   if (!deletion) return undefined;
-  if (deleteFirst) return `Before that, deleting the old one ${will} ${deletion}`;
+  if (facts.deleteBeforeReplace) return `Before that, deleting the old one ${will} ${deletion}`;
   // The new physical id is not known yet, so a request that holds it must not pass for the same.
   const [old, next] = [await deleteKeysOf(scope, olds), await deleteKeysOf(scope, { ...news, physicalId: UNKNOWN })];
-  if (isSameRequest(old, next))
+  // A replacement also gets the changes that are being ignored.
+  if (isSameRequest(old, next) && !facts.ignoreChanges)
     return "Deleting the old one will run nothing, since the new one needs what that would remove.";
   const isCertain = scope.lifecycle.onMove === "create" && !hasUnknown(news.properties);
   return `Afterwards, deleting the old one ${isCertain ? will : "may"} ${deletion}, unless a resource that stays needs the same`;

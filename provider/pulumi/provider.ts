@@ -68,6 +68,7 @@ export function createProvider({ childType = dynamicType, engine, ...dependencie
     );
 
   const provider = {
+    /** In a `destroy`, this is the config of the last `up`. */
     configure({ config }: dynamic.ConfigureRequest) {
       accounts.given.add(settingsText(Object.fromEntries(AWS_SETTINGS.map((key) => [key, config.get(`aws:${key}`)]))));
       return Promise.resolve();
@@ -83,7 +84,7 @@ export function createProvider({ childType = dynamicType, engine, ...dependencie
       try {
         return await inScope(deployment, given, async (scope) => {
           if (facts.stayingFile && !staying.otherFiles().includes(facts.stayingFile)) scope.log.warn(UNSEEN);
-          const inputs = await checkInputs(scope, olds, given, facts);
+          const inputs = await checkInputs(scope, olds, given, isFirst ? facts : { ...facts, last: undefined });
           if (facts.preview && olds) inputs.runsNothing = await runsNothing(scope, olds, inputs, facts);
           else if (facts.preview && isFirst) say(scope, await describeCreate(scope, inputs, facts));
           return { inputs: toStored(inputs, scope.secrets) };
@@ -103,8 +104,8 @@ export function createProvider({ childType = dynamicType, engine, ...dependencie
         if (seen) Object.assign(seen, { olds, wasDeleted: await wasDeleted(scope, id, olds, seen.preview) });
         const decision = await decide(scope, olds, news, seen);
         const { changes, replaces } = decision;
-        if (seen?.preview && changes) {
-          say(scope, await describeChange(scope, olds, news, decision, seen.deleteBeforeReplace));
+        if (seen?.preview && (changes || decision.operation)) {
+          say(scope, await describeChange(scope, olds, news, decision, seen));
         }
         if (seen && !seen.preview && !changes) await deletes.keep(scope, { ...olds, component: news.component });
         if (seen && !replaces.length) seen.deleteBeforeReplace = false;

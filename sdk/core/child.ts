@@ -43,6 +43,7 @@ export class Child extends pulumi.CustomResource {
   declare readonly secrets: pulumi.Output<JsonObject | undefined>;
   declare readonly physicalId: pulumi.Output<string>;
   declare readonly __record: pulumi.Output<unknown>;
+  declare readonly target: pulumi.Output<unknown>;
   /** In format 1. */
   declare readonly revision: pulumi.Output<unknown>;
 

@@ -10,7 +10,8 @@ import { isKnown, peek, stayingJobs } from "./pulumi-internals";
 import { hostOptionsOf, warnOfEngine } from "./resource-options";
 import { customResourcesIn, inspect, referentsOf } from "./resource-tree";
 import { runtime } from "./runtime";
-import { awaitUpstream, finishedParameters, type WantedParameters } from "./upstream";
+import { skipsTransforms } from "./transforms";
+import { awaitUpstream, finishedParameters, mayBeUpdated, type WantedParameters } from "./upstream";
 
 export interface ReadOptions {
   /** The parameters that it needs, so that they are fetched with its neighbours'. The properties are not checked yet. */
@@ -66,12 +67,21 @@ export async function deploymentFactsOf(
     batch,
     written: Object.fromEntries(upstreams.flatMap((it) => Object.entries(it.written))),
   };
-  const upstream = waitsFor.length || parent ? { changing } : undefined;
+  const preview = pulumi.runtime.isDryRun();
+  const mayChange = preview && nonce && (await mayBeUpdated([...waitsFor, ...customResourcesIn(waitsFor, component)]));
+  const upstream = waitsFor.length || parent ? { changing, mayChange } : undefined;
   const secretProperties = secretPaths.length ? secretPaths : undefined;
   const last = await nonce?.recall();
   if (nonce) await Promise.all([warnOfEngine(component), last ?? runtime.beforeUnknownJob?.(nonce)]);
   const job = nonce && { last, stayingFile: stayingJobs()?.file() };
-  const preview = pulumi.runtime.isDryRun();
   // Pulumi would spend as long on each undefined key as on a value.
-  return toJson({ ...(await hostOptionsOf(component, options)), ...job, preview, upstream, hints, secretProperties });
+  return toJson({
+    ...(await hostOptionsOf(component, options)),
+    ...job,
+    skipsTransforms: (!ownRegion && skipsTransforms(component)) || undefined,
+    preview,
+    upstream,
+    hints,
+    secretProperties,
+  });
 }

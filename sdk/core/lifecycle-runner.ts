@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { isObject } from "../../provider/primitives";
+import { isObject, toJson } from "../../provider/primitives";
 import { unescapeKeys, type DeclaredInputs, type DeploymentFacts, type Outputs } from "../../provider/pulumi/protocol";
 import { accountOf, noteProviderOption } from "./aws-provider";
 import { Child, Nonce, OnDeleteNotice } from "./child";
@@ -67,7 +67,7 @@ export class LifecycleRunner<Data> {
       data: undefined,
       secrets: undefined,
       physicalId: undefined,
-      ...(read ? {} : { __record: undefined, revision: undefined }),
+      ...(read ? {} : { __record: undefined, revision: undefined, target: undefined }),
     };
     const kept = (this.#kept = read ? undefined : new KeptOutputs());
     const { deleteBeforeReplace, hideDiffs } = opts;
@@ -144,9 +144,12 @@ async function afterJob(component: pulumi.Resource, type: string, job: Child, no
   const { revision, deleteKeys } = record;
   const staying = stayingJobs();
   if (!staying || typeof revision !== "string") return;
+  // Its provider has listed it, unless it was left out, or this is a refresh, in which a nonce takes no outputs.
+  const wasDeployed = staying.all().some((it) => it !== "failure" && it.revision === revision);
   staying.add({ type, name: nameOf(component), revision, deleteKeys });
-  const isOwn = !stored || record.nonce === (await peek(nonce.id));
-  if (isOwn) await nonce.remember({ revision, deleteKeys }, await pulumi.isSecret(job.__record));
+  if (!wasDeployed) return;
+  const last = toJson({ revision, deleteKeys, target: (await peek(job.target)) as Outputs["target"] });
+  await nonce.remember(last, await pulumi.isSecret(job.__record));
 }
 
 /** `pulumi.secret(value)` would copy the value, and lose a key named `__proto__`. */

@@ -99,13 +99,18 @@ export function stateOf(urn: string): Promise<{ id?: string; provider?: string; 
   });
 }
 
+/** It tells one deployment from another. Undefined under mocks. */
+export function engineAddress(): string | undefined {
+  const engine = registrations() && pulumi.runtime.getEngine();
+  return engine && (member(engine, "getChannel") as () => { getTarget(): string })().getTarget();
+}
+
 const stayingJobsByEngine = new Map<string, StayingJobs>();
 
-/** This deployment's list. Undefined in a preview, which deletes nothing, and under mocks. */
+/** This deployment's list. Undefined in a preview, which deletes nothing. */
 export function stayingJobs(): StayingJobs | undefined {
-  const engine = !pulumi.runtime.isDryRun() && registrations() && pulumi.runtime.getEngine();
-  if (!engine) return undefined;
-  const address = (member(engine, "getChannel") as () => { getTarget(): string })().getTarget();
+  const address = pulumi.runtime.isDryRun() ? undefined : engineAddress();
+  if (!address) return undefined;
   if (!stayingJobsByEngine.has(address)) stayingJobsByEngine.set(address, new StayingJobs(address));
   return stayingJobsByEngine.get(address);
 }
@@ -122,7 +127,6 @@ export interface Registered extends Pick<
   | "customTimeouts"
   | "deleteBeforeReplace"
   | "additionalSecretOutputs"
-  | "import"
   | "hideDiffs"
   | "envVarMappings"
 > {
@@ -250,7 +254,6 @@ before("registerResource", (seen, args) => {
         customTimeouts: timeoutsIn(request.getCustomtimeouts()?.toObject()),
         deleteBeforeReplace: request.getDeletebeforereplace(),
         additionalSecretOutputs: request.getAdditionalsecretoutputsList(),
-        import: request.getImportid(),
         hideDiffs: request.getHidediffsList(),
         hasHooks: Object.values(request.getHooks()?.toObject() ?? {}).flat().length > 0,
         envVarMappings: Object.fromEntries(request.getEnvvarmappingsMap().toArray()),

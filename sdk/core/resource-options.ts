@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { same, secondsIn } from "../../provider/primitives";
 import type { DeploymentFacts } from "../../provider/pulumi/protocol";
 import { componentError, type ComponentOptions } from "./component";
-import { registrationOf } from "./pulumi-internals";
+import { engineAddress, registrationOf } from "./pulumi-internals";
 
 /** The args that say where a job runs. They are no properties of its lifecycle. */
 const HOST_ARGS = /^(mode|serviceToken|region|policy|codeBucket)\b/;
@@ -26,7 +26,7 @@ export async function hostOptionsOf(
   given: ComponentOptions,
 ): Promise<Partial<DeploymentFacts>> {
   const registered = await registrationOf(component);
-  const options: Omit<pulumi.CustomResourceOptions, "provider" | "transforms"> = registered ?? given;
+  const options: Omit<pulumi.CustomResourceOptions, "provider" | "transforms"> = { ...given, ...registered };
   const { ignoreChanges, replaceOnChanges, deleteBeforeReplace, customTimeouts } = options;
   const warn = (message: string) => void pulumi.log.warn(message, component);
   for (const [option, paths = []] of Object.entries({ ignoreChanges, replaceOnChanges })) {
@@ -53,12 +53,13 @@ export async function hostOptionsOf(
   };
 }
 
-let hasLookedAtEngine = false;
+const warnedEngines = new Set<string>();
 
 /** Warns, once, where the engine cannot keep a job from running twice, or not at all. */
 export async function warnOfEngine(component: pulumi.Resource): Promise<void> {
-  if (hasLookedAtEngine) return;
-  hasLookedAtEngine = true;
+  const engine = engineAddress();
+  if (!engine || warnedEngines.has(engine)) return;
+  warnedEngines.add(engine);
   const warn = (message: string) => pulumi.log.warn(message, component);
   if (/^(1|true)$/i.test(process.env.PULUMI_SKIP_CHECKPOINTS ?? "")) {
     await warn(

@@ -31,11 +31,18 @@ const isAwsProvider = (resource: pulumi.Resource): resource is pulumi.ProviderRe
 const providersBelow = (resource: pulumi.Resource): pulumi.ProviderResource[] =>
   childrenOf(resource).flatMap((child) => (isAwsProvider(child) ? [child] : providersBelow(child)));
 
-/** In a program without an AWS provider, a transform can only make one, or set a region. */
-const mayMatter = (transform: unknown, component: pulumi.Resource) =>
-  !transform ||
-  /provider|region/i.test((transform as () => unknown).toString()) ||
-  providersBelow(rootOf(component)).length > 0;
+const skipping = new WeakSet<pulumi.Resource>();
+
+/** Whether some transform was not asked on a component's behalf. */
+export const skipsTransforms = (component: pulumi.Resource): boolean => skipping.has(component);
+
+/** In a program without an AWS provider, a transform matters only if it makes one or sets a region, which its code shows. */
+function mayMatter(transform: { toString(): string } | undefined, component: pulumi.Resource): boolean {
+  if (!transform || /provider|region/i.test(transform.toString()) || providersBelow(rootOf(component)).length)
+    return true;
+  skipping.add(component);
+  return false;
+}
 
 /** A transform's effect, or why it cannot be followed. */
 function agreedBy(results: ProviderChoice[]): ProviderChoice | string {

@@ -39,9 +39,18 @@ async function isSettled(resource: pulumi.CustomResource, reads: boolean): Promi
   // The stand-in for a resource inside a component of another language has no id.
   if (!(await isKnown(pulumi.output(resource.id)))) return false;
   if (reads || job || !pulumi.runtime.isDryRun()) return true;
-  // An update may register a task definition too. A preview leaves some of its outputs unknown, or all of them out.
-  const { id, state } = (await stateOf(String(await peek(resource.urn)))) ?? {};
-  return !hasUnknown(state) && !(id && state && !Object.keys(state).length);
+  // An update may register a task definition too.
+  return !hasUnknown((await stateOf(String(await peek(resource.urn))))?.state);
+}
+
+/**
+ * Whether a preview may be updating one of these. For a dynamic resource or another package's component, it shows that
+ * only by outputs that are missing, as they also are where they were never set.
+ */
+export async function mayBeUpdated(resources: pulumi.Resource[]): Promise<boolean> {
+  const others = resources.filter((it) => !/^aws:|custom-resources:/.test(typeOf(it) ?? ""));
+  const outputs = others.flatMap((it) => Object.values(it).filter((value) => pulumi.Output.isInstance(value)));
+  return (await Promise.all(outputs.map(isKnown))).includes(false);
 }
 
 /** Waits for the resources that a component depends on, and says what they mean for looking something up. */

@@ -28,6 +28,7 @@ export const COMMANDS = {
   targetRemoved: "up --skip-preview --target <what the program no longer has>",
   wrongAccount: "up --skip-preview",
   refresh: "refresh --skip-preview",
+  refreshWithProgram: "refresh --skip-preview --run-program",
   destroy: "destroy --skip-preview",
   destroyWithProgram: "destroy --skip-preview --run-program",
 } as const;
@@ -67,6 +68,7 @@ const command = weighted<Command>({
     targetRemoved: 1,
     wrongAccount: 1,
     refresh: 1,
+    refreshWithProgram: 1,
     destroy: 3,
     destroyWithProgram: 1,
   },

@@ -37,11 +37,13 @@ export interface DeploymentFacts {
   deleteBeforeReplace?: boolean;
   preview: boolean;
   /** What the nonce remembers of the job. The engine tells nothing of a job that it has deleted, or is told to replace. */
-  last?: Pick<Outputs, "revision" | "deleteKeys">;
+  last?: Pick<Outputs, "revision" | "deleteKeys" | "target">;
+  /** It has no `region` of its own, and some transform was not asked for one. */
+  skipsTransforms?: boolean;
   /** Where the program lists the jobs that stay. */
   stayingFile?: string;
   /** Present when the component waits for other resources. `changing`: this preview would change one of them. */
-  upstream?: { changing: boolean };
+  upstream?: { changing: boolean; mayChange?: boolean };
   /** For the lifecycle. A `batch` is good for the first look only. */
   hints?: { batch?: unknown };
 }

@@ -3,6 +3,7 @@
 // Pulumi gives it no way to tell a provider. So each process lists what it knows in a temporary file.
 import { randomUUID } from "node:crypto";
 import { appendFileSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { connect } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Outputs } from "./record";
@@ -38,7 +39,22 @@ export class StayingJobs {
     const file = join(tmpdir(), `pulumi-custom-resources-${this.port}-${process.pid}-${randomUUID()}`);
     writeFileSync(file, "", { flag: "wx", mode: 0o600 });
     if (!process.listeners("exit").includes(removeFiles)) process.on("exit", removeFiles);
+    this.forgetAfterEngine(file);
     return (this.ownFile = file);
+  }
+
+  /** An Automation API program outlives its deployments, and a later one may get the same port. */
+  private forgetAfterEngine(file: string): void {
+    const forget = ({ code }: NodeJS.ErrnoException) => {
+      if (code !== "ECONNREFUSED") return;
+      clearInterval(timer);
+      rmSync(file, { force: true });
+      [this.own.length, this.ownFile] = [0, undefined];
+    };
+    const timer = setInterval(() => {
+      const socket = connect(Number(this.port), "127.0.0.1", () => socket.destroy());
+      socket.on("error", forget).unref();
+    }, 5000).unref();
   }
 
   add(job: StayingJob): void {

@@ -37,6 +37,12 @@ for (const format of FORMATS) {
       );
     });
 
+    it("is refreshed as it is, with its program", async () => {
+      const stored = await identities();
+      await project.refresh("--run-program", "--exclude", "**:Stack::shared-*");
+      assert.deepEqual(await identities(), stored);
+    });
+
     it("is destroyed as it is, with each of its deletes run once", async () => {
       const { ssm, commands } = world.aws;
       const notes = ["/notes/call", "/notes/own"];

@@ -98,7 +98,8 @@ export class LocalResource<Data = JsonObject> {
       this.state = { id, inputs, outputs: outs };
       if (old) this.condemned.push(old);
     }
-    this.last = { revision: this.record.revision, deleteKeys: this.record.deleteKeys };
+    const { revision, deleteKeys, target } = this.record;
+    this.last = { revision, deleteKeys, target };
     for (const { id, outputs } of once.failsElsewhere ? [] : this.condemned.splice(0)) {
       await provider.delete(id, received(outputs));
     }

@@ -199,6 +199,7 @@ describe("credentials that have come to lead to another account", () => {
     await world.up();
     moveShell(world);
     assert.match(await world.failure(), /deployed in the account 0{12}, .* now for 2{12}.*allowedAccountIds/);
+    assert.match(await world.failure({}, { replace: true }), /deployed in the account 0{12}/);
     assert.equal(world.runs.length, 1);
     await world.up({}, { account: { allowedAccountIds: [OTHER] } });
     assert.equal(world.runs.at(-1)?.placement.place.account, OTHER);
@@ -213,6 +214,15 @@ describe("credentials that have come to lead to another account", () => {
       call.up(args, { account: { allowedAccountIds: [OTHER] } }),
       /first delete it .* pulumi destroy/,
     );
+  });
+});
+
+describe("a job of format 2 whose region a transform may have chosen", () => {
+  rule("does not move when that transform is no longer asked", async (world) => {
+    await world.up();
+    Object.assign(world.resource.state!.inputs.__record!, { format: 2 });
+    const once = { region: "us-east-1", facts: { skipsTransforms: true } };
+    assert.match(await world.failure({}, once), /deployed in eu-west-1, .* give the component the arg `region`/);
   });
 });
 

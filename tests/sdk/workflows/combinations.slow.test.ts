@@ -15,9 +15,11 @@ describe("two tasks with the same onDelete", function () {
     assert.deepEqual(story.ran(), ["migrate", "migrate", "migrate"]);
   });
 
-  it("drop it once in a destroy that runs the program", async () => {
-    await story.project.destroy("--run-program");
-    assert.deepEqual(story.ran(), ["drop"]);
+  it("each run it in a destroy that runs the program, where the second may find nothing to drop", async () => {
+    story.aws.commands.bind("drop", ({ attempt }) => ({ exitCode: attempt - 1 }));
+    assert.match(await story.project.destroy("--run-program"), /warning: The same delete has just succeeded/);
+    assert.deepEqual(story.ran(), ["drop", "drop"]);
+    assert.ok(!story.aws.commands.overlapped("drop"));
   });
 });
 

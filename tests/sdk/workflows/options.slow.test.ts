@@ -100,7 +100,9 @@ describe("resource options on a read", function () {
 describe("a stack with static keys", function () {
   this.timeout(300_000);
   const story = new Story(
-    `new ParseDict("images", { names: "/images" });
+    `new Plain("other", 1);
+    if (given.gone) return;
+    new ParseDict("images", { names: "/images" });
     const first = new ECSRunTask("first", { ...task, command: [given.first ?? "first"], onDelete: undefined });
     const migrate = () => void new ECSRunTask("migrate", task);
     given.direct ? migrate() : first.taskArn.apply(migrate);`,
@@ -117,20 +119,27 @@ describe("a stack with static keys", function () {
     story.give({ first: undefined, direct: true });
   });
 
-  it("is refreshed after a rotation by following the advice, and destroyed with the keys in its config", async () => {
+  it("is refreshed and destroyed after a rotation, by following the advice", async () => {
     const { aws, project } = story;
-    const rotate = (from: string, to: string) => {
-      aws.sts.addKey(to, { account: aws.account });
-      aws.sts.expireKey(from);
-      return project.config({ "aws:accessKey": to });
-    };
-    await rotate("test", "second");
-    // A read stores no account, so nothing says that the new keys are for the same.
+    aws.sts.addKey("second", { account: aws.account });
+    aws.sts.expireKey("test");
+    await project.config({ "aws:accessKey": "second" });
     const advice = await project.fails("refresh", "--yes", "--skip-preview");
     await project.up("--refresh=false", ...flagsIn(advice, "target"));
     await project.refresh();
-    await rotate("second", "third");
+    // That `up` has left the task out, and has stored the new config for the provider.
     await project.destroy();
     assert.deepEqual(story.ran(), ["drop"]);
+  });
+
+  it("runs onDelete with the new keys when the up that rotates them removes every component", async () => {
+    const { aws, project } = story;
+    await project.up();
+    aws.sts.addKey("third", { account: aws.account });
+    aws.sts.expireKey("second");
+    await project.config({ "aws:accessKey": "third" });
+    story.give({ gone: true });
+    await project.up();
+    assert.deepEqual(story.ran().sort(), ["drop", "first", "migrate"]);
   });
 });
