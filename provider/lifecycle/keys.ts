@@ -1,4 +1,4 @@
-import type { Context, DeleteContext } from "./context";
+import type { Context, DeleteContext, OperationContext } from "./context";
 import type { AnyLifecycle } from "./lifecycle";
 import type { Preview } from "./preview";
 
@@ -24,6 +24,8 @@ export interface Keys<Properties = never, Data = never> {
   deleteKey?(properties: Properties, resource: Place & { id: string }): unknown[] | undefined;
   /** Where the physical id names one thing, if that is not the component's account and region. */
   scopeOfId?(properties: Properties, place: Place): unknown;
+  /** Whether AWS shows a run of this change that has not failed, although Pulumi has not stored that. */
+  wasBegun?(properties: Properties, context: OperationContext): Promise<boolean>;
   /** Whether AWS shows that the delete is running or has succeeded, although Pulumi has not stored that. */
   wasDeleted?(properties: Properties, context: DeleteContext, data: Partial<Data>): Promise<boolean>;
 }

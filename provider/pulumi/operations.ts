@@ -4,8 +4,8 @@ import { isDenied, isNotFound, messageOf } from "../aws";
 import { advance, identityOf, isPending, parse, partition, pauseOf, resourceIdOf } from "../lifecycle";
 import type { Context, JsonResult, LifecycleCall } from "../lifecycle";
 import { digest, same } from "../primitives";
-import { runKeyOf, type Circumstances, type Decision } from "./decision";
-import { deleteKeysOf, hasDelete } from "./deletes";
+import { runKeyOf, type Decision } from "./decision";
+import { deleteKeysOf } from "./deletes";
 import { lambdaMode, locate } from "./load-lifecycle";
 import { escapeKeys, labelOf, parseUrn, unescapeKeys, type Inputs, type Outcome, type Outputs } from "./protocol";
 import { flagsFor, type Scope } from "./scope";
@@ -25,7 +25,12 @@ export function idOf({ lifecycle }: Scope, news: Inputs): string {
 }
 
 /** @param olds What the operation starts from. Its revision makes the change's id, which so lasts until it has succeeded. */
-function callOf(operation: LifecycleCall["operation"], id: string, news: Inputs, olds: Partial<Outputs> = {}) {
+export function callOf(
+  operation: LifecycleCall["operation"],
+  id: string,
+  news: Inputs,
+  olds: Partial<Outputs> = {},
+): LifecycleCall {
   const records = [news, ...(olds.component ? [olds as Outputs] : [])];
   const componentIds = news.nonce ? [...new Set(records.map(componentIdOf))] : undefined;
   const ids = { resourceId: id, changeId: digest(id, olds.revision, operation), attemptId: randomUUID(), componentIds };
@@ -42,8 +47,15 @@ async function runHere({ lifecycle }: Scope, context: Context, call: LifecycleCa
   return step;
 }
 
-/** The start of the key by which a stack knows a delete, so that `wasDeleted` finds that of any job with the same request. */
-const keyOfDelete = async (scope: Scope, olds: Outputs) => `${(await deleteKeysOf(scope, olds)).request ?? ""}-`;
+/** By which a stack knows a call. A delete's starts with its request, so that any job with the same can find it. */
+export async function stackKeyOf(
+  scope: Scope,
+  record: Outputs,
+  { operation, changeId }: Pick<LifecycleCall, "operation" | "changeId">,
+): Promise<string> {
+  if (operation === "delete") return `${(await deleteKeysOf(scope, record)).request ?? ""}-${changeId}`;
+  return digest(changeId, await runKeyOf(scope, record.properties));
+}
 
 async function dispatch(scope: Scope, context: Context, record: Outputs, call?: LifecycleCall): Promise<JsonResult> {
   const { lambda, properties, data } = record;
@@ -53,12 +65,7 @@ async function dispatch(scope: Scope, context: Context, record: Outputs, call?: 
   // For a read that the deployer may make too, `check` has shown the warnings.
   const quiet = lifecycle.readOnly && !!data;
   const resource = { ...lambda, lifecycle, context, file: file && (locate(file) ?? file), properties, quiet };
-  if (!call) return lambdaMode.runInLambda(resource);
-  const key =
-    call.operation === "delete"
-      ? (await keyOfDelete(scope, record)) + call.changeId
-      : digest(call.changeId, await runKeyOf(scope, properties));
-  return lambdaMode.runInLambda(resource, call, key);
+  return lambdaMode.runInLambda(resource, call, call && (await stackKeyOf(scope, record, call)));
 }
 
 /** The engine leaves `customTimeouts` to the provider, and does not tell a dynamic one of them. */
@@ -146,7 +153,7 @@ export async function update(
 }
 
 /** A context for a resource that an earlier deployment made. */
-function contextOfStored({ accounts, context, urn }: Scope, olds: Outputs): Promise<Context> {
+export function contextOfStored({ accounts, context, urn }: Scope, olds: Outputs): Promise<Context> {
   const advice =
     "\nThis uses the AWS settings that the last `pulumi up` stored. If they have changed, store the new ones, with the " +
     "component in the program as it was deployed: pulumi up --refresh=false " +
@@ -174,33 +181,4 @@ export async function remove(scope: Scope, id: string, olds: Outputs): Promise<v
   const call = { ...callOf("delete", id, olds, olds), id: olds.physicalId };
   const { failure } = await run(scope, await contextOfStored(scope, olds), olds, call);
   if (failure) throw new Error(failure);
-}
-
-/**
- * Whether a deployment was killed after it had begun a job's delete. Pulumi then still has the job, but not what it made.
- * The component's stack may tell, or else the lifecycle. A deployer who may not look learns nothing, and goes on.
- */
-export async function wasDeleted(
-  scope: Scope,
-  id: string,
-  olds: Outputs,
-  preview: boolean,
-): Promise<Circumstances["wasDeleted"]> {
-  const { lifecycle, keys } = scope;
-  if (!olds.nonce || !(olds.lambda ?? keys.wasDeleted)) return false;
-  try {
-    if (!(await hasDelete(scope, olds))) return false;
-    const context = await contextOfStored(scope, olds);
-    if (olds.lambda) {
-      const key = await lambdaMode.lastKeyIn(olds.lambda.stackId, context, !preview);
-      if (key === undefined) return "unknown";
-      if (key.startsWith(await keyOfDelete(scope, olds))) return true;
-    }
-    const deletion = { ...context, ...callOf("delete", id, olds, olds), id: olds.physicalId ?? id };
-    return await keys.wasDeleted?.((await parse(lifecycle, olds.properties)) as never, deletion, olds.data as never);
-  } catch (error) {
-    if (!isDenied(error) && !isNotFound(error))
-      scope.log.warn(`Cannot tell whether an interrupted deployment has deleted this: ${messageOf(error)}`);
-    return false;
-  }
 }

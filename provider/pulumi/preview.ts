@@ -2,6 +2,7 @@
 import { same, shorten, withAssetsAsHashes, type JsonObject } from "../primitives";
 import { decide, hasMoved, isUnknown, type Decision } from "./decision";
 import { deleteKeysOf, isSameRequest } from "./deletes";
+import { wasBegun } from "./interruptions";
 import { changedPaths, type Path } from "./property-paths";
 import { hasUnknown, unescapeKeys, UNKNOWN, type DeploymentFacts, type Inputs, type Outputs } from "./protocol";
 import { flagsFor, type Scope } from "./scope";
@@ -9,6 +10,7 @@ import { withSecretsAt } from "./stored-state";
 
 const MAX_ITEMS = 10;
 const MAX_CAUSES = 4;
+const BEGUN = "An interrupted deployment has begun this. If that run has succeeded, its result is taken.";
 
 /** As one message, whose first line the resource's row shows. Empty if there is nothing to say. */
 const joined = (lines: (string | false | undefined)[]) => lines.filter(Boolean).join("\n");
@@ -79,8 +81,10 @@ export async function describeCreate(
   const deletion = last?.deleteKeys?.request && (actionOf(scope, "delete", news) ?? "run its onDelete");
   const isSkipped =
     !deleteBeforeReplace && last?.deleteKeys && isSameRequest(last.deleteKeys, await deleteKeysOf(scope, news));
+  const isBegun = action && (await wasBegun(scope, "create", undefined, news, last));
   return joined([
-    action && `will ${action}`,
+    action && `${isBegun ? "may" : "will"} ${action}`,
+    isBegun && BEGUN,
     deletion && !isSkipped && `If this is a replacement, deleting the old one may ${deletion}`,
     action && targetingOf(scope, news),
   ]);
@@ -88,6 +92,7 @@ export async function describeCreate(
 
 export async function describeChange(
   scope: Scope,
+  id: string,
   olds: Outputs,
   news: Inputs,
   decision: Decision,
@@ -114,9 +119,13 @@ export async function describeChange(
 
   const will = cause ? "will" : "may";
   const action = operation && actionOf(scope, operation, news, olds);
+  const isBegun = action && cause && (await wasBegun(scope, operation, replaces.length ? undefined : id, news, olds));
   const isFinishing = cause === "failed" && operation === "update";
   const lines = [
-    isFinishing ? "will finish what failed in the last deployment" : action && `${will} ${action}, because ${because}`,
+    isFinishing
+      ? "will finish what failed in the last deployment"
+      : action && `${isBegun ? "may" : will} ${action}, because ${because}`,
+    isBegun && BEGUN,
     replaces.length > 0 && (await describeDeletion(scope, olds, news, will, facts)),
   ];
   if (lines.some(Boolean)) return joined([...lines, targetingOf(scope, news)]);

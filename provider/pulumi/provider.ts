@@ -6,7 +6,8 @@ import { checkInputs, inputsOf } from "./check";
 import { decide, type Circumstances } from "./decision";
 import { Deletes, hasDelete } from "./deletes";
 import type { Print } from "./engine-log";
-import { create, idOf, refresh, remove, update, wasDeleted } from "./operations";
+import { wasDeleted } from "./interruptions";
+import { create, idOf, refresh, remove, update } from "./operations";
 import { describeChange, describeCreate, runsNothing } from "./preview";
 import { AWS_SETTINGS, dynamicType, secretsOf, settingsText, StayingJobs } from "./protocol";
 import type { DeclaredInputs, DeploymentFacts, Inputs, Outputs } from "./protocol";
@@ -105,7 +106,7 @@ export function createProvider({ childType = dynamicType, engine, ...dependencie
         const decision = await decide(scope, olds, news, seen);
         const { changes, replaces } = decision;
         if (seen?.preview && (changes || decision.operation)) {
-          say(scope, await describeChange(scope, olds, news, decision, seen));
+          say(scope, await describeChange(scope, id, olds, news, decision, seen));
         }
         if (seen && !seen.preview && !changes) await deletes.keep(scope, { ...olds, component: news.component });
         if (seen && !replaces.length) seen.deleteBeforeReplace = false;

@@ -133,14 +133,12 @@ export class Rules {
   private preview(played: Played): string | undefined {
     const [preview = "", update] = played.output.split("Updating (dev)");
     if (!preview.includes("Previewing update") || update === undefined || !played.succeeded) return undefined;
-    const wasPickedUp = /Picked up|Not run again/.test(update);
     const calls = this.writes(played, "PutParameter").length;
     if (calls && !/(will|may) call SSM PutParameter/.test(preview))
       return "a call was made, and the preview did not say so";
     for (const command of ["migrate", "drop"]) {
       const ran = this.tasks(played, command).length > 0;
-      if (preview.includes(`will run \`${command}\``) && !ran && !wasPickedUp)
-        return `${command} was announced, and did not run`;
+      if (preview.includes(`will run \`${command}\``) && !ran) return `${command} was announced, and did not run`;
       const isNoticed = command === "drop" && /runs its onDelete when deleted +delete/.test(preview);
       if (ran && !isNoticed && !new RegExp(`(will|may) run \`${command}\``).test(preview)) {
         return `${command} ran, and the preview did not say so`;

@@ -1,10 +1,10 @@
 import { ECSClient, type Task } from "@aws-sdk/client-ecs";
 import { perClient } from "../../aws";
-import type { DeleteContext, Keys } from "../../lifecycle";
+import type { Context, DeleteContext, Keys, OperationContext } from "../../lifecycle";
 import { same } from "../../primitives";
 import { familyOf, isSameTask, shortName } from "./arns";
 import { definitionOf } from "./definition";
-import { isOfResource, STARTED_BY } from "./earlier-runs";
+import { isOfResource, prefixesOf, STARTED_BY } from "./earlier-runs";
 import { NOT_IN_RUN, runOf, type Properties } from "./properties";
 import type { TaskData } from "./run";
 import { findTasks } from "./tasks";
@@ -13,13 +13,23 @@ import { isFailing } from "./verdict";
 /** Many components may run tasks of one family, and one listing serves them all. */
 const listingsOf = perClient(() => new Map<string, Promise<Task[]>>());
 
-/** Looks for a task that ran `onDelete` after the last run. A deployment that was killed meanwhile has stored nothing of it. */
-async function wasDeleted(properties: Properties, context: DeleteContext, data: Partial<TaskData>): Promise<boolean> {
-  const { cluster, taskDefinition, containerName, onDelete } = properties;
+function recentTasks({ cluster, taskDefinition }: Properties, context: Context): Promise<Task[]> {
   const [listings, family] = [listingsOf(context.client(ECSClient)), familyOf(taskDefinition)];
   const listing = listings.get(`${cluster} ${family}`) ?? findTasks(context, cluster, [family], STARTED_BY);
   listings.set(`${cluster} ${family}`, listing);
-  const tasks = await listing;
+  return listing;
+}
+
+async function wasBegun(properties: Properties, context: OperationContext): Promise<boolean> {
+  const [tasks, roles] = await Promise.all([recentTasks(properties, context), definitionOf(properties, context)]);
+  const { inputs } = prefixesOf(properties, roles.container, context);
+  return tasks.some((task) => inputs.some((prefix) => task.startedBy?.startsWith(prefix)) && !isFailing(task, roles));
+}
+
+/** Looks for a task that ran `onDelete` after the last run. A deployment that was killed meanwhile has stored nothing of it. */
+async function wasDeleted(properties: Properties, context: DeleteContext, data: Partial<TaskData>): Promise<boolean> {
+  const { taskDefinition, containerName, onDelete } = properties;
+  const tasks = await recentTasks(properties, context);
 
   const lastRunAt = tasks.find((task) => isSameTask(task, context.id))?.createdAt ?? new Date(data.startedAt ?? 0);
   return tasks.some((task) => {
@@ -46,5 +56,6 @@ export const keys: Keys<Properties, TaskData> = {
     const key = [account, region, shortName(cluster), familyOf(taskDefinition), onDelete];
     return onDelete && [key, ...(containerName === undefined ? [] : [containerName])];
   },
+  wasBegun,
   wasDeleted,
 };

@@ -177,6 +177,25 @@ describe("an asset or an archive", () => {
   });
 });
 
+describe("the preview after a kill", () => {
+  for (const [operation, first] of [
+    ["create", undefined],
+    ["update", { triggers: [0] }],
+  ] as const) {
+    rule(`does not promise a run where the ${operation} will take a task's result`, async (world) => {
+      if (first) await world.up(first);
+      await world.upKilled({ triggers: [1] });
+      const said = async (trigger: number) => {
+        world.lines.length = 0;
+        await world.resource.preview({ ...ARGS, triggers: [trigger] });
+        return world.lines.join("\n");
+      };
+      assert.match(await said(1), /^info: may run `migrate`.*\ninfo: An interrupted deployment has begun this/);
+      assert.match(await said(2), /^info: will run `migrate`/);
+    });
+  }
+});
+
 describe("a task that replaces one of a killed deployment", () => {
   rule("waits for that one to end", async (world) => {
     world.script({ durationMs: 5 * MINUTE }, {});
