@@ -62,6 +62,12 @@ export class Deletes {
     const all = this.staying.all();
     // Only `destroy --run-program` deletes a job that the program has registered, and then nothing stays.
     const listed = all.some((it) => it !== "failure" && it.revision === olds.revision) ? [] : all;
+    if (listed.includes("failure")) {
+      throw new Error(
+        "Not deleted: something failed earlier in this deployment, so it is not known whether the stack still needs " +
+          "what this would remove. The next `pulumi up` that succeeds decides that.",
+      );
+    }
     const jobs = listed.filter((it) => it !== "failure").filter(({ type }) => type === olds.lifecycle.type);
 
     const twin = jobs.find(({ deleteKeys }) => deleteKeys && isSameRequest(deleteKeys, keys));
@@ -72,12 +78,6 @@ export class Deletes {
       scope.log.info(`Skipped the delete: "${other.name}" stays in the stack, and has the same ${what}.${advice}`);
       return;
     }
-    if (listed.includes("failure")) {
-      throw new Error(
-        "Not deleted: something failed earlier in this deployment, so it is not known whether the stack still needs " +
-          "what this would remove. The next `pulumi up` that succeeds decides that.",
-      );
-    }
     const unchecked = jobs.find(({ revision }) => !jobs.some((it) => it.revision === revision && it.deleteKeys));
     if (unchecked) {
       throw new Error(
@@ -86,11 +86,13 @@ export class Deletes {
       );
     }
 
-    await this.inTurn(scope, keys, olds, remove);
+    await this.inTurn(scope, olds, remove);
   }
 
   /** Deletes that make the same request take turns, and a later one may well find that nothing is left. */
-  private async inTurn({ log, accounts }: Scope, { request }: DeleteKeys, olds: Outputs, remove: () => Promise<void>) {
+  async inTurn(scope: Scope, olds: Outputs, remove: () => Promise<void>): Promise<void> {
+    const { log, accounts } = scope;
+    const { request } = await deleteKeysOf(scope, olds);
     const { component } = olds;
     const earlier = this.begun.get(request);
     const again = async (done: Promise<void>) => {

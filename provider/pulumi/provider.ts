@@ -144,8 +144,7 @@ export function createProvider({ childType = dynamicType, engine, ...dependencie
       const olds = fromStored(stored);
       return inScope(deployment, olds, async (scope) => {
         if (!(await hasDelete(scope, olds))) return;
-        const work = () => remove(scope, id, olds);
-        await (isDeletedFirst(olds) ? work() : deletes.unlessNeeded(scope, olds, work));
+        await deletes[isDeletedFirst(olds) ? "inTurn" : "unlessNeeded"](scope, olds, () => remove(scope, id, olds));
       });
     },
   };

@@ -51,17 +51,28 @@ export async function play(steps: Step[]): Promise<Fault | undefined> {
   }
 }
 
+/**
+ * It keeps clear of three faults of Pulumi 3.277's own, which corrupt its state or end it whatever the resources are:
+ * an alias while a delete is pending, an alias under a `--target` that leaves out a dependent, and
+ * `refresh --run-program` of a program that has changed.
+ */
 class Player {
   readonly commands: string[] = [];
   private readonly rules: Rules;
   private program = FIRST_PROGRAM;
   private key = "test";
+  /** The endings that the names had before `pulumi state rename`, and that children may still have. */
+  private renamedInState: number[] = [];
   /** What the next task does in place of succeeding. */
   private nextTask?: (task: TaskRun) => object;
   /** The task of a deployment that was killed. */
   private held?: TaskRun;
   /** The last command was a plain `up` that succeeded. */
   private isDeployed = false;
+  /** Since then, a command was killed or interrupted. */
+  private wasInterrupted = false;
+  /** Since then, resources have got URNs that they reach by an alias. */
+  private hasAliases = false;
 
   constructor(
     private readonly aws: LocalAws,
@@ -85,19 +96,33 @@ class Player {
     for (const edit of step.edits) await this.edit(edit);
     for (const [file, text] of Object.entries(filesOf(this.program))) this.project.write(file, text);
 
-    const args = COMMANDS[step.command].replace(/(--[\w-]+) <(.*?)>/g, (_, flag: string, what: string) =>
+    const line = COMMANDS[step.command].replace(/(--[\w-]+) <(.*?)>/g, (_, flag: string, what: string) =>
       this.urnsOf(what)
         // Pulumi refuses to replace what the stack does not have.
         .filter((urn) => !flag.endsWith("replace") || this.resources().some((it) => it.urn === urn && !it.delete))
         .map((urn) => `${flag} ${urn}`)
         .join(" "),
     );
-    const fault = await this.run(args.split(/ +/).filter(Boolean), step.mishap);
-    // Advice that we print must work, so it is followed.
+    const args = line.split(/ +/).filter(Boolean);
+    if (this.hasAliases && /^target(Jobs|Replace)$/.test(step.command)) args.push("--target-dependents");
+    const isAsDeployed = this.isDeployed && !step.edits.length;
+    return this.runWithAdvice(
+      step.command === "refreshWithProgram" && !isAsDeployed ? args.slice(0, -1) : args,
+      step.mishap,
+    );
+  }
+
+  /** Advice that we print must work, so it is followed, once for each resource that gives it. */
+  private async runWithAdvice(
+    args: string[],
+    mishap?: Step["mishap"],
+    followed: string[] = [],
+  ): ReturnType<Player["run"]> {
+    const fault = await this.run(args, mishap);
     const advice = /pulumi (up --refresh=false .*)/.exec(fault?.output ?? "")?.[1];
-    if (!advice) return fault;
+    if (!advice || followed.includes(advice)) return fault;
     const words = [...advice.replaceAll("'", "").split(" "), "--skip-preview"];
-    return (await this.run(words)) ?? this.run(args.split(/ +/).filter(Boolean));
+    return (await this.run(words)) ?? this.runWithAdvice(args, undefined, [...followed, advice]);
   }
 
   private async run(args: string[], mishap?: Step["mishap"]) {
@@ -142,7 +167,9 @@ class Player {
     this.commands.push(`pulumi ${args.map(quoted).join(" ")}${undisturbed ? "" : `   # ${MISHAPS[mishap!]}`}`);
     this.isDeployed = verb === "up" && succeeded && !targeted;
     const played = { program, verb, beganAt, succeeded, output, before, after: this.jobs() };
-    const rule = this.rules.brokenBy({ ...played, targeted, replaces, undisturbed });
+    const rule = this.rules.brokenBy({ ...played, targeted, replaces, undisturbed, isRetry: this.wasInterrupted });
+    this.wasInterrupted = !this.isDeployed && (this.wasInterrupted || (!!disturbed && mishap !== "taskFails"));
+    this.hasAliases &&= !this.isDeployed;
     return rule === undefined ? undefined : { rule, output };
   }
 
@@ -171,9 +198,12 @@ class Player {
   private async edit(edit: Edit): Promise<void> {
     const { program } = this;
     const { version, aliases } = program;
+    const needsAliases = ["alias", "stateRename", "language"].includes(edit);
+    if (needsAliases && this.resources().some((it) => it.delete)) return;
     const renamed = { version: version + 1, aliases: [] };
-    // Two components of different names are two resources, whose tasks may well run side by side.
-    if (edit === "rename") await this.endTasks();
+    // A limit in docs/workflows.md: after these renames, a new run does not wait for a killed deployment's task.
+    const isFirstRun = /^(alias|stateRename)$/.test(edit) && !this.jobs().some(({ kind }) => kind === "task");
+    if (edit === "rename" || isFirstRun) await this.endTasks();
     if (edit === "rename") this.rules.allowRepeat();
     if (edit === "credentials") this.rotateKeys();
     if (edit === "stateRename" && !(await this.renameInState())) return;
@@ -188,6 +218,9 @@ class Player {
       language: { language: program.language === "node" ? "yaml" : "node" },
       deleteFirst: { deleteFirst: !program.deleteFirst },
     };
+    if (edit === "stateRename") this.renamedInState.push(version, ...aliases);
+    if (edit === "rename") this.renamedInState = [];
+    this.hasAliases ||= needsAliases;
     this.program = { ...program, ...changes[edit] };
     this.commands.push(`# ${EDITS[edit]}`);
   }
@@ -228,7 +261,7 @@ class Player {
       }[/^\w+/.exec(what)![0]] ?? [];
     if (!type || !name) {
       const isGone = (urn: string) =>
-        ![version, ...aliases].includes(Number(/::\D+(\d+)[^:]*$/.exec(urn)?.[1] ?? version));
+        ![version, ...aliases, ...this.renamedInState].includes(Number(/::\D+(\d+)[^:]*$/.exec(urn)?.[1] ?? version));
       const gone = this.resources().filter(({ type }) => !type.startsWith("pulumi:"));
       return [...new Set(gone.map(({ urn }) => urn).filter(isGone))].map((urn) => urn.replaceAll(" ", "*"));
     }
@@ -250,6 +283,7 @@ class Player {
       tenant: /\bt\d+/.exec(JSON.stringify(outputs!.onDelete))![0],
       name: urn.replace(/.*::/, ""),
       modified,
+      isInProgram: !this.urnsOf("what the program no longer has").includes(urn),
     }));
   }
 }

@@ -29,7 +29,12 @@ function resourcesOf({ mode, version, aliases, release, tenant, build, deleteFir
     parameters: { Name, Value, Type: "String", Overwrite: true },
     physicalResourceId: Name,
   });
-  const remove = (Name: string) => ({ service: "SSM", action: "DeleteParameter", parameters: { Name } });
+  const remove = (Name: string) => ({
+    service: "SSM",
+    action: "DeleteParameter",
+    parameters: { Name },
+    ignoreErrorCodesMatching: "ParameterNotFound",
+  });
   const renamable = (type: string, name: string, properties: object, options: object = {}) => ({
     type,
     name: `${name}${version}`,

@@ -10,6 +10,7 @@ export interface StoredJob {
   /** When Pulumi last created or changed it. */
   modified: string;
   name: string;
+  isInProgram: boolean;
 }
 
 /** One command, once it and all that it started have ended. */
@@ -27,6 +28,8 @@ export interface Played {
   replaces: boolean;
   /** Nothing was made to go wrong. */
   undisturbed: boolean;
+  /** It follows a command that was interrupted, and may take the result of that one's task. */
+  isRetry: boolean;
 }
 
 const tenantOf = (task: TaskRun) => task.environment.TENANT;
@@ -77,7 +80,7 @@ export class Rules {
       }),
     ];
     for (const { kind, tenant, time } of undone) {
-      const stays = played.after.find((it) => it.kind === kind && it.tenant === tenant);
+      const stays = played.after.find((it) => it.isInProgram && it.kind === kind && it.tenant === tenant);
       // With deleteBeforeReplace a delete comes first, and is then followed by a create or by a failure.
       const isFirst = played.program.deleteFirst && (!played.succeeded || Date.parse(stays?.modified ?? "") > time);
       if (stays && !isFirst) return `the ${kind}'s onDelete ran for ${tenant}, which ${stays.name} still has`;
@@ -108,11 +111,7 @@ export class Rules {
     const migrations = this.tasks(played, "migrate");
     if (migrations.length > 1) return "one command started two migrations";
     const [task] = migrations;
-    if (played.replaces && played.succeeded && played.before.some((it) => it.kind === "task") && !task) {
-      return /Picked up|Not run again|Waiting for the stack/.test(played.output) && this.repeats > 1
-        ? undefined
-        : "a replacement ran nothing";
-    }
+    if (played.replaces && played.succeeded && !task && !played.isRetry) return "a replacement ran nothing";
     const last = all.findLast((it) => it.succeeded && it.createdAt < (task?.createdAt ?? 0));
     const isRepeat = task && JSON.stringify(last?.environment) === JSON.stringify(task.environment);
     if (isRepeat && this.repeats-- <= 0) return `${task.environment.RELEASE} was migrated twice`;
