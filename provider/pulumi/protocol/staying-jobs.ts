@@ -25,12 +25,12 @@ function isRunning(pid: number): boolean {
 export class StayingJobs {
   private readonly own: StayingJob[] = [];
   private ownFile?: string;
+  private readonly host?: string;
+  private readonly port?: string;
 
   /** @param engine The engine's address, whose port tells this deployment from others. Without one nothing is shared. */
-  constructor(private readonly engine = "") {}
-
-  private get port(): string | undefined {
-    return /:(\d+)$/.exec(this.engine)?.[1];
+  constructor(engine = "") {
+    [, this.host, this.port] = /([\w.]+):(\d+)$/.exec(engine) ?? [];
   }
 
   /** This process's file, which is made on first use. */
@@ -52,7 +52,7 @@ export class StayingJobs {
       [this.own.length, this.ownFile] = [0, undefined];
     };
     const timer = setInterval(() => {
-      const socket = connect(Number(this.port), "127.0.0.1", () => socket.destroy());
+      const socket = connect(Number(this.port), this.host, () => socket.destroy());
       socket.on("error", forget).unref();
     }, 5000).unref();
   }
