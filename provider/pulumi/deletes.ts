@@ -97,11 +97,13 @@ export class Deletes {
     const earlier = this.begun.get(request);
     const again = async (done: Promise<void>) => {
       await done;
-      if (earlier?.components.includes(component)) log.info("Skipped the delete: it has just run for this component.");
-      else
-        await accounts
-          .reach(olds)
-          .then(() => remove().catch((error: unknown) => log.warn(`${REPEATED}\n${messageOf(error)}`)));
+      if (earlier?.components.includes(component)) {
+        log.info("Skipped the delete: it has just run for this component.");
+        return;
+      }
+      // Credentials that fail are no sign that nothing is left.
+      await accounts.reach(olds);
+      await remove().catch((error: unknown) => log.warn(`${REPEATED}\n${messageOf(error)}`));
     };
     const done = earlier ? again(earlier.done) : remove();
     this.begun.set(request, { done, components: [component, ...(earlier?.components ?? [])] });

@@ -78,14 +78,15 @@ export async function describeCreate(
 ): Promise<string> {
   if (scope.lifecycle.readOnly) return joined(describeRead(scope, undefined, news));
   const action = actionOf(scope, "create", news);
-  const deletion = last?.deleteKeys?.request && (actionOf(scope, "delete", news) ?? "run its onDelete");
-  const isSkipped =
-    !deleteBeforeReplace && last?.deleteKeys && isSameRequest(last.deleteKeys, await deleteKeysOf(scope, news));
+  const isSame = last?.deleteKeys && isSameRequest(last.deleteKeys, await deleteKeysOf(scope, news));
+  const mayDelete = last?.deleteKeys?.request !== undefined && (!isSame || deleteBeforeReplace);
+  // Of the old onDelete only the key is known, so the new one's words hold only if it is the same.
+  const deletion = isSame || !scope.keys.deleteKey ? actionOf(scope, "delete", news) : undefined;
   const isBegun = action && (await wasBegun(scope, "create", undefined, news, last));
   return joined([
     action && `${isBegun ? "may" : "will"} ${action}`,
     isBegun && BEGUN,
-    deletion && !isSkipped && `If this is a replacement, deleting the old one may ${deletion}`,
+    mayDelete && `If this is a replacement, deleting the old one may ${deletion ?? "run its own onDelete"}`,
     action && targetingOf(scope, news),
   ]);
 }

@@ -60,7 +60,7 @@ function resourcesOf({ mode, version, aliases, release, tenant, build, deleteFir
 export function filesOf(program: Program): Record<string, string> {
   const { task, call, service } = resourcesOf(program);
   if (program.language === "node") {
-    const make = ({ type, name, properties }: typeof service, options: string) =>
+    const make = ({ type, name, properties }: typeof task | typeof service, options: string) =>
       `new it.${type}("${name}", ${JSON.stringify(properties)}, ${options})`;
     const dependsOn = [task, call].map((it) => make(it, JSON.stringify(it.options))).join(", ");
     const lines = [

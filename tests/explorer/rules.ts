@@ -138,7 +138,8 @@ export class Rules {
     for (const command of ["migrate", "drop"]) {
       const ran = this.tasks(played, command).length > 0;
       if (preview.includes(`will run \`${command}\``) && !ran) return `${command} was announced, and did not run`;
-      const isNoticed = command === "drop" && /runs its onDelete when deleted +delete/.test(preview);
+      const isNoticed =
+        command === "drop" && /runs its onDelete when deleted +delete|may run its own onDelete/.test(preview);
       if (ran && !isNoticed && !new RegExp(`(will|may) run \`${command}\``).test(preview)) {
         return `${command} ran, and the preview did not say so`;
       }

@@ -60,6 +60,7 @@ describe("the preview of a task", () => {
   const RUN = "run `migrate` in shop (000000000000, eu-west-1)";
   const DROP = "run `drop` in shop (000000000000, eu-west-1)";
   const SKIPPED = "Deleting the old one will run nothing, since the new one needs what that would remove.";
+  const IF_REPLACED = "If this is a replacement, deleting the old one may";
   const first = { environment: { RELEASE: "1" }, onDelete: { command: ["drop"] } };
   const saidOf = ({ resource }: World, args: object, once?: DeploymentOptions) =>
     said(resource, { ...ARGS, ...first, ...args }, once);
@@ -68,7 +69,7 @@ describe("the preview of a task", () => {
     assert.deepEqual(await saidOf(world, {}), [`will ${RUN}`]);
   });
 
-  const cases: [object, DeploymentOptions, string[]][] = [
+  const cases: [object, DeploymentOptions & { replace?: boolean }, string[]][] = [
     [{}, {}, []],
     [{ environment: { RELEASE: "2" }, logs: false }, {}, [`will ${RUN}, because environment.RELEASE changed`]],
     [{ environment: { RELEASE: UNKNOWN } }, {}, [`may ${RUN}, because environment.RELEASE is not known yet`]],
@@ -104,6 +105,9 @@ describe("the preview of a task", () => {
       { facts: { upstream: { changing: true } } },
       [`may ${RUN}, because taskDefinition is not known yet`],
     ],
+    [{}, { replace: true }, [`will ${RUN}`]],
+    [{}, { replace: true, facts: { deleteBeforeReplace: true } }, [`will ${RUN}`, `${IF_REPLACED} ${DROP}`]],
+    [{ onDelete: { command: ["other"] } }, { replace: true }, [`will ${RUN}`, `${IF_REPLACED} run its own onDelete`]],
   ];
   for (const [args, once, expected] of cases) {
     rule(`says ${JSON.stringify(expected)} after ${JSON.stringify([args, once])}`, async (world) => {
