@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { explore } from "./explore";
 
 // Between them, these have every kind of mishap, both modes and both languages. `npm run explore` plays any number.
-const SEEDS = [1, 2, 5];
+const SEEDS = [1, 4, 15];
 
 describe("a random sequence of commands", function () {
   this.timeout(1_800_000);

@@ -114,7 +114,9 @@ export class Rules {
     if (played.replaces && played.succeeded && !task && !played.isRetry) return "a replacement ran nothing";
     const last = all.findLast((it) => it.succeeded && it.createdAt < (task?.createdAt ?? 0));
     const isRepeat = task && JSON.stringify(last?.environment) === JSON.stringify(task.environment);
-    if (isRepeat && this.repeats-- <= 0) return `${task.environment.RELEASE} was migrated twice`;
+    if (isRepeat && !this.repeats) return `${task.environment.RELEASE} was migrated twice`;
+    // A replacement whose task has failed is still to be made.
+    if (isRepeat && task.succeeded) this.repeats--;
     if (played.verb === "up" && played.succeeded && !played.targeted) this.repeats = 0;
     return undefined;
   }
