@@ -28,7 +28,8 @@ const nonce: Omit<typeof host, "configure"> = {
   delete: () => Promise.resolve(),
 };
 
-const providerOf = (urn: string) => (parseUrn(urn).type.endsWith(pluginType("Nonce")) ? nonce : host);
+/** A child that is replaced as it moves to Node waits for its delete under Node's type, and is still the plugin's. */
+const providerOf = (urn: string) => (parseUrn(urn).type.endsWith(":Nonce") ? nonce : host);
 
 /** The nonce hands back what it gets, so its secrets stay in their envelopes. */
 const inputFor = (urn: string, properties: unknown) =>

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { urnOf } from "../sdk/workflows/story";
 import { addLanguage } from "../tools/languages";
 import { JAVASCRIPT } from "../tools/project-folder";
 import { resource, TASK, YamlStack } from "./yaml-stack";
@@ -99,3 +100,22 @@ for (const mode of ["local", "lambda"] as const) {
     });
   });
 }
+
+describe("a stack whose replacement fails as it moves to Node", function () {
+  this.timeout(300_000);
+  const stack = new YamlStack();
+
+  it("can be refreshed while the plugin's children wait for their delete", async () => {
+    const { project } = stack;
+    stack.write({ migrate: resource("ECSRunTask", TASK) });
+    await project.up();
+    stack.aws.commands.bind("migrate", { exitCode: 1 });
+    project.write("Pulumi.yaml", JAVASCRIPT["Pulumi.yaml"]);
+    project.write(
+      "index.js",
+      `new (require("pulumi-aws-custom-resources").ECSRunTask)("migrate", ${JSON.stringify(TASK)});`,
+    );
+    assert.match(await project.upFails("--replace", urnOf("ECSRunTask", "migrate")), /exited with code 1/);
+    assert.match(await project.succeeds("refresh", "--yes", "--skip-preview"), /unchanged/);
+  });
+});
