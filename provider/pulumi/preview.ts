@@ -1,6 +1,6 @@
 // What a plain `pulumi preview` says of a component. It puts the decision into words, and decides nothing.
 import { same, shorten, withAssetsAsHashes, type JsonObject } from "../primitives";
-import { decide, hasMoved, isUnknown, type Decision } from "./decision";
+import { decide, hasMoved, isUnknown, type Circumstances, type Decision } from "./decision";
 import { deleteKeysOf, isSameRequest } from "./deletes";
 import { wasBegun } from "./interruptions";
 import { changedPaths, type Path } from "./property-paths";
@@ -97,7 +97,7 @@ export async function describeChange(
   olds: Outputs,
   news: Inputs,
   decision: Decision,
-  facts: DeploymentFacts,
+  facts: DeploymentFacts & Circumstances,
 ): Promise<string> {
   if (scope.lifecycle.readOnly) return joined(describeRead(scope, olds, news));
   const { operation, replaces, cause } = decision;
@@ -127,7 +127,8 @@ export async function describeChange(
       ? "will finish what failed in the last deployment"
       : action && `${isBegun ? "may" : will} ${action}, because ${because}`,
     isBegun && BEGUN,
-    replaces.length > 0 && (await describeDeletion(scope, olds, news, will, facts)),
+    // A delete that an interrupted deployment has begun is picked up, and not run again.
+    replaces.length > 0 && (await describeDeletion(scope, olds, news, facts.wasDeleted ? "may" : will, facts)),
   ];
   if (lines.some(Boolean)) return joined([...lines, targetingOf(scope, news)]);
 

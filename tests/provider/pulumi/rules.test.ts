@@ -122,6 +122,19 @@ describe("a task whose onDelete has run", () => {
     assert.ok(!world.aws.commands.overlapped());
   });
 
+  rule("does not promise an onDelete that a replacement will only pick up", async (world) => {
+    await world.up(DROP);
+    await killedDestroy(world);
+    const [args, facts] = [
+      { ...DROP, triggers: [1] },
+      { replaceOnChanges: ["triggers"], deleteBeforeReplace: true },
+    ];
+    await world.resource.preview({ ...ARGS, ...args }, { facts });
+    assert.match(world.lines.join("\n"), /deleting the old one may run `drop`/);
+    await world.resource.up({ ...ARGS, ...args }, { facts });
+    assert.deepEqual(commandsOf(world), ["migrate", "drop", "migrate"]);
+  });
+
   rule("does not run again when that onDelete has failed", async (world) => {
     await world.up(DROP);
     world.aws.commands.bind("drop", { exitCode: 1 });
