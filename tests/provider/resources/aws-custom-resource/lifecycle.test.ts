@@ -12,7 +12,8 @@ const get = (Name: string, more = {}) => ssm("GetParameter", { Name, WithDecrypt
 const put = (Name: string, Value: string, more = {}) =>
   ssm("PutParameter", { Name, Value, Type: "String", Overwrite: true }, more);
 const remove = (Name = "PHYSICAL:RESOURCEID:", more = {}) => ssm("DeleteParameter", { Name }, more);
-const IN_LAMBDA = { lambda: { stackId: "stack" } };
+/** A new component, whose stack does not exist yet. */
+const IN_LAMBDA = { lambda: { stackId: UNKNOWN } };
 
 describe("AwsCustomResource", () => {
   let aws: LocalAws;

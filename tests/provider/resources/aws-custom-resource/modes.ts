@@ -6,6 +6,7 @@ import { oversize, type Answer } from "../../../../provider/lambda/handler/reply
 import { scheduleOf } from "../../../../provider/lambda/handler/schedule";
 import type { LifecycleCall } from "../../../../provider/lifecycle/call";
 import type { JsonObject } from "../../../../provider/primitives/json";
+import { UNKNOWN } from "../../../../provider/pulumi/protocol/record";
 import type { ResponseData } from "../../../../provider/resources/aws-custom-resource/data";
 import { awsCustomResource } from "../../../../provider/resources/aws-custom-resource/lifecycle";
 import { encodeValues } from "../../../../sdk/components/encode-values";
@@ -133,7 +134,7 @@ export class InLambdaMode extends Resource {
 
   async up(args: object) {
     const [input, old] = [propertiesOf(args), this.state];
-    await this.local.preview(input, { lambda: { stackId: "stack" } });
+    await this.local.preview(input, { lambda: { stackId: UNKNOWN } });
     const partialResult = old?.failure ? { data: old.data, secret: [] } : undefined;
     const change = old && { id: old.id, previous: old.input, incomplete: !!partialResult, partialResult };
     const { id, data, failure } = await this.run({ operation: old ? "update" : "create", input, ...change });
