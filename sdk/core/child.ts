@@ -7,6 +7,9 @@ import { checkChild, childrenOf, nameOf, parentOf, peek, typeOf } from "./pulumi
 import { runtime } from "./runtime";
 import { NAMESPACE } from "./settings";
 
+/** How many missed renames a child has aliases for, unless it says otherwise. */
+const RENAMES = 3;
+
 export interface ChildOptions extends Pick<
   pulumi.CustomResourceOptions,
   "deletedWith" | "deleteBeforeReplace" | "hideDiffs" | "hooks" | "protect"
@@ -48,7 +51,7 @@ export class Child extends pulumi.CustomResource {
   declare readonly revision: pulumi.Output<unknown>;
 
   constructor(component: pulumi.Resource, type: string, inputs: pulumi.Inputs, options: ChildOptions) {
-    const { suffix = "", needs, renames = 3, ...rest } = options;
+    const { suffix = "", needs, renames = RENAMES, ...rest } = options;
     // Through the provider a child depends on what its credentials need, so that it is deleted before those.
     const provider = [awsProviderOf(component) ?? []].flat();
     const dependsOn = needs?.then((resources) => [...provider, ...resources]) ?? provider;
@@ -97,7 +100,7 @@ export class OnDeleteNotice extends pulumi.ComponentResource {
   constructor(component: pulumi.Resource, runs: boolean) {
     const suffixes = [" runs its onDelete when deleted", " runs nothing when deleted"];
     const forms = (runs ? suffixes : suffixes.reverse()).map((suffix) => ({ suffix }));
-    const options = { parent: component, aliases: aliasesOf(component, 3, forms), protect: false };
+    const options = { parent: component, aliases: aliasesOf(component, RENAMES, forms), protect: false };
     super(`${NAMESPACE}:index:OnDelete`, nameOf(component) + (suffixes[0] ?? ""), {}, options);
     this.registerOutputs();
   }

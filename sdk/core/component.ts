@@ -66,7 +66,7 @@ export async function formerNamesOf(component: pulumi.Resource): Promise<string[
 }
 
 /** They do not wait for the job, so that neither a failure nor a kill keeps them from being stored. */
-export async function storedOutputsOf(component: pulumi.Resource, hasOnDelete = false): Promise<pulumi.Inputs> {
+export async function storedOutputsOf(component: pulumi.Resource, hasOnDelete: boolean): Promise<pulumi.Inputs> {
   const [names, { __notice }] = await Promise.all([formerNamesOf(component), lastOutputsOf(component)]);
   return {
     __name: nameOf(component),

@@ -47,6 +47,10 @@ export function isOfResource({ startedBy = "" }: Task, context: OperationContext
   return startedBy.startsWith(resourcePrefixOf(context)) || componentIds.some((id) => attempt.startsWith(markOf(id)));
 }
 
+/** Whether a task runs this change with these inputs, and has not failed. */
+export const isGoodRunOf = (task: Task, { inputs }: StartedByPrefixes, roles: ContainerRoles): boolean =>
+  inputs.some((prefix) => task.startedBy?.startsWith(prefix)) && !isFailing(task, roles);
+
 /** Where other containers have overrides too, `startedBy` ends in this, to tell a later run which one counts. */
 export const containerSuffixOf = (container = ""): string => `-${digest(container)}`;
 
@@ -89,7 +93,7 @@ export function earlierTaskOf(
     if (verdictOf(task, roles)?.kind === "retry") return false;
     if (has(prefixes.attempt, task)) return true;
     // A failure stands only for the attempt that it belongs to: a new `up` asks for another run.
-    return prefixes.inputs.some((prefix) => has(prefix, task)) && !isFailing(task, roles) && !isOutdated(task);
+    return isGoodRunOf(task, prefixes, roles) && !isOutdated(task);
   });
   const other = tasks.find((task) => task !== own && isStillRunning(task));
   if (other) return { kind: "running", arn: other.taskArn ?? "" };

@@ -4,7 +4,7 @@ import type { Context, DeleteContext, Keys, OperationContext } from "../../lifec
 import { same } from "../../primitives";
 import { familyOf, isSameTask, shortName } from "./arns";
 import { definitionOf } from "./definition";
-import { isOfResource, prefixesOf, STARTED_BY } from "./earlier-runs";
+import { isGoodRunOf, isOfResource, prefixesOf, STARTED_BY } from "./earlier-runs";
 import { NOT_IN_RUN, runOf, type Properties } from "./properties";
 import type { TaskData } from "./run";
 import { findTasks } from "./tasks";
@@ -22,8 +22,8 @@ function recentTasks({ cluster, taskDefinition }: Properties, context: Context):
 
 async function wasBegun(properties: Properties, context: OperationContext): Promise<boolean> {
   const [tasks, roles] = await Promise.all([recentTasks(properties, context), definitionOf(properties, context)]);
-  const { inputs } = prefixesOf(properties, roles.container, context);
-  return tasks.some((task) => inputs.some((prefix) => task.startedBy?.startsWith(prefix)) && !isFailing(task, roles));
+  const prefixes = prefixesOf(properties, roles.container, context);
+  return tasks.some((task) => isGoodRunOf(task, prefixes, roles));
 }
 
 /** Looks for a task that ran `onDelete` after the last run. A deployment that was killed meanwhile has stored nothing of it. */
