@@ -2,9 +2,10 @@ import * as pulumi from "@pulumi/pulumi";
 import * as classes from "../sdk/components";
 import { customResourcesIn, peek, registrationOf } from "../sdk/core";
 import { asWrittenInNode } from "./args";
-import { warnOfLostProvider, withAllOptions } from "./options";
+import { withAllOptions } from "./options";
 import { components, isForeign, resolveReferences } from "./references";
 import type { PackageSchema } from "./schema";
+import { warnOfLostProvider, warnOfRespeltConfig } from "./yaml-warnings";
 
 type Members = Record<string, unknown>;
 type ComponentClass = new (name: string, args: unknown, opts: object) => pulumi.ComponentResource & Members;
@@ -20,9 +21,10 @@ export async function construct(
   const resource = schema.resources[type];
   if (!resource) throw new Error(`There is no ${type}. There are ${Object.keys(schema.resources).join(", ")}.`);
   const Class = (classes as Members)[type.replace(/.*:/, "")] as ComponentClass;
-  const args = asWrittenInNode(schema, inputs, resource.inputProperties);
+  const args = await asWrittenInNode(schema, inputs, resource.inputProperties);
   const component = new Class(name, args, await withAllOptions(type, name, await resolveReferences(inputs, options)));
   warnOfLostProvider(component, await isForeign(options.parent));
+  warnOfRespeltConfig();
   components.set(String(await peek(component.urn)), component);
   await refuseFailure(component, name);
   const outputs = Object.keys(resource.properties).map((key) => [key, component[key]] as const);

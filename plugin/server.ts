@@ -5,7 +5,8 @@ import { runtime, type ComponentRuntime } from "../sdk/core";
 import { children } from "./children";
 import { call, construct } from "./components";
 import { replaceFirstPlugin } from "./first-plugin";
-import { loadSchema } from "./schema";
+import { findProject } from "./project";
+import { loadSchema, schemaTextFor } from "./schema";
 
 /** The plugin goes without `@pulumi/aws`, which would double its size and choose the AWS provider's version. */
 class Stack extends pulumi.CustomResource {
@@ -28,7 +29,7 @@ export function serve(args: string[]): Promise<void> {
   const provider: pulumi.provider.Provider = {
     ...children,
     version: schema.version,
-    schema: JSON.stringify(schema),
+    schema: schemaTextFor(schema, findProject(process.cwd())?.runtime),
     construct: (...request) => construct(schema, ...request),
     call: (...request) => call(schema, ...request),
   };

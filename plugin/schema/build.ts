@@ -41,7 +41,10 @@ const COMPONENT_ARGS = ["mode", "serviceToken", "region", "policy", "types"];
 
 const setting = (description: string) => ({ type: "string", description });
 
-const manifest = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as Record<"version" | "license", string>;
+const manifest = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as Record<
+  "name" | "version" | "license",
+  string
+>;
 const { resources, functions, types } = new Declarations(
   packageFile("sdk/components/index.ts"),
   Object.keys(VALIDATORS),
@@ -53,6 +56,10 @@ const differences = Object.entries(resources).flatMap(([token, { inputProperties
   return compareWithValidators(schema, { properties, required }, VALIDATORS[name] ?? {}, name);
 });
 if (differences.length) throw new Error(differences.join("\n"));
+
+const NODE_NEEDS_NO_PLUGIN =
+  `A Node project needs neither the plugin nor this generated SDK. Install the package ${manifest.name} in its place, ` +
+  "which also has LifecycleResource and the mocks for unit tests.";
 
 const inEveryLanguage = { respectSchemaVersion: true, liftSingleValueMethodReturns: true };
 const whole = {
@@ -76,6 +83,12 @@ const whole = {
     },
   },
   language: {
+    nodejs: {
+      respectSchemaVersion: true,
+      packageName: manifest.name,
+      packageDescription: NODE_NEEDS_NO_PLUGIN,
+      readme: NODE_NEEDS_NO_PLUGIN,
+    },
     python: { ...inEveryLanguage, pyproject: { enabled: true } },
     go: { ...inEveryLanguage, importBasePath: "example.com/pulumi-custom-resources/sdk/go/customresources" },
     csharp: inEveryLanguage,

@@ -1,7 +1,7 @@
 // Reads the components' TypeScript declarations, which are the one source of each arg's name, type, default and sentence.
 import ts from "typescript";
 import { upperFirst } from "../../provider/primitives";
-import type { Component, Method, ObjectType, PackageSchema, Property, TypeSpec } from ".";
+import type { Component, EnumType, Method, ObjectType, PackageSchema, Property, TypeSpec } from ".";
 
 const token = (name: string) => `custom-resources:index:${name}`;
 const ANY: TypeSpec = { $ref: "pulumi.json#/Any" };
@@ -9,6 +9,19 @@ const ANY: TypeSpec = { $ref: "pulumi.json#/Any" };
 const membersOf = (type: ts.Type) => (type.isUnion() ? type.types : [type]);
 const isOutput = (type: ts.Type): boolean =>
   type.isIntersection() ? type.types.some(isOutput) : type.getSymbol()?.name === "OutputInstance";
+
+/** The SDKs of 0.1.0 have members for these values whose names the generators made up, such as `TAS_K_DEFINITION`. */
+const ONCE_UNNAMED = ["MANAGED_INSTANCES", "TASK_DEFINITION"];
+
+/** Pulumi's generators split a name such as TASK_DEFINITION wrongly, and one such as TaskDefinition well. */
+function enumMembersOf(value: string): EnumType["enum"] {
+  const words = value.includes("_") ? value.toLowerCase().split("_") : [value];
+  const member = { value, name: words.map(upperFirst).join("") };
+  const deprecationMessage = `Use the member that is named for ${member.name}.`;
+  return ONCE_UNNAMED.includes(value)
+    ? [member, { value, name: value, description: `Deprecated. ${deprecationMessage}`, deprecationMessage }]
+    : [member];
+}
 
 export class Declarations implements Pick<PackageSchema, "resources" | "functions" | "types"> {
   readonly resources: PackageSchema["resources"] = {};
@@ -122,8 +135,8 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
     const specs = values.filter((it) => !lists.slice(1).includes(it)).map((it) => this.singleTypeOf(it, owner, key));
     const unique = [...new Map(specs.map((it) => [JSON.stringify(it), it])).values()];
     if (unique.length === 1) return unique[0] ?? ANY;
-    // Pulumi's SDK for Python cannot send a list where the type is a union.
-    return lists.length ? ANY : { oneOf: unique };
+    const asList = unique.find(({ items }) => items);
+    return asList ? { ...ANY, asList } : { oneOf: unique };
   }
 
   private singleTypeOf(type: ts.Type, owner: string, key: string): TypeSpec {
@@ -149,7 +162,7 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
   /** An enum is named after its arg, and where that says little, after the arg's type too. */
   private enumOf(values: string[], owner: string, key: string): TypeSpec {
     const name = token(/^types?$/.test(key) ? `${owner}Type` : upperFirst(key));
-    const type = { type: "string" as const, enum: values.toSorted().map((value) => ({ value })) };
+    const type = { type: "string" as const, enum: values.toSorted().flatMap(enumMembersOf) };
     if (JSON.stringify((this.types[name] ??= type)) !== JSON.stringify(type))
       throw new Error(`Two enums are called ${name}.`);
     return { $ref: `#/types/${name}` };

@@ -1,6 +1,6 @@
 // The part of Pulumi's package schema that ours uses. The build writes it from the components' declarations.
 import { readFileSync } from "node:fs";
-import { packageFile } from "../../provider/primitives";
+import { isObject, packageFile } from "../../provider/primitives";
 
 export interface TypeSpec {
   type?: "string" | "integer" | "boolean" | "array" | "object";
@@ -8,6 +8,8 @@ export interface TypeSpec {
   items?: TypeSpec;
   additionalProperties?: TypeSpec;
   oneOf?: TypeSpec[];
+  /** The list, of an arg that takes one value or a list. This key is ours, and Pulumi ignores it. See `schemaTextFor`. */
+  asList?: TypeSpec;
   /** It cannot be an output. */
   plain?: boolean;
 }
@@ -27,7 +29,7 @@ export interface ObjectType {
 
 export interface EnumType {
   type: "string";
-  enum: { value: string }[];
+  enum: { value: string; name: string; description?: string; deprecationMessage?: string }[];
 }
 
 export interface Component extends ObjectType {
@@ -54,6 +56,19 @@ export interface PackageSchema {
 export const SCHEMA_FILE = packageFile("dist/schema.json");
 
 export const loadSchema = (): PackageSchema => JSON.parse(readFileSync(SCHEMA_FILE, "utf8")) as PackageSchema;
+
+/**
+ * The schema from which a project's SDK is generated. No one type for "a value or a list" suits every language: Python's
+ * SDK cannot send a list where the type is a union, and YAML and Go refuse a single value where it is a list. Python sends
+ * that value as it is, so it gets the list, and the others `Any`.
+ */
+export function schemaTextFor(schema: PackageSchema, runtime: string | undefined): string {
+  return JSON.stringify(schema, (_, value: unknown) => {
+    if (!isObject(value) || !value.asList) return value;
+    const { asList, $ref, ...rest } = value as TypeSpec;
+    return { ...rest, ...(runtime === "python" ? asList : { $ref }) };
+  });
+}
 
 /** The named type that a type is, or may be. */
 export function namedTypeOf(schema: PackageSchema, { $ref, oneOf }: TypeSpec): ObjectType | EnumType | undefined {

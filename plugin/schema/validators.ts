@@ -40,7 +40,7 @@ export function compareWithValidators(
     const differences = {
       "whether it is required": required.includes(key) === (validator.wrapped !== undefined),
       "its type": type in KINDS && KINDS[type] !== property.type,
-      "its values": type === "picklist" && options.toSorted().join() !== values.join(),
+      "its values": type === "picklist" && options.toSorted().join() !== [...new Set(values)].join(),
       "its default":
         property.default !== undefined &&
         !property.description.endsWith(`Default: ${JSON.stringify(property.default)}`),

@@ -8,7 +8,15 @@ import {
   withoutMarkers,
   type ResponseData,
 } from "../../provider/resources";
-import { componentError, LifecycleRunner, NAMESPACE, ownOptions, type ComponentOptions } from "../core";
+import {
+  componentError,
+  findNulls,
+  LifecycleRunner,
+  NAMESPACE,
+  ownOptions,
+  warnOfNulls,
+  type ComponentOptions,
+} from "../core";
 import type { AwsCustomResourceArgs } from "./aws-custom-resource-args";
 import { encodeValues } from "./encode-values";
 
@@ -40,6 +48,12 @@ export class AwsCustomResource extends pulumi.ComponentResource {
   constructor(name: string, args: AwsCustomResourceArgs, opts: ComponentOptions = {}) {
     super(`${NAMESPACE}:index:AwsCustomResource`, name, {}, ownOptions(opts));
     const { policy, mode, serviceToken, region, ...properties } = args;
+    for (const call of ["onCreate", "onUpdate", "onDelete"] as const) {
+      void findNulls(args[call], call).then((nulls) => {
+        const items = nulls.filter(({ isItem }) => isItem);
+        warnOfNulls(this, items, "The AWS SDK leaves a null out of most lists. Check where it comes from.");
+      });
+    }
     this.runner = new LifecycleRunner(this, opts, {
       lifecycle: { type: "AwsCustomResource" },
       args: { mode, serviceToken, region },

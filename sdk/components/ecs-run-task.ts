@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { TaskData } from "../../provider/resources";
-import { LifecycleRunner, NAMESPACE, ownOptions, type ComponentOptions } from "../core";
+import { findNulls, LifecycleRunner, NAMESPACE, ownOptions, warnOfNulls, type ComponentOptions } from "../core";
 import type { ECSRunTaskArgs, TaskRunRecord } from "./ecs-run-task-args";
 
 /**
@@ -32,10 +32,15 @@ export class ECSRunTask extends pulumi.ComponentResource {
 
   constructor(name: string, args: ECSRunTaskArgs, opts: ComponentOptions = {}) {
     super(`${NAMESPACE}:index:ECSRunTask`, name, {}, ownOptions(opts));
+    const given = { ...args };
+    for (const arg of ["triggers", "oncePer"] as const) {
+      const consequence = "A null never changes, so it will not run the task again. Check where it comes from.";
+      void findNulls(given[arg], arg).then((nulls) => warnOfNulls(this, nulls, consequence));
+    }
     const runner = new LifecycleRunner<TaskData>(this, opts, {
       lifecycle: { type: "ECSRunTask" },
       args,
-      copiesHistory: (args as Partial<ECSRunTaskArgs> | undefined)?.oncePer !== undefined,
+      copiesHistory: given.oncePer !== undefined,
     });
     this.taskArn = runner.output("taskArn");
     this.exitCode = runner.output("exitCode");

@@ -1,6 +1,7 @@
 export { componentError, ownOptions, type CommonArgs, type ComponentOptions } from "./component";
 export { installedPathOf } from "./installed-path";
 export { addStack, LifecycleRunner } from "./lifecycle-runner";
+export { findNulls, warnOfNulls } from "./nulls";
 export { peek, registrationOf, stateOf, timeoutsIn, watchDeleteBeforeReplace } from "./pulumi-internals";
 export { customResourcesIn, inspect, noteReferents } from "./resource-tree";
 export { runtime, type ComponentRuntime } from "./runtime";

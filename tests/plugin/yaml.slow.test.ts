@@ -154,6 +154,55 @@ describe("the plugin's task", function () {
   });
 });
 
+describe("YAML as people write it", function () {
+  this.timeout(300_000);
+  const stack = new YamlStack();
+  const MISTYPED = '${images.plainValues["shop/wb"]}';
+  const images = resource("ParseDict", { names: "/images" });
+  const task = (args: object) => resource("ECSRunTask", { ...TASK, ...args });
+
+  it("has numbers and booleans for text, and is warned of a config value whose text YAML changes", async () => {
+    await stack.project.config({ build: "42", tag: "1.10", quoted: '"1.10"', zeros: "007", debug: "True" });
+    const environment = { PORT: 8080, DEBUG: true, BUILD: "${build}", TAG: "${tag}", QUOTED: "${quoted}" };
+    stack.write({ migrate: task({ command: ["migrate", 5], environment }) });
+    const shown = await stack.project.up();
+    const { command, environment: seen } = stack.aws.commands.started()[0]!;
+    assert.deepEqual(command, ["migrate", "5"]);
+    assert.deepEqual([seen.PORT, seen.DEBUG, seen.BUILD, seen.TAG, seen.QUOTED], ["8080", "true", "42", "1.1", "1.10"]);
+    assert.deepEqual(
+      new Set(shown.match(/(?<=YAML reads the config value )\S+/g)),
+      new Set(["test:tag", "test:debug"]),
+    );
+  });
+
+  it("is warned of a mistyped key in triggers, in oncePer and in a call's list", async () => {
+    const parameters = { Names: ["/images", MISTYPED], WithDecryption: MISTYPED };
+    stack.write({
+      images,
+      item: task({ triggers: ["a", MISTYPED], containerName: MISTYPED, serviceToken: MISTYPED }),
+      deep: task({ oncePer: [{ tag: { "fn::secret": MISTYPED } }] }),
+      whole: task({ triggers: "${images.json.typo}", oncePer: "${images.json.typo}" }),
+      right: task({ triggers: [MISTYPED.replace("wb", "web")] }),
+      call: resource("AwsCustomResource", { onCreate: { service: "SSM", action: "GetParameters", parameters } }),
+    });
+    const warnings = [...(await stack.project.up()).matchAll(/^ +warning: (\S+) is null/gm)].map(([, path]) => path);
+    assert.deepEqual(warnings.sort(), [
+      "onCreate.parameters.Names.1",
+      "oncePer",
+      "oncePer.0.tag",
+      "triggers",
+      "triggers.1",
+    ]);
+  });
+
+  it("is refused a mistyped key anywhere else, by its path", async () => {
+    stack.write({ images, migrate: task({ environment: { RELEASE: MISTYPED } }) });
+    const shown = await stack.project.fails("preview");
+    assert.match(shown, /'migrate' has a problem: environment\.RELEASE: is null, as a mistyped key is/);
+    assert.doesNotMatch(shown, /\.js:\d/);
+  });
+});
+
 describe("the plugin in Lambda mode", function () {
   this.timeout(600_000);
   const stack = new YamlStack("lambda");

@@ -1,0 +1,40 @@
+// A mistyped key is no error in YAML or JavaScript: it gives null or undefined, which some args accept.
+import * as pulumi from "@pulumi/pulumi";
+import { printable } from "../../provider/primitives";
+import { isKnown, peek } from "./pulumi-internals";
+
+interface Null {
+  /** It ends where a secret begins. */
+  path: string;
+  /** Whether the value is an item of a list. */
+  isItem: boolean;
+}
+
+/** Finds each null, and each undefined that is not just an optional field. */
+export async function findNulls(input: unknown, arg: string): Promise<Null[]> {
+  const found: Null[] = [];
+  async function visit(given: unknown, place: Null, inSecret: boolean): Promise<void> {
+    const value: unknown = await given;
+    if (pulumi.Output.isInstance(value)) {
+      if (!(await isKnown(value))) return;
+      await visit((await peek(value)) ?? null, place, inSecret || (await pulumi.isSecret(value)));
+    } else if (value === null || (value === undefined && place.isItem)) found.push(place);
+    else if (typeof value === "object" && !pulumi.Resource.isInstance(value)) {
+      for (const [key, item] of Object.entries(value)) {
+        await visit(
+          item,
+          { path: inSecret ? place.path : `${place.path}.${key}`, isItem: Array.isArray(value) },
+          inSecret,
+        );
+      }
+    }
+  }
+  // Pulumi reports an input that fails.
+  await visit(input, { path: arg, isItem: false }, false).catch(() => undefined);
+  return found;
+}
+
+/** Warns of the first of them, if there is one. */
+export function warnOfNulls(component: pulumi.Resource, [first]: Null[], consequence: string): void {
+  if (first) void pulumi.log.warn(printable(`${first.path} is null, as a mistyped key is. ${consequence}`), component);
+}
