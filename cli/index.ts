@@ -1,16 +1,16 @@
 #!/usr/bin/env node
 import { parseArgs } from "node:util";
+import { installPlugin, pinPlugin, readManifest } from "../plugin";
 import { parametersOf, sharedTemplate } from "../provider/lambda/template";
-import { isObject, lazy, printable, suggest } from "../provider/primitives";
+import { isObject, lazy, packageFile, printable, suggest } from "../provider/primitives";
 import { BUILT_IN_TYPES, type BuiltInType } from "../provider/resources";
 import type * as Dict from "./dict";
-import { installPlugin } from "./install-plugin";
 import { policyText } from "./policy";
 
 const dict = lazy(() => require("./dict") as typeof Dict);
 
 const USAGE =
-  "Usage: pulumi-aws-custom-resources template <Type> | policy <Type>... [Name=value]... | install-plugin | dict <command>";
+  "Usage: pulumi-aws-custom-resources template <Type> | policy <Type>... [Name=value]... | pin-plugin | install-plugin | dict <command>";
 
 function help(): string {
   const types = BUILT_IN_TYPES.map((type) => {
@@ -24,7 +24,12 @@ function help(): string {
 
 dict sets, gets, unsets and copies the keys of a dictionary in Parameter Store, and shows their history. See dict --help.
 
-install-plugin installs the Pulumi plugin, which serves YAML, Python and Go programs.
+pin-plugin puts the Pulumi plugin, which serves YAML, Python and Go programs, into the project in this folder. It also
+upgrades a project to this version. After a clone, \`pulumi install\` is then all that a machine needs.
+
+install-plugin installs that plugin for this machine alone.
+
+--version prints the version of this package.
 
 template prints the CloudFormation template of the function behind Custom::<Type>.
 
@@ -57,13 +62,17 @@ function run(args: string[]): string {
   const { values, positionals } = parseArgs({
     args,
     strict: false,
-    options: { help: { type: "boolean", short: "h" } },
+    options: { help: { type: "boolean", short: "h" }, version: { type: "boolean", short: "v" } },
   });
   if (values.help) return help();
+  if (values.version) return readManifest(packageFile(".")).version;
   const [option] = Object.keys(values);
   if (option) throw new Error(`There is no option "${option}". A template's parameters are set when it is deployed.`);
   const [command, name, ...more] = positionals;
-  if (command === "install-plugin" && name === undefined) return installPlugin();
+  if (command === "pin-plugin" || command === "install-plugin") {
+    if (name !== undefined) throw new Error(`The command "${command}" takes no arguments.`);
+    return command === "pin-plugin" ? pinPlugin() : installPlugin();
+  }
   if (command === "policy") {
     const words = positionals.slice(1);
     const types = words.filter((it) => !it.includes("=")).map(typeNamed);

@@ -2,6 +2,10 @@ name: shop
 description: Reads a shop's image tags and database password from Parameter Store, and runs its migration
 runtime: yaml
 
+# `npx pulumi-aws-custom-resources pin-plugin` writes this folder.
+packages:
+  custom-resources: ./plugins/custom-resources
+
 resources:
   images:
     type: custom-resources:ParseDict

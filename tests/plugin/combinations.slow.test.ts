@@ -11,6 +11,7 @@ describe("the plugin, where workflows cross", function () {
   const PLUGIN = `node "${join(CHECKOUT, "dist/plugin/main.js")}"`;
 
   it("changes no dependent of a task that has failed, with --continue-on-error", async () => {
+    addPlugin(stack.project, "resource-custom-resources", PLUGIN, "0.1.0");
     stack.aws.commands.bind("broken", { exitCode: 1 });
     const service = { name: "/service", type: "String", value: "new" };
     stack.write({

@@ -1,11 +1,12 @@
 // Lets a project run YAML, Python and Go programs against the plugin.
-import { createHash } from "node:crypto";
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { parse, stringify } from "yaml";
 import { version } from "../../package.json";
+import { loadSchema, schemaTextFor } from "../../plugin/schema";
+import { digest } from "../../provider/primitives";
 import { CHECKOUT } from "./checkout";
 import { cached } from "./install/cache";
-import { goIn } from "./install/go-build";
 import { sdkTools, yamlHost } from "./install/language-tools";
 import { pulumiToolchain } from "./install/pulumi-toolchain";
 import { pulumiPython } from "./install/python-tools";
@@ -15,12 +16,6 @@ import type { PulumiProject } from "./project";
 export type Language = "yaml" | "python" | "go";
 
 export const SCHEMA = join(CHECKOUT, "dist/schema.json");
-
-const digestOf = (...files: string[]) =>
-  files
-    .reduce((hash, file) => hash.update(readFileSync(file)), createHash("sha256"))
-    .digest("hex")
-    .slice(0, 12);
 
 /** Installs a shell command as a plugin in the project's PULUMI_HOME. */
 export function addPlugin({ env }: PulumiProject, name: string, command: string, pluginVersion = "1.0.0"): void {
@@ -35,14 +30,12 @@ export const addOurPlugin = (project: PulumiProject) =>
 
 const hasOwnHosts = async () => existsSync(join(dirname((await pulumiToolchain()).cli), "pulumi-language-yaml"));
 
-async function generateSdk(language: Language, folder: string): Promise<void> {
-  await run(join(await sdkTools(), "sdk-generator"), [language, SCHEMA, folder]);
-}
-
 /** A folder for PYTHONPATH that holds the generated SDK. */
 export function pythonSdk(): Promise<string> {
-  return cached(`python-sdk-${digestOf(SCHEMA)}`, async (folder) => {
-    await generateSdk("python", join(folder, "source"));
+  const schema = schemaTextFor(loadSchema(), "python");
+  return cached(`python-sdk-${digest(schema)}`, async (folder) => {
+    writeFileSync(join(folder, "schema.json"), schema);
+    await run(join(await sdkTools(), "sdk-generator"), ["python", join(folder, "schema.json"), join(folder, "source")]);
     await run(await pulumiPython(), [
       "-m",
       "pip",
@@ -56,46 +49,36 @@ export function pythonSdk(): Promise<string> {
   });
 }
 
-/** The Go example, built against the generated SDK. */
-export async function goExample(): Promise<string> {
-  const example = join(CHECKOUT, "examples/go");
-  const built = await cached(`go-example-${digestOf(SCHEMA, join(example, "main.go"))}`, async (folder) => {
-    cpSync(example, folder, { recursive: true });
-    await generateSdk("go", join(folder, "sdk"));
-    const module = /^module (.*)/.exec(readFileSync(join(folder, "sdk/go.mod"), "utf8"))![1];
-    await goIn(folder)("mod", "edit", `-replace=${module}=./sdk`);
-    await goIn(folder)("build", "-mod=mod", "-ldflags", "-s -w", "-o", "program", ".");
-  });
-  return join(built, "program");
-}
-
 /** Builds whatever `addLanguage` would, so that no test has to wait for it. */
 export async function installLanguages(): Promise<void> {
   if (!(await hasOwnHosts())) await yamlHost();
   await pythonSdk();
-  await goExample();
 }
 
-/** Gives a project the host and the SDK of a language. */
-export async function addLanguage(project: PulumiProject, language: Language): Promise<void> {
-  if (language === "python")
-    Object.assign(project.env, { PULUMI_PYTHON_CMD: await pulumiPython(), PYTHONPATH: await pythonSdk() });
+/** Gives a project the host of a language, which Pulumi's own download has beside the CLI. */
+export async function addHost(project: PulumiProject, language: Language): Promise<void> {
   if (await hasOwnHosts()) return;
   if (language === "yaml") return addPlugin(project, "language-yaml", `"${await yamlHost()}"`);
-  const exec = join(await sdkTools(), "pulumi-language-python-exec");
   const standIn = join(dirname((await pulumiToolchain()).cli), "pulumi-language-nodejs");
+  const settings = `STAND_IN_LANGUAGE=${language} STAND_IN_SDK_TOOLS="${await sdkTools()}"`;
   addPlugin(
     project,
     `language-${language}`,
-    `env STAND_IN_LANGUAGE=${language} STAND_IN_PYTHON_EXEC="${exec}" "${standIn}"`,
+    `env ${settings} PULUMI_PYTHON_CMD="${await pulumiPython()}" "${standIn}"`,
   );
 }
 
-/** Makes a project's program the example in this language. */
-export async function useExample(project: PulumiProject, language: Language): Promise<void> {
+/** Gives a project the host and the SDK of a language, with nothing to install. */
+export async function addLanguage(project: PulumiProject, language: "yaml" | "python"): Promise<void> {
+  if (language === "python")
+    Object.assign(project.env, { PULUMI_PYTHON_CMD: await pulumiPython(), PYTHONPATH: await pythonSdk() });
+  await addHost(project, language);
+}
+
+/** Makes a project's program the example in this language, served by the machine's plugin and not by its own. */
+export async function useExample(project: PulumiProject, language: "yaml" | "python"): Promise<void> {
   await addLanguage(project, language);
   cpSync(join(CHECKOUT, "examples", language), project.dir, { recursive: true });
-  if (language !== "go") return;
-  cpSync(await goExample(), join(project.dir, "program"));
-  project.write("Pulumi.yaml", "{ name: shop, runtime: { name: go, options: { binary: ./program } } }");
+  const { packages, ...rest } = parse(readFileSync(join(project.dir, "Pulumi.yaml"), "utf8"));
+  project.write("Pulumi.yaml", stringify({ ...rest, runtime: language }));
 }

@@ -12,6 +12,12 @@ const CHANGED = /^((https?|all|no)_proxy|NODE_OPTIONS|PYTHONPATH)$/i;
 
 const INSTALLS = /^(p?npm (add|install|ci)|go (get|mod|build|install)|(python[\d.]* -m )?pip3? install)( |$)/;
 
+/** These run package managers. Pulumi itself gets out only if its registry and its downloads are on loopback. */
+const PULUMI_INSTALLS = /^pulumi (--\S+ )*(install|package add)( |$)/;
+const asksOnlyLoopback = ({ PULUMI_API: url = "", PULUMI_PLUGIN_DOWNLOAD_URL_OVERRIDES: overrides }) =>
+  /^http:\/\/127\.0\.0\.1:\d+$/.test(url) && overrides === `${DOWNLOADS}=${url}`;
+const DOWNLOADS = "^(https|github|gitlab)://.*";
+
 const pick = (env, test) => Object.fromEntries(Object.entries(env).filter(([name]) => test(name)));
 const including = (list, item, separator) => (list?.includes(item) ? list : list ? item + separator + list : item);
 
@@ -21,9 +27,17 @@ exports.setProxiesAside = (env) => {
   for (const name of Object.keys(env)) if (/^(https?|all|no)_proxy$/i.test(name)) delete env[name];
 };
 
+/** The variables under which `pulumi install` may run, given a server that stands for all of Pulumi's. */
+exports.pulumiServersAt = (url) => ({
+  PULUMI_API: url,
+  PULUMI_PLUGIN_DOWNLOAD_URL_OVERRIDES: `${DOWNLOADS}=${url}`,
+  [SAVED]: process.env[SAVED],
+});
+
 /** A package manager that installs may reach its registry, and gets no AWS variable. Every other command is fenced. */
 exports.environmentFor = ([command, ...args], env) => {
-  if (INSTALLS.test([command.split("/").at(-1), ...args].join(" "))) {
+  const line = [command.split("/").at(-1), ...args].join(" ");
+  if (INSTALLS.test(line) || (PULUMI_INSTALLS.test(line) && asksOnlyLoopback(env))) {
     const saved = process.env[SAVED];
     const kept = pick(env, (name) => !name.startsWith("AWS_") && !(saved && CHANGED.test(name)));
     return { ...kept, ...JSON.parse(saved ?? "{}") };

@@ -7,7 +7,7 @@ import { createServer } from "node:http";
 import { promisify } from "node:util";
 import { onLoopback, type LoopbackServer } from "../loopback";
 import { run } from "../processes/subprocess";
-import { environmentFor } from "./environment.cjs";
+import { environmentFor, pulumiServersAt } from "./environment.cjs";
 
 const REFUSED = /The tests' fence refuses/;
 const LOOK_UP = `require("dns").lookup("127.1", (error) => console.log(String(error)))`;
@@ -55,5 +55,19 @@ describe("the tests' fence", () => {
     for (const line of ["npm run test", "go run .", "pulumi up", "python a.py", "sh -c npm add"]) {
       assert.ok(isFenced(line), line);
     }
+  });
+
+  it("lets `pulumi install` out only once Pulumi's own servers are on loopback", () => {
+    const isFenced = (line: string, env: NodeJS.ProcessEnv) =>
+      environmentFor(line.split(" "), env).HTTPS_PROXY === "http://127.0.0.1:0";
+    const local = pulumiServersAt(server.url);
+    for (const line of ["pulumi --non-interactive install", "pulumi package add ./plugin"]) {
+      const others = [{}, { PULUMI_API: server.url }, pulumiServersAt("https://pulumi.invalid")];
+      assert.deepEqual(
+        [local, ...others].map((env) => isFenced(line, env)),
+        [false, true, true, true],
+      );
+    }
+    assert.ok(isFenced("pulumi up", local));
   });
 });

@@ -6,7 +6,7 @@ import { inScratchModule } from "./go-build";
 import { CLI_PACKAGE, PULUMI_VERSION } from "./pulumi-cli";
 
 const YAML_HOST = "github.com/pulumi/pulumi-yaml/cmd/pulumi-language-yaml";
-const YAML_VERSION = "1.25.0";
+const YAML_VERSION = "1.36.0";
 
 /** The real YAML host. */
 export async function yamlHost(): Promise<string> {

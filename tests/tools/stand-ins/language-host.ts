@@ -3,22 +3,24 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createRequire } from "node:module";
-import { join } from "node:path";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
 import { LanguageRuntimeService } from "@pulumi/pulumi/proto/language_grpc_pb";
-import { GetRequiredPackagesResponse, RunResponse, type RunRequest } from "@pulumi/pulumi/proto/language_pb";
+import { RunResponse, type RunRequest } from "@pulumi/pulumi/proto/language_pb";
 import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
+import { execute, LANGUAGE, packageMethods, VENV } from "./language-packages";
 import { serve } from "./serve";
 
 /** The runner's exit code for an error that it has already shown to the user. */
 const ALREADY_REPORTED = 32;
+
+const GO_PROGRAM = join(tmpdir(), "go-program");
 
 /** `runtime.options` in Pulumi.yaml. */
 interface RuntimeOptions {
   typescript?: boolean;
   tsconfig?: string;
   nodeargs?: string;
-  /** A Go program that is built already. */
-  binary?: string;
 }
 
 type Settings = Record<string, unknown>;
@@ -41,10 +43,16 @@ const LANGUAGES: Record<string, Launch> = {
     env: { PULUMI_NODEJS_TYPESCRIPT: typescript ? "true" : undefined, PULUMI_NODEJS_TSCONFIG_PATH: tsconfig },
   }),
   python: (request, settings) => ({
-    argv: [process.env.PULUMI_PYTHON_CMD!, "-u", process.env.STAND_IN_PYTHON_EXEC!, ...flagsOf(request, settings)],
+    argv: [
+      process.env.PULUMI_PYTHON_CMD!,
+      "-u",
+      join(process.env.STAND_IN_SDK_TOOLS!, "pulumi-language-python-exec"),
+      ...flagsOf(request, settings),
+    ],
+    env: { PYTHONPATH: [join(request.getPwd(), VENV), process.env.PYTHONPATH].join(delimiter) },
   }),
-  go: (request, settings, { binary = "" }) => ({
-    argv: [join(request.getPwd(), binary)],
+  go: (_, settings) => ({
+    argv: [GO_PROGRAM],
     env: Object.fromEntries(Object.entries(settings).map(([name, value]) => [`PULUMI_${name.toUpperCase()}`, value])),
   }),
 };
@@ -61,7 +69,8 @@ async function run(request: RunRequest): Promise<RunResponse> {
     parallel: request.getParallel(),
     dry_run: request.getDryrun(),
   };
-  const launch = LANGUAGES[process.env.STAND_IN_LANGUAGE ?? "nodejs"]!;
+  if (LANGUAGE === "go") await execute(request.getPwd(), ["go", "build", "-ldflags", "-s -w", "-o", GO_PROGRAM]);
+  const launch = LANGUAGES[LANGUAGE]!;
   const { argv, env } = launch(request, settings, request.getInfo()?.getOptions()?.toJavaScript() ?? {});
   const program = spawn(argv[0]!, argv.slice(1), {
     env: {
@@ -88,6 +97,6 @@ function words(text: string): string[] {
 
 serve(LanguageRuntimeService, {
   getPluginInfo: () => new PluginInfo().setVersion("1.0.0"),
-  getRequiredPackages: () => new GetRequiredPackagesResponse(),
+  ...packageMethods,
   run,
 });

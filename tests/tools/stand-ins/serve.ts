@@ -6,11 +6,16 @@ type Handlers = Record<string, (request: never) => unknown>;
 export function serve(service: grpc.ServiceDefinition, handlers: Handlers): void {
   const methods = Object.entries(handlers).map(([name, handler]) => [
     name,
-    async (call: { request: never }, reply: grpc.sendUnaryData<unknown>) => {
+    // A method that answers with a stream gets no `reply`.
+    async (call: grpc.ServerWritableStream<never, unknown>, reply?: grpc.sendUnaryData<unknown>) => {
       try {
-        reply(null, await handler(call.request));
+        const response = await handler(call.request);
+        if (reply) reply(null, response);
+        else call.end();
       } catch (error) {
-        reply({ code: grpc.status.UNKNOWN, details: error instanceof Error ? error.message : String(error) });
+        const status = { code: grpc.status.UNKNOWN, details: error instanceof Error ? error.message : String(error) };
+        if (reply) reply(status);
+        else call.emit("error", status);
       }
     },
   ]);

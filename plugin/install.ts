@@ -1,22 +1,10 @@
 // Installs the plugin from this copy of the package, with no download.
-import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { basename, join } from "node:path";
 import { packageFile } from "../provider/primitives";
-
-const EXECUTABLE = "pulumi-resource-custom-resources";
-const MAIN = "dist/plugin/main.js";
-const NO_NODE = "The custom-resources plugin needs Node.js 20 or later, and there is no node on PATH. Install it.";
-
-const LAUNCHERS = {
-  [EXECUTABLE]: `#!/bin/sh\ncommand -v node >/dev/null || { echo "${NO_NODE}" >&2; exit 1; }\nexec node "\${0%/*}/${MAIN}" "$@"\n`,
-  [`${EXECUTABLE}.cmd`]: `@where /q node || (echo ${NO_NODE} 1>&2 & exit /b 1)\r\n@node "%~dp0${MAIN}" %*\r\n`,
-};
-
-type Manifest = { version: string } & Partial<Record<`${"d" | "optionalD" | "peerD"}ependencies`, object>>;
-
-const manifestIn = (folder: string) => JSON.parse(readFileSync(join(folder, "package.json"), "utf8")) as Manifest;
+import { copyPlugin, isUsed, PLUGIN_NAME, readManifest, writeLaunchers } from "./files";
 
 /** The folder of the package that Node would load. Not every package lets its manifest be resolved. */
 function locate(name: string, from: string): string | undefined {
@@ -37,9 +25,9 @@ function copyDependencies(names: string[], source: string, root: string): void {
       if (!folder || folder === visible) continue;
       const target = join(visible ? parent.target : root, "node_modules", name);
       (visible ? parent.nested : top).set(name, folder);
-      const isOwn = (path: string) => path === folder || basename(path) !== "node_modules";
-      cpSync(folder, target, { recursive: true, dereference: true, filter: isOwn });
-      const { dependencies, optionalDependencies } = manifestIn(folder);
+      const filter = (path: string) => isUsed(path) && basename(path) !== "node_modules";
+      cpSync(folder, target, { recursive: true, dereference: true, filter });
+      const { dependencies, optionalDependencies } = readManifest(folder);
       const next = Object.keys({ ...dependencies, ...optionalDependencies });
       queue.push({ names: next, source: folder, target, nested: new Map(visible ? parent.nested : []) });
     }
@@ -49,25 +37,25 @@ function copyDependencies(names: string[], source: string, root: string): void {
 /** Returns what to tell the user. */
 export function installPlugin(): string {
   const source = realpathSync(packageFile("."));
-  const { version, dependencies = {} } = manifestIn(source);
+  const { version } = readManifest(source);
   if (!locate("@pulumi/pulumi", source)) {
     throw new Error("@pulumi/pulumi is not installed beside this package. Install it, and try again.");
   }
   const home = process.env.PULUMI_HOME || join(homedir(), ".pulumi");
-  const folder = join(home, "plugins", `resource-custom-resources-v${version}`);
+  const folder = join(home, "plugins", `resource-${PLUGIN_NAME}-v${version}`);
 
   // Pulumi must never find half a plugin.
-  const draft = join(home, `custom-resources-${process.pid}.partial`);
+  const draft = join(home, `${PLUGIN_NAME}-${process.pid}.partial`);
   try {
-    for (const part of ["package.json", "dist"]) cpSync(join(source, part), join(draft, part), { recursive: true });
-    copyDependencies([...Object.keys(dependencies), "@pulumi/pulumi"], source, draft);
-    for (const [name, text] of Object.entries(LAUNCHERS)) writeFileSync(join(draft, name), text, { mode: 0o755 });
+    copyDependencies(Object.keys(copyPlugin(draft).dependencies ?? {}), source, draft);
+    writeLaunchers(draft, "dist/plugin/main.js");
     mkdirSync(join(home, "plugins"), { recursive: true });
     rmSync(folder, { recursive: true, force: true });
     renameSync(draft, folder);
   } finally {
     rmSync(draft, { recursive: true, force: true });
   }
-  return `Installed the plugin custom-resources ${version} in ${folder}.
-A YAML program can use it now. In any other project, run: pulumi package add custom-resources@${version}`;
+  return `Installed the plugin ${PLUGIN_NAME} ${version} in ${folder}.
+A YAML program can use it now. In a new Python or Go project, run: pulumi package add ${PLUGIN_NAME}@${version}
+To upgrade a project, or to have it work on other machines, run pin-plugin there instead.`;
 }

@@ -1,0 +1,3 @@
+export { readManifest } from "./files";
+export { installPlugin } from "./install";
+export { pinPlugin } from "./pin";
