@@ -5,6 +5,9 @@ import { dynamicType } from "./protocol";
 import { createProvider, type Provider } from "./provider";
 import { SKIP_VARIABLE, SkipList } from "./skip-list";
 
+/** @internal */
+export { deployUnderMocks } from "./mock-host";
+
 /** For these methods Pulumi also prints an error's text and stack, which would say it all three times. */
 function once(error: unknown): never {
   throw Object.assign(error as Error, { toString: () => "custom-resources", stack: "see the resource's error" });

@@ -23,6 +23,7 @@ export {
   parameterIn,
   problemInName,
   rooted,
+  SECRETS_MANAGER,
   splitNames,
   splitSelector,
   type Batch,

@@ -91,7 +91,7 @@ function tagsIn(variables: Environment): Record<string, string> {
   return Object.fromEntries(entries);
 }
 
-function checkRegion(region: string | undefined): string {
+export function checkRegion(region: string | undefined): string {
   if (!region) {
     throw new Error(
       "No AWS region is set. Run `pulumi config set aws:region eu-west-1`, or set the region arg or AWS_REGION.",
