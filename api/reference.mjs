@@ -7,15 +7,16 @@ import { format, resolveConfig } from "prettier";
 import ts from "typescript";
 
 const MARKER = /^<!-- npm run api writes the rest, from (.+) -->$/m;
-const SOURCES = ["sdk/components", "sdk/core", "sdk/testing", "provider/lifecycle"];
+const SOURCES = ["sdk/components", "sdk/core", "sdk/testing", "sdk/testing/mocks", "provider/lifecycle"];
 const WRAPPER = /^(pulumi\.)?(Input|Output|DeepInput|NoInfer)$/;
 /** What the package hands to its user, so that none of its members is "required". */
-const HANDED_OUT = /(Context|Driver|Outcome)$/;
+const HANDED_OUT = /(Context|Driver|Mocks|Outcome)$/;
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const filesIn = (folder) => readdirSync(folder).map((name) => join(folder, name));
 const declarations = new Map(
   SOURCES.flatMap(filesIn)
+    .filter((file) => file.endsWith(".ts"))
     .flatMap((file) => ts.createSourceFile(file, readFileSync(file, "utf8"), ts.ScriptTarget.Latest, true).statements)
     .filter((node) => ts.isInterfaceDeclaration(node) || ts.isClassDeclaration(node) || ts.isTypeAliasDeclaration(node))
     .map((node) => [node.name.text, node]),

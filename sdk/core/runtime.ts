@@ -15,6 +15,7 @@ export interface ComponentRuntime {
   providerStub: () => string;
   /** Is awaited before a job that its nonce does not remember, and which an earlier release may have deployed. */
   beforeUnknownJob?: (nonce: pulumi.Resource) => Promise<void>;
+  /** @internal Left out of the declarations, so that the compiler need not read those of `@pulumi/aws`. */
   newStack: (
     name: string,
     args: Aws.cloudformation.StackArgs,

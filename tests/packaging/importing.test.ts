@@ -18,6 +18,15 @@ describe("importing the package", function () {
     );
   });
 
+  it("loads no Pulumi and no AWS SDK client with the testing entry point", async () => {
+    const { packages, ownFiles } = await importOf(["pulumi-aws-custom-resources/testing"]);
+    assert.ok(ownFiles.includes("sdk/testing/mocks/index.js"));
+    assert.deepEqual(
+      packages.filter((name) => /^(@pulumi\/|@aws-sdk\/client-)/.test(name)),
+      [],
+    );
+  });
+
   it("leaves the CloudWatch Logs client out of ECSRunTask until a log is read", async () => {
     const { packages } = await importOf(["./dist/provider/resources/ecs-run-task"]);
     assert.deepEqual(

@@ -1,0 +1,106 @@
+import type * as Pulumi from "@pulumi/pulumi";
+import type { Target } from "../../../provider/aws/account";
+import { sharedTemplate, textOf } from "../../../provider/lambda/template";
+import { lazy, mapEntries, type JsonObject } from "../../../provider/primitives";
+import type * as LocalHost from "../../../provider/pulumi";
+import { dynamicType, parseUrn, UNKNOWN } from "../../../provider/pulumi/protocol";
+import type { DeclaredInputs, DeploymentFacts } from "../../../provider/pulumi/protocol";
+import { BUILT_IN_TYPES } from "../../../provider/resources";
+import { Completion } from "./completion";
+import { Components } from "./components";
+import type { MockOptions } from "./options";
+import type { ParameterStore } from "./parameter-store";
+import { accountOf, arnOf, kindOf, standInFor } from "./stand-ins";
+
+// The CloudFormation driver has the same entry point, and its users need neither.
+const pulumi = lazy(() => require("@pulumi/pulumi") as typeof Pulumi);
+const localHost = lazy(() => require("../../../provider/pulumi") as typeof LocalHost);
+
+type ResourceArgs = Omit<Pulumi.runtime.MockResourceArgs, "inputs"> & { inputs: JsonObject };
+type JobInputs = DeclaredInputs & { facts: DeploymentFacts };
+
+/** A component's other children, its nonce and its stack's name, need only an id. */
+function isJob(inputs: JsonObject): boolean {
+  const { lifecycle } = inputs as Partial<JobInputs>;
+  return lifecycle !== undefined && (lifecycle.type !== "Stack" || lifecycle.file !== undefined);
+}
+
+/** Whether a CustomResourceProvider made it. Mocks are not told a resource's parent. */
+const isSharedStack = ({ type, name, inputs }: ResourceArgs) =>
+  type === "aws:cloudformation/stack:Stack" &&
+  BUILT_IN_TYPES.some((it) => name.endsWith(`-${it}`) && inputs.templateBody === textOf(sharedTemplate(it)));
+
+/** One run of a program under mocks. It answers for our resources, as the engine and the local host would. */
+export class Deployment {
+  readonly components: Components = new Components();
+  private readonly completion = new Completion();
+  /** Of the AWS providers, by their names and ids. */
+  private readonly regions = new Map<string, unknown>();
+
+  constructor(
+    private readonly options: MockOptions,
+    private readonly store: ParameterStore,
+  ) {}
+
+  async newResource(
+    resource: ResourceArgs,
+    own: Partial<Pulumi.runtime.Mocks>,
+  ): Promise<Pulumi.runtime.MockResourceResult> {
+    const { type, name, inputs } = resource;
+    const id = `${name}-id`;
+    this.completion.noteResource();
+    if (type.startsWith("custom-resources:index:")) return { id: undefined, state: {} };
+    if (type.startsWith(dynamicType(""))) return { id, state: isJob(inputs) ? await this.outputsOfJob(inputs) : {} };
+
+    const arnFor = (service: string, it: string) => arnOf(this.targetOfResource(resource), service, it);
+    if (isSharedStack(resource)) {
+      return { id, state: { ...inputs, outputs: { ServiceToken: arnFor("lambda", `function:${name}`) } } };
+    }
+    const service = /^aws:(\w+)/.exec(type)?.[1];
+    const answer = (await own.newResource?.(resource)) ?? {
+      id: resource.id || id,
+      state: { ...(service && { arn: arnFor(service, name) }), ...inputs },
+    };
+    if (type === "pulumi:providers:aws") this.regions.set(`${name}::${answer.id ?? UNKNOWN}`, inputs.region);
+    return answer;
+  }
+
+  async settled(): Promise<void> {
+    await this.completion.settled();
+    const problems = this.components.problemsIn(this.options);
+    if (problems.length) throw new Error(problems.join("\n"));
+  }
+
+  private targetIn(region: unknown): Target {
+    const { accountId = "123456789012", region: fallback = "us-east-1" } = this.options;
+    return { account: accountId, region: typeof region === "string" && region !== UNKNOWN ? region : fallback };
+  }
+
+  private targetOfResource({ inputs, provider }: ResourceArgs): Target {
+    const ofProvider = provider ? this.regions.get(parseUrn(provider).name) : new pulumi.Config("aws").get("region");
+    return this.targetIn(inputs.region ?? ofProvider);
+  }
+
+  private outputsOfJob(inputs: JsonObject): Promise<JsonObject> {
+    const plain = mapEntries(inputs, (key, value) => [key, pulumi.runtime.unwrapRpcSecret(value) as unknown]);
+    const { type, name } = parseUrn(String(plain.component));
+    const label = `${type.replace(/.*:/, "")} ${JSON.stringify(name)}`;
+    return this.completion.watch(label, this.deploy(plain, label));
+  }
+
+  private async deploy(inputs: JsonObject, label: string): Promise<JsonObject> {
+    // The host takes assets and unknown values as the engine sends them.
+    const { facts, ...declared } = (await pulumi.runtime.serializeProperties(label, inputs)) as JobInputs;
+    const { lifecycle, component, aws } = declared;
+    const args = inputs.properties as JsonObject;
+    const isFunction = lifecycle.type === "ExistingFunction" && !lifecycle.file;
+    this.components.add(component, kindOf(lifecycle), isFunction ? { ...(args.properties as object) } : args);
+
+    const target = this.targetIn(aws.region);
+    return localHost.deployUnderMocks(declared, facts, {
+      account: accountOf(target, this.store),
+      standIn: (real) => standInFor(real, { lifecycle, name: parseUrn(component).name, target }, this.options),
+      print: (_, level, line) => (level === "warn" ? pulumi.log.warn(`${label}: ${line}`) : Promise.resolve()),
+    });
+  }
+}

@@ -1,0 +1,97 @@
+import { isBelow, parameterIn, problemInName, SECRETS_MANAGER, splitSelector } from "../../../provider/resources";
+
+/** A value with a type other than String. It is a class, so that no dictionary can be taken for one. */
+export class TypedValue {
+  constructor(
+    readonly type: "SecureString" | "StringList",
+    readonly text: string,
+  ) {}
+}
+
+const textOf = (value: string | object) => (typeof value === "string" ? value : JSON.stringify(value));
+
+/**
+ * A SecureString, for the option `parameters` of `customResourceMocks`. An object is stored as JSON.
+ *
+ * @example
+ * parameters: { "/shop/database": secureString({ password: "hunter2" }) }
+ */
+export const secureString = (value: string | object): TypedValue => new TypedValue("SecureString", textOf(value));
+
+/**
+ * A StringList, for the option `parameters` of `customResourceMocks`.
+ *
+ * @example
+ * parameters: { "/shop/subnets": stringList(["subnet-1", "subnet-2"]) }
+ */
+export const stringList = (items: string[]): TypedValue => new TypedValue("StringList", items.join());
+
+/** One version of a parameter, as AWS gives it. */
+interface Version {
+  Name: string;
+  Value: string;
+  Type: string;
+  Version: number;
+  /** With its colon, as it was in the name. */
+  Selector: string;
+}
+
+const numberIn = (selector: string) => (/^:\d+$/.test(selector) ? Number(selector.slice(1)) : undefined);
+
+/** Names with a version come first, then those with a label, then the bare name. So that one is the latest. */
+function rankOf(name: string): number {
+  const { selector } = splitSelector(name);
+  return numberIn(selector) ?? Number.MAX_SAFE_INTEGER - (selector ? 1 : 0);
+}
+
+/** The two calls with which the components read Parameter Store, answered from memory. */
+export class ParameterStore {
+  /** By rooted name, oldest first. */
+  private readonly versions = new Map<string, Version[]>();
+
+  constructor(parameters: Record<string, string | object>) {
+    for (const [name, value] of Object.entries(parameters).sort(([a], [b]) => rankOf(a) - rankOf(b))) {
+      this.put(name, value);
+    }
+  }
+
+  private put(name: string, value: string | object): void {
+    const { base, selector } = splitSelector(name);
+    const key = parameterIn(name);
+    const earlier = this.versions.get(key) ?? [];
+    const isRepeated = earlier.some((it) => it.Selector === selector);
+    const problem = problemInName(name) ?? (isRepeated && `${key}${selector} is given twice. Remove one of the two.`);
+    if (problem) throw new Error(`parameters: ${problem}`);
+
+    const { type, text } = value instanceof TypedValue ? value : { type: "String", text: textOf(value) };
+    const version = {
+      Name: base.startsWith("arn:") ? key : base,
+      Value: text,
+      Type: type,
+      Version: numberIn(selector) ?? (earlier.at(-1)?.Version ?? 0) + 1,
+      Selector: selector,
+      ...(key.startsWith(SECRETS_MANAGER) && { Type: "SecureString", Version: 0 }),
+    };
+    this.versions.set(key, [...earlier, version]);
+  }
+
+  /** @param arnOf The ARN of a resource in the caller's account and region. */
+  private find(name: string, arnOf: (resource: string) => string): object | undefined {
+    const { base, selector } = splitSelector(name);
+    const key = parameterIn(name);
+    const found = this.versions.get(key)?.findLast((it) => ["", it.Selector, `:${it.Version}`].includes(selector));
+    return found && { ...found, Selector: selector, ARN: base.startsWith("arn:") ? base : arnOf(`parameter${key}`) };
+  }
+
+  getParameters(names: string[], arnOf: (resource: string) => string): object {
+    return {
+      Parameters: names.flatMap((name) => this.find(name, arnOf) ?? []),
+      InvalidParameters: names.filter((name) => !this.find(name, arnOf)),
+    };
+  }
+
+  getParametersByPath(path: string, arnOf: (resource: string) => string): object {
+    const names = [...this.versions.keys()].filter((name) => isBelow(name, path) && !name.startsWith(SECRETS_MANAGER));
+    return this.getParameters(names, arnOf);
+  }
+}

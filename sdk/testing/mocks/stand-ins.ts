@@ -1,0 +1,91 @@
+// What takes the place of AWS. The reads and the calls run their real lifecycles, with clients that answer from memory.
+// A task and a user's lifecycle are checked, but not run.
+import type { Account, Target } from "../../../provider/aws/account";
+import type { AnyLifecycle, Context } from "../../../provider/lifecycle";
+import type { DeclaredInputs } from "../../../provider/pulumi/protocol";
+import type { TaskData } from "../../../provider/resources";
+import type { MockCall, MockOptions, MockResource, MockTask, TaskArgs } from "./options";
+import type { ParameterStore } from "./parameter-store";
+
+/** The options that are by a component's name. */
+export const KINDS = { tasks: "ECSRunTask", calls: "AwsCustomResource", resources: "LifecycleResource" } as const;
+export type Kind = keyof typeof KINDS;
+
+/** Undefined for the built-in reads. */
+export function kindOf({ type, file }: DeclaredInputs["lifecycle"]): Kind | undefined {
+  if (file !== undefined || type === "ExistingFunction") return "resources";
+  return (["tasks", "calls"] as const).find((kind) => KINDS[kind] === type);
+}
+
+export const arnOf = ({ account, region }: Target, service: string, resource: string): string =>
+  `arn:aws:${service}:${region}:${account}:${resource}`;
+
+/** Makes clients that send nothing, and get each response from `answer`. */
+function clientsAnswering(answer: (action: string, input: { Names?: string[]; Path?: string }) => object) {
+  const send = (command: { input: object }) =>
+    Promise.resolve().then(() => answer(command.constructor.name.replace(/Command$/, ""), command.input));
+  return (() => ({ send })) as Context["client"];
+}
+
+export function accountOf(target: Target, store: ParameterStore): Account {
+  const ssmArnOf = (resource: string) => arnOf(target, "ssm", resource);
+  const client = clientsAnswering((action, { Names = [], Path = "" }) => {
+    if (action === "GetParameters") return store.getParameters(Names, ssmArnOf);
+    if (action === "GetParametersByPath") return store.getParametersByPath(Path, ssmArnOf);
+    if (action === "DescribeTaskDefinition") return { taskDefinition: { revision: 1 } };
+    if (action === "GetCallerIdentity") return { Account: target.account };
+    throw new Error(`The mocks have no answer to ${action}.`);
+  });
+  return { clients: { region: target.region, defaultTags: {}, client }, target: () => Promise.resolve(target) };
+}
+
+function task(name: string, target: Target, { exitCode = 0, logStream, ...given }: MockTask = {}) {
+  return {
+    create({ cluster, containerName = "the container", wait }: TaskArgs, { clock }: Context) {
+      const { taskArn = arnOf(target, "ecs", `task/${cluster.replace(/.*\//, "")}/${name}`) } = given;
+      if (wait && exitCode) throw new Error(`The task failed: ${containerName} exited with code ${exitCode}.`);
+      const now = new Date(clock.now()).toISOString();
+      const data: TaskData = { taskArn, logStream, ...(wait && { exitCode, startedAt: now, finishedAt: now }) };
+      return { id: taskArn, data };
+    },
+  };
+}
+
+function call(real: AnyLifecycle, { response = {}, errorCode, waitResponse }: MockCall = {}): Partial<AnyLifecycle> {
+  const client = clientsAnswering((action) => {
+    if (errorCode === undefined) return response;
+    throw Object.assign(new Error(`${action} failed with ${errorCode}.`), { name: errorCode, $fault: "client" });
+  });
+  return {
+    create: (properties, context) => real.create(properties, { ...context, client }),
+    poll: (properties, context) =>
+      waitResponse
+        ? real.poll?.(properties, { ...context, client: clientsAnswering(() => waitResponse) })
+        : (context.state as { result: object }).result,
+  };
+}
+
+/** A user's `check` may reach anything, as `create` may, so only the schema is left. */
+const ownLifecycle = (result: MockResource = {}) => ({ check: undefined, create: () => result });
+
+const existingFunction = (name: string, { id = name, data = {}, failure }: MockResource = {}) => ({
+  create: () => ({ data: { ref: id, attributes: data }, failure }),
+});
+
+/** The functions that take the place of a lifecycle's own, for the component of this name. */
+export function standInFor(
+  real: AnyLifecycle,
+  { lifecycle, name, target }: { lifecycle: DeclaredInputs["lifecycle"]; name: string; target: Target },
+  { tasks, calls, resources }: MockOptions,
+): Partial<AnyLifecycle> {
+  switch (kindOf(lifecycle)) {
+    case "tasks":
+      return task(name, target, tasks?.[name]);
+    case "calls":
+      return call(real, calls?.[name]);
+    case "resources":
+      return lifecycle.file ? ownLifecycle(resources?.[name]) : existingFunction(name, resources?.[name]);
+    default:
+      return {};
+  }
+}
