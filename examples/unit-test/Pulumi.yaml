@@ -1,3 +1,3 @@
 name: unit-test
 runtime: nodejs
-description: A program that reads Parameter Store, and its unit test
+description: A release with a migration, and its unit tests
