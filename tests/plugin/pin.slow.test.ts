@@ -2,7 +2,9 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { version } from "../../package.json";
-import { Subprocess } from "../tools/processes/subprocess";
+import { openShop } from "../demo/shop";
+import { LambdaWorld } from "../provider/lambda/lambda-world";
+import { run, Subprocess } from "../tools/processes/subprocess";
 import type { PulumiProject } from "../tools/project";
 import { scratchFolder } from "../tools/scratch-folder";
 import { pinPlugin, Team } from "./team";
@@ -50,6 +52,35 @@ describe("pin-plugin", function () {
     project.write(inPlugin("pulumi-aws-custom-resources-0.1.9-01234567.tgz"), "An earlier one");
     await pinPlugin(project);
     assert.deepEqual(files(), first);
+  });
+
+  it("keeps every file that Node would load from the packages that it trims", async () => {
+    const script = `
+      const { readdirSync } = require("node:fs");
+      const names = ["@aws-sdk", "@smithy", "@opentelemetry"].flatMap((scope) =>
+        readdirSync("node_modules/" + scope).map((name) => scope + "/" + name));
+      const entries = names.flatMap((name) => {
+        const paths = Object.keys(require("./node_modules/" + name + "/package.json").exports ?? {});
+        return [name, ...paths.filter((it) => /^\\.\\/[^*.]+$/.test(it)).map((it) => name + it.slice(1))];
+      });
+      const load = (entry) => import(entry).then(() => require(entry)).catch(({ code }) => {
+        if (/MODULE_NOT_FOUND/.test(code)) console.log(entry);
+      });
+      Promise.all(entries.map(load)).then(() => console.log(entries.length > 50));`;
+    assert.equal((await run(process.execPath, ["--eval", script], { cwd: inPlugin() })).stdout, "true\n");
+  });
+
+  it("makes a plugin that serves Lambda mode", async () => {
+    const world = await LambdaWorld.start();
+    try {
+      openShop(world.aws);
+      Object.assign(project.env, world.aws.environment);
+      await project.config({ "custom-resources:mode": "lambda" });
+      await project.up();
+      assert.ok(world.functionCalls.some(({ action }) => action.endsWith("RunTask")));
+    } finally {
+      await world.stop();
+    }
   });
 
   it("makes a plugin that replaces an earlier install after a pull, also for two commands at once", async () => {
