@@ -5,9 +5,9 @@ import { spawnSync, type SpawnSyncOptions } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { findProject } from "./project";
 import { packageFile } from "../provider/primitives";
 import { copyPlugin, PLUGIN_NAME, writeJson, writeLaunchers, type Manifest } from "./files";
+import { findProject } from "./project";
 
 const FOLDER = `plugins/${PLUGIN_NAME}`;
 

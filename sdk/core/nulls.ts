@@ -10,22 +10,24 @@ interface Null {
   isItem: boolean;
 }
 
+const holdsValues = (value: unknown): value is object =>
+  typeof value === "object" && !ArrayBuffer.isView(value) && !pulumi.Resource.isInstance(value);
+
 /** Finds each null, and each undefined that is not just an optional field. */
 export async function findNulls(input: unknown, arg: string): Promise<Null[]> {
   const found: Null[] = [];
+  const seen = new WeakSet<object>();
   async function visit(given: unknown, place: Null, inSecret: boolean): Promise<void> {
     const value: unknown = await given;
     if (pulumi.Output.isInstance(value)) {
       if (!(await isKnown(value))) return;
       await visit((await peek(value)) ?? null, place, inSecret || (await pulumi.isSecret(value)));
     } else if (value === null || (value === undefined && place.isItem)) found.push(place);
-    else if (typeof value === "object" && !pulumi.Resource.isInstance(value)) {
+    else if (holdsValues(value) && !seen.has(value)) {
+      seen.add(value);
       for (const [key, item] of Object.entries(value)) {
-        await visit(
-          item,
-          { path: inSecret ? place.path : `${place.path}.${key}`, isItem: Array.isArray(value) },
-          inSecret,
-        );
+        const path = inSecret ? place.path : `${place.path}.${key}`;
+        await visit(item, { path, isItem: Array.isArray(value) }, inSecret);
       }
     }
   }

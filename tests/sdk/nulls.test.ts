@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as pulumi from "@pulumi/pulumi";
 import { AwsCustomResource, ECSRunTask } from "../../sdk/components";
+import { findNulls } from "../../sdk/core";
 import { deploy, TASK } from "./testing/mocks/program";
 
 const pathsIn = ({ warnings }: { warnings: string[] }) => warnings.flatMap((it) => /(\S+) is null/.exec(it)?.[1] ?? []);
@@ -22,6 +23,12 @@ describe("a null that a mistyped key may have given", () => {
   it("is not a value that a preview does not know yet", async () => {
     const program = () => new ECSRunTask("second", { ...TASK, triggers: [new ECSRunTask("first", TASK).taskArn] });
     assert.deepEqual(pathsIn(await deploy({ preview: true }, program)), []);
+  });
+
+  it("is found once in a value that contains itself", async () => {
+    const value: Record<string, unknown> = { tag: null };
+    value.self = value;
+    assert.deepEqual(await findNulls(value, "triggers"), [{ path: "triggers.tag", isItem: false }]);
   });
 
   it("is named in a call's list, and not where it leaves a parameter out", async () => {
