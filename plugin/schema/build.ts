@@ -1,8 +1,9 @@
 // A step of the build: writes the package's schema. It fails where an arg's declaration and its validator disagree.
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { PARAMETERS } from "../../provider/lambda/template";
 import { lowerFirst, mapEntries, packageFile } from "../../provider/primitives";
 import { builtIn, type BuiltInType } from "../../provider/resources";
+import { readManifest } from "..";
 import { SCHEMA_FILE, type PackageSchema } from ".";
 import { Declarations } from "./declarations";
 import { compareWithValidators, type Validator } from "./validators";
@@ -41,10 +42,7 @@ const COMPONENT_ARGS = ["mode", "serviceToken", "region", "policy", "types"];
 
 const setting = (description: string) => ({ type: "string", description });
 
-const manifest = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as Record<
-  "name" | "version" | "license",
-  string
->;
+const manifest = readManifest(packageFile("."));
 const { resources, functions, types } = new Declarations(
   packageFile("sdk/components/index.ts"),
   Object.keys(VALIDATORS),
