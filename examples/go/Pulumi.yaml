@@ -2,6 +2,6 @@ name: shop
 description: Reads a shop's image tags and database password from Parameter Store, and runs its migration
 runtime: go
 
-# `npx pulumi-aws-custom-resources pin-plugin` writes this folder.
+# The command `pin-plugin` writes this folder. docs/languages.md says how to run it.
 packages:
   custom-resources: ./plugins/custom-resources

@@ -5,6 +5,6 @@ runtime:
   options:
     virtualenv: venv
 
-# `npx pulumi-aws-custom-resources pin-plugin` writes this folder.
+# The command `pin-plugin` writes this folder. docs/languages.md says how to run it.
 packages:
   custom-resources: ./plugins/custom-resources
