@@ -9,8 +9,8 @@ export default {
   spec: named.length > 0 ? [] : ["tests/**/*.slow.test.ts", "tests/**/!(*.slow).test.ts"],
   extension: ["test.ts"],
   recursive: true,
-  require: ["./tests/tools/fence/node.cjs", "ts-node/register", "./tests/tools/mocha/scrub-environment.ts"],
-  reporter: "./tests/tools/mocha/reporter.mjs",
+  require: ["./tests/support/fence/node.cjs", "ts-node/register", "./tests/support/mocha/scrub-environment.ts"],
+  reporter: "./tests/support/mocha/reporter.mjs",
   // A worker reports only when its file is done, which is no way to watch a single suite.
   parallel: !oneFile,
   // One more than two cores, because the stories spend much of their time waiting.

@@ -9,8 +9,6 @@ import { build } from "esbuild";
 
 const STAMP = join("dist", ".fingerprint");
 const SOURCES = [
-  "cli",
-  "plugin",
   "sdk",
   "provider",
   "build.mjs",
@@ -73,6 +71,6 @@ if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== stamp()) {
   // Without `pure`, the table that fastest-levenshtein allocates would stay in a function that never uses it.
   await bundle("provider/index", { external: ["@aws-sdk/*"], mainFields: ["module", "main"], pure: ["Uint32Array"] });
   node("dist/provider/lambda/template/build.js");
-  node("dist/plugin/schema/build.js");
+  node("dist/sdk/plugin/schema/build.js");
   writeFileSync(STAMP, stamp());
 }

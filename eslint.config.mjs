@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import ts from "typescript-eslint";
-import { imports } from "./lint/imports.mjs";
+import { imports } from "./tests/support/lint/imports.mjs";
 
 export default defineConfig(
   { ignores: ["dist"] },
@@ -12,7 +12,7 @@ export default defineConfig(
   { rules: { "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] } },
   { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   {
-    files: ["{cli,plugin,sdk,provider}/**/*.ts"],
+    files: ["{sdk,provider}/**/*.ts"],
     extends: [ts.configs.strictTypeChecked],
     plugins: { layout: { rules: { imports } } },
     languageOptions: { parserOptions: { project: "tsconfig.build.json" } },

@@ -9,8 +9,8 @@ import { sharedTemplate } from "../../provider/lambda/template/shared";
 import { NARROW, policyOf } from "../provider/lambda/handler/shipped";
 import { LambdaWorld } from "../provider/lambda/lambda-world";
 import { Stacks } from "../provider/lambda/template/stacks";
-import { CHECKOUT } from "../tools/checkout";
-import { scratchFolder } from "../tools/scratch-folder";
+import { CHECKOUT } from "../support/checkout";
+import { scratchFolder } from "../support/scratch-folder";
 
 /** Runs the app as `cdk synth` does. */
 async function synthesise(context: object): Promise<string> {

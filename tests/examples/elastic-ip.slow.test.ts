@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
-import { onLoopback, type LoopbackServer } from "../tools/loopback";
-import { Ministack } from "../tools/ministack";
-import { PulumiProject } from "../tools/project";
+import { onLoopback, type LoopbackServer } from "../support/loopback";
+import { Ministack } from "../support/ministack";
+import { PulumiProject } from "../support/project";
 
 const ADDRESSES: Record<string, string> = { gateway: "192.0.2.1", bastion: "192.0.2.2" };
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { LocalAws } from "../local-aws";
-import { PulumiProject } from "../tools/project";
-import { installAwsxPlugin } from "../tools/stand-ins/awsx/install";
+import { LocalAws } from "../support/local-aws";
+import { PulumiProject } from "../support/project";
+import { installAwsxPlugin } from "../support/stand-ins/awsx/install";
 
 const PARAMETER = "/fargate-service-dev/images";
 const CHANGE = /^ecs:((Dere|Re)gister|Run|(Create|Update)Service)/;

@@ -5,7 +5,7 @@ import { sharedTemplate } from "../../provider/lambda/template/shared";
 import { LambdaWorld } from "../provider/lambda/lambda-world";
 import { Policy } from "../provider/lambda/template/policy";
 import { Stacks } from "../provider/lambda/template/stacks";
-import { PulumiProject } from "../tools/project";
+import { PulumiProject } from "../support/project";
 
 describe("the mixed shop, on the real engine", function () {
   this.timeout(400_000);

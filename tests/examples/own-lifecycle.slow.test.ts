@@ -6,8 +6,8 @@ import { promisify } from "node:util";
 import { GetParametersByPathCommand, SSMClient } from "@aws-sdk/client-ssm";
 import { buildSync } from "esbuild";
 import { CloudFormationDriver } from "../../sdk/testing";
-import { Ministack } from "../tools/ministack";
-import { PulumiProject } from "../tools/project";
+import { Ministack } from "../support/ministack";
+import { PulumiProject } from "../support/project";
 
 describe("the example own-lifecycle", function () {
   this.timeout(300_000);

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
-import { DEV_NODE } from "../tools/executables";
-import { Subprocess } from "../tools/processes/subprocess";
-import { prepareFolder } from "../tools/project-folder";
-import { scratchFolder } from "../tools/scratch-folder";
+import { DEV_NODE } from "../support/executables";
+import { Subprocess } from "../support/processes/subprocess";
+import { prepareFolder } from "../support/project-folder";
+import { scratchFolder } from "../support/scratch-folder";
 
 const OFFLINE = 'require("node:net").Socket.prototype.connect = () => process.exit(70);';
 

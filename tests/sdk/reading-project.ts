@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { LocalAws } from "../local-aws";
-import { PulumiProject } from "../tools/project";
-import { JAVASCRIPT } from "../tools/project-folder";
+import { LocalAws } from "../support/local-aws";
+import { PulumiProject } from "../support/project";
+import { JAVASCRIPT } from "../support/project-folder";
 
 const IMPORTS = `
   const pulumi = require("@pulumi/pulumi");

@@ -1,6 +1,6 @@
-import { LocalAws } from "../local-aws";
+import { LocalAws } from "../support/local-aws";
 import { LambdaWorld } from "../provider/lambda/lambda-world";
-import { PulumiProject, type ProjectOptions } from "../tools/project";
+import { PulumiProject, type ProjectOptions } from "../support/project";
 
 export type Mode = "local" | "lambda";
 

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { camelCase, isObject, mapEntries, secondsIn, throwProblems } from "../../primitives";
-import { anyText, fields, flag, list, text, textMap, texts } from "../../schema";
+import { anyText, fields, flag, list, text, textMap, texts } from "../../primitives/validators";
 
 const duration = v.pipe(text, v.transform(secondsIn), v.number('must be a duration such as "1h30m".'));
 

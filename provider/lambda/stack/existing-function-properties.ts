@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { isObject, type JsonObject, type Problem } from "../../primitives";
-import { fields, text, texts } from "../../schema";
+import { fields, text, texts } from "../../primitives/validators";
 
 /** A stack has at most 200 outputs, and three are ours. */
 const MAX_ATTRIBUTES = 197;

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { defineLifecycle } from "../../lifecycle";
 import { digest } from "../../primitives";
-import { fields, text, texts } from "../../schema";
+import { fields, text, texts } from "../../primitives/validators";
 import { Stack } from "./stack";
 
 /**

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { isObject, type JsonObject } from "../../primitives";
-import { fields, flag, text, texts, whole } from "../../schema";
+import { fields, flag, text, texts, whole } from "../../primitives/validators";
 
 export const MAX_WAIT_SECONDS = 86_400;
 

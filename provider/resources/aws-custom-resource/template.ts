@@ -1,7 +1,7 @@
 // A template's properties as the lifecycle's: those of `Custom::AwsCustomResource`, and of the CDK's `Custom::AWS`.
 import type { Logger } from "../../lifecycle";
 import { isObject, lowerFirst, mapEntries, type JsonObject } from "../../primitives";
-import { sortProperties } from "../../schema";
+import { sortProperties } from "../../primitives/validators";
 import { args } from "./properties";
 
 export function fromTemplate(template: JsonObject, log: Logger): JsonObject {

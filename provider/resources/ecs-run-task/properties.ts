@@ -1,6 +1,17 @@
 import * as v from "valibot";
 import { ONCE_PER_TRIGGER } from "../../lifecycle";
-import { anyText, fields, flag, list, oneOf, text, textMap, textOrNumber, texts, whole } from "../../schema";
+import {
+  anyText,
+  fields,
+  flag,
+  list,
+  oneOf,
+  text,
+  textMap,
+  textOrNumber,
+  texts,
+  whole,
+} from "../../primitives/validators";
 import { shortName } from "./arns";
 
 export const MAX_TIMEOUT_SECONDS = 7 * 24 * 3600;

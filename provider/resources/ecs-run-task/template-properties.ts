@@ -1,7 +1,7 @@
 // A template's properties: the original resource's, RunTask's own, and our args in PascalCase.
 import type { Logger } from "../../lifecycle";
 import { isObject, lowerFirst, mapEntries, upperFirst, type JsonObject } from "../../primitives";
-import { sortProperties } from "../../schema";
+import { sortProperties } from "../../primitives/validators";
 import { schema } from "./properties";
 
 /** The members of RunTask's `Overrides`, which are all args. */

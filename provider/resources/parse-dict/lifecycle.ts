@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { NotFoundError } from "../../aws";
 import { defineLifecycle, type Context } from "../../lifecycle";
-import { anyText, fields, oneOf, sortProperties, text, textOrNumber } from "../../schema";
+import { anyText, fields, oneOf, sortProperties, text, textOrNumber } from "../../primitives/validators";
 import {
   isSecure,
   problemInName,

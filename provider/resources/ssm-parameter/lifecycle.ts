@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { NotFoundError } from "../../aws";
 import { defineLifecycle } from "../../lifecycle";
 import { isObject, mapEntries, valueAt } from "../../primitives";
-import { anyText, fields, flag, sortProperties, text, textOrNumber } from "../../schema";
+import { anyText, fields, flag, sortProperties, text, textOrNumber } from "../../primitives/validators";
 import {
   fullName,
   isSecure,

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { githubRepository as lifecycle } from "../../../examples/recipes/github-repository";
-import { LocalAws } from "../../local-aws";
+import { LocalAws } from "../../support/local-aws";
 import type { LocalResource } from "../../provider/pulumi/local-resource";
 import { inBothHosts, localResource, TemplateResource, unusedPermissions } from "./hosts";
 import { LocalGitHub, reply, TOKEN } from "./local-github";

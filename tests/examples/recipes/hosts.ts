@@ -6,7 +6,7 @@ import { mapEntries, type JsonObject } from "../../../provider/primitives/json";
 import type { AnyLifecycle } from "../../../provider/lifecycle/lifecycle";
 import { parse } from "../../../provider/lifecycle/properties";
 import { lowerFirst, upperFirst } from "../../../provider/primitives/text";
-import type { Call, LocalAws } from "../../local-aws";
+import type { Call, LocalAws } from "../../support/local-aws";
 import { LocalResource } from "../../provider/pulumi/local-resource";
 import { needsOf, Policy, type Need } from "../../provider/lambda/template/policy";
 

@@ -1,5 +1,5 @@
-import type { WireReply, WireRequest } from "../../local-aws/gateway/wire";
-import type { LoopbackServer } from "../../tools/loopback";
+import type { WireReply, WireRequest } from "../../support/local-aws/gateway/wire";
+import type { LoopbackServer } from "../../support/loopback";
 import { serve } from "./serve";
 
 export const TOKEN = "token-of-the-local-github";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { PulumiProject } from "../../tools/project";
+import { PulumiProject } from "../../support/project";
 import { LocalGitHub, TOKEN } from "./local-github";
 import { World } from "./world";
 

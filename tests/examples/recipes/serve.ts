@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
-import type { WireReply, WireRequest } from "../../local-aws/gateway/wire";
-import { onLoopback, type LoopbackServer } from "../../tools/loopback";
+import type { WireReply, WireRequest } from "../../support/local-aws/gateway/wire";
+import { onLoopback, type LoopbackServer } from "../../support/loopback";
 
 /** Answers on a free port of 127.0.0.1. No reply resets the connection. */
 export function serve(answer: (request: WireRequest) => Promise<WireReply | undefined>): Promise<LoopbackServer> {

@@ -1,6 +1,6 @@
-import { forward, loopbackOnly } from "../../local-aws/gateway/forward";
-import type { WireReply, WireRequest } from "../../local-aws/gateway/wire";
-import type { LoopbackServer } from "../../tools/loopback";
+import { forward, loopbackOnly } from "../../support/local-aws/gateway/forward";
+import type { WireReply, WireRequest } from "../../support/local-aws/gateway/wire";
+import type { LoopbackServer } from "../../support/loopback";
 import { serve } from "./serve";
 
 /** Smaller than AWS's, so that a few items make several pages. */

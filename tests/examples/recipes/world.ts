@@ -1,8 +1,8 @@
 import { ElasticLoadBalancingV2 } from "@aws-sdk/client-elastic-load-balancing-v2";
 import { IAM } from "@aws-sdk/client-iam";
 import { SNS } from "@aws-sdk/client-sns";
-import { LocalAws } from "../../local-aws";
-import { Ministack } from "../../tools/ministack";
+import { LocalAws } from "../../support/local-aws";
+import { Ministack } from "../../support/ministack";
 import { Shortfalls } from "./shortfalls";
 
 const RESPOND = { Type: "fixed-response", FixedResponseConfig: { StatusCode: "404" } } as const;

@@ -8,9 +8,9 @@ import { GetFunctionCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { CopyObjectCommand, GetObjectCommand, S3Client } from "@aws-sdk/client-s3";
 import { GetParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
 import { createClients, isRefusal, isTransient, messageOf, TIMEOUTS, type Clients } from "../../../provider/aws";
-import { onLoopback } from "../../tools/loopback";
+import { onLoopback } from "../../support/loopback";
 import { localReads, readsIn } from "../resources/parameter-store/reads";
-import { LocalAws, VirtualClock } from "../../local-aws";
+import { LocalAws, VirtualClock } from "../../support/local-aws";
 
 const ARGS = { parameter: "/a", default: "never used" };
 

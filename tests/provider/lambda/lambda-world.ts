@@ -1,6 +1,6 @@
 import { CloudFormationClient, DescribeStacksCommand, GetTemplateCommand } from "@aws-sdk/client-cloudformation";
-import { LocalAws } from "../../local-aws";
-import { Ministack } from "../../tools/ministack";
+import { LocalAws } from "../../support/local-aws";
+import { Ministack } from "../../support/ministack";
 
 /** Our local AWS with ministack behind it, whose functions call ours for SSM, ECS and Logs. */
 export class LambdaWorld {

@@ -6,7 +6,7 @@ import { CloudFormationDriver } from "../../../sdk/testing";
 import { fileOf } from "../../../provider/lifecycle/file";
 import { loadLifecycle } from "../../../provider/pulumi/load-lifecycle";
 import { bundleFile } from "../../../provider/lambda/template/bundle";
-import { LocalAws, VirtualClock } from "../../local-aws";
+import { LocalAws, VirtualClock } from "../../support/local-aws";
 import { LocalResource } from "../pulumi/local-resource";
 import { inProcess } from "./in-process";
 import { userFolder } from "./user-folder";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { CloudFormationDriver } from "../../../sdk/testing";
-import { CHECKOUT } from "../../tools/checkout";
+import { CHECKOUT } from "../../support/checkout";
 import { userFolder } from "./user-folder";
 
 const HANDLER = `

@@ -1,4 +1,4 @@
-import type { LocalAws } from "../../local-aws";
+import type { LocalAws } from "../../support/local-aws";
 import type { DeploymentOptions } from "../pulumi/local-resource";
 
 /** Calls use no socket, and wait on the local AWS's clock. */

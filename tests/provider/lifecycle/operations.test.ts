@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { defineLifecycle } from "../../../provider";
 import { UNKNOWN } from "../../../provider/pulumi/protocol/record";
-import { LocalAws, VirtualClock } from "../../local-aws";
+import { LocalAws, VirtualClock } from "../../support/local-aws";
 import { LocalResource } from "../pulumi/local-resource";
 import { inProcess } from "./in-process";
 import { userFolder } from "./user-folder";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { prepareFolder, writeProjectFile } from "../../tools/project-folder";
-import { scratchFolder } from "../../tools/scratch-folder";
+import { prepareFolder, writeProjectFile } from "../../support/project-folder";
+import { scratchFolder } from "../../support/scratch-folder";
 
 /** A user's project, in which the package is installed. It is removed when the process ends. */
 export function userFolder(files: Record<string, string> = {}) {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { UNKNOWN } from "../../../provider/pulumi/protocol/record";
 import { ARGS, rule, type World } from "../resources/ecs-run-task/world";
 import { localReads, numbered } from "../resources/parameter-store/reads";
-import { LocalAws } from "../../local-aws";
+import { LocalAws } from "../../support/local-aws";
 import { LocalResource, type DeploymentOptions } from "./local-resource";
 
 /** What a preview says, without the advice on targets. */

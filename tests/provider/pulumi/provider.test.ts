@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { NONCE_STUB, PROVIDER_STUB } from "../../../provider/pulumi/protocol/stub";
 import { digest } from "../../../provider/primitives/json";
-import { LocalAws } from "../../local-aws";
+import { LocalAws } from "../../support/local-aws";
 import { LocalResource } from "./local-resource";
 
 describe("the local host", () => {

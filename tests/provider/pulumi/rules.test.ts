@@ -1,7 +1,7 @@
 // The rules in docs/architecture.md, as far as they can be seen without the engine.
 import assert from "node:assert/strict";
 import { SIGNATURE_KEY } from "../../../provider/primitives";
-import { LocalAws, VirtualClock } from "../../local-aws";
+import { LocalAws, VirtualClock } from "../../support/local-aws";
 import { inProcess } from "../lifecycle/in-process";
 import { userFolder } from "../lifecycle/user-folder";
 import { ARGS, MINUTE, rule, type World } from "../resources/ecs-run-task/world";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { appendFileSync, renameSync, statSync } from "node:fs";
 import { StayingJobs } from "../../../provider/pulumi/protocol";
-import { startDeadEnd, type LoopbackServer } from "../../tools/loopback";
+import { startDeadEnd, type LoopbackServer } from "../../support/loopback";
 
 const JOB = { type: "ECSRunTask", name: "migrate", revision: "1" };
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { LocalAws } from "../../local-aws";
-import { PulumiProject } from "../../tools/project";
+import { LocalAws } from "../../support/local-aws";
+import { PulumiProject } from "../../support/project";
 
 const PASSWORD = "correct-horse-battery-staple";
 

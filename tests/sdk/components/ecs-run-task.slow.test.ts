@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { LocalAws, type TaskRun } from "../../local-aws";
-import { PulumiProject } from "../../tools/project";
-import { JAVASCRIPT } from "../../tools/project-folder";
+import { LocalAws, type TaskRun } from "../../support/local-aws";
+import { PulumiProject } from "../../support/project";
+import { JAVASCRIPT } from "../../support/project-folder";
 
 const PATIENCE_MS = 300_000;
 const RUN =

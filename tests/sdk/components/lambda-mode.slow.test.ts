@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { BROKEN_TAG, openShop, PASSWORD, pushTag } from "../../demo/shop";
+import { BROKEN_TAG, openShop, PASSWORD, pushTag } from "../../support/demo/shop";
 import {
   BOUNDARY,
   documentedPolicy,
@@ -9,7 +9,7 @@ import {
   VPC,
 } from "../../provider/lambda/stack/deployer-policy";
 import { LambdaWorld } from "../../provider/lambda/lambda-world";
-import { PulumiProject } from "../../tools/project";
+import { PulumiProject } from "../../support/project";
 
 describe("Lambda mode on the real engine", function () {
   this.timeout(600_000);

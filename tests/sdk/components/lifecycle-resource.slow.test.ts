@@ -3,7 +3,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { deployShopFunction } from "../../provider/lambda/stack/shop-function";
 import { LambdaWorld } from "../../provider/lambda/lambda-world";
-import { PulumiProject } from "../../tools/project";
+import { PulumiProject } from "../../support/project";
 
 const PASSWORD = "correct-horse-battery-staple";
 

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { version } from "@pulumi/pulumi/version";
 import { checkChild, isKnown, peek, resourcesOf } from "../../../sdk/core/pulumi-internals";
-import { CHECKOUT } from "../../tools/checkout";
+import { CHECKOUT } from "../../support/checkout";
 
 describe("Pulumi's private members", () => {
   it("are each checked, and one that is missing names the SDK's version", () => {
@@ -16,8 +16,8 @@ describe("Pulumi's private members", () => {
   });
 
   it("are used in one module, and the global Error is left alone", () => {
-    const files = ["sdk", "plugin"].flatMap((folder) =>
-      readdirSync(join(CHECKOUT, folder), { recursive: true, encoding: "utf8" }).map((file) => join(folder, file)),
+    const files = readdirSync(join(CHECKOUT, "sdk"), { recursive: true, encoding: "utf8" }).map((file) =>
+      join("sdk", file),
     );
     const uses =
       /"@pulumi\/pulumi\/|\b__(pulumiType|parentResource|childResources|transformations)|stackTraceLimit|prepareStackTrace/;

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { LocalAws } from "../../local-aws";
+import type { LocalAws } from "../../support/local-aws";
 import { story } from "../reading-project";
 
 const [SHELL, ONE, TWO] = ["000000000000", "111111111111", "222222222222"];

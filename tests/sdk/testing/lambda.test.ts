@@ -6,7 +6,7 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CloudFormationDriver } from "../../../sdk/testing";
 import { tinyHandlers } from "./tiny-handlers";
-import { onLoopback } from "../../tools/loopback";
+import { onLoopback } from "../../support/loopback";
 
 // A zombie has ended, though it still answers a signal.
 const isRunning = (pid: unknown) => /^\s*[^Z\s]/.test(String(spawnSync("ps", ["-o", "stat=", "-p", `${pid}`]).stdout));

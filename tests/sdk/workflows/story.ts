@@ -1,4 +1,4 @@
-import { JAVASCRIPT } from "../../tools/project-folder";
+import { JAVASCRIPT } from "../../support/project-folder";
 import { ShopStack, type Mode } from "../shop-stack";
 
 export const urnOf = (type: string, name: string, stack = "dev") =>

@@ -7,9 +7,9 @@ import { parseSettings, type AccountSettings } from "../../../../provider/aws/ac
 import { routeOf } from "../../../../provider/aws/account/endpoints";
 import { profileOf } from "../../../../provider/aws/account/profile";
 import { readsIn } from "../../resources/parameter-store/reads";
-import { LocalAws, VirtualClock } from "../../../local-aws";
-import { writeProjectFile } from "../../../tools/project-folder";
-import { scratchFolder, type ScratchFolder } from "../../../tools/scratch-folder";
+import { LocalAws, VirtualClock } from "../../../support/local-aws";
+import { writeProjectFile } from "../../../support/project-folder";
+import { scratchFolder, type ScratchFolder } from "../../../support/scratch-folder";
 import { SET_UPS } from "./signers/set-ups";
 
 const [HOME, ONE, TWO] = ["000000000000", "111111111111", "222222222222"];

@@ -5,7 +5,7 @@ import { createServer as createHttpServer, request, type IncomingMessage } from 
 import { connect, createServer, type AddressInfo, type Server, type Socket } from "node:net";
 import { join } from "node:path";
 import { createServer as createTlsServer } from "node:tls";
-import { run } from "../../../tools/processes/subprocess";
+import { run } from "../../../support/processes/subprocess";
 
 export interface Certificate {
   /** The certificate's file. It is its own authority. */

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parseSettings } from "../../../../provider/aws/account/account-settings";
-import { CHECKOUT } from "../../../tools/checkout";
+import { CHECKOUT } from "../../../support/checkout";
 
 /** The names that an interface of `@pulumi/aws` declares. */
 function argsOf(file: string, name: string): string[] {

@@ -7,11 +7,11 @@ import { GetCallerIdentityCommand, STSClient } from "@aws-sdk/client-sts";
 import { openAccount } from "../../../../provider/aws/account/account";
 import { messageOf } from "../../../../provider/aws/errors";
 import { systemClock } from "../../../../provider/primitives/clock";
-import { LocalAws } from "../../../local-aws";
-import { startSignIn } from "../../../local-aws/sts/sign-in";
-import { freePort, type LoopbackServer } from "../../../tools/loopback";
-import { writeProjectFile } from "../../../tools/project-folder";
-import { scratchFolder, type ScratchFolder } from "../../../tools/scratch-folder";
+import { LocalAws } from "../../../support/local-aws";
+import { startSignIn } from "../../../support/local-aws/sts/sign-in";
+import { freePort, type LoopbackServer } from "../../../support/loopback";
+import { writeProjectFile } from "../../../support/project-folder";
+import { scratchFolder, type ScratchFolder } from "../../../support/scratch-folder";
 import { makeCertificate, Network, type Certificate } from "./network";
 import { SET_UPS } from "./signers/set-ups";
 

@@ -10,7 +10,7 @@ import { OWN_STACK_VARIABLE } from "../../../../provider/lambda/handler/role-lag
 import { scheduleOf } from "../../../../provider/lambda/handler/schedule";
 import { defineLifecycle } from "../../../../provider/lifecycle/lifecycle";
 import { xmlOf } from "../../../../sdk/testing/xml";
-import { VirtualClock } from "../../../local-aws";
+import { VirtualClock } from "../../../support/local-aws";
 import { scripted, SECRET } from "./scripted";
 
 const STACK = "arn:aws:cloudformation:eu-west-1:000000000000:stack/shop/1";

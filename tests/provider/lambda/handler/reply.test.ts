@@ -10,8 +10,8 @@ import { Invocation } from "../../../../provider/lambda/handler/invocation";
 import { replyOf, send } from "../../../../provider/lambda/handler/reply";
 import { scheduleOf } from "../../../../provider/lambda/handler/schedule";
 import type { AnyLifecycle } from "../../../../provider/lifecycle/lifecycle";
-import { VirtualClock } from "../../../local-aws";
-import { onLoopback } from "../../../tools/loopback";
+import { VirtualClock } from "../../../support/local-aws";
+import { onLoopback } from "../../../support/loopback";
 
 const eventTo = (ResponseURL: string, fields = {}) =>
   eventOf({

@@ -3,7 +3,7 @@ import { CloudFormationDriver, type FunctionOptions } from "pulumi-aws-custom-re
 import type { BuiltInType } from "../../../../provider/resources/built-ins";
 import { handlerFile } from "../../../../provider/lambda/template/function";
 import { sharedTemplate } from "../../../../provider/lambda/template/shared";
-import { LocalAws, type Call } from "../../../local-aws";
+import { LocalAws, type Call } from "../../../support/local-aws";
 import { Policy, type Need } from "../template/policy";
 import { SECRET } from "./scripted";
 

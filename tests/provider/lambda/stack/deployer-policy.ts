@@ -2,9 +2,9 @@
 // does with its caller's permissions, so that is worked out from each template.
 import assert from "node:assert/strict";
 import type { Template } from "../../../../provider/lambda/template/template";
-import { pageAt } from "../../../docs/pages";
-import { statementsOf } from "../../../docs/policies";
-import type { Call, LocalAws } from "../../../local-aws";
+import { pageAt } from "../../../release/docs/pages";
+import { statementsOf } from "../../../release/docs/policies";
+import type { Call, LocalAws } from "../../../support/local-aws";
 import { needsOf, Policy, type Need } from "../template/policy";
 
 const arn = (service: string, resource: string, region = "eu-west-1") =>

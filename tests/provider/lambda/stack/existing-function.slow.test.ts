@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { DeleteStackCommand } from "@aws-sdk/client-cloudformation";
-import { cfnLint } from "../../../tools/cfn-lint";
+import { cfnLint } from "../../../support/cfn-lint";
 import { documentedPolicy, enforce, SERVICE_ROLE } from "./deployer-policy";
 import { LambdaWorld } from "../lambda-world";
 import { LocalResource } from "../../pulumi/local-resource";

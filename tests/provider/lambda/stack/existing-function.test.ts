@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { unknownValue } from "@pulumi/pulumi/runtime";
 import { inProcess } from "../../lifecycle/in-process";
-import { LocalAws } from "../../../local-aws";
+import { LocalAws } from "../../../support/local-aws";
 import { LocalResource } from "../../pulumi/local-resource";
 
 const ARGS = { type: "Custom::Dns", serviceToken: "arn:aws:lambda:eu-west-1:000000000000:function:dns", stackId: "a" };

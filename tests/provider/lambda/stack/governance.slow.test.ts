@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { IAM } from "@aws-sdk/client-iam";
 import type { Governance } from "../../../../provider/lambda/template";
 import { systemClock } from "../../../../provider/primitives";
-import { cfnLint } from "../../../tools/cfn-lint";
+import { cfnLint } from "../../../support/cfn-lint";
 import { LocalResource } from "../../pulumi/local-resource";
 import { LambdaWorld } from "../lambda-world";
 import { Policy } from "../template/policy";

@@ -6,7 +6,7 @@ import { digest } from "../../../../provider/primitives";
 import type { DictionaryData as Dictionary } from "../../../../provider/resources/parse-dict/lifecycle";
 import { userFolder } from "../../lifecycle/user-folder";
 import { Policy, type Need } from "../template/policy";
-import { cfnLint } from "../../../tools/cfn-lint";
+import { cfnLint } from "../../../support/cfn-lint";
 import { enforceInEachTest } from "./deployer-policy";
 import { LambdaWorld } from "../lambda-world";
 import { LocalResource } from "../../pulumi/local-resource";

@@ -1,6 +1,6 @@
 import { isObject, mapEntries, type JsonObject } from "../../../../provider/primitives/json";
 import type { Template } from "../../../../provider/lambda/template/template";
-import type { Place } from "../../../local-aws";
+import type { Place } from "../../../support/local-aws";
 
 export interface Deployment extends Partial<Place> {
   /** As given to CreateStack: a list is one comma-separated string. */

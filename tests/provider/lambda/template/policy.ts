@@ -2,7 +2,7 @@
 import type { Permission } from "../../../../provider/lifecycle/lifecycle";
 import { statementOf } from "../../../../provider/lambda/template/role";
 import type { Template } from "../../../../provider/lambda/template/template";
-import type { Call } from "../../../local-aws";
+import type { Call } from "../../../support/local-aws";
 import { resourcesOf, type Deployment } from "./intrinsics";
 
 type OneOrMore = string | string[];

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { CloudFormation, type Stack } from "@aws-sdk/client-cloudformation";
-import type { Ministack } from "../../../tools/ministack";
+import type { Ministack } from "../../../support/ministack";
 
 export interface Rested {
   status: string;

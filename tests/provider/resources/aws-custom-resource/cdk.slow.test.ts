@@ -4,7 +4,7 @@ import { Template } from "aws-cdk-lib/assertions";
 import * as cr from "aws-cdk-lib/custom-resources";
 import { CloudFormationDriver } from "../../../../sdk/testing";
 import { handlerFile } from "../../../../provider/lambda/template/function";
-import { LocalAws } from "../../../local-aws";
+import { LocalAws } from "../../../support/local-aws";
 
 /** The properties of the `Custom::AWS` that the real CDK writes. */
 function synthesise(props: cr.AwsCustomResourceProps): Record<string, unknown> {

@@ -9,7 +9,7 @@ import {
 } from "@aws-sdk/client-sns";
 import type { ResponseData } from "../../../../provider/resources/aws-custom-resource/lifecycle";
 import { LocalResource } from "../../pulumi/local-resource";
-import { Ministack } from "../../../tools/ministack";
+import { Ministack } from "../../../support/ministack";
 import { upRemembering } from "./modes";
 
 describe("AwsCustomResource against ministack", function () {

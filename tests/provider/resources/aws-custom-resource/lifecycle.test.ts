@@ -4,7 +4,7 @@ import type { Context } from "../../../../provider";
 import { awsCustomResource, type ResponseData } from "../../../../provider/resources/aws-custom-resource/lifecycle";
 import { UNKNOWN } from "../../../../provider/pulumi/protocol/record";
 import { inProcess } from "../../lifecycle/in-process";
-import { LocalAws, VirtualClock } from "../../../local-aws";
+import { LocalAws, VirtualClock } from "../../../support/local-aws";
 import { LocalResource } from "../../pulumi/local-resource";
 
 const ssm = (action: string, parameters: object, more = {}) => ({ service: "SSM", action, parameters, ...more });

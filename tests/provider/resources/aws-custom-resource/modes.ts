@@ -10,7 +10,7 @@ import { UNKNOWN } from "../../../../provider/pulumi/protocol/record";
 import type { ResponseData } from "../../../../provider/resources/aws-custom-resource/data";
 import { awsCustomResource } from "../../../../provider/resources/aws-custom-resource/lifecycle";
 import { encodeValues } from "../../../../sdk/components/encode-values";
-import { VirtualClock } from "../../../local-aws";
+import { VirtualClock } from "../../../support/local-aws";
 import { LocalResource } from "../../pulumi/local-resource";
 import { ScriptedAws } from "./scripted-aws";
 

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { handlerFile } from "../../../../provider/lambda/template/function";
 import { UNKNOWN } from "../../../../provider/pulumi/protocol/record";
 import { CloudFormationDriver } from "../../../../sdk/testing";
-import { LocalAws, VirtualClock } from "../../../local-aws";
+import { LocalAws, VirtualClock } from "../../../support/local-aws";
 import { inProcess } from "../../lifecycle/in-process";
 import { LocalResource } from "../../pulumi/local-resource";
 import { InLambdaMode } from "./modes";

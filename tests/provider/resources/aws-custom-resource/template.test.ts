@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { CloudFormationDriver } from "../../../../sdk/testing";
 import { handlerFile } from "../../../../provider/lambda/template/function";
-import { LocalAws } from "../../../local-aws";
+import { LocalAws } from "../../../support/local-aws";
 
 const ssm = (Action: string, Parameters: object, more = {}) => ({ Service: "SSM", Action, Parameters, ...more });
 const OnDelete = ssm("DeleteParameter", { Name: "PHYSICAL:RESOURCEID:" });

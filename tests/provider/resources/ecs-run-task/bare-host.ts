@@ -3,7 +3,7 @@ import { advance, isPending, pauseOf } from "../../../../provider/lifecycle/call
 import { createContext, type Context } from "../../../../provider/lifecycle/context";
 import { Secrets } from "../../../../provider/primitives/text";
 import { ecsRunTask } from "../../../../provider/resources/ecs-run-task/lifecycle";
-import type { LocalAws } from "../../../local-aws";
+import type { LocalAws } from "../../../support/local-aws";
 
 /** The lifecycle with the product's clients and nothing else around it, for tests that need thousands of deployments. */
 export class BareHost {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { ContainerCondition } from "@aws-sdk/client-ecs";
-import type { Ending } from "../../../local-aws";
+import type { Ending } from "../../../support/local-aws";
 import { MINUTE, rule, type World } from "./world";
 
 const SETUP_FAILS = { name: "setup", afterMs: 3000, exitCode: 2, log: ["no such bucket"] };

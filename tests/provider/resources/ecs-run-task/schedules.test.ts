@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import type { Ending, LocalAws, TaskRun } from "../../../local-aws";
+import type { Ending, LocalAws, TaskRun } from "../../../support/local-aws";
 import { BareHost } from "./bare-host";
 import { MINUTE, World } from "./world";
 

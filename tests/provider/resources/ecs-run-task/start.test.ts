@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { LocalAws } from "../../../local-aws";
+import type { LocalAws } from "../../../support/local-aws";
 import { MINUTE, rule } from "./world";
 
 const NO_INTERFACE = { failsToStart: "Timeout waiting for network interface provisioning to complete." };

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { Behaviour, Ending } from "../../../local-aws";
+import type { Behaviour, Ending } from "../../../support/local-aws";
 import { consoleLink } from "../../../../provider/resources/ecs-run-task/arns";
 import { BareHost } from "./bare-host";
 import { ARGS, MINUTE, rule } from "./world";

@@ -1,5 +1,5 @@
 import type { TaskData } from "../../../../provider/resources/ecs-run-task/run";
-import { LocalAws, VirtualClock, type Behaviour, type Ending, type TaskRun } from "../../../local-aws";
+import { LocalAws, VirtualClock, type Behaviour, type Ending, type TaskRun } from "../../../support/local-aws";
 import { LocalResource } from "../../pulumi/local-resource";
 
 export const ARGS = { cluster: "shop", taskDefinition: "web", command: ["migrate"] };

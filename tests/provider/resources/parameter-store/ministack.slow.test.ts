@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { SSMClient } from "@aws-sdk/client-ssm";
-import { Ministack } from "../../../tools/ministack";
+import { Ministack } from "../../../support/ministack";
 import { readsIn } from "./reads";
 import { RULES, writerFor } from "./rules";
 

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Policy } from "../../lambda/template/policy";
-import { CHECKOUT } from "../../../tools/checkout";
+import { CHECKOUT } from "../../../support/checkout";
 
 interface Statement {
   Action: string | string[];

@@ -1,6 +1,6 @@
 import type { DictionaryData as Dictionary } from "../../../../provider/resources/parse-dict/lifecycle";
 import type { ParameterData as Parameter } from "../../../../provider/resources/ssm-parameter/lifecycle";
-import { LocalAws, VirtualClock, type LocalAwsOptions } from "../../../local-aws";
+import { LocalAws, VirtualClock, type LocalAwsOptions } from "../../../support/local-aws";
 import { LocalResource, type DeploymentOptions } from "../../pulumi/local-resource";
 
 export interface Reads {

@@ -4,8 +4,8 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { CustomResourceProvider, ECSRunTask, ParseDict } from "../../../../sdk";
 import { customResourceMocks } from "../../../../sdk/testing";
-import { CHECKOUT } from "../../../tools/checkout";
-import { Subprocess } from "../../../tools/processes/subprocess";
+import { CHECKOUT } from "../../../support/checkout";
+import { Subprocess } from "../../../support/processes/subprocess";
 import { allSeen, deploy, fails, seen, TASK } from "./program";
 
 const DYNAMIC = "pulumi-nodejs:dynamic/shop:ECSRunTask";

@@ -1,10 +1,10 @@
 // Writes answers.json from the AWS provider's own library. Copy main.go to a scratch folder, and there:
 //   go mod init ask && go get github.com/hashicorp/aws-sdk-go-base/v2@v2.0.0-beta.74 && go mod tidy && go build
 // Then, in the checkout:
-//   node --require ./tests/tools/fence/node.cjs --require ts-node/register tests/provider/aws/account/signers/ask-provider.ts SCRATCH/ask
+//   node --require ./tests/support/fence/node.cjs --require ts-node/register tests/provider/aws/account/signers/ask-provider.ts SCRATCH/ask
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { run } from "../../../../tools/processes/subprocess";
+import { run } from "../../../../support/processes/subprocess";
 import { SET_UPS } from "./set-ups";
 import { answerOf, type Sign } from "./world";
 

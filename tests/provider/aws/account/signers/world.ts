@@ -1,7 +1,7 @@
-import { LocalAws } from "../../../../local-aws";
-import { startSignIn } from "../../../../local-aws/sts/sign-in";
-import { writeProjectFile } from "../../../../tools/project-folder";
-import { scratchFolder } from "../../../../tools/scratch-folder";
+import { LocalAws } from "../../../../support/local-aws";
+import { startSignIn } from "../../../../support/local-aws/sts/sign-in";
+import { writeProjectFile } from "../../../../support/project-folder";
+import { scratchFolder } from "../../../../support/scratch-folder";
 import { FILES, ROLES, USERS, type SetUp } from "./set-ups";
 
 /** Signs a call to STS, and resolves with its region. */

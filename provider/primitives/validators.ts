@@ -1,0 +1,64 @@
+// The pieces that the built-ins' schemas are made of, with messages that name the fix and quote no value.
+import * as v from "valibot";
+import { isObject, type JsonObject } from "./json";
+import { suggest } from "./suggest";
+import { lowerFirst, upperFirst } from "./text";
+
+type Schema<Value> = v.GenericSchema<Value>;
+
+/** An object that refuses keys it does not know, so that a misspelt arg is never ignored. */
+export function fields<const Entries extends v.ObjectEntries>(
+  entries: Entries,
+): v.StrictObjectSchema<Entries, v.ErrorMessage<v.StrictObjectIssue>> {
+  const keys = Object.keys(entries);
+  return v.strictObject(entries, ({ expected, input }) => {
+    if (expected === "never") return `is not an argument.${suggest(String(input), keys)}`;
+    return expected === "Object" ? `must be an object with ${keys.join(", ")}.` : "is required.";
+  });
+}
+
+export const anyText: Schema<string> = v.string("must be a string.");
+export const text: Schema<string> = v.pipe(anyText, v.nonEmpty("must not be empty."));
+export const flag: Schema<boolean> = v.boolean("must be true or false.");
+export const textOrNumber: Schema<string | number> = v.union([v.string(), v.number()], "must be a string or a number.");
+export const texts: Schema<string[]> = v.array(text, "must be a list of strings.");
+
+export const list = <Item extends v.GenericSchema>(item: Item): v.ArraySchema<Item, string> =>
+  v.array(item, "must be a list.");
+
+export const whole = (min: number, max: number): Schema<number> =>
+  v.custom(
+    (value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max,
+    `must be a whole number from ${min} to ${max}.`,
+  );
+
+export const oneOf = <const Options extends string[]>(...options: Options): Schema<Options[number]> =>
+  v.picklist(options, `must be one of ${options.map((option) => `"${option}"`).join(", ")}.`);
+
+/** Not `v.record`, which drops keys such as `constructor` in silence. */
+export const textMap: Schema<Record<string, string>> = v.pipe(
+  v.custom<Record<string, string>>(isObject, 'must be a map, as in { NAME: "value" }.'),
+  v.check(
+    (map) => !isObject(map) || !notText(map).length,
+    ({ input }) => `the value of ${notText(input).join(", ")} must be a string.`,
+  ),
+);
+const notText = (map: JsonObject) => Object.keys(map).filter((key) => typeof map[key] !== "string");
+
+/** Sorts a template's properties into the schema's, now in camelCase, and those that only serve to force an update. */
+export function sortProperties(
+  template: JsonObject,
+  schema: { entries: object },
+  log: { warn(message: string): void },
+): { known: JsonObject; unknown: JsonObject } {
+  const names = Object.keys(schema.entries).map(upperFirst);
+  const entries = Object.entries(template);
+  const unknown = entries.filter(([key]) => !names.includes(key));
+  for (const [key] of unknown) log.warn(`Unknown property ${key} only counts as a trigger.${suggest(key, names)}`);
+  return {
+    known: Object.fromEntries(
+      entries.flatMap(([key, value]) => (names.includes(key) ? [[lowerFirst(key), value]] : [])),
+    ),
+    unknown: Object.fromEntries(unknown),
+  };
+}

@@ -1,0 +1,125 @@
+import { parseArgs } from "node:util";
+import { suggest } from "../../../provider/primitives";
+import { isLock, parameterIn, problemInName, splitSelector } from "../../../provider/resources";
+import { CommandError } from "./errors";
+import { quoted } from "./format";
+
+const OPTIONS = {
+  expect: { type: "string", multiple: true },
+  "expect-absent": { type: "string", multiple: true },
+  "show-secrets": { type: "boolean" },
+  profile: { type: "string" },
+  region: { type: "string" },
+  help: { type: "boolean", short: "h" },
+} as const;
+
+export const SYNOPSES = {
+  set: "<parameter> <key>=<value>...",
+  get: "<parameter> [<key>]",
+  unset: "<parameter> <key>...",
+  copy: "<source> <parameter> <key>...",
+  history: "<parameter> [<key>]",
+};
+
+type Command = keyof typeof SYNOPSES;
+
+interface Common {
+  name: string;
+  showSecrets: boolean;
+  profile?: string;
+  region?: string;
+}
+
+export type ReadRequest = Common & { command: "get" | "history"; key?: string };
+
+export type WriteRequest = Common & {
+  /** What each key must be before the write. Undefined stands for a key that is absent. */
+  expected: Map<string, string | undefined>;
+} & (
+    | { command: "set"; values: Map<string, string> }
+    | { command: "unset"; keys: string[] }
+    | { command: "copy"; source: string; keys: string[] }
+  );
+
+const usageError = (message: string) => new CommandError("usage", message);
+
+/** No message quotes a word that may be a value, since that may be a secret. */
+function assignments(words: string[], what: string): [string, string][] {
+  return words.map((word, index) => {
+    const at = word.indexOf("=");
+    if (at < 1) throw usageError(`${what} number ${index + 1} is not <key>=<value>. Quote a value that has spaces.`);
+    if (/[\ufffd\p{Cs}]/u.test(word)) throw usageError(`${what} number ${index + 1} has a wrong encoding. Use UTF-8.`);
+    return [word.slice(0, at), word.slice(at + 1)];
+  });
+}
+
+function byKey<Value>(pairs: [string, Value][], what: string): Map<string, Value> {
+  const map = new Map(pairs);
+  const [key] = pairs.find(([it, value]) => map.get(it) !== value) ?? [];
+  if (key !== undefined) throw usageError(`The key ${quoted(key)} has two different ${what}. Remove one.`);
+  return map;
+}
+
+/** A word such as `key=value` in the place of a key would match none, and the command would pass for done. */
+function keysIn(words: string[], what: string): string[] {
+  if (words.some((word) => !word || word.includes("="))) throw usageError(`Give ${what} keys only, with no "=".`);
+  return words;
+}
+
+function checkName(name: string, allowed: { arn?: boolean; selector?: boolean }): string {
+  if (name.includes("=")) throw usageError("Give the parameter's name before its keys.");
+  const problem = name ? problemInName(name) : "The parameter's name is empty.";
+  if (problem) throw usageError(problem);
+  const { base, selector } = splitSelector(name);
+  if (isLock(base)) throw usageError(`${name} is a lock of this command, and not a dictionary.`);
+  if ((selector && !allowed.selector) || (base.startsWith("arn:") && !allowed.arn)) {
+    throw usageError(`This command takes no ${selector ? "version or label" : "ARN"}. Give ${parameterIn(name)}.`);
+  }
+  return name;
+}
+
+function parse(args: string[]) {
+  const { tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
+  for (const token of tokens) {
+    if (token.kind !== "option" || Object.hasOwn(OPTIONS, token.name)) continue;
+    const known = Object.keys(OPTIONS).map((name) => `--${name}`);
+    throw usageError(`There is no option ${quoted(token.rawName)}.${suggest(token.rawName, known)}`);
+  }
+  try {
+    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    throw usageError((error as Error).message);
+  }
+}
+
+/** What the words after `dict` ask for. Undefined stands for the help. */
+export function requestIn(args: string[]): ReadRequest | WriteRequest | undefined {
+  const { values: options, positionals } = parse(args);
+  if (options.help) return undefined;
+  const [word = "", ...words] = positionals;
+  const commands = Object.keys(SYNOPSES) as Command[];
+  const command = commands.find((it) => it === word);
+  if (!command) throw usageError(`Give "dict" one of the commands ${commands.join(", ")}.`);
+
+  const source = command === "copy" ? words.shift() : undefined;
+  const [name, ...rest] = words;
+  const reads = command === "get" || command === "history";
+  if (name === undefined || (reads ? rest.length > 1 : !rest.length)) {
+    throw usageError(`Give "dict ${command}" ${SYNOPSES[command]}`);
+  }
+  const { profile, region, expect = [], "expect-absent": absent = [], "show-secrets": showSecrets = false } = options;
+  // An unset variable in a script must not lead to another account.
+  if (profile === "" || region === "") throw usageError(`--${profile === "" ? "profile" : "region"} is empty.`);
+  const common = { name: checkName(name, { arn: reads, selector: command === "get" }), showSecrets, profile, region };
+
+  if (reads) {
+    if (expect.length || absent.length) throw usageError("Only set, unset and copy take an expectation.");
+    return { ...common, command, key: rest[0] };
+  }
+  const absentKeys = keysIn(absent, "--expect-absent").map((key): [string, undefined] => [key, undefined]);
+  const expected = byKey<string | undefined>([...assignments(expect, "--expect"), ...absentKeys], "expectations");
+  if (command === "set") return { ...common, expected, command, values: byKey(assignments(rest, "Pair"), "values") };
+  const keys = keysIn(rest, `"dict ${command}"`);
+  if (command === "unset") return { ...common, expected, command, keys };
+  return { ...common, expected, command, keys, source: checkName(source ?? "", { arn: true, selector: true }) };
+}

@@ -1,0 +1,42 @@
+import type { Clock } from "../../../provider/primitives";
+import type { ParameterStore, ParameterVersion } from "../../../provider/resources";
+
+/** What every `dict` command works with. */
+export interface Context {
+  store: ParameterStore;
+  clock: Clock;
+  /** Writes a line to standard error. */
+  note: (message: string) => void;
+}
+
+/** For how long after a write a read may still be old, as far as anything here waits for it. */
+export const READ_LAG_MS = 5000;
+
+/** Sleeps longer after each attempt, and at random, so that writers spread out. @returns for how long */
+export async function backOff(clock: Clock, attempt: number): Promise<number> {
+  const milliseconds = Math.min(100 * 2 ** attempt, 1500) * (0.25 + 0.75 * Math.random());
+  await clock.sleep(milliseconds);
+  return milliseconds;
+}
+
+/** Asks until there is an answer, or it has slept for this long. */
+export async function poll<Answer>(
+  clock: Clock,
+  milliseconds: number,
+  ask: () => Promise<Answer | undefined>,
+): Promise<Answer | undefined> {
+  for (let attempt = 0, slept = 0; ; attempt++) {
+    const answer = await ask();
+    if (answer !== undefined || slept >= milliseconds) return answer;
+    slept += await backOff(clock, attempt);
+  }
+}
+
+/** A parameter that was just created may be missing for a moment, so one that is missing is asked for again. */
+export function readParameter(
+  { store, clock }: Context,
+  name: string,
+  { decrypt = true, waitMs = 1000 } = {},
+): Promise<ParameterVersion | undefined> {
+  return poll(clock, waitMs, async () => (await store.get([name], decrypt))[0]);
+}

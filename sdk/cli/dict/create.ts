@@ -1,0 +1,42 @@
+// PutParameter without Overwrite is the only conditional write that Parameter Store has.
+import { randomBytes } from "node:crypto";
+import type { Settings } from "../../../provider/resources";
+import { backOff, poll, READ_LAG_MS, type Context } from "./context";
+
+const ATTEMPT_MS = 10_000;
+const MAX_ATTEMPTS = 30;
+
+export interface Creation {
+  name: string;
+  value: string;
+  settings: Settings & { Description: string };
+  /** Whether to give up when AWS is busy, for a caller who has to look again before another try. */
+  yields?: boolean;
+}
+
+/**
+ * Creates a parameter unless it exists. Its description ends with a random id, which tells after a lost reply who it
+ * was that created it.
+ *
+ * @returns a time, by our clock, before which it did not exist. Undefined if we have not created it.
+ */
+export async function create({ store, clock }: Context, creation: Creation): Promise<number | undefined> {
+  const { name, value, settings, yields } = creation;
+  const Description = `${settings.Description} (${randomBytes(6).toString("hex")})`;
+  let firstLostAt: number | undefined;
+  for (let attempt = 1; ; attempt++) {
+    const start = clock.now();
+    const outcome = await store.put({ ...settings, Description, Name: name, Value: value }, start + ATTEMPT_MS);
+    if (outcome.kind === "written") return start;
+    if (outcome.kind === "unknown") firstLostAt ??= start;
+    else if (firstLostAt === undefined && (outcome.kind === "exists" || yields)) return undefined;
+    if (outcome.kind === "exists") break;
+    if (attempt >= MAX_ATTEMPTS) {
+      const doubt = firstLostAt === undefined ? "Cannot create" : "Cannot tell whether AWS has created";
+      throw new Error(`${doubt} ${name}`, { cause: "cause" in outcome ? outcome.cause : undefined });
+    }
+    await backOff(clock, attempt);
+  }
+  const first = await poll(clock, READ_LAG_MS, async () => (await store.history(name))[0]);
+  return first?.settings.Description === Description ? firstLostAt : undefined;
+}

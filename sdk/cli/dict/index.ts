@@ -1,0 +1,66 @@
+import { messageOf } from "../../../provider/aws";
+import {
+  inAwsCliTerms,
+  openAccountOfAwsCli,
+  type Environment,
+  type HostDependencies,
+} from "../../../provider/aws/account";
+import { printable, systemClock, upperFirst } from "../../../provider/primitives";
+import { parameterStore } from "../../../provider/resources";
+import { requestIn } from "./arguments";
+import { CommandError, EXIT_CODES } from "./errors";
+import { HELP } from "./help";
+import { get, history } from "./read-commands";
+import { write } from "./write-commands";
+
+/** All that the command knows of its process. */
+export interface Shell extends HostDependencies {
+  env: Environment;
+  /** Whether standard output is a terminal. */
+  isTerminal: boolean;
+  stdout: (text: string) => void;
+  stderr: (text: string) => void;
+}
+
+async function outputOf(args: string[], shell: Shell, note: (message: string) => void): Promise<string> {
+  const request = requestIn(args);
+  if (!request) return HELP;
+  const { clients } = await openAccountOfAwsCli(request, shell.env, shell);
+  const context = { store: new parameterStore.ParameterStore(clients, shell.clock), clock: shell.clock, note };
+  if ("expected" in request) return write(context, request);
+  return request.command === "get" ? get(context, request) : history(context, request);
+}
+
+/** Runs the words after `dict`, and returns the exit code. */
+export async function runDict(args: string[], shell: Shell): Promise<number> {
+  const note = (message: string) => shell.stderr(`${printable(message)}\n`);
+  try {
+    const output = await outputOf(args, shell, note);
+    // All but a bare value is escaped already, and a script needs that value exactly.
+    shell.stdout(`${shell.isTerminal ? printable(output) : output}\n`);
+    return EXIT_CODES.done;
+  } catch (error) {
+    if (!(error instanceof CommandError)) {
+      note(inAwsCliTerms(messageOf(error)).replace(/^(access|found|cannot|the) /, upperFirst));
+      return EXIT_CODES.error;
+    }
+    note(error.kind === "usage" ? `${error.message}\nSee pulumi-aws-custom-resources dict --help.` : error.message);
+    return EXIT_CODES[error.kind];
+  }
+}
+
+export async function runInProcess(args: string[]): Promise<void> {
+  // On Node 20, the SDK would put eight lines about its own future releases before every result.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
+  // A reader such as `head` may leave before the output ends.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+  process.exitCode = await runDict(args, {
+    clock: systemClock,
+    env: process.env,
+    isTerminal: process.stdout.isTTY,
+    stdout: (text) => process.stdout.write(text),
+    stderr: (text) => process.stderr.write(text),
+  });
+}

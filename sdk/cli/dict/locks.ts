@@ -1,0 +1,99 @@
+// A lock is the right to replace one version of a dictionary. Its name holds that version, the version's time (since a
+// dictionary that is created again starts at 1), and a generation. Nobody deletes a lock to take it over: they create
+// the next generation, which only one can do.
+import { isDenied } from "../../../provider/aws";
+import { isLock, NAMES_PER_CALL, rooted, type ParameterVersion } from "../../../provider/resources";
+import type { Context } from "./context";
+import { create } from "./create";
+
+/** For how long after it asked for a lock its holder may send a write. */
+export const HOLD_MS = 10_000;
+/** For how long others watch a lock before they take over. The difference is for a write that is on its way. */
+export const TAKE_OVER_MS = 20_000;
+/** For how long the locks of a replaced version stay. Without them, an old read would pass for the latest. */
+const KEEP_MS = 60_000;
+
+/** A release of ParseDict that does not know locks reads this as a dictionary without keys. */
+const VALUE = "{}";
+const SETTINGS = { Type: "String", Tier: "Standard" } as const;
+
+export interface Lock {
+  name: string;
+  /** By our clock. The lock did not exist before. */
+  takenAt: number;
+}
+
+export interface LatestLock {
+  name: string;
+  generation: number;
+  isReleased: boolean;
+}
+
+/** The locks of one dictionary. */
+export class Locks {
+  private readonly path: string;
+
+  constructor(
+    private readonly context: Context,
+    dictionary: string,
+  ) {
+    this.path = `${rooted(dictionary)}.dict-locks`;
+  }
+
+  /** The last generation for this version, if anybody has taken a lock on it. */
+  async latest(base: ParameterVersion): Promise<LatestLock | undefined> {
+    let latest: LatestLock | undefined;
+    for (let seen = 0; seen === (latest?.generation ?? 0); seen += NAMES_PER_CALL) {
+      const names = Array.from({ length: NAMES_PER_CALL }, (_, at) => this.nameOf(base, seen + at + 1));
+      for (const { name, version } of await this.context.store.get(names, false).catch(this.explain)) {
+        const generation = seen + names.indexOf(name) + 1;
+        if (generation > (latest?.generation ?? 0)) latest = { name, generation, isReleased: version > 1 };
+      }
+    }
+    return latest;
+  }
+
+  /** Takes the generation after `previous`, unless somebody else does, or AWS is busy. */
+  async take(base: ParameterVersion, previous?: LatestLock): Promise<Lock | undefined> {
+    const name = this.nameOf(base, (previous?.generation ?? 0) + 1);
+    const settings = { ...SETTINGS, Description: "A lock of pulumi-aws-custom-resources dict" };
+    const takenAt = await create(this.context, { name, value: VALUE, settings, yields: true }).catch(this.explain);
+    return takenAt === undefined ? undefined : { name, takenAt };
+  }
+
+  /** Tells the others, by a second version of the lock, that no write will come. If this fails, they only wait longer. */
+  async release({ name }: Lock): Promise<void> {
+    const { store, clock } = this.context;
+    for (let attempt = 0; attempt < 3; attempt++) {
+      const request = { ...SETTINGS, Name: name, Value: VALUE, Overwrite: true };
+      const outcome = await store.put(request, clock.now() + HOLD_MS).catch(() => undefined);
+      if (outcome?.kind !== "busy") return;
+      await clock.sleep(400);
+    }
+  }
+
+  /** Deletes the locks of versions that were replaced long ago. `now` is by AWS's clock, as the history is. */
+  async deleteOld(history: ParameterVersion[], now: number): Promise<void> {
+    const settled = history.findLast(({ writtenAt }) => writtenAt < now - KEEP_MS);
+    if (!settled) return;
+    const isOld = (name: string) => {
+      const [version, writtenAt = now] = name
+        .slice(this.path.length + 1)
+        .split("-")
+        .map(Number);
+      return isLock(name) && writtenAt <= settled.writtenAt && version !== settled.version;
+    };
+    const names = await this.context.store.namesBelow(this.path).catch(this.explain);
+    await this.context.store.delete(names.filter(isOld)).catch(this.explain);
+  }
+
+  private nameOf({ version, writtenAt }: ParameterVersion, generation: number): string {
+    return `${this.path}/${version}-${writtenAt}-${generation}`;
+  }
+
+  private readonly explain = (cause: unknown): never => {
+    const resource = `arn:*:ssm:${this.context.store.region}:*:parameter${this.path}*`;
+    const policy = isDenied(cause) ? `, so the IAM policy must cover ${resource} too` : "";
+    throw new Error(`Writers take turns through parameters below ${this.path}${policy}`, { cause });
+  };
+}

@@ -1,0 +1,65 @@
+// PutParameter answers with the new version. If that is not the one after the version that was edited, somebody has
+// written in between without a lock, and our write has erased their change.
+import type { ParameterVersion } from "../../../provider/resources";
+import { READ_LAG_MS, readParameter, type Context } from "./context";
+import { Dictionary, isSame } from "./dictionary";
+import { update, type Edit, type Update } from "./update";
+
+const MAX_REPAIRS = 5;
+
+/** The edit that turns `written` into `wanted`, but for the keys that have been changed again since. */
+function correction(name: string, written: string, wanted: string): Edit {
+  return (current) => {
+    if (!current) throw new Error("it has been deleted since");
+    if (current.value === written) return wanted;
+    const [from, to] = [new Dictionary(name, written), new Dictionary(name, wanted)];
+    return from
+      .keysChangedIn(to)
+      .reduce(
+        (result, key) =>
+          isSame(result.entries.get(key), from.entries.get(key))
+            ? result.with(key, to.entries.get(key)?.source)
+            : result,
+        new Dictionary(name, current.value),
+      ).text;
+  };
+}
+
+async function readErased(context: Context, name: string, version: number, base: ParameterVersion) {
+  const erased = await readParameter(context, `${name}:${version}`, { waitMs: READ_LAG_MS });
+  if (!erased) throw new Error("that version cannot be found");
+  if (erased.isSecure && !base.isSecure) throw new Error("that version is a SecureString, and the new one is not");
+  return erased;
+}
+
+/** As `update`. If its write has erased another, it writes what the edit would have made of that one. */
+export async function updateAndRepair(context: Context, name: string, edit: Edit, repairs = 0): Promise<Update> {
+  const done = await update(context, name, edit);
+  const { base, version } = done;
+  if (!base || version === undefined || version === base.version + 1) return done;
+  if (version <= base.version) {
+    context.note(`warning: ${name} was deleted during this write, which has put back the keys that it had before.`);
+    return done;
+  }
+
+  const cannotRepair = (cause: unknown): never => {
+    const what = `Version ${version} of ${name} has overwritten version ${version - 1}, which came in between`;
+    throw new Error(`${what}. Compare them with "dict history", since that could not be repaired`, { cause });
+  };
+  if (repairs >= MAX_REPAIRS) cannotRepair(new Error("somebody keeps writing without a lock"));
+  const erased = await readErased(context, name, version - 1, base).catch(cannotRepair);
+  const writeInstead = async (wanted: string) => {
+    context.note(`warning: somebody else wrote version ${version - 1} of ${name} during this write. Restoring it.`);
+    return updateAndRepair(context, name, correction(name, done.text, wanted), repairs + 1).catch(cannotRepair);
+  };
+
+  let text: string;
+  try {
+    text = edit(erased);
+  } catch (refusal) {
+    // An expectation that the erased version does not meet has failed after all.
+    await writeInstead(erased.value);
+    throw refusal;
+  }
+  return { base: erased, text, version: (await writeInstead(text)).version ?? version };
+}

@@ -1,0 +1,151 @@
+// Reads a dictionary, edits it, and writes it back, in turn with every other writer.
+import { messageOf } from "../../../provider/aws";
+import type { ParameterVersion } from "../../../provider/resources";
+import { backOff, poll, READ_LAG_MS, readParameter, type Context } from "./context";
+import { create } from "./create";
+import { Locks, TAKE_OVER_MS, type LatestLock } from "./locks";
+import { overwrite, UnknownOutcomeError } from "./overwrite";
+
+/** The new text, or the same if there is nothing to do. It is called for each version that is read, and may throw. */
+export type Edit = (current: ParameterVersion | undefined) => string;
+
+export interface Update {
+  /** What was edited. Undefined if the parameter did not exist. */
+  base?: ParameterVersion;
+  text: string;
+  /** Undefined if there was nothing to write. */
+  version?: number;
+}
+
+const MAX_WAIT_MS = 300_000;
+/** The time between the two reads on which a decision to write nothing rests. */
+const CONFIRM_MS = 1000;
+/** How often a writer takes a lock and then fails to write, before it gives up. */
+const MAX_FAILED_WRITES = 5;
+const MAX_BYTES = { standard: 4096, advanced: 8192 };
+
+type Plan = { text: string } | { error: unknown };
+
+class Writer {
+  private readonly locks: Locks;
+  private newest?: ParameterVersion;
+  private isAdvanced = false;
+  /** Counted in sleeps, so that neither a clock that is set nor another runner's clock can cut the wait short. */
+  private sleptMs = 0;
+  private watched?: { name: string; since: number };
+  private failedWrites = 0;
+
+  constructor(
+    private readonly context: Context,
+    private readonly name: string,
+    private readonly edit: Edit,
+  ) {
+    this.locks = new Locks(context, name);
+  }
+
+  async run(): Promise<Update> {
+    const { clock } = this.context;
+    let idleSince: number | undefined;
+    for (let attempt = 0; this.sleptMs < MAX_WAIT_MS; attempt++) {
+      const base = await this.read();
+      const plan = await this.plan(base);
+      if ("text" in plan && plan.text !== base?.value) {
+        const version = await (base ? this.replace(base, plan.text) : this.create(plan.text));
+        if (version !== undefined) return { base, text: plan.text, version };
+      } else if (await this.isConfirmed(base, this.sleptMs - (idleSince ??= this.sleptMs))) {
+        if ("error" in plan) throw plan.error;
+        return { base, text: plan.text };
+      }
+      this.sleptMs += await backOff(clock, idleSince === undefined ? attempt : 3);
+    }
+    throw new Error(
+      `Got no turn to write ${this.name} in ${MAX_WAIT_MS / 60_000} minutes, and wrote nothing. Other writers keep ` +
+        "it busy, or AWS throttles ssm:PutParameter in this account. Try again.",
+    );
+  }
+
+  /** Never gives an older version than it has given before. */
+  private async read(): Promise<ParameterVersion | undefined> {
+    const { newest } = this;
+    const found = await readParameter(this.context, this.name, { waitMs: newest ? READ_LAG_MS : 0 });
+    const isOld = found && newest && found.version < newest.version && found.writtenAt <= newest.writtenAt;
+    return (this.newest = isOld ? newest : found);
+  }
+
+  private async plan(base: ParameterVersion | undefined): Promise<Plan> {
+    let text: string;
+    try {
+      text = this.edit(base);
+    } catch (error) {
+      return { error };
+    }
+    const bytes = Buffer.byteLength(text);
+    if (bytes <= Math.max(MAX_BYTES.standard, Buffer.byteLength(base?.value ?? ""))) return { text };
+    if (base) this.isAdvanced ||= (await this.context.store.history(this.name)).at(-1)?.settings.Tier === "Advanced";
+    const tier = this.isAdvanced ? "advanced" : "standard";
+    if (bytes <= MAX_BYTES[tier]) return { text };
+    const upgrade = bytes <= MAX_BYTES.advanced ? ", or move it to the advanced tier" : "";
+    const size = `${bytes} bytes, and the ${tier} tier holds ${MAX_BYTES[tier]}`;
+    return { error: new Error(`${this.name} would have ${size}. Remove keys, or split the dictionary${upgrade}.`) };
+  }
+
+  /** A decision to write nothing takes no lock, so it waits out an old read. A lock on the version makes one likely. */
+  private async isConfirmed(base: ParameterVersion | undefined, waitedMs: number): Promise<boolean> {
+    if (waitedMs < CONFIRM_MS) return false;
+    if (!base || waitedMs >= READ_LAG_MS) return true;
+    return (await this.locks.latest(base))?.isReleased ?? true;
+  }
+
+  private async create(value: string): Promise<number | undefined> {
+    const settings = { Type: "String", Description: "Created by pulumi-aws-custom-resources dict" } as const;
+    if ((await create(this.context, { name: this.name, value, settings })) === undefined) return undefined;
+    await this.finish(1, []);
+    return 1;
+  }
+
+  private async replace(base: ParameterVersion, text: string): Promise<number | undefined> {
+    const latest = await this.locks.latest(base);
+    const lock = this.isFree(latest) && (await this.locks.take(base, latest));
+    if (!lock) return undefined;
+
+    const result = await overwrite(this.context, { name: this.name, base, text, lock }).catch(
+      async (error: unknown) => {
+        if (!(error instanceof UnknownOutcomeError)) await this.locks.release(lock);
+        throw error;
+      },
+    );
+    if (result.version !== undefined) {
+      // After any other version a repair follows, which must not wait.
+      if (result.version === base.version + 1) await this.finish(result.version, result.history);
+      return result.version;
+    }
+    await this.locks.release(lock);
+    if (result.cause && ++this.failedWrites >= MAX_FAILED_WRITES) {
+      throw new Error(`Cannot write ${this.name}`, { cause: result.cause });
+    }
+    return undefined;
+  }
+
+  private isFree(lock: LatestLock | undefined): boolean {
+    if (!lock || lock.isReleased) return true;
+    if (this.watched?.name !== lock.name) this.watched = { name: lock.name, since: this.sleptMs };
+    return this.sleptMs - this.watched.since >= TAKE_OVER_MS;
+  }
+
+  /** Waits until the new version can be read, for the pipeline's next step, and cleans up. Neither undoes the write. */
+  private async finish(version: number, history: ParameterVersion[]): Promise<void> {
+    const { store, clock, note } = this.context;
+    try {
+      const visible = await poll(clock, READ_LAG_MS, async () =>
+        (await store.get([this.name], false)).find((it) => it.version >= version),
+      );
+      if (visible) await this.locks.deleteOld(history, visible.writtenAt);
+    } catch (error) {
+      note(`warning: ${this.name} is written, but old locks may be left. ${messageOf(error)}`);
+    }
+  }
+}
+
+/** Makes one write, or none. Only a writer who takes no lock, or is far too late, can come between its read and that. */
+export const update = (context: Context, name: string, edit: Edit): Promise<Update> =>
+  new Writer(context, name, edit).run();

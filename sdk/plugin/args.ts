@@ -1,0 +1,86 @@
+import * as pulumi from "@pulumi/pulumi";
+import { camelCase, isObject, printable } from "../../provider/primitives";
+import { peek } from "../core";
+import { objectTypeOf, type PackageSchema, type Property, type TypeSpec } from "./schema";
+
+type Args = Record<string, unknown>;
+
+/** A null for one of these is passed on as an output with no value, so that the component can warn of it. */
+const WARN_OF_NULL = ["triggers", "oncePer"];
+
+/** Stands in a path for the keys inside a secret. */
+const SECRET = "[secret]";
+
+/**
+ * Args as a Node program would have written them, so that a stack that moves between languages shows no change.
+ *
+ * - A generated SDK fills in defaults, and YAML gives null for an arg that is left out.
+ * - Python leaves a dictionary's keys in snake case where it may also be a string.
+ * - YAML accepts a number or a boolean where text is expected, and does not convert it.
+ */
+export function asWrittenInNode(
+  schema: PackageSchema,
+  args: Args,
+  properties: Record<string, Property>,
+): Promise<Args> {
+  async function convertFields(object: Args, fields: Record<string, Property>, path: string[]): Promise<Args> {
+    const converted: [string, unknown][] = [];
+    for (const [given, value] of Object.entries(object)) {
+      const key = Object.hasOwn(fields, camelCase(given)) ? camelCase(given) : given;
+      const field = Object.hasOwn(fields, key) ? fields[key] : undefined;
+      if ((await resolved(value)) === null) {
+        if (WARN_OF_NULL.includes(key)) converted.push([key, pulumi.output(undefined)]);
+      } else if (value !== field?.default) converted.push([key, await convert(value, field, [...path, key])]);
+    }
+    return Object.fromEntries(converted);
+  }
+
+  async function convert(value: unknown, type: TypeSpec | undefined, path: string[]): Promise<unknown> {
+    if (!type || isAny(type) || pulumi.isUnknown(value)) return value;
+    if (pulumi.Output.isInstance(value)) {
+      const converted = await convert(
+        await peek(value),
+        type,
+        (await pulumi.isSecret(value)) ? [...path, SECRET] : path,
+      );
+      return value.apply(() => converted);
+    }
+    if (value === null) refuseNull(path);
+    if (Array.isArray(value)) {
+      return Promise.all(value.map((item, at) => convert(item, (type.asList ?? type).items, [...path, String(at)])));
+    }
+    if (!isObject(value)) return withTextIfExpected(value, type);
+    const fields = objectTypeOf(schema, type)?.properties;
+    if (fields) return convertFields(value, fields, path);
+    if (!type.additionalProperties) return value;
+    const entries = Object.entries(value).map(
+      async ([key, item]) => [key, await convert(item, type.additionalProperties, [...path, key])] as const,
+    );
+    return Object.fromEntries(await Promise.all(entries));
+  }
+
+  return convertFields(args, properties, []);
+}
+
+/** The engine has resolved every output before it sends the args, so this never waits. */
+const resolved = (value: unknown) => (pulumi.Output.isInstance(value) ? peek(value) : Promise.resolve(value));
+
+function refuseNull(path: string[]): never {
+  const shown = path.includes(SECRET) ? path.slice(0, path.indexOf(SECRET)) : path;
+  throw new Error(printable(`${shown.join(".")}: is null, as a mistyped key is. Give it a value, or leave it out.`));
+}
+
+const isAny = ({ $ref, asList }: TypeSpec) => $ref === "pulumi.json#/Any" && !asList;
+
+/** The kinds of single value that a type takes. */
+function kindsOf({ type, oneOf, asList }: TypeSpec): TypeSpec["type"][] {
+  return asList?.items ? kindsOf(asList.items) : (oneOf?.flatMap(kindsOf) ?? [type]);
+}
+
+/** A number that may have lost digits, or that would get an exponent, stays a number, and is refused as one. */
+function withTextIfExpected(value: unknown, type: TypeSpec): unknown {
+  const isExact = typeof value === "number" && Math.abs(value) < 2 ** 53 && !String(value).includes("e");
+  const [kind, expected] = [isExact ? "integer" : "boolean", kindsOf(type)] as const;
+  const isScalar = isExact || typeof value === "boolean";
+  return isScalar && expected.includes("string") && !expected.includes(kind) ? String(value) : value;
+}

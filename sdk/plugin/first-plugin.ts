@@ -1,0 +1,20 @@
+// Pulumi has a resource deleted by the provider that made it, also in the `up` that upgrades the plugin. Later versions
+// learn which jobs stay (see `StayingJobs`). Version 0.1.0 does not, and would delete what a replacement has just made.
+import * as pulumi from "@pulumi/pulumi";
+import { parseUrn } from "../../provider/pulumi/protocol";
+import { NAMESPACE, peek, stateOf } from "../core";
+
+const FIRST = "default_0_1_0";
+
+class Provider extends pulumi.ProviderResource {}
+
+let replaced: Promise<unknown> | undefined;
+
+/** Registers the default provider of 0.1.0 with the program's version, so that Pulumi updates it and runs this code. */
+export async function replaceFirstPlugin(nonce: pulumi.Resource): Promise<void> {
+  const urn = (await stateOf(String(await peek(nonce.urn))))?.provider?.replace(/::[^:]*$/, "") ?? "";
+  const { name } = parseUrn(urn);
+  if (!name.startsWith("default_") || name === FIRST) return;
+  const isInUse = () => stateOf(urn.replace(name, FIRST));
+  await (replaced ??= isInUse().then((it) => it ?? peek(new Provider(NAMESPACE, FIRST).urn)));
+}

@@ -1,0 +1,65 @@
+// The engine names the program's resources by URN alone. This looks up what components need to know of them.
+import * as pulumi from "@pulumi/pulumi";
+import { AWS_SETTINGS, parseUrn } from "../../provider/pulumi/protocol";
+import { inspect, noteReferents, peek } from "../core";
+
+/** The components that this deployment has constructed, by URN. */
+export const components = new Map<string, pulumi.Resource>();
+
+class AwsProvider extends pulumi.ProviderResource {}
+class AwsResource extends pulumi.CustomResource {}
+
+const urnOf = async (reference: pulumi.Resource) => String(await peek(reference.urn));
+const typeIn = (urn: string) => parseUrn(urn).type.replace(/.*\$/, "");
+const outputs = (...keys: string[]) => Object.fromEntries(keys.map((key) => [key, undefined]));
+
+/** A resource that is made with the option `urn` registers nothing, and has the outputs of this deployment. */
+function lookingUp<Resource>(make: (name: string, urn: string) => Resource): (urn: string) => Resource {
+  const made = new Map<string, Resource>();
+  return (urn) => {
+    const resource = made.get(urn) ?? make(parseUrn(urn).name, urn);
+    made.set(urn, resource);
+    return resource;
+  };
+}
+
+const providerAt = lookingUp((name, urn) => new AwsProvider("aws", name, outputs("region", ...AWS_SETTINGS), { urn }));
+const resourceAt = lookingUp(
+  (name, urn) => new AwsResource(typeIn(urn), name, outputs("region", "name", "version"), { urn }),
+);
+
+async function resolve(reference: pulumi.Resource): Promise<void> {
+  const urn = await urnOf(reference);
+  // An output of one of our components depends on its child of the same name.
+  const component = components.get(urn.replace(/\$custom-resources:jobs:\w+::/, "::"));
+  if (component) noteReferents(reference, [component]);
+  else if (typeIn(urn).startsWith("aws:")) noteReferents(reference, [resourceAt(urn)]);
+  else if (typeIn(urn) === "pulumi:pulumi:Stack") noteReferents(reference, []);
+}
+
+/** The AWS provider that a parent hands down. YAML's host, unlike the others, does not pass it on to a component. */
+async function awsProviderBelow(parent: string): Promise<pulumi.ProviderResource | undefined> {
+  if (!typeIn(parent).startsWith("aws:")) return components.get(parent)?.getProvider("aws:index:Provider");
+  const reply = (await pulumi.runtime.invoke("pulumi:pulumi:getResource", { urn: parent })) as { provider?: string };
+  const urn = reply.provider?.replace(/::[^:]*$/, "");
+  return urn && !/^default(_|$)/.test(parseUrn(urn).name) ? providerAt(urn) : undefined;
+}
+
+/** Whether a parent is a component of another package, whose providers cannot be looked up. */
+export async function isForeign(parent: pulumi.Resource | undefined): Promise<boolean> {
+  return parent !== undefined && !/^(aws|custom-resources|pulumi):/.test(typeIn(await urnOf(parent)));
+}
+
+/** A component's options as a Node program would have given them. */
+export async function resolveReferences(
+  inputs: pulumi.Inputs,
+  options: pulumi.ComponentResourceOptions,
+): Promise<pulumi.ComponentResourceOptions> {
+  const { dependencies } = await inspect([inputs, options.dependsOn, options.parent]);
+  await Promise.all([...dependencies].map(resolve));
+  const providers = options.providers as Record<string, pulumi.ProviderResource>;
+  const aws = providers.aws
+    ? providerAt(await urnOf(providers.aws))
+    : options.parent && (await awsProviderBelow(await urnOf(options.parent)));
+  return { ...options, providers: aws ? { ...providers, aws } : providers };
+}

@@ -1,0 +1,37 @@
+// A second way into the same components and the same host. It holds no rule of its own.
+import * as pulumi from "@pulumi/pulumi";
+import { dynamicType, pluginType, PROVIDER_STUB } from "../../provider/pulumi/protocol";
+import { runtime, type ComponentRuntime } from "../core";
+import { children } from "./children";
+import { call, construct } from "./components";
+import { replaceFirstPlugin } from "./first-plugin";
+import { findProject } from "./project";
+import { loadSchema, schemaTextFor } from "./schema";
+
+/** The plugin goes without `@pulumi/aws`, which would double its size and choose the AWS provider's version. */
+class Stack extends pulumi.CustomResource {
+  declare readonly outputs: pulumi.Output<Record<string, string>>;
+}
+
+const inPlugin: ComponentRuntime = {
+  childType: pluginType,
+  otherChildType: dynamicType,
+  // The plugin never evaluates it. With it, a child's state is the same as under a Node program.
+  providerStub: () => PROVIDER_STUB,
+  beforeUnknownJob: replaceFirstPlugin,
+  newStack: (name, args, opts) =>
+    new Stack("aws:cloudformation/stack:Stack", name, { ...args, outputs: undefined }, opts),
+};
+
+export function serve(args: string[]): Promise<void> {
+  Object.assign(runtime, inPlugin);
+  const schema = loadSchema();
+  const provider: pulumi.provider.Provider = {
+    ...children,
+    version: schema.version,
+    schema: schemaTextFor(schema, findProject(process.cwd())?.runtime),
+    construct: (...request) => construct(schema, ...request),
+    call: (...request) => call(schema, ...request),
+  };
+  return pulumi.provider.main(provider, args);
+}

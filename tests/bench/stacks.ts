@@ -1,0 +1,54 @@
+import { join } from "node:path";
+import { stringify } from "yaml";
+import type { LocalAws } from "../support/local-aws";
+import { addLanguage, addOurPlugin, addPlugin } from "../support/languages";
+import { PulumiProject } from "../support/project";
+import { distantAws } from "./plan";
+
+/** The ways to make a stack of reads: the keys of `programs/reads.cjs`, and two plugins under a YAML program. */
+export type Side = "ours" | "floor" | "usual" | "plugin" | "pluginFloor";
+
+/** A project whose program is a file in `programs/`. */
+export function nodeProject(aws: LocalAws, main: string, env: NodeJS.ProcessEnv): Promise<PulumiProject> {
+  const runtime = { name: "nodejs", options: { typescript: false } };
+  return PulumiProject.create({
+    copyOf: "tests/bench/programs",
+    files: { "Pulumi.yaml": stringify({ name: "bench", main, runtime }) },
+    env: { AWS_ENDPOINT_URL: aws.url, ...env },
+  });
+}
+
+async function yamlProject(aws: LocalAws, type: string, reads: number): Promise<PulumiProject> {
+  const project = await PulumiProject.create({ env: { AWS_ENDPOINT_URL: aws.url } });
+  addOurPlugin(project);
+  addPlugin(project, "resource-floor", `node "${join(__dirname, "programs/floor-plugin.cjs")}"`);
+  await addLanguage(project, "yaml");
+  const resources = Object.fromEntries(
+    Array.from({ length: reads }, (_, index) => [`p${index}`, { type, properties: { parameter: `/bench/p${index}` } }]),
+  );
+  project.write("Pulumi.yaml", stringify({ name: "test", runtime: "yaml", resources }));
+  return project;
+}
+
+function projectOf(side: Side, aws: LocalAws, reads: number): Promise<PulumiProject> {
+  if (side === "plugin") return yamlProject(aws, "custom-resources:GuSSMParameter", reads);
+  if (side === "pluginFloor") return yamlProject(aws, "floor:PlainParameter", reads);
+  return nodeProject(aws, "reads.cjs", { SIDE: side, READS: String(reads) });
+}
+
+async function deploy(side: Side, reads: number) {
+  const aws = await distantAws();
+  for (let index = 0; index < reads; index++) aws.ssm.put(`/bench/p${index}`, `value-${index}`);
+  const project = await projectOf(side, aws, reads);
+  await project.up();
+  return { aws, project };
+}
+
+const stacks = new Map<Side, ReturnType<typeof deploy>>();
+
+/** A deployed stack of reads, which the rows share. It lasts until this process ends. */
+export function stackOf(side: Side, reads: number): ReturnType<typeof deploy> {
+  const stack = stacks.get(side) ?? deploy(side, reads);
+  stacks.set(side, stack);
+  return stack;
+}

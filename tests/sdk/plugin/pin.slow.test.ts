@@ -1,0 +1,107 @@
+import assert from "node:assert/strict";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { version } from "../../../package.json";
+import { openShop } from "../../support/demo/shop";
+import { LambdaWorld } from "../../provider/lambda/lambda-world";
+import { run, Subprocess } from "../../support/processes/subprocess";
+import type { PulumiProject } from "../../support/project";
+import { scratchFolder } from "../../support/scratch-folder";
+import { pinPlugin, Team } from "./team";
+
+describe("pin-plugin", function () {
+  this.timeout(300_000);
+  const team = new Team("yaml");
+  let project: PulumiProject;
+  const inPlugin = (...path: string[]) => join(project.dir, "plugins/custom-resources", ...path);
+  const MODULE = "node_modules/pulumi-aws-custom-resources";
+  const schemaVersion = async () => {
+    const { code, stdout, output } = await project.pulumi("package", "get-schema", "./plugins/custom-resources");
+    return code === 0 ? JSON.parse(stdout).version : output;
+  };
+
+  before(async () => (project = await team.copyExample()));
+  after(() => team.dispose());
+
+  it("refuses, and writes nothing, outside a project, in a Node project and without Pulumi", async () => {
+    const { path: dir, remove } = scratchFolder("no-project");
+    await assert.rejects(pinPlugin({ dir, env: project.env }), /There is no Pulumi\.yaml in this folder or above it/);
+    writeFileSync(join(dir, "Pulumi.yaml"), "name: shop\nruntime:\n  name: nodejs\n");
+    await assert.rejects(pinPlugin({ dir, env: project.env }), /A Node project needs no plugin/);
+    writeFileSync(join(dir, "Pulumi.yaml"), "name: shop\nruntime: go\n");
+    await assert.rejects(pinPlugin({ dir, env: { PATH: dir } }), /needs pulumi on PATH/);
+    assert.deepEqual(readdirSync(dir), ["Pulumi.yaml"]);
+    remove();
+  });
+
+  it("leaves a folder alone that it has not written", async () => {
+    project.write(inPlugin("index.js"), "// Ours");
+    await assert.rejects(pinPlugin(project), /holds files that pin-plugin did not write/);
+    assert.equal(readFileSync(inPlugin("index.js"), "utf8"), "// Ours");
+    rmSync(inPlugin(), { recursive: true });
+  });
+
+  it("installs no AWS provider and no bundler, and changes no file when it is run again", async () => {
+    const files = () => readdirSync(inPlugin()).map((it) => (it === "node_modules" ? it : readFileSync(inPlugin(it))));
+    await pinPlugin(project);
+    const first = files();
+    assert.deepEqual(
+      ["@pulumi/pulumi", "@pulumi/aws", "esbuild"].filter((it) => existsSync(inPlugin("node_modules", it))),
+      ["@pulumi/pulumi"],
+    );
+    project.write(inPlugin("pulumi-aws-custom-resources-0.1.9-01234567.tgz"), "An earlier one");
+    await pinPlugin(project);
+    assert.deepEqual(files(), first);
+  });
+
+  it("keeps every file that Node would load from the packages that it trims", async () => {
+    const script = `
+      const { readdirSync } = require("node:fs");
+      const names = ["@aws-sdk", "@smithy", "@opentelemetry"].flatMap((scope) =>
+        readdirSync("node_modules/" + scope).map((name) => scope + "/" + name));
+      const entries = names.flatMap((name) => {
+        const paths = Object.keys(require("./node_modules/" + name + "/package.json").exports ?? {});
+        return [name, ...paths.filter((it) => /^\\.\\/[^*.]+$/.test(it)).map((it) => name + it.slice(1))];
+      });
+      const load = (entry) => import(entry).then(() => require(entry)).catch(({ code }) => {
+        if (/MODULE_NOT_FOUND/.test(code)) console.log(entry);
+      });
+      Promise.all(entries.map(load)).then(() => console.log(entries.length > 50));`;
+    assert.equal((await run(process.execPath, ["--eval", script], { cwd: inPlugin() })).stdout, "true\n");
+  });
+
+  it("makes a plugin that serves Lambda mode", async () => {
+    const world = await LambdaWorld.start();
+    try {
+      openShop(world.aws);
+      Object.assign(project.env, world.aws.environment);
+      await project.config({ "custom-resources:mode": "lambda" });
+      await project.up();
+      assert.ok(world.functionCalls.some(({ action }) => action.endsWith("RunTask")));
+    } finally {
+      await world.stop();
+    }
+  });
+
+  it("makes a plugin that replaces an earlier install after a pull, also for two commands at once", async () => {
+    const record = JSON.parse(readFileSync(inPlugin("node_modules/.package-lock.json"), "utf8"));
+    record.packages[MODULE].integrity = "sha512-earlier";
+    project.write(inPlugin("node_modules/.package-lock.json"), JSON.stringify(record));
+    project.write(inPlugin(MODULE, "dist/sdk/plugin/main.js"), 'throw new Error("The earlier plugin");');
+    assert.deepEqual(await Promise.all([schemaVersion(), schemaVersion()]), [version, version]);
+    assert.deepEqual(
+      readdirSync(inPlugin()).filter((it) => it.startsWith(".installing")),
+      [],
+    );
+  });
+
+  it("makes a plugin that needs no npm once it is installed, and says so where it cannot install", async () => {
+    const start = () => new Subprocess(process.execPath, [inPlugin("index.js"), "127.0.0.1:0"], { env: { PATH: "" } });
+    const plugin = start();
+    // A plugin that is ready prints its port.
+    await plugin.waitFor(/^\d+\n/);
+    await plugin.kill();
+    rmSync(inPlugin("node_modules"), { recursive: true });
+    assert.match((await start().result).output, /could not be installed: `npm ci` failed[^]*run: pulumi install/);
+  });
+});
