@@ -1,5 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import { memoize, type Clock } from "../primitives";
+import type * as CloudFormation from "@aws-sdk/client-cloudformation";
+import type * as Lambda from "@aws-sdk/client-lambda";
+import type * as Sts from "@aws-sdk/client-sts";
+import { lazy, memoize, type Clock } from "../primitives";
 import { mayBePolicyLag } from "./errors";
 import { createPacing } from "./pacing";
 import { retryStrategy } from "./retry";
@@ -77,9 +80,22 @@ export function createClients(options: ClientOptions): Clients {
 }
 
 /** A call's own name as an IAM action, such as `ssm:GetParameters`. */
-export function actionOf({ config }: SdkClient, commandName: string): string {
+function actionOf({ config }: SdkClient, commandName: string): string {
   return `${config.defaultSigningName ?? config.serviceId.toLowerCase()}:${commandName.replace(/Command$/, "")}`;
 }
 
 /** One value for each client, and so for each account and region: a cache, a queue or a quota. */
 export const perClient: <Value>(create: () => Value) => (client: object) => Value = memoize;
+
+export const isRegion = (name: unknown): name is string =>
+  typeof name === "string" && /^[a-z]+(-[a-z]+)+-\d+$/.test(name);
+
+/**
+ * The parts of the AWS SDK that most runs never need. Each takes tens of milliseconds to load. This goes into every
+ * function's code, so a part that only one file needs is loaded there.
+ */
+export const sdk = {
+  cloudFormation: lazy(() => require("@aws-sdk/client-cloudformation") as typeof CloudFormation),
+  lambda: lazy(() => require("@aws-sdk/client-lambda") as typeof Lambda),
+  sts: lazy(() => require("@aws-sdk/client-sts") as typeof Sts),
+};

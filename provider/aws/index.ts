@@ -1,4 +1,4 @@
-export { createClients, perClient, type Clients, type SdkClient } from "./clients";
+export { createClients, isRegion, perClient, sdk, type Clients, type SdkClient } from "./clients";
 export {
   isDenied,
   isHiddenDenial,
@@ -11,7 +11,5 @@ export {
   type AwsError,
 } from "./errors";
 export { Pacer } from "./pacing";
-export { isRegion } from "./region";
 export { retryStrategy } from "./retry";
-export { sdk } from "./sdk";
 export { LONG_CALL_MS, TIMEOUTS, withBodyTimeout, type RequestHandler } from "./timeouts";

@@ -11,7 +11,19 @@ export {
   type PollContext,
   type UpdateContext,
 } from "./context";
-export { fileOf } from "./file";
+export {
+  defineLifecycle,
+  fileOf,
+  type AnyLifecycle,
+  type Lifecycle,
+  type Pending,
+  type Permission,
+  type Preview,
+  type ReplyHooks,
+  type Result,
+  type Step,
+  type TemplateShape,
+} from "./lifecycle";
 export {
   ONCE_PER_TRIGGER,
   type HistoryHooks,
@@ -20,16 +32,4 @@ export {
   type MoveHooks,
   type Obstacle,
 } from "./keys";
-export {
-  defineLifecycle,
-  type AnyLifecycle,
-  type Lifecycle,
-  type Pending,
-  type Permission,
-  type Result,
-  type Step,
-  type TemplateShape,
-} from "./lifecycle";
-export type { Preview } from "./preview";
 export { identityOf, parse, resourceIdOf, validate } from "./properties";
-export type { ReplyHooks } from "./reply-hooks";

@@ -1,7 +1,6 @@
 import type { JsonObject } from "../primitives";
 import type { Context, DeleteContext, OperationContext } from "./context";
-import type { AnyLifecycle } from "./lifecycle";
-import type { Preview } from "./preview";
+import type { AnyLifecycle, Preview } from "./lifecycle";
 
 /** An account and a region. */
 interface Place {

@@ -1,4 +1,8 @@
+import { existsSync, realpathSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import type { JsonObject } from "../primitives";
+import type { LifecycleCall } from "./call";
 import type {
   CheckContext,
   Context,
@@ -160,4 +164,41 @@ function problemInDefinition({ type = "", schema, create }: Partial<Record<keyof
     return `The lifecycle ${type} needs a Standard Schema as its \`schema\`, such as one of valibot or zod.`;
   }
   return typeof create === "function" ? undefined : `The lifecycle ${type} needs a \`create\` function.`;
+}
+
+/**
+ * What a preview and a summary say of a built-in. It stands apart from the lifecycle, since no function needs it.
+ * Any part of an input may be Pulumi's text for a value that is not known yet.
+ */
+export interface Preview<Properties = never, Data = never> {
+  /** What an operation does, as the words after "will", or undefined when it does nothing. */
+  action?(operation: LifecycleCall["operation"], input: Properties, previous?: Properties): string | undefined;
+  /** The role and the region of that action, where they are not the component's. */
+  overrides?(
+    operation: LifecycleCall["operation"],
+    input: Properties,
+    previous?: Properties,
+  ): { role?: string; region?: string };
+  /** The line that an operation which has returned data leaves in Pulumi's summary. */
+  summary?(operation: LifecycleCall["operation"], data: Data): string;
+  /** A read's values, by the names that its user knows them by. */
+  values?(data: Partial<Data>): Record<string, unknown>;
+}
+
+/** What a built-in may add to its lifecycle, so that a function's limits cost it less than a failure. */
+export interface ReplyHooks<Data = JsonObject, State = unknown> {
+  /** The most useful part of data that is too long for a reply, in at most so many characters. */
+  truncate?(data: Data, length: number): Data;
+  /** What pending work has made so far. It is remembered if the function has to give up. */
+  resultSoFar?(state: State): Result<Data>;
+}
+
+/** The path of the file that exports a user's lifecycle. */
+export function fileOf({ file = "", type }: AnyLifecycle): string {
+  const path = file.startsWith("file:") ? fileURLToPath(file) : file;
+  if (existsSync(path)) return realpathSync(path);
+  throw new Error(
+    `The lifecycle ${type} ${file ? `is not in ${file}` : "does not say where it is"}. ` +
+      "Give it `file: __filename`, or `file: import.meta.url` in an ES module.",
+  );
 }

@@ -1,9 +1,19 @@
-export { isAsset, SIGNATURE_KEY, withAssetsAsHashes } from "./assets";
+export {
+  digest,
+  isAsset,
+  isObject,
+  leavesOf,
+  mapEntries,
+  renameKeys,
+  same,
+  SIGNATURE_KEY,
+  toJson,
+  valueAt,
+  withAssetsAsHashes,
+  type JsonObject,
+} from "./json";
 export { secondsIn, systemClock, type Clock } from "./clock";
-export { digest, isObject, leavesOf, mapEntries, renameKeys, same, toJson, valueAt, type JsonObject } from "./json";
-export { lazy } from "./lazy";
+export { lazy, packageFile } from "./modules";
 export { memoize } from "./memoize";
-export { packageFile } from "./package-file";
-export { throwProblems, type Problem } from "./problems";
-export { suggest } from "./suggest";
+export { suggest, throwProblems, type Problem } from "./problems";
 export { camelCase, lowerFirst, printable, Secrets, shorten, upperFirst, type Author } from "./text";

@@ -1,7 +1,7 @@
 // The pieces that the built-ins' schemas are made of, with messages that name the fix and quote no value.
 import * as v from "valibot";
 import { isObject, type JsonObject } from "./json";
-import { suggest } from "./suggest";
+import { suggest } from "./problems";
 import { lowerFirst, upperFirst } from "./text";
 
 type Schema<Value> = v.GenericSchema<Value>;

@@ -3,15 +3,41 @@ import { same, shorten, withAssetsAsHashes } from "../primitives";
 import { hasMoved, isUnknown, type Circumstances, type Decision } from "./decision";
 import { deleteKeysOf, isSameRequest } from "./deletes";
 import { wasBegun } from "./interruptions";
-import { oncePerKeyOf } from "./once-per";
-import { whyNotRun } from "./preview-once-per";
+import { oncePerKeyOf, shownValuesOf } from "./once-per";
 import { describeRead } from "./preview-reads";
 import { changedPaths, type Path } from "./property-paths";
-import { functionOf, hasUnknown, UNKNOWN, type DeploymentFacts, type Inputs, type Outputs } from "./protocol";
+import {
+  functionOf,
+  hasUnknown,
+  parseHistory,
+  UNKNOWN,
+  type DeploymentFacts,
+  type Inputs,
+  type Outputs,
+} from "./protocol";
 import { flagsFor, type Scope } from "./scope";
-import { joined, listOf, nameOf } from "./sentences";
 import { SKIP_VARIABLE } from "./skip-list";
 import { withSecretsAt } from "./stored-state";
+
+const MAX_CAUSES = 4;
+
+/** As one message, whose first line the resource's row shows. Empty if there is nothing to say. */
+const joined = (lines: (string | false | undefined)[]): string => lines.filter(Boolean).join("\n");
+
+function listOf(items: string[]): string {
+  const unique = [...new Set(items)];
+  const more = unique.length > MAX_CAUSES ? [`${unique.splice(MAX_CAUSES - 1).length} more`] : [];
+  return new Intl.ListFormat("en-GB").format([...unique, ...more]);
+}
+
+/** A property's name in a sentence. It ends at a list, and at a secret, whose keys are part of it. */
+export function nameOf(path: Path, ...records: Inputs[]): string {
+  if (path[0] === "oncePer" && records.some((it) => it.salt)) return "oncePer";
+  const secrets = records.flatMap((it) => it.secretProperties ?? []);
+  const index = path.findIndex((key) => /^\d+$/.test(key));
+  const secretAbove = secrets.find((it) => same(it, path.slice(0, it.length)));
+  return (secretAbove ?? (index > 0 ? path.slice(0, index) : path)).join(".") || "properties";
+}
 
 const BEGUN = "An interrupted deployment has begun this. If that run has succeeded, its result is taken.";
 
@@ -170,4 +196,39 @@ async function describeDeletion(scope: Scope, olds: Outputs, news: Inputs, will:
     return "Deleting the old one will run nothing, since the new one needs what that would remove.";
   const isCertain = scope.lifecycle.onMove === "create" && !hasUnknown(news.properties);
   return `Afterwards, deleting the old one ${isCertain ? will : "may"} ${deletion}, unless a resource that stays needs the same`;
+}
+
+/** Why `oncePer` keeps a change from running, as the words after "will not run: ". Undefined if it plays no part. */
+export function whyNotRun(
+  scope: Scope,
+  olds: Outputs,
+  news: Inputs,
+  { operation, done }: Decision,
+): string | undefined {
+  const [oldKey, key] = [olds, news].map(oncePerKeyOf);
+  if (operation || key === undefined) return undefined;
+  if (!done) return "oncePer was added, and its values count as done";
+  if (oldKey === key && !done.despite.length) return undefined;
+
+  const values = shorten(JSON.stringify(shownValuesOf(news)), 300);
+  const what = done.outcome === "succeeded" ? "ran" : `was ${done.outcome ?? ""}`;
+  const despite = listOf(done.despite.map((path) => nameOf(path, olds, news)));
+  // A replaced component tells us that its job is being replaced too, and was not deleted.
+  const byHand = flagsFor("--target-replace", [news.component, scope.urn()]);
+  return joined([
+    `oncePer ${values} ${done.time ? `${what} at ${done.time}` : "is done"}`,
+    despite && `With oncePer, a change of ${despite} does not run it.`,
+    scope.isNewAdvice("--target-replace") && `To run it all the same, deploy this and then: pulumi up ${byHand}`,
+  ]);
+}
+
+/** `--target-replace` leaves the task definition out, while `oncePer` may come from the config, and be ahead of it. */
+export function warnOfUndeployedValues({ log }: Scope, news: Inputs, { last }: DeploymentFacts): void {
+  const key = oncePerKeyOf(news);
+  const { done } = parseHistory(last?.history);
+  if (key === undefined || key === UNKNOWN || !done.length || done.some(([it]) => it === key)) return;
+  log.warn(
+    "oncePer: these values are new, and will count as done. With --target-replace, the task definition stays as the " +
+      "last `pulumi up` has left it. If that holds an earlier image, run a plain `pulumi up` instead.",
+  );
 }

@@ -2,16 +2,21 @@ import type { dynamic } from "@pulumi/pulumi";
 import type { HostDependencies } from "../aws/account";
 import type { JsonObject } from "../primitives";
 import { Accounts } from "./accounts";
-import { checkInputs, inputsOf } from "./check";
+import { checkInputs, inputsOf, reportObstacles } from "./check";
 import { decide, type Circumstances } from "./decision";
 import { Deletes, hasDelete } from "./deletes";
 import type { Print } from "./engine-log";
 import { historyOf, inheritedHistory, withHistory } from "./history";
 import { wasDeleted } from "./interruptions";
-import { reportObstacles } from "./obstacles";
 import { create, idOf, refresh, remove, update } from "./operations";
-import { describeChange, describeCreate, refuseSkippedCreate, runsNothing } from "./preview";
-import { warnOfUndeployedValues, whyNotRun } from "./preview-once-per";
+import {
+  describeChange,
+  describeCreate,
+  refuseSkippedCreate,
+  runsNothing,
+  warnOfUndeployedValues,
+  whyNotRun,
+} from "./preview";
 import { AWS_SETTINGS, dynamicType, secretsOf, settingsText, StayingJobs } from "./protocol";
 import type { DeclaredInputs, DeploymentFacts, Inputs, Outputs } from "./protocol";
 import { inScope, urnOf, type Deployment, type Scope } from "./scope";

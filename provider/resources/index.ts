@@ -1,4 +1,5 @@
 // Components import this, so it loads no AWS client and no schema.
+import type { LoadedLifecycle } from "../lifecycle";
 import { lazy } from "../primitives";
 import type * as Store from "./parameter-store/store";
 import type * as JsonText from "./parse-dict/json-text";
@@ -13,7 +14,6 @@ export {
   withoutMarkers,
   type ResponseData,
 } from "./aws-custom-resource/data";
-export { BUILT_IN_FOLDERS, BUILT_IN_TYPES, builtIn, isBuiltIn, type BuiltInType } from "./built-ins";
 export type { TaskData } from "./ecs-run-task/run";
 export {
   fullName,
@@ -31,9 +31,27 @@ export {
 } from "./parameter-store/names";
 export type { ParameterStore, ParameterVersion, PutOutcome, Settings } from "./parameter-store/store";
 export type { Value } from "./parse-dict/json-text";
-export type { DictionaryData } from "./parse-dict/lifecycle";
-export type { ParameterData } from "./ssm-parameter/lifecycle";
+export type { DictionaryData } from "./parse-dict";
+export type { ParameterData } from "./ssm-parameter";
 
 export const jsonText = lazy(() => require("./parse-dict/json-text") as typeof JsonText);
 export const dictionaryText = lazy(() => require("./parse-dict/parse") as typeof Parse);
 export const parameterStore = lazy(() => require("./parameter-store/store") as typeof Store);
+
+/** The folder of each built-in lifecycle, by its type. The types are stored in users' state. */
+export const BUILT_IN_FOLDERS = {
+  SsmParseDict: "parse-dict",
+  GuGetSSMParameter: "ssm-parameter",
+  ECSRunTask: "ecs-run-task",
+  AwsCustomResource: "aws-custom-resource",
+} as const;
+
+export type BuiltInType = keyof typeof BUILT_IN_FOLDERS;
+
+export const BUILT_IN_TYPES = Object.keys(BUILT_IN_FOLDERS) as BuiltInType[];
+
+export const isBuiltIn = (type: string): type is BuiltInType => Object.hasOwn(BUILT_IN_FOLDERS, type);
+
+/** Each loads on first use, with its own AWS clients. */
+export const builtIn = (type: BuiltInType): LoadedLifecycle =>
+  lazy(() => require(`./${BUILT_IN_FOLDERS[type]}`) as LoadedLifecycle);

@@ -1,11 +1,26 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as classes from "../components";
-import { customResourcesIn, peek, registrationOf } from "../core";
+import {
+  customResourcesIn,
+  peek,
+  registrationOf,
+  timeoutsIn,
+  watchDeleteBeforeReplace,
+  type ComponentOptions,
+} from "../core";
 import { asWrittenInNode } from "./args";
-import { withAllOptions } from "./options";
 import { components, isForeign, resolveReferences } from "./references";
 import type { PackageSchema } from "./schema";
 import { warnOfLostProvider, warnOfRespeltConfig } from "./yaml-warnings";
+
+const deletesFirst = watchDeleteBeforeReplace();
+
+/** Adds what a component must know of its options, and `pulumi.provider.main` does not pass on. */
+export async function withAllOptions(type: string, name: string, options: ComponentOptions): Promise<ComponentOptions> {
+  const parent = options.parent ? String(await peek(options.parent.urn)) : "";
+  const customTimeouts = options.customTimeouts && timeoutsIn(options.customTimeouts);
+  return { ...options, customTimeouts, deleteBeforeReplace: deletesFirst(type, name, parent) };
+}
 
 type Members = Record<string, unknown>;
 type ComponentClass = new (name: string, args: unknown, opts: object) => pulumi.ComponentResource & Members;

@@ -1,11 +1,10 @@
 import type { AnyLifecycle } from "../../lifecycle";
 import { printable, systemClock as clock } from "../../primitives";
+import { catchingUncaughtErrors, withWatchdog } from "./crashes";
 import { eventOf, type Event } from "./event";
 import { Invocation, type Runtime } from "./invocation";
 import { replyOf, send } from "./reply";
 import { scheduleOf } from "./schedule";
-import { catchingUncaughtErrors } from "./uncaught-errors";
-import { withWatchdog } from "./watchdog";
 
 /** The part of Lambda's context that the handler uses. */
 export interface LambdaContext {

@@ -1,7 +1,7 @@
 // Which setting may cure a failure in an account that has rules. AWS's denials name an action, and seldom the rule.
 import { messageOf } from "../../aws";
 import type { Governance } from "../template";
-import { StackFailure } from "./failure";
+import { StackFailure } from "./events";
 
 const DENIAL = /not authorized to perform|access ?denied|UnauthorizedOperation|explicit deny/i;
 const NOT_INVOKED = /^User: \S+ is not authorized to perform: (lambda:InvokeFunction|sns:Publish)/i;

@@ -1,12 +1,12 @@
 // A component's resource in Lambda mode, and the template that carries one of its calls.
 import { createHash } from "node:crypto";
-import { zipSync } from "fflate";
 import type * as S3 from "@aws-sdk/client-s3";
+import { zipSync } from "fflate";
 import { messageOf } from "../../aws";
 import { parse, type AnyLifecycle, type Context, type LifecycleCall, type Permission } from "../../lifecycle";
-import { lazy, type JsonObject } from "../../primitives";
+import { digest, lazy, toJson, type JsonObject } from "../../primitives";
 import type { BuiltInType } from "../../resources";
-import type { ComponentRequest } from "../handler";
+import { ROLE_LAG_SECONDS, type ComponentRequest } from "../handler";
 import {
   builtInCode,
   bundler,
@@ -23,7 +23,6 @@ import {
   type Template,
 } from "../template";
 import { adviceOnFunction } from "./advice";
-import { governanceOutputOf, isRoleNew, roleOutputOf } from "./remembered";
 import { stackNameOf, type StackOutputs } from "./stack";
 
 const s3 = lazy(() => require("@aws-sdk/client-s3") as typeof S3);
@@ -128,4 +127,31 @@ async function upload(code: string, S3Bucket: string, context: Context): Promise
       Promise.reject(new Error(`codeBucket: cannot put the code into ${S3Bucket}`, { cause })),
     );
   return { S3Bucket, S3Key };
+}
+
+// What a component's stack remembers of its function, in two outputs, from one deployment to the next.
+
+/** CloudFormation writes the role a little after we have made its template. */
+const ROLE_IS_NEW_MS = (ROLE_LAG_SECONDS + 60) * 1000;
+
+/** The output `Role`: a digest of the role, and when it last changed. */
+function roleOutputOf(role: RoleParts, governance: Governance, before: StackOutputs, now: number): string {
+  const { cloudFormationRoleArn, ...settings } = governance;
+  const id = digest(role, settings);
+  // Somebody else's role may have changed at any time.
+  return before.Role?.startsWith(id) && !settings.functionRoleArn ? before.Role : `${id} ${now}`;
+}
+
+export const isRoleNew = (output: string, now: number): boolean => now - Number(output.split(" ")[1]) < ROLE_IS_NEW_MS;
+
+/** The output `Governance`: the settings that apply to the stack, with null for those that are not set. */
+function governanceOutputOf(governance: Governance, hasFunction: boolean): string {
+  const unset = hasFunction ? { permissionsBoundary: null, functionRoleArn: null, vpc: null } : {};
+  return JSON.stringify({ cloudFormationRoleArn: null, ...unset, ...toJson(governance) });
+}
+
+/** The settings that the stack was last deployed with. `fallback` gives those of which it says nothing. */
+export function deployedGovernance({ Governance = "{}" }: StackOutputs, fallback?: Governance): Governance {
+  const entries = Object.entries({ ...fallback, ...(JSON.parse(Governance) as JsonObject) });
+  return Object.fromEntries(entries.filter(([, value]) => value));
 }

@@ -4,8 +4,7 @@ import { digest, same, type JsonObject } from "../../primitives";
 import type { ComponentResponse } from "../handler";
 import type { Template } from "../template";
 import { withAdvice } from "./advice";
-import { adviceOn, templateOf, type LambdaResource } from "./lambda-resource";
-import { deployedGovernance } from "./remembered";
+import { adviceOn, deployedGovernance, templateOf, type LambdaResource } from "./lambda-resource";
 import { Stack, type StackOutputs } from "./stack";
 
 const responseIn = ({ Response }: StackOutputs) => JSON.parse(Response ?? "{}") as ComponentResponse;

@@ -13,8 +13,7 @@ import { messageOf } from "../../aws";
 import type { Context } from "../../lifecycle";
 import { textOf, type Governance, type Template } from "../template";
 import { adviceOnStack, withAdvice } from "./advice";
-import { beginsOperation, failedDeletesIn, isLeftover, nameOf, reasonOf } from "./events";
-import { adviceOnDelete, StackFailure } from "./failure";
+import { adviceOnDelete, beginsOperation, failedDeletesIn, isLeftover, nameOf, reasonOf, StackFailure } from "./events";
 import { isBusy, StackMonitor, type OperationResult } from "./monitor";
 import { hasTags, newTags, refusesTags } from "./tags";
 

@@ -1,7 +1,7 @@
 import type { Stack, Tag } from "@aws-sdk/client-cloudformation";
 import { isDenied, isRefusal } from "../../aws";
 import { same } from "../../primitives";
-import { StackFailure } from "./failure";
+import { StackFailure } from "./events";
 
 type Tagged = Pick<Stack, "Tags">;
 

@@ -1,16 +1,21 @@
 // The build's second step: bundles each built-in's function. It starts from the TypeScript, which shakes down smaller.
-import { mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { BUILT_IN_FOLDERS, BUILT_IN_TYPES } from "../../resources";
+import { BUILT_IN_FOLDERS, BUILT_IN_TYPES, type BuiltInType } from "../../resources";
 import { bundleFile } from "./bundle";
 import { handlerFile } from "./function";
 
 const HOST = { file: resolve("provider/lambda/handler/handler.ts"), name: "builtInHandler" };
 
+/** A large built-in keeps what a function needs in lifecycle.ts, and its index.ts adds what only the local host does. */
+function sourceOf(type: BuiltInType): string {
+  const folder = resolve("provider/resources", BUILT_IN_FOLDERS[type]);
+  return resolve(folder, existsSync(resolve(folder, "lifecycle.ts")) ? "lifecycle.ts" : "index.ts");
+}
+
 void Promise.all(
   BUILT_IN_TYPES.map(async (type) => {
-    const lifecycle = resolve("provider/resources", BUILT_IN_FOLDERS[type], "lifecycle.ts");
-    const code = await bundleFile(lifecycle, type, HOST);
+    const code = await bundleFile(sourceOf(type), type, HOST);
     mkdirSync(dirname(handlerFile(type)), { recursive: true });
     writeFileSync(handlerFile(type), code);
   }),

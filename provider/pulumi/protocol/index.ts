@@ -20,5 +20,13 @@ export {
   type Outputs,
 } from "./record";
 export { StayingJobs, type StayingJob } from "./staying-jobs";
-export { dynamicType, indirectStub, NONCE_STUB, pluginType, PROVIDER_STUB } from "./stub";
-export { childUrn, labelOf, parseUrn } from "./urn";
+export {
+  childUrn,
+  dynamicType,
+  indirectStub,
+  labelOf,
+  NONCE_STUB,
+  parseUrn,
+  pluginType,
+  PROVIDER_STUB,
+} from "./children";

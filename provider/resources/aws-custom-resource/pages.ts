@@ -1,10 +1,9 @@
 // The pages of a lookup, as one response. What the first page gives keeps its path and its value.
 import { messageOf } from "../../aws";
 import { mapEntries, same, type JsonObject } from "../../primitives";
-import { isSearch } from "./idempotence";
 import { isLookup, type AwsRequest } from "./properties";
 import { fieldsOf, type Field } from "./response";
-import type { Action } from "./service";
+import { isSearch, type Action } from "./service";
 
 const MAX_PAGES = 100;
 /** Every field goes into Pulumi's state. */

@@ -1,5 +1,5 @@
 import type { Context, Permission } from "../../lifecycle";
-import { iamActionsOf } from "./iam-actions";
+import type { JsonObject } from "../../primitives";
 import { callsOf, waitOf, type AwsRequest, type Properties } from "./properties";
 import { actionFor } from "./service";
 
@@ -26,4 +26,103 @@ export function permissions(properties: Properties, context: Context): Permissio
     ...(actions.length ? [{ actions: [...new Set(actions)] }] : []),
     ...(roles.length ? [{ actions: ["sts:AssumeRole"], resources: [...new Set(roles)] }] : []),
   ];
+}
+
+// IAM's names for an operation. Most are the service's signing name and the operation's own. These are the rest.
+
+const PREFIXES: Partial<Record<string, string>> = {
+  awsssoportal: "sso",
+  cloudcontrolapi: "cloudformation",
+  "iot-jobs-data": "iotjobsdata",
+  iotdata: "iot",
+  ioteventsdata: "iotevents",
+  IoTSecuredTunneling: "iot",
+  monitoring: "cloudwatch",
+  "mturk-requester": "mechanicalturk",
+  "partnercentral-selling": "partnercentral",
+  tagging: "tag",
+};
+
+/** A pattern for an operation, and the actions that replace it. The first that matches counts. */
+type Renaming = [RegExp, string];
+
+const S3: Renaming[] = [
+  [/^(HeadBucket|ListObjects(V2)?)$/, "ListBucket"],
+  [/^ListObjectVersions$/, "ListBucketVersions"],
+  [/^ListMultipartUploads$/, "ListBucketMultipartUploads"],
+  [/^ListParts$/, "ListMultipartUploadParts"],
+  [/^ListBuckets$/, "ListAllMyBuckets"],
+  [/^ListDirectoryBuckets$/, "s3express:ListAllMyDirectoryBuckets"],
+  [/^(CreateSession|RenameObject)$/, "s3express:CreateSession"],
+  [/^WriteGetObjectResponse$/, "s3-object-lambda:$&"],
+  [/^(HeadObject|SelectObjectContent)$/, "GetObject"],
+  [/^GetObjectAttributes$/, "GetObject $&"],
+  [/^(CopyObject|UploadPartCopy)$/, "GetObject PutObject"],
+  [/^((Create|Complete)MultipartUpload|UploadPart)$/, "PutObject"],
+  [/^DeleteObjects$/, "DeleteObject"],
+  [/^(Create|Get|Delete)BucketMetadataConfiguration$/, "$1BucketMetadataTableConfiguration"],
+  [/^(Get|Put)ObjectLockConfiguration$/, "$1BucketObjectLockConfiguration"],
+  [/^(Get|Put)BucketNotificationConfiguration$/, "$1BucketNotification"],
+  [/^(Get|Put)PublicAccessBlock$/, "$1BucketPublicAccessBlock"],
+  [/^DeletePublicAccessBlock$/, "PutBucketPublicAccessBlock"],
+  [/^(Get|Put)BucketCors$/, "$1BucketCORS"],
+  [/^DeleteBucketCors$/, "PutBucketCORS"],
+  [/^Delete(Bucket(Tagging|OwnershipControls))$/, "Put$1"],
+  ...["Get|List", "Put|Delete"].map((verbs): Renaming => {
+    const settings = "Accelerate|Analytics|Encryption|IntelligentTiering|Inventory|Lifecycle|Metrics|Replication";
+    return [new RegExp(`^(?:${verbs})Bucket(${settings})(Configurations?)?$`), `${verbs.slice(0, 3)}$1Configuration`];
+  }),
+];
+
+/** By prefix, or by the SDK's id of a service that shares its prefix. */
+const RENAMINGS: Partial<Record<string, Renaming[]>> = {
+  s3: S3,
+  "S3 Control": [
+    [/^(Get|Put)PublicAccessBlock$/, "$1AccountPublicAccessBlock"],
+    [/^DeletePublicAccessBlock$/, "PutAccountPublicAccessBlock"],
+  ],
+  bedrock: [
+    [/^Converse$/, "InvokeModel"],
+    [/^ConverseStream$/, "InvokeModelWithResponseStream"],
+  ],
+  budgets: [
+    [/^(?!.*(Action|Tag|Untag))Describe.*/, "ViewBudget"],
+    [/^(?!.*Action)(Create|Update|Delete).*/, "ModifyBudget"],
+  ],
+  dynamodb: [
+    [/^TransactGetItems$/, "GetItem"],
+    [/^TransactWriteItems$/, "ConditionCheckItem PutItem UpdateItem DeleteItem"],
+    [/^(Batch)?Execute(Statement|Transaction)$/, "PartiQLSelect PartiQLInsert PartiQLUpdate PartiQLDelete"],
+  ],
+  "execute-api": [[/^(PostTo|Get|Delete)Connection$/, "ManageConnections"]],
+  kms: [[/^ReEncrypt$/, "ReEncryptFrom ReEncryptTo"]],
+  lambda: [
+    [/^Invoke(WithResponseStream)?$/, "InvokeFunction"],
+    [/^GetLayerVersionByArn$/, "GetLayerVersion"],
+  ],
+  sns: [[/^PublishBatch$/, "Publish"]],
+  sqs: [[/Batch$/, ""]],
+};
+
+export interface Operation {
+  signingName: string;
+  serviceId?: string;
+  name: string;
+  /** Its HTTP method, where it has one of its own. */
+  method?: string;
+  parameters?: JsonObject;
+}
+
+export function iamActionsOf({ signingName, serviceId = "", name, method, parameters }: Operation): string[] {
+  const prefix = PREFIXES[signingName] ?? signingName;
+  if (prefix === "apigateway" && method && !/Portal|Product|RoutingRule/.test(name)) return [`${prefix}:${method}`];
+
+  const renaming = (RENAMINGS[serviceId] ?? RENAMINGS[prefix])?.find(([pattern]) => pattern.test(name));
+  const names = (renaming ? name.replace(...renaming) : name).split(" ");
+  const actions = names.map((it) => (it.includes(":") ? it : `${prefix}:${it}`));
+  // S3 has other actions for one version of an object.
+  const versioned = /^(s3:(?:Get|Put|Delete)Object)(|Acl|Tagging|Attributes)$/;
+  const hasVersion = /"VersionId":|\?versionId=/.test(JSON.stringify(parameters ?? {}));
+  const more = hasVersion ? actions.map((it) => it.replace(versioned, "$1Version$2")) : [];
+  return [...new Set([...actions, ...more.filter((it) => it !== "s3:PutObjectVersion")])];
 }

@@ -1,8 +1,11 @@
+// What a response gives a resource: its data, and its physical id, which is stored in plain text.
 import type { Context } from "../../lifecycle";
 import { shorten } from "../../primitives";
 import { LATER_PAGES, WITHHELD, type ResponseData } from "./data";
 import { hidesResponses, idSourceOf, type AwsCall, type AwsRequest, type Properties } from "./properties";
 import { isKept, type Field } from "./response";
+import { isCredentialName, positionOf, rootOf } from "./sensitive";
+import { actionFor } from "./service";
 
 export interface CallResult {
   id?: string;
@@ -56,4 +59,23 @@ export function idIn(fields: Field[], call: AwsCall, properties: Properties, { r
 export function namesAnother(fields: Field[], call: AwsCall, id: string): boolean {
   const { id: fixed, responsePath } = idSourceOf(call);
   return (fixed ?? fields.find(({ path }) => path === responsePath)?.value ?? id) !== id;
+}
+
+function takesCredentialAsId(call: AwsCall): boolean {
+  const keys = idSourceOf(call).responsePath?.split(".") ?? [];
+  const { isMarked, name } = keys.reduce((outer, key) => positionOf(key, outer), rootOf(actionFor(call).response));
+  return isMarked === true && isCredentialName(name);
+}
+
+/** For the moment before a call that gives an id. In `check`, it would also refuse what is deployed already. */
+export function refuseCredentialAsId(call: AwsCall): void {
+  if (!takesCredentialAsId(call)) return;
+  const path = idSourceOf(call).responsePath ?? "";
+  throw new Error(`${call.name}.physicalResourceId: ${path} is a secret, and an id never is. Choose another field.`);
+}
+
+/** Any other marked field is harmless where the user has chosen it as the id. */
+export function withPlainId(fields: Field[], call: AwsCall): Field[] {
+  const isId = ({ path, isMarked }: Field) => isMarked && path === idSourceOf(call).responsePath;
+  return fields.map((it) => (isId(it) && !takesCredentialAsId(call) ? { ...it, secret: false } : it));
 }

@@ -1,18 +1,44 @@
-import { isDenied, LONG_CALL_MS, mayHaveHappened, messageOf } from "../../aws";
+import { isDenied, LONG_CALL_MS, mayHaveHappened, messageOf, perClient, sdk } from "../../aws";
 import type { OperationContext } from "../../lifecycle";
 import { shorten, type JsonObject } from "../../primitives";
-import { assumedRoleSettings } from "./assume-role";
 import { bytesOf, isEncodedBytes, textIn } from "./bytes";
-import { batchFailureIn, describeEntries, executionErrorIn, type FailedEntry } from "./failures";
-import { isIdempotent } from "./idempotence";
-import { ignores, isIgnored } from "./ignored-errors";
-import { withPlainId } from "./marked-ids";
+import { batchFailureIn, describeEntries, executionErrorIn, ignores, isIgnored, type FailedEntry } from "./failures";
 import { mayLack, readPages, type Pages, type WantsMore } from "./pages";
 import { actionsFor } from "./permissions";
 import { hidesResponses, isLookup, type AwsCall, type AwsRequest, type Properties } from "./properties";
 import { requestOf } from "./request";
 import { fieldsOf, type Field } from "./response";
-import { actionFor } from "./service";
+import { withPlainId } from "./result";
+import { actionFor, isIdempotent } from "./service";
+
+type CredentialProvider = () => Promise<object>;
+
+/** A client is shared by those who give it the same provider, and renews its credentials when they near their end. */
+const providersOf = perClient(() => new Map<string, CredentialProvider>());
+
+/** The settings of a client that signs as a request's `assumedRoleArn`. The deployment's own credentials assume it. */
+function assumedRoleSettings(request: AwsRequest, context: OperationContext): object {
+  const { name, assumedRoleArn: RoleArn, externalId: ExternalId } = request;
+  if (!RoleArn) return {};
+  const { STSClient, AssumeRoleCommand } = sdk.sts;
+  const sts = context.client(STSClient);
+  const input = { RoleArn, ExternalId, RoleSessionName: context.resourceId };
+
+  const assume: CredentialProvider = async () => {
+    const { Credentials: given } = await sts.send(new AssumeRoleCommand(input)).catch((cause: unknown) => {
+      throw new Error(`${name.replace(".waitFor", "")}.assumedRoleArn: cannot assume ${RoleArn}`, { cause });
+    });
+    return {
+      accessKeyId: given?.AccessKeyId,
+      secretAccessKey: given?.SecretAccessKey,
+      sessionToken: given?.SessionToken,
+      expiration: given?.Expiration,
+    };
+  };
+  const [providers, key] = [providersOf(sts), JSON.stringify(input)];
+  if (!providers.has(key)) providers.set(key, assume);
+  return { credentials: providers.get(key) };
+}
 
 /** For all pages after the first, so that they cannot use up a function's time. */
 const LATER_PAGES_MS = 60_000;

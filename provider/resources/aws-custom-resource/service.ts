@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { SdkClient } from "../../aws";
 import { suggest } from "../../primitives";
 import type * as Packages from "./packages";
-import type { AwsRequest } from "./properties";
+import { isLookup, type AwsRequest } from "./properties";
 import type { Shape } from "./sdk-schema";
 import { normalise, serviceKeyOf } from "./service-key";
 
@@ -78,4 +78,27 @@ function findAction({ name: arg, service, action }: AwsRequest): Action {
   const Client = Object.entries(sdk).find(([it]) => /^[A-Z]\w*Client$/.test(it))?.[1] as Action["Client"];
   const paginate = sdk[`paginate${name}`] as Action["paginate"];
   return { name, Client, Command, paginate, ...shapesOf(Command, sdkRequire) };
+}
+
+// Which calls may be repeated when it is not known whether AWS has done the work. The SDK's schemas do not say.
+
+/** These only read, as lookups do. */
+export const isSearch = ({ name }: Action): boolean => /^(Filter|Lookup|Query|Scan|Search)/.test(name);
+
+/** These bring something into a state in which a second call leaves it. */
+const IDEMPOTENT_NAME = /^((Batch)?Delete|Tag|Untag|Enable|Disable)|^(Put|Set)\w*(Policy|Configuration|Attributes)$/;
+
+/** The SDK makes up such a token once for all its tries, and AWS then does the work once. */
+const hasIdempotencyToken = ({ request }: Action) =>
+  Object.values(request?.getMemberSchemas() ?? {}).some((it) => it.getMergedTraits().idempotencyToken);
+
+/** A second such call fails because the first has succeeded, which would hide that it has. */
+const isConditional = ({ parameters = {} }: AwsRequest, { name }: Action) =>
+  /^(Create|Rename)/.test(name) || Object.keys(parameters).some((key) => /^(If(None)?Match|RevisionId)/.test(key));
+
+export function isIdempotent(request: AwsRequest, action: Action): boolean {
+  if (isLookup(request) || hasIdempotencyToken(action)) return true;
+  const isRepeatable =
+    isSearch(action) || IDEMPOTENT_NAME.test(action.name) || /^(GET|HEAD|PUT|DELETE)$/.test(action.method ?? "");
+  return isRepeatable && !isConditional(request, action);
 }

@@ -1,10 +1,22 @@
-import { isTransient, messageOf } from "../../aws";
-import type { OperationContext, Pending } from "../../lifecycle";
+import { isTransient, LONG_CALL_MS, messageOf } from "../../aws";
+import type { Context, LifecycleCall, OperationContext, Pending } from "../../lifecycle";
 import { shorten } from "../../primitives";
+import { MAX_LAMBDA_WAIT_SECONDS } from "./check";
 import { combine, truncate, UNFINISHED, WAIT_PREFIX } from "./data";
-import { isIgnored } from "./ignored-errors";
+import { isIgnored } from "./failures";
 import { mayLack, type Pages, type WantsMore } from "./pages";
-import { callOf, hidesResponses, waitOf, type AwsCall, type Properties, type Wait } from "./properties";
+import {
+  callOf,
+  callsOf,
+  creatingCall,
+  hidesResponses,
+  isLookup,
+  MAX_WAIT_SECONDS,
+  waitOf,
+  type AwsCall,
+  type Properties,
+  type Wait,
+} from "./properties";
 import type { Field } from "./response";
 import { resultOf, type CallResult } from "./result";
 import { send, withAdvice } from "./send";
@@ -125,4 +137,34 @@ function withResponse(
   const last = resultOf(fields, wait, properties, context, WAIT_PREFIX);
   const data = combine(result.data, last.data ?? {});
   return { ...result, data, secret: [result, last].flatMap((it) => it.secret ?? []) };
+}
+
+/** A lookup's first page and its later ones have a minute each. */
+const LOOKUP_SECONDS = 120;
+
+/** The longest of the calls with their waits, since an update may go back to the wait of the create. */
+export function maxSeconds(properties: Properties): number {
+  const seconds = callsOf(properties).flatMap((call) => {
+    const wait = waitOf(call);
+    return [isLookup(call) ? LOOKUP_SECONDS : LONG_CALL_MS / 1000, wait ? wait.timeoutSeconds + LOOKUP_SECONDS : 0];
+  });
+  return Math.max(...seconds);
+}
+
+/** Has a wait keep to Pulumi's `customTimeouts` by itself. If the host cut it short, what its call made would be forgotten. */
+export function withTimeout(
+  input: Properties,
+  seconds: number,
+  mode: Context["mode"],
+  operation: LifecycleCall["operation"],
+): Properties | undefined {
+  const made = { create: creatingCall(input), update: input.onUpdate, delete: input.onDelete }[operation];
+  if (!made?.waitFor) return undefined;
+  const most = mode === "lambda" ? MAX_LAMBDA_WAIT_SECONDS : MAX_WAIT_SECONDS;
+  // All of them, since an update may go back to the wait of the create.
+  const calls = callsOf(input).flatMap(({ name, waitFor, ...call }) => {
+    const timeoutSeconds = Math.min(seconds, waitFor?.timeoutSeconds ?? most);
+    return waitFor ? [[name, { ...call, waitFor: { ...waitFor, timeoutSeconds } }] as const] : [];
+  });
+  return { ...input, ...Object.fromEntries(calls) };
 }

@@ -1,9 +1,9 @@
 // What is refused, or warned of, before anything runs.
 import type { CheckContext, Logger } from "../../lifecycle";
-import { shortName } from "./arns";
 import { definitionOf, describeDefinition, type Definition } from "./definition";
 import type { Properties } from "./properties";
 import { checkOverrides } from "./request";
+import { shortName } from "./task-state";
 
 /** CloudFormation waits an hour, and stopping a task takes some of it. */
 export const MAX_LAMBDA_TIMEOUT_SECONDS = 3300;

@@ -6,8 +6,8 @@ import {
 } from "@aws-sdk/client-ecs";
 import { NotFoundError } from "../../aws";
 import type { Context } from "../../lifecycle";
-import { dependenciesOf } from "./dependencies";
 import type { Properties } from "./properties";
+import { dependenciesOf } from "./task-state";
 import type { ContainerRoles } from "./verdict";
 
 /** Where a container's output goes. */

@@ -1,10 +1,17 @@
 import type { Task } from "@aws-sdk/client-ecs";
 import type { Context, OperationContext } from "../../lifecycle";
 import { digest, withAssetsAsHashes } from "../../primitives";
-import { hasEnded, hasStarted, isStopped, isStopping } from "./containers";
 import { describeDefinition } from "./definition";
-import { awaitedDependencyOf, dependenciesOf, failedDependencyOf } from "./dependencies";
 import { runOf, type Properties } from "./properties";
+import {
+  awaitedDependencyOf,
+  dependenciesOf,
+  failedDependencyOf,
+  hasEnded,
+  hasStarted,
+  isStopped,
+  isStopping,
+} from "./task-state";
 import { LAG_MS } from "./tasks";
 import { isFailing, verdictOf, type ContainerRoles } from "./verdict";
 

@@ -1,15 +1,24 @@
-import { defineLifecycle, type OperationContext } from "../../lifecycle";
-import { familyOf } from "./arns";
+import { defineLifecycle, type Context, type OperationContext } from "../../lifecycle";
+import { same } from "../../primitives";
 import { check, MAX_LAMBDA_TIMEOUT_SECONDS, warnOfRestarts } from "./check";
 import { definitionOf } from "./definition";
 import { permissionsOf } from "./permissions";
-import { MAX_TIMEOUT_SECONDS, schema, type Properties } from "./properties";
+import { MAX_TIMEOUT_SECONDS, runOf, schema, type Properties } from "./properties";
 import { asDeletion, checkOverrides } from "./request";
 import type { Run, RunStep } from "./run";
-import { isSameRun } from "./same-run";
 import { start } from "./start";
+import { familyOf } from "./task-state";
 import { fromTemplate } from "./template-properties";
 import { watch } from "./watch";
+
+/** Whether a change of properties runs nothing. */
+async function isSameRun(properties: Properties, previous: Properties, context: Context): Promise<boolean> {
+  if (!same(runOf(properties, ""), runOf(previous, ""))) return false;
+  if (properties.containerName === previous.containerName) return true;
+  // Naming the container that counted anyway is no change.
+  const counted = async (each: Properties) => each.containerName ?? (await definitionOf(each, context)).container;
+  return (await counted(properties)) === (await counted(previous).catch(() => undefined));
+}
 
 async function begin(
   properties: Properties,

@@ -1,12 +1,10 @@
-import type { Task } from "@aws-sdk/client-ecs";
 import type * as CloudWatchLogs from "@aws-sdk/client-cloudwatch-logs";
-import { lazy } from "../../primitives";
+import type { Task } from "@aws-sdk/client-ecs";
 import { isNotFound, isTransient, messageOf, Pacer, perClient } from "../../aws";
 import type { Context } from "../../lifecycle";
-import { shortName } from "./arns";
-import { containerOf } from "./containers";
+import { lazy } from "../../primitives";
 import type { LogSource } from "./definition";
-import type { LogLine } from "./log-excerpt";
+import { containerOf, shortName } from "./task-state";
 
 const cloudWatchLogs = lazy(() => require("@aws-sdk/client-cloudwatch-logs") as typeof CloudWatchLogs);
 
@@ -33,6 +31,12 @@ export function whyNoLogOf({ container, logDriver }: LogSource): string {
     `No log lines: ${container} uses the ${logDriver} log driver, and only awslogs is read. ` +
     "Look where its logConfiguration sends them, under the task's id."
   );
+}
+
+export interface LogLine {
+  /** As the container wrote it, and so not fit to print. */
+  text: string;
+  timestamp: number;
 }
 
 export interface Page {

@@ -1,7 +1,7 @@
 import type { Permission } from "../../lifecycle";
-import { shortName } from "./arns";
 import type { Definition } from "./definition";
 import type { Properties } from "./properties";
+import { shortName } from "./task-state";
 
 /** What running this one family in this one cluster needs. A new revision changes nothing, since IAM is slow to catch up. */
 export function permissionsOf(properties: Properties, definition: Definition): Permission[] {

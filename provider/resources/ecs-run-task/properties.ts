@@ -12,7 +12,7 @@ import {
   texts,
   whole,
 } from "../../primitives/validators";
-import { shortName } from "./arns";
+import { shortName } from "./task-state";
 
 export const MAX_TIMEOUT_SECONDS = 7 * 24 * 3600;
 

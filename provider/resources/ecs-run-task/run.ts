@@ -1,8 +1,8 @@
 import type { Context, Pending, Result } from "../../lifecycle";
 import type { Definition } from "./definition";
-import type { UnmetDependency } from "./dependencies";
 import type { Properties } from "./properties";
 import type { LogCursor } from "./task-log";
+import type { UnmetDependency } from "./task-state";
 
 export interface TaskData {
   taskArn: string;

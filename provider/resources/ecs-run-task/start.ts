@@ -7,7 +7,6 @@
 import { isTransient } from "../../aws";
 import type { Context, OperationContext } from "../../lifecycle";
 import { digest } from "../../primitives";
-import { isSameTask } from "./arns";
 import {
   containerSuffixOf,
   earlierTaskOf,
@@ -18,14 +17,13 @@ import {
   STARTED_BY,
   type EarlierTask,
 } from "./earlier-runs";
-import { placeTask, type Refusal } from "./placement";
-import { pollSecondsOf } from "./poll-interval";
 import type { Properties } from "./properties";
-import { requestOf } from "./request";
+import { placeTask, requestOf, type Refusal } from "./request";
 import { NO_TIME_LEFT, retry, retryLimitOf, type Run, type RunStep } from "./run";
-import { stopTask } from "./stop";
-import { describeTask, findTasks, LAG_MS } from "./tasks";
+import { isSameTask } from "./task-state";
+import { describeTask, findTasks, LAG_MS, stopTask } from "./tasks";
 import { STOPPED_FOR_DEPENDENCY } from "./verdict";
+import { pollSecondsOf } from "./watch";
 
 const MAX_TOKENS = 1000;
 

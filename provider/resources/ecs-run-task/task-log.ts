@@ -1,10 +1,9 @@
 import type { Task } from "@aws-sdk/client-ecs";
 import type { Context } from "../../lifecycle";
 import { shorten } from "../../primitives";
-import { hasStarted } from "./containers";
 import type { LogSource } from "./definition";
-import { excerptOf, type LogLine } from "./log-excerpt";
-import { LogStream, logStreamOf, type ReadFaults } from "./log-stream";
+import { LogStream, logStreamOf, type LogLine, type ReadFaults } from "./log-stream";
+import { hasStarted } from "./task-state";
 
 /** So many lines are shown as they come, and so many more at the end. Those in between are counted. */
 const FIRST_LINES = 1000;
@@ -164,4 +163,20 @@ export class TaskLog {
   private printable(text: string): string {
     return shorten(this.context.redact(text).trimEnd().replaceAll("\n", " "), LINE_LENGTH);
   }
+}
+
+/** How many lines of a log go into a failure's message. */
+const EXCERPT = { first: 5, last: 20 };
+/** Lines that are closer together than this were written at once. */
+const AT_ONCE_MS = 100;
+
+/** The last lines. Where they end something long that was written at once, such as a stack trace, its start too. */
+function excerptOf(lines: LogLine[]): string[] {
+  const start = lines.findLastIndex(
+    (line, at) => line.timestamp - (lines[at - 1]?.timestamp ?? -Infinity) >= AT_ONCE_MS,
+  );
+  const texts = lines.map(({ text }) => text);
+  const leftOut = lines.length - start - EXCERPT.first - EXCERPT.last;
+  if (leftOut <= 1) return texts.slice(-Math.max(EXCERPT.last, lines.length - start));
+  return [...texts.slice(start, start + EXCERPT.first), `… ${leftOut} lines left out …`, ...texts.slice(-EXCERPT.last)];
 }

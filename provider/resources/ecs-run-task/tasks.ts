@@ -1,13 +1,16 @@
+// The calls that describe, list and stop tasks.
 import {
   DescribeTasksCommand,
   ECSClient,
   paginateListTasks,
+  StopTaskCommand,
   type ListTasksRequest,
   type Task,
 } from "@aws-sdk/client-ecs";
-import { isNotFound, NotFoundError, perClient } from "../../aws";
+import { isNotFound, isTransient, NotFoundError, perClient } from "../../aws";
 import type { Context } from "../../lifecycle";
-import { isSameTask } from "./arns";
+import { isSameTask } from "./task-state";
+import { STOPPED_AT_TIMEOUT, STOPPED_FOR_DEPENDENCY, STOPPED_WHEN_DONE } from "./verdict";
 
 const TASKS_PER_CALL = 100;
 /** The least time between two DescribeTasks for one cluster. Tasks that are asked about meanwhile share the next. */
@@ -82,5 +85,29 @@ async function listTasks({ client, region }: Context, request: ListTasksRequest)
   } catch (cause) {
     if (!isNotFound(cause)) throw new Error("Cannot look for earlier runs", { cause });
     throw new NotFoundError(missingCluster(request.cluster ?? "", region));
+  }
+}
+
+const EXPLANATIONS = {
+  [STOPPED_WHEN_DONE]: "whose container has ended",
+  [STOPPED_AT_TIMEOUT]: "which passed timeoutSeconds",
+  [STOPPED_FOR_DEPENDENCY]: "which waits for a container that has failed",
+};
+
+export type StopReason = keyof typeof EXPLANATIONS;
+
+/** Returns whether ECS has taken the request. If not, the next poll asks again. */
+export async function stopTask(
+  { client }: Context,
+  cluster: string,
+  arn: string,
+  reason: StopReason,
+): Promise<boolean> {
+  try {
+    await client(ECSClient).send(new StopTaskCommand({ cluster, task: arn, reason }));
+    return true;
+  } catch (cause) {
+    if (isTransient(cause)) return false;
+    throw new Error(`Cannot stop ${arn}, ${EXPLANATIONS[reason]}`, { cause });
   }
 }

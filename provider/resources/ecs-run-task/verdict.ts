@@ -1,7 +1,14 @@
 import type { Task } from "@aws-sdk/client-ecs";
-import { containerOf, hasStarted, isStopped, ranOutOfMemory } from "./containers";
-import { failedDependencyOf, type Dependency, type UnmetDependency } from "./dependencies";
 import { isRetryable, mayHaveNoRoute, withHint } from "./retry-reasons";
+import {
+  containerOf,
+  failedDependencyOf,
+  hasStarted,
+  isStopped,
+  ranOutOfMemory,
+  type Dependency,
+  type UnmetDependency,
+} from "./task-state";
 
 /** Our own reasons for stopping a task. A later release reads them off tasks that an earlier one stopped. */
 export const STOPPED_WHEN_DONE = "custom-resources: the container has ended";

@@ -1,18 +1,33 @@
+// Follows a task that has started until its verdict, and stops it where that falls to us.
 import type { Task } from "@aws-sdk/client-ecs";
 import { isTransient, messageOf } from "../../aws";
 import type { Context } from "../../lifecycle";
 import { same } from "../../primitives";
-import { consoleLink } from "./arns";
-import { hasEnded, hasStarted, isStopping } from "./containers";
-import { awaitedDependencyOf } from "./dependencies";
 import { logStreamOf, whyNoLogOf } from "./log-stream";
-import { pollSecondsOf } from "./poll-interval";
 import type { Properties } from "./properties";
 import { deadlineOf, NO_TIME_LEFT, retry, retryLimitOf, type Run, type RunStep, type WatchedTask } from "./run";
-import { stopReasonOf, stopTask } from "./stop";
 import { TaskLog } from "./task-log";
-import { describeTask, LAG_MS } from "./tasks";
-import { STOPPED_AT_TIMEOUT, STOPPED_FOR_DEPENDENCY, verdictOf, type Verdict } from "./verdict";
+import { awaitedDependencyOf, consoleLink, hasEnded, hasStarted, isStopping } from "./task-state";
+import { describeTask, LAG_MS, stopTask, type StopReason } from "./tasks";
+import {
+  STOPPED_AT_TIMEOUT,
+  STOPPED_FOR_DEPENDENCY,
+  STOPPED_WHEN_DONE,
+  verdictOf,
+  type ContainerRoles,
+  type Verdict,
+} from "./verdict";
+
+/**
+ * The seconds until the next DescribeTasks, for a task that has had its status for so long. That call has one quota for
+ * the whole account, so a task whose state has not changed for a while is asked about less often.
+ */
+export function pollSecondsOf(status: string | undefined, unchangedForMs: number): number {
+  const seconds = unchangedForMs / 1000;
+  // A short command may begin and end between two polls, so these stay close even when capacity takes half an hour.
+  if (status === "PROVISIONING" || status === "PENDING") return Math.min(0.5 + seconds / 20, 1.5);
+  return seconds < 60 ? 0.6 : Math.min(seconds / 60, 5);
+}
 
 /** ECS kills a container at most two minutes after it was asked to stop. */
 const STOP_GRACE_MS = 180_000;
@@ -178,4 +193,19 @@ async function retryOrFail(task: Task, verdict: Exclude<Verdict, { kind: "succes
 function linksOf({ properties, watched, context }: Poll): string {
   const link = consoleLink(watched.arn, properties.cluster, context.region);
   return `Task: ${watched.arn}${link ? `\nConsole: ${link}` : ""}`;
+}
+
+/** How long ECS gets to stop a task whose essential container has ended. Its reason says more than ours would. */
+const OWN_STOP_MS = 10_000;
+
+/** Why it falls to us to stop a task now, if it does. `endedForMs` counts from the end of its container. */
+export function stopReasonOf(
+  task: Task,
+  { container, essential }: ContainerRoles,
+  { overdue, endedForMs }: { overdue: boolean; endedForMs: number },
+): StopReason | undefined {
+  if (isStopping(task)) return undefined;
+  if (!hasEnded(task, container)) return overdue ? STOPPED_AT_TIMEOUT : undefined;
+  const stopsByItself = essential.some((name) => hasEnded(task, name));
+  return stopsByItself && endedForMs < OWN_STOP_MS ? undefined : STOPPED_WHEN_DONE;
 }

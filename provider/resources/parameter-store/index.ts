@@ -1,3 +1,2 @@
 export { fullName, problemInName, splitNames } from "./names";
-export { readPermissions } from "./permissions";
-export { isSecure, readNames, readPath, readVersions, type Parameter } from "./read";
+export { isSecure, readNames, readPath, readPermissions, readVersions, type Parameter } from "./read";

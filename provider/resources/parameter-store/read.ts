@@ -1,12 +1,13 @@
+import { randomUUID } from "node:crypto";
 import {
   GetParametersByPathCommand,
   GetParametersCommand,
   SSMClient,
   type Parameter as Reply,
 } from "@aws-sdk/client-ssm";
-import { isRefusal, NotFoundError, perClient } from "../../aws";
-import type { Context } from "../../lifecycle";
-import { joinConcurrentReads } from "./concurrent-reads";
+import { isHiddenDenial, isRefusal, NotFoundError, perClient } from "../../aws";
+import type { Context, Permission } from "../../lifecycle";
+import type { Clock } from "../../primitives";
 import {
   isBelow,
   isLock,
@@ -20,7 +21,46 @@ import {
   type Batch,
   type ReadHints,
 } from "./names";
-import { explainSecretError } from "./secrets-manager";
+
+/** How long a batch waits for its next member. */
+const PATIENCE_MS = 50;
+
+interface OpenBatch {
+  names: string[];
+  closed: Promise<Batch>;
+  close(): void;
+}
+
+const openBatches = perClient((): { current?: OpenBatch } => ({}));
+
+/** A refresh runs no program that could batch its reads, but the engine makes many of them at once. */
+function joinConcurrentReads(client: object, clock: Clock, names: string[]): Promise<Batch> {
+  const open = openBatches(client);
+  const start = (): OpenBatch => {
+    const all: string[] = [];
+    let resolve: (batch: Batch) => void;
+    const closed = new Promise<Batch>((it) => (resolve = it));
+    const close = () => {
+      if (open.current?.closed === closed) open.current = undefined;
+      resolve({ id: randomUUID(), names: all.join() });
+    };
+    return { names: all, closed, close };
+  };
+  const batch = (open.current ??= start());
+  const count = batch.names.push(...names);
+  if (count >= NAMES_PER_CALL) batch.close();
+  else void clock.sleep(PATIENCE_MS).then(() => batch.names.length === count && batch.close());
+  return batch.closed;
+}
+
+/** Gives a denial by Secrets Manager the name of one, so that Lambda mode leaves the read to a function that may make it. */
+function explainSecretError(cause: unknown): unknown {
+  if (!isHiddenDenial(cause)) return cause;
+  const message =
+    "access denied. Allow secretsmanager:GetSecretValue on the secret, and kms:Decrypt on its key through Secrets " +
+    "Manager. That is the likely cause, though AWS names none";
+  return Object.assign(new Error(message, { cause }), { name: "AccessDeniedException" });
+}
 
 export interface Parameter {
   name: string;
@@ -182,4 +222,23 @@ export async function readVersions(context: Context, versions: Map<string, numbe
       return [name, parameter];
     }),
   );
+}
+
+/** What reading these names and this path needs. */
+export function readPermissions(region: string, names: string[], path?: string): Permission[] {
+  const arnOf = (name: string) => (name.startsWith("arn:") ? name : `arn:*:ssm:${region}:*:parameter${rooted(name)}`);
+  const bases = [...new Set(names.map((name) => splitSelector(name).base))];
+  const secrets = bases
+    .filter((name) => name.startsWith(SECRETS_MANAGER))
+    .map((name) => name.slice(SECRETS_MANAGER.length))
+    .map((id) => (id.startsWith("arn:") ? `${id}*` : `arn:*:secretsmanager:${region}:*:secret:${id}-??????`));
+  const below = path === undefined ? [] : [arnOf(path), arnOf(path.replace(/\/?$/, "/*"))];
+  const services = secrets.length ? ["ssm.*", "secretsmanager.*"] : "ssm.*";
+  return [
+    { actions: ["ssm:GetParameters"], resources: bases.map(arnOf) },
+    { actions: ["ssm:GetParametersByPath"], resources: below },
+    { actions: ["secretsmanager:GetSecretValue"], resources: secrets },
+    // Which key encrypts a parameter cannot be known without more permissions, so this allows any, through these alone.
+    { actions: ["kms:Decrypt"], conditions: { StringLike: { "kms:ViaService": services } } },
+  ].filter(({ resources }) => resources?.length !== 0);
 }

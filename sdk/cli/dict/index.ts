@@ -7,9 +7,8 @@ import {
 } from "../../../provider/aws/account";
 import { printable, systemClock, upperFirst } from "../../../provider/primitives";
 import { parameterStore } from "../../../provider/resources";
-import { requestIn } from "./arguments";
+import { HELP, requestIn } from "./arguments";
 import { CommandError, EXIT_CODES } from "./errors";
-import { HELP } from "./help";
 import { get, history } from "./read-commands";
 import { write } from "./write-commands";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { NONCE_STUB, PROVIDER_STUB } from "../../../provider/pulumi/protocol/stub";
+import { NONCE_STUB, PROVIDER_STUB } from "../../../provider/pulumi/protocol/children";
 import { digest } from "../../../provider/primitives/json";
 import { LocalAws } from "../../support/local-aws";
 import { LocalResource } from "./local-resource";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { sharedTemplate } from "../../../provider/lambda/template/shared";
-import { BUILT_IN_TYPES } from "../../../provider/resources/built-ins";
+import { BUILT_IN_TYPES } from "../../../provider/resources";
 import { NARROW } from "../../provider/lambda/handler/shipped";
 import { command } from "../../provider/lambda/template/command";
 import { Policy } from "../../provider/lambda/template/policy";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { isObject, mapEntries, renameKeys, type JsonObject } from "../../../../provider/primitives/json";
 import { upperFirst } from "../../../../provider/primitives/text";
-import type { BuiltInType } from "../../../../provider/resources/built-ins";
+import type { BuiltInType } from "../../../../provider/resources";
 import type { LocalAws } from "../../../support/local-aws";
 import { LocalResource } from "../../pulumi/local-resource";
 import { SECRET } from "./scripted";

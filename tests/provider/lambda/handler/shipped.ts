@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { CloudFormationDriver, type FunctionOptions } from "pulumi-aws-custom-resources/testing";
-import type { BuiltInType } from "../../../../provider/resources/built-ins";
+import type { BuiltInType } from "../../../../provider/resources";
 import { handlerFile } from "../../../../provider/lambda/template/function";
 import { sharedTemplate } from "../../../../provider/lambda/template/shared";
 import { LocalAws, type Call } from "../../../support/local-aws";

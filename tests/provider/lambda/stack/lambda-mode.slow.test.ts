@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { IAM } from "@aws-sdk/client-iam";
 import { S3 } from "@aws-sdk/client-s3";
 import { digest } from "../../../../provider/primitives";
-import type { DictionaryData as Dictionary } from "../../../../provider/resources/parse-dict/lifecycle";
+import type { DictionaryData as Dictionary } from "../../../../provider/resources/parse-dict";
 import { userFolder } from "../../lifecycle/user-folder";
 import { Policy, type Need } from "../template/policy";
 import { cfnLint } from "../../../support/cfn-lint";

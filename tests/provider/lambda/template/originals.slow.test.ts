@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { BUILT_IN_TYPES } from "../../../../provider/resources/built-ins";
+import { BUILT_IN_TYPES } from "../../../../provider/resources";
 import { NARROW, policyOf } from "../handler/shipped";
 import { LambdaWorld } from "../lambda-world";
 import { cfnLint } from "../../../support/cfn-lint";

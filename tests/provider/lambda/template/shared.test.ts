@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { BUILT_IN_TYPES } from "../../../../provider/resources/built-ins";
+import { BUILT_IN_TYPES } from "../../../../provider/resources";
 import { sharedTemplate } from "../../../../provider/lambda/template/shared";
 import { NARROW, policyOf } from "../handler/shipped";
 import { BOUNDARY, FUNCTION_ROLE } from "../stack/deployer-policy";

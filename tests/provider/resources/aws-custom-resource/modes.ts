@@ -9,7 +9,7 @@ import type { JsonObject } from "../../../../provider/primitives/json";
 import { UNKNOWN } from "../../../../provider/pulumi/protocol/record";
 import type { ResponseData } from "../../../../provider/resources/aws-custom-resource/data";
 import { awsCustomResource } from "../../../../provider/resources/aws-custom-resource/lifecycle";
-import { encodeValues } from "../../../../sdk/components/encode-values";
+import { encodeValues } from "../../../../sdk/components/aws-custom-resource";
 import { VirtualClock } from "../../../support/local-aws";
 import { LocalResource } from "../../pulumi/local-resource";
 import { ScriptedAws } from "./scripted-aws";

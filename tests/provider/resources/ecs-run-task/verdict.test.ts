@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { Container, ContainerCondition, Task } from "@aws-sdk/client-ecs";
-import { stopReasonOf } from "../../../../provider/resources/ecs-run-task/stop";
+import { stopReasonOf } from "../../../../provider/resources/ecs-run-task/watch";
 import {
   STOPPED_AT_TIMEOUT,
   STOPPED_FOR_DEPENDENCY,

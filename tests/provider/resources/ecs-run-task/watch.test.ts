@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { Behaviour, Ending } from "../../../support/local-aws";
-import { consoleLink } from "../../../../provider/resources/ecs-run-task/arns";
+import { consoleLink } from "../../../../provider/resources/ecs-run-task/task-state";
 import { BareHost } from "./bare-host";
 import { ARGS, MINUTE, rule } from "./world";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readPermissions } from "../../../../provider/resources/parameter-store/permissions";
+import { readPermissions } from "../../../../provider/resources/parameter-store/read";
 import { Policy } from "../../lambda/template/policy";
 import { policyInManual } from "./policy-in-manual";
 import { localReads } from "./reads";

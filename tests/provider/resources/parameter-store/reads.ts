@@ -1,5 +1,5 @@
-import type { DictionaryData as Dictionary } from "../../../../provider/resources/parse-dict/lifecycle";
-import type { ParameterData as Parameter } from "../../../../provider/resources/ssm-parameter/lifecycle";
+import type { DictionaryData as Dictionary } from "../../../../provider/resources/parse-dict";
+import type { ParameterData as Parameter } from "../../../../provider/resources/ssm-parameter";
 import { LocalAws, VirtualClock, type LocalAwsOptions } from "../../../support/local-aws";
 import { LocalResource, type DeploymentOptions } from "../../pulumi/local-resource";
 

@@ -1,6 +1,10 @@
+// What an update has to do: make a call, or go on with a wait that has failed.
+import type { UpdateContext } from "../../lifecycle";
 import { same } from "../../primitives";
 import { withEncodedBytes } from "./bytes";
-import { callOf, isLookup, type AwsCall, type Properties } from "./properties";
+import { LATER_PAGES, UNFINISHED, type ResponseData } from "./data";
+import { callOf, callsOf, creatingCall, isLookup, type AwsCall, type Properties } from "./properties";
+import type { CallResult } from "./result";
 
 export const withoutWait = (call: Properties["onCreate"]): unknown =>
   call && withEncodedBytes({ ...call, waitFor: undefined });
@@ -25,4 +29,19 @@ export function updateCallOf(properties: Properties, previous: Properties): AwsC
     ? call && (isLookup(call) || !onlyWaitsChanged(properties, previous))
     : hasChanged("onCreate", properties, previous) || hasChanged("onUpdate", properties, previous);
   return isDue ? call : undefined;
+}
+
+/** The call whose wait an earlier deployment left unfinished, and the result that it had. */
+export function unfinishedOf(
+  properties: Properties,
+  { partialResult }: UpdateContext<Properties>,
+): { call?: AwsCall; result: CallResult } | undefined {
+  // CloudFormation forgets the attributes at each update, so a wait runs again to give its own.
+  if (properties.inTemplate) return { call: callOf(properties, "onUpdate"), result: { data: {} } };
+  if (!partialResult) return undefined;
+  // State does not keep the order of keys, on which the marker of later pages rests.
+  const { [UNFINISHED]: name, [LATER_PAGES]: marker, ...data } = partialResult.data as ResponseData;
+  const secret = properties.secure ? Object.keys(data) : (partialResult.secret as string[]);
+  const call = callsOf(properties).find((it) => it.name === name) ?? creatingCall(properties);
+  return { call, result: { data, secret } };
 }

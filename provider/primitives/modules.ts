@@ -1,3 +1,6 @@
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+
 /**
  * A module that is loaded when one of its exports is first read, so that nobody waits for code that they do not use.
  * This is the only place where the linter allows `require`.
@@ -9,3 +12,7 @@ export function lazy<Module extends object>(load: () => Module): Module {
   let loaded: Module | undefined;
   return new Proxy({} as Module, { get: (_, name) => (loaded ??= load())[name as keyof Module] });
 }
+
+/** A path in this package's folder, the same from the source and from `dist/`. */
+export const packageFile = (path: string): string =>
+  join(dirname(createRequire(__filename).resolve("pulumi-aws-custom-resources/package.json")), path);

@@ -1,15 +1,60 @@
-import { ECSClient, type Task } from "@aws-sdk/client-ecs";
-import { perClient } from "../../aws";
-import type { Context, DeleteContext, Keys, OperationContext } from "../../lifecycle";
+// What the local host asks of ECS beside a run: what would keep one from starting, and what a killed deployment has run.
+import { ECSClient, ListTasksCommand, type Task } from "@aws-sdk/client-ecs";
+import { isNotFound, messageOf, perClient } from "../../aws";
+import type { Context, DeleteContext, Keys, Obstacle, OperationContext } from "../../lifecycle";
 import { same } from "../../primitives";
-import { familyOf, isSameTask, shortName } from "./arns";
-import { definitionOf } from "./definition";
+import { definitionOf, describeDefinition } from "./definition";
 import { isGoodRunOf, isOfResource, prefixesOf, STARTED_BY } from "./earlier-runs";
-import { obstacles } from "./obstacles";
 import { NOT_IN_RUN, runOf, type Properties } from "./properties";
 import type { TaskData } from "./run";
-import { findTasks } from "./tasks";
+import { familyOf, isSameTask, shortName } from "./task-state";
+import { findTasks, missingCluster } from "./tasks";
 import { isFailing } from "./verdict";
+
+type IsKnown = (value: unknown) => boolean;
+
+const absencesOf = perClient(() => new Map<string, Promise<boolean>>());
+
+/** It asks with ListTasks, which a run needs anyway. DescribeClusters would be one more permission. */
+async function ofCluster({ cluster }: Properties, { client, region }: Context): Promise<Obstacle[]> {
+  const ecs = client(ECSClient);
+  const ask = () => ecs.send(new ListTasksCommand({ cluster, maxResults: 1 })).then(() => false, isNotFound);
+  const isAbsent = absencesOf(ecs).get(cluster) ?? ask();
+  absencesOf(ecs).set(cluster, isAbsent);
+  return (await isAbsent) ? [{ message: missingCluster(cluster, region), isFinal: false }] : [];
+}
+
+async function ofDefinition(input: Properties, context: Context, isKnown: IsKnown): Promise<Obstacle[]> {
+  const { taskDefinition, containerName, containerOverrides: overrides, networkConfiguration: network } = input;
+  let found;
+  try {
+    found = await describeDefinition(context, taskDefinition);
+  } catch (error) {
+    return isNotFound(error) ? [{ message: messageOf(error), isFinal: false }] : [];
+  }
+
+  // What is not known yet is taken to fit.
+  const fittingNetwork = found.networkMode === "awsvpc" ? { subnets: [], assignPublicIp: false } : undefined;
+  const known = {
+    ...input,
+    containerName: isKnown(containerName) ? containerName : found.containerDefinitions?.[0]?.name,
+    containerOverrides: Array.isArray(overrides) ? overrides.filter((it) => isKnown(it) && isKnown(it.name)) : [],
+    networkConfiguration: isKnown(network) ? network : fittingNetwork,
+  };
+  return definitionOf(known, context, found).then(
+    () => [],
+    // A revision never changes, but a family may get a new one.
+    (error: unknown) => [{ message: messageOf(error), isFinal: /:\d+$/.test(taskDefinition) }],
+  );
+}
+
+export async function obstacles(input: Properties, context: Context, isKnown: IsKnown): Promise<Obstacle[]> {
+  const found = await Promise.all([
+    isKnown(input.cluster) ? ofCluster(input, context) : [],
+    isKnown(input.taskDefinition) ? ofDefinition(input, context, isKnown) : [],
+  ]);
+  return found.flat();
+}
 
 /** Many components may run tasks of one family, and one listing serves them all. */
 const listingsOf = perClient(() => new Map<string, Promise<Task[]>>());

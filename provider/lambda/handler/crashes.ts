@@ -1,4 +1,5 @@
-// What would end the process ends only the work, since a function that has crashed sends no reply.
+// A function that has crashed or hangs sends no reply. These keep a lifecycle from doing that to its function.
+import { Worker } from "node:worker_threads";
 
 type Report = (error: unknown) => void;
 
@@ -38,5 +39,22 @@ export async function catchingUncaughtErrors<Value>(work: (crash: Promise<never>
   } finally {
     reports.delete(report);
     if (!reports.size) restore();
+  }
+}
+
+const PROGRAM = `
+const { url, reply, at } = require("node:worker_threads").workerData;
+setTimeout(() => fetch(url, { method: "PUT", body: Buffer.from(reply) }), at - Date.now());`;
+
+/** Has another thread send a reply at a set time, unless `work` is over by then. No timer fires in an endless loop. */
+export async function withWatchdog<Value>(
+  lastResort: { url: string; reply: string; at: number },
+  work: () => Promise<Value>,
+): Promise<Value> {
+  const thread = new Worker(PROGRAM, { eval: true, execArgv: [], workerData: lastResort }).on("error", () => undefined);
+  try {
+    return await work();
+  } finally {
+    void thread.terminate();
   }
 }

@@ -1,6 +1,52 @@
-// The containers that ours waits for, through `dependsOn`.
+// What a task's ARN and its description say: its names, its containers, and those that ours waits for.
 import type { Container, ContainerCondition, ContainerDefinition, Task } from "@aws-sdk/client-ecs";
-import { containerOf, hasStarted, hasUnresolvedDependency, isStopped, isStopping } from "./containers";
+
+/** The last part of the ARN of a task, a cluster or a task definition. */
+export const shortName = (arn: string): string => arn.slice(arn.lastIndexOf("/") + 1);
+
+export const familyOf = (taskDefinition: string): string => shortName(taskDefinition).replace(/:.*/, "");
+
+export const isSameTask = ({ taskArn = "" }: Task, arn: string): boolean => shortName(taskArn) === shortName(arn);
+
+/** By partition. The isolated ones have no public console. */
+const CONSOLE_HOSTS: Partial<Record<string, string>> = {
+  aws: "console.aws.amazon.com",
+  "aws-cn": "console.amazonaws.cn",
+  "aws-eusc": "console.amazonaws-eusc.eu",
+  "aws-us-gov": "console.amazonaws-us-gov.com",
+};
+
+export function consoleLink(taskArn: string, cluster: string, region: string): string | undefined {
+  const host = CONSOLE_HOSTS[taskArn.split(":")[1] ?? ""];
+  return host && `https://${host}/ecs/v2/clusters/${shortName(cluster)}/tasks/${shortName(taskArn)}?region=${region}`;
+}
+
+export const containerOf = (task: Task, name: string | undefined): Container | undefined =>
+  task.containers?.find((it) => it.name === name);
+
+export const isStopped = ({ lastStatus }: Task | Container): boolean =>
+  lastStatus === "STOPPED" || lastStatus === "DELETED";
+
+export const isStopping = (task: Task): boolean =>
+  isStopped(task) || task.stopCode !== undefined || task.desiredStatus === "STOPPED";
+
+export const ranOutOfMemory = (container?: Container): boolean => container?.reason?.includes("OutOfMemory") ?? false;
+
+/** Newer agents give a container that waited in vain this reason, and exit code 143 although it never ran. */
+const hasUnresolvedDependency = (container?: Container): boolean =>
+  /^CannotStartContainerError:.*dependency graph/s.test(container?.reason ?? "");
+
+/** Whether the command is over, or will never begin. */
+export function hasEnded(task: Task, name: string | undefined): boolean {
+  const container = containerOf(task, name);
+  return isStopped(task) || (container !== undefined && isStopped(container));
+}
+
+export function hasStarted(task: Task, name: string): boolean {
+  const container = containerOf(task, name);
+  if (hasUnresolvedDependency(container)) return false;
+  return container?.lastStatus === "RUNNING" || container?.exitCode !== undefined || task.startedAt !== undefined;
+}
 
 /** `dependent` starts once `name` meets the condition. */
 export interface Dependency {
