@@ -72,7 +72,7 @@ export interface UpdateContext<Properties> extends DeleteContext {
   previous: Properties;
   /** The last create or update returned a `failure`, so its work is still to be finished, even if nothing changed. */
   incomplete: boolean;
-  /** @internal The data that came with that `failure`, and which of its keys are secret. */
+  /** For a lifecycle that has `resultSoFar`: the data that came with that `failure`, and which of its keys are secret. */
   partialResult?: { data?: Record<string, unknown>; secret?: boolean | readonly string[] };
   /** Whether CloudFormation is undoing a failed stack update. Never so under Pulumi. */
   isRollback: () => Promise<boolean>;

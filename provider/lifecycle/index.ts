@@ -1,3 +1,10 @@
+export {
+  ONCE_PER_TRIGGER,
+  type BuiltInHooks,
+  type LoadedLifecycle,
+  type MoveHooks,
+  type Obstacle,
+} from "./built-in-hooks";
 export { advance, isPending, partition, pauseOf, type JsonResult, type LifecycleCall, type Progress } from "./call";
 export {
   createContext,
@@ -11,25 +18,21 @@ export {
   type PollContext,
   type UpdateContext,
 } from "./context";
-export {
-  defineLifecycle,
-  fileOf,
-  type AnyLifecycle,
-  type Lifecycle,
-  type Pending,
-  type Permission,
-  type Preview,
-  type ReplyHooks,
-  type Result,
-  type Step,
-  type TemplateShape,
+export { defineLifecycle, fileOf } from "./define";
+export type {
+  AnyLifecycle,
+  LambdaMembers,
+  Lifecycle,
+  LongWorkMembers,
+  Pending,
+  Permission,
+  PlannedAction,
+  Preview,
+  PreviewMembers,
+  ReadMembers,
+  Result,
+  Step,
+  TemplateShape,
+  UpdateMembers,
 } from "./lifecycle";
-export {
-  ONCE_PER_TRIGGER,
-  type HistoryHooks,
-  type Keys,
-  type LoadedLifecycle,
-  type MoveHooks,
-  type Obstacle,
-} from "./keys";
 export { identityOf, parse, resourceIdOf, validate } from "./properties";

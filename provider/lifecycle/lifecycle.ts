@@ -1,8 +1,5 @@
-import { existsSync, realpathSync } from "node:fs";
-import { fileURLToPath } from "node:url";
+// The API that every lifecycle is written against, a built-in or a user's.
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import type { JsonObject } from "../primitives";
-import type { LifecycleCall } from "./call";
 import type {
   CheckContext,
   Context,
@@ -71,18 +68,78 @@ export interface TemplateShape<Properties, Data> {
   attributes?(data: Partial<Data>, resource: { id: string; template: Record<string, unknown> }): Record<string, string>;
   /** Whether the id that an update returns replaces the old one. CloudFormation then sends a Delete for the old one. */
   takesNewId?(properties: Properties, previous: Properties): boolean;
-  /** @internal The property `Region` says where to work, as a component's `region` does. */
+  /** The resource also takes the property `Region`, which says where to work, as a component's `region` does. */
   regional?: boolean;
 }
 
-/** The life of one kind of resource. It runs unchanged in the Pulumi process and in a Lambda. */
-export interface Lifecycle<Input, Properties, Data, State> {
+/**
+ * What an operation will do, as the words after "will". Give `role` and `region` where it acts under others than the
+ * component's. `false` promises that it does nothing, so that the outputs stay as they are.
+ */
+export type PlannedAction = string | false | { action: string; role?: string; region?: string };
+
+/**
+ * What Pulumi prints about a lifecycle. An input is as it was written, without the schema's defaults. In what is printed,
+ * a secret is `"[secret]"`, and any part that is not known yet is `"[unknown]"`.
+ */
+export interface Preview<Input, Data> {
+  /**
+   * What `create` will do.
+   *
+   * @default "create the <type>"
+   * @example
+   * create: ({ text }) => `publish the note "${text}"`
+   */
+  create?(input: Input): PlannedAction;
+  /**
+   * What `update` will do.
+   *
+   * @default "update the <type>"
+   */
+  update?(input: Input, previous: Input): PlannedAction;
+  /**
+   * What `delete` will do after a replacement. Pulumi asks nothing about a resource that is only deleted.
+   *
+   * @default "delete the <type>"
+   */
+  delete?(input: Input): PlannedAction;
+  /** The line that an operation leaves in Pulumi's summary, if it has returned data. It gets no key that is marked as secret. */
+  summary?(operation: "create" | "update" | "delete", data: Partial<Data>): string;
+  /**
+   * With `readOnly`: the values whose changes a preview lists, by the names that their users know.
+   *
+   * @default each key of the data
+   */
+  values?(data: Partial<Data>): Record<string, unknown>;
+}
+
+/**
+ * The life of one kind of resource. It runs unchanged beside Pulumi and in a Lambda. A first lifecycle needs only these
+ * members, and any change of its properties then replaces the resource.
+ */
+export interface Lifecycle<Input, Properties, Data, State>
+  extends
+    UpdateMembers<Input, Properties, Data, State>,
+    PreviewMembers<Input, Properties, Data>,
+    LongWorkMembers<Input, Properties, Data, State>,
+    ReadMembers<Properties>,
+    LambdaMembers<Properties, Data, State> {
   /** Letters and digits. In a template the resource's type is `Custom::<type>`. */
   type: string;
   /** The file that exports this lifecycle: `__filename` or `import.meta.url`. Other processes load it from there. */
   file?: string;
   /** Checks the properties, whose names start in lower case. Any Standard Schema will do: valibot, zod, ArkType. */
   schema: StandardSchemaV1<Input, Properties>;
+  /** Makes the resource, and returns its outputs as `{ data }`. If it throws, no `delete` follows. */
+  create(properties: Properties, context: OperationContext): Awaitable<Step<Data, State>>;
+  /** Removes it. It may be called twice, so take what is already gone for success. */
+  delete?(properties: Properties, context: DeleteContext): Awaitable<Step<NoInfer<Data>, State>>;
+}
+
+/** For a resource that can change in place. */
+export interface UpdateMembers<Input, Properties, Data, State> {
+  /** Changes it in place. Return the data again: Pulumi keeps the old data when there is none, but CloudFormation forgets it. */
+  update?(properties: Properties, context: UpdateContext<Properties>): Awaitable<Step<NoInfer<Data>, State>>;
   /**
    * The properties whose change means a new resource, or a function that picks what does.
    * Without `update`, every change means one. They are compared as written, before the schema's defaults, so
@@ -95,12 +152,10 @@ export interface Lifecycle<Input, Properties, Data, State> {
    * @default "replace"
    */
   onMove?: "replace" | "create";
-  /** `create` only looks something up. It then runs in every preview and `up`, and its outputs are known early. */
-  readOnly?: boolean;
-  /** With `readOnly`: whether to keep the last result until a property changes. */
-  holds?(properties: Properties): boolean;
-  /** What its function must be allowed in Lambda mode. Write any account as in `arn:*:ssm:*:*:parameter/name`. */
-  permissions?: Permission[] | ((properties: Properties, context: Context) => Awaitable<Permission[]>);
+}
+
+/** For what is found out, and said, before anything changes. */
+export interface PreviewMembers<Input, Properties, Data> {
   /**
    * Runs before anything changes, in previews too, so it may only read. Throw to refuse the properties. Return
    * properties to pin what they refer to, such as the latest revision: when those change, `update` runs.
@@ -110,16 +165,41 @@ export interface Lifecycle<Input, Properties, Data, State> {
    * deployer's permissions.
    */
   check?(properties: Properties, context: CheckContext): Awaitable<Partial<NoInfer<Input>> | Nothing>;
-  /** Makes the resource, and returns its outputs as `{ data }`. If it throws, no `delete` follows. */
-  create(properties: Properties, context: OperationContext): Awaitable<Step<Data, State>>;
-  /** Changes it in place. Return the data again: Pulumi keeps the old data when there is none, but CloudFormation forgets it. */
-  update?(properties: Properties, context: UpdateContext<Properties>): Awaitable<Step<NoInfer<Data>, State>>;
-  /** Removes it. It may be called twice, so take what is already gone for success. */
-  delete?(properties: Properties, context: DeleteContext): Awaitable<Step<NoInfer<Data>, State>>;
+  /** Says in a preview what each operation will do. */
+  preview?: NoInfer<Preview<Input, Data>>;
   /** Whether `delete` has anything to do for these properties. If not, `destroy` needs no credentials and no function. */
   deletes?(properties: Properties): boolean;
+}
+
+/** For work that takes longer than one call. */
+export interface LongWorkMembers<Input, Properties, Data, State> {
   /** Continues an operation that returned `pending`. Write it after those, so that the type of its state is inferred. */
   poll?(properties: Properties, context: PollContext<State>): Awaitable<Step<Data, NoInfer<State>>>;
+  /**
+   * Returns an input with which the operation stops by itself within Pulumi's `customTimeouts`. Without one, the
+   * deployment fails when the time is over, and the work may go on.
+   *
+   * @example
+   * withTimeout: (input, { seconds }) => ({ ...input, timeoutSeconds: seconds })
+   */
+  withTimeout?(
+    input: NoInfer<Input>,
+    limit: { seconds: number; operation: "create" | "update" | "delete"; mode: Context["mode"] },
+  ): NoInfer<Input> | undefined;
+}
+
+/** For a lifecycle that only looks something up. */
+export interface ReadMembers<Properties> {
+  /** `create` only looks something up. It then runs in every preview and `up`, and its outputs are known early. */
+  readOnly?: boolean;
+  /** With `readOnly`: whether to keep the last result until a property changes. */
+  holds?(properties: Properties): boolean;
+}
+
+/** For Lambda mode, and for CloudFormation templates. */
+export interface LambdaMembers<Properties, Data, State> {
+  /** What its function must be allowed in Lambda mode. Write any account as in `arn:*:ssm:*:*:parameter/name`. */
+  permissions?: Permission[] | ((properties: Properties, context: Context) => Awaitable<Permission[]>);
   /**
    * A stack's outputs are not private, so in Lambda mode a component gets only the plain part of the data.
    * This runs beside Pulumi and fetches the rest. Without it, secret data is refused in that mode.
@@ -129,76 +209,23 @@ export interface Lifecycle<Input, Properties, Data, State> {
     context: Context,
     plain: NoInfer<Partial<Data>>,
   ): Promise<Partial<NoInfer<Data>>>;
-  /** @internal Where it can stop its own work in time: the input that keeps it within Pulumi's `customTimeouts`. */
-  withTimeout?(
-    input: NoInfer<Input>,
-    seconds: number,
-    mode: Context["mode"],
-    operation: "create" | "update" | "delete",
-  ): NoInfer<Input> | undefined;
-  /** @internal How long an operation can take. By default that is one invocation of a function, or with `poll` an hour. */
-  maxSeconds?(properties: Properties, operation: "create" | "update" | "delete"): number;
   /** How it looks in a CloudFormation template, where that is not just its names in PascalCase. */
   template?: NoInfer<TemplateShape<Properties, Data>>;
+  /**
+   * How long an operation can take. A component's stack then fails some minutes later if the function stays silent.
+   *
+   * @default one invocation of the function, or with `poll` an hour
+   */
+  maxSeconds?(properties: Properties, operation: "create" | "update" | "delete"): number;
+  /** Returns the most useful part of the data, in at most so many characters. Without it, data that does not fit CloudFormation's reply is a failure. */
+  truncate?(data: NoInfer<Data>, length: number): NoInfer<Data>;
+  /**
+   * What pending work has made so far. If the function has to give up, this is remembered with a `failure`, so that it
+   * can still be deleted.
+   */
+  resultSoFar?(state: NoInfer<State>): Result<NoInfer<Data>>;
 }
 
 /** A lifecycle whose types do not matter here. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each is used both ways, so `unknown` would fit none
 export type AnyLifecycle = Lifecycle<any, any, any, any>;
-
-/** Defines a lifecycle, and infers its types from the schema and from what `create` and `poll` return. */
-export function defineLifecycle<Input, Properties, Data extends object = object, State = never>(
-  lifecycle: Lifecycle<Input, Properties, Data, State>,
-): Lifecycle<Input, Properties, Data, State> {
-  const problem = problemInDefinition(lifecycle);
-  if (problem) throw new Error(problem);
-  return lifecycle;
-}
-
-/** Plain JavaScript has no compiler to say so. */
-function problemInDefinition({ type = "", schema, create }: Partial<Record<keyof AnyLifecycle, unknown>>) {
-  if (typeof type !== "string" || !/^[A-Za-z][A-Za-z0-9]{0,51}$/.test(type)) {
-    return `${JSON.stringify(type)} cannot be a lifecycle's type. Use up to 52 letters and digits, as in "DnsRecord".`;
-  }
-  if (!(schema as Partial<StandardSchemaV1> | undefined)?.["~standard"]) {
-    return `The lifecycle ${type} needs a Standard Schema as its \`schema\`, such as one of valibot or zod.`;
-  }
-  return typeof create === "function" ? undefined : `The lifecycle ${type} needs a \`create\` function.`;
-}
-
-/**
- * What a preview and a summary say of a built-in. It stands apart from the lifecycle, since no function needs it.
- * Any part of an input may be Pulumi's text for a value that is not known yet.
- */
-export interface Preview<Properties = never, Data = never> {
-  /** What an operation does, as the words after "will", or undefined when it does nothing. */
-  action?(operation: LifecycleCall["operation"], input: Properties, previous?: Properties): string | undefined;
-  /** The role and the region of that action, where they are not the component's. */
-  overrides?(
-    operation: LifecycleCall["operation"],
-    input: Properties,
-    previous?: Properties,
-  ): { role?: string; region?: string };
-  /** The line that an operation which has returned data leaves in Pulumi's summary. */
-  summary?(operation: LifecycleCall["operation"], data: Data): string;
-  /** A read's values, by the names that its user knows them by. */
-  values?(data: Partial<Data>): Record<string, unknown>;
-}
-
-/** What a built-in may add to its lifecycle, so that a function's limits cost it less than a failure. */
-export interface ReplyHooks<Data = JsonObject, State = unknown> {
-  /** The most useful part of data that is too long for a reply, in at most so many characters. */
-  truncate?(data: Data, length: number): Data;
-  /** What pending work has made so far. It is remembered if the function has to give up. */
-  resultSoFar?(state: State): Result<Data>;
-}
-
-/** The path of the file that exports a user's lifecycle. */
-export function fileOf({ file = "", type }: AnyLifecycle): string {
-  const path = file.startsWith("file:") ? fileURLToPath(file) : file;
-  if (existsSync(path)) return realpathSync(path);
-  throw new Error(
-    `The lifecycle ${type} ${file ? `is not in ${file}` : "does not say where it is"}. ` +
-      "Give it `file: __filename`, or `file: import.meta.url` in an ES module.",
-  );
-}

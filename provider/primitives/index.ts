@@ -14,6 +14,6 @@ export {
 } from "./json";
 export { secondsIn, systemClock, type Clock } from "./clock";
 export { lazy, packageFile } from "./modules";
-export { memoize } from "./memoize";
 export { suggest, throwProblems, type Problem } from "./problems";
+export { Batcher, getOrInsert, memoize } from "./sharing";
 export { camelCase, lowerFirst, printable, Secrets, shorten, upperFirst, type Author } from "./text";

@@ -1,6 +1,7 @@
 // The credentials of one deployment, and which of them reach a resource that an earlier one made.
 import { messageOf } from "../aws";
 import { openAccount, type Account, type HostDependencies } from "../aws/account";
+import { getOrInsert } from "../primitives";
 import type { Inputs } from "./protocol";
 
 export class Accounts {
@@ -12,9 +13,7 @@ export class Accounts {
 
   open({ region, settings }: Inputs["aws"]): Promise<Account> {
     const key = JSON.stringify([region, settings]);
-    const account = this.opened.get(key) ?? openAccount({ region, settings }, this.dependencies);
-    this.opened.set(key, account);
-    return account;
+    return getOrInsert(this.opened, key, () => openAccount({ region, settings }, this.dependencies));
   }
 
   /** The account that some settings lead to now. */

@@ -54,9 +54,9 @@ export async function checkInputs(
   declared: Inputs,
   facts: DeploymentFacts,
 ): Promise<Inputs> {
-  const { lifecycle, keys, accounts } = scope;
+  const { lifecycle, hooks, accounts } = scope;
   await checkKnownProperties(lifecycle, declared);
-  const given = keys.history ? withSalt(declared, olds?.salt ?? facts.last?.salt) : declared;
+  const given = hooks.history ? withSalt(declared, olds?.salt ?? facts.last?.salt) : declared;
   const { properties, aws } = given;
   // The release that wrote format 2 asked every transform for a region.
   if (facts.skipsTransforms && olds?.format === 2 && olds.aws.region && olds.aws.region !== aws.region) {
@@ -68,7 +68,7 @@ export async function checkInputs(
   if (!hasUnknown([properties, aws])) return completeInputs(scope, olds, given, facts);
 
   // An unknown value that has no bearing on the run, such as a task's tag, need not keep the rest unknown.
-  const needed = Object.entries(properties).filter(([key, it]) => !hasUnknown(it) || !keys.notInRun?.includes(key));
+  const needed = Object.entries(properties).filter(([key, it]) => !hasUnknown(it) || !hooks.notInRun?.includes(key));
   const known = Object.fromEntries(needed);
   if (isObject(properties) && !hasUnknown([known, aws]) && (await validate(lifecycle, known)).properties) {
     const inputs = await completeInputs(scope, olds, { ...given, properties: known }, facts);
@@ -140,26 +140,9 @@ async function completeInputs(
   const from = (olds ?? facts.last)?.target?.account;
   if (!lifecycle.readOnly && from && target && from !== target.account)
     await checkMove(scope, olds, given, from, target.account);
-  const token = lambda?.serviceToken;
-  const problem = token !== undefined && token !== UNKNOWN && problemInToken(token, context.region, target?.account);
-  if (problem) throw new Error(problem);
-  const foreign = lambda?.governance && target && problemInAccount(lambda.governance, target.account);
-  if (foreign) throw new Error(foreign);
+  checkLambdaSettings(given, context.region, target?.account);
 
-  /** Undefined where a preview cannot know yet. */
-  const look = async <Value>(work: (context: Context) => Promise<Value>) => {
-    try {
-      return await retryWhileNotFound(context, facts, work);
-    } catch (error) {
-      if (!facts.preview || !facts.upstream || !isNotFound(error)) throw error;
-      if (!facts.upstream.changing) {
-        context.log.warn(`Unless this deployment creates it, it will fail: ${messageOf(error)}`);
-      }
-      return undefined;
-    }
-  };
-
-  const pinned = await look(async (it) => ({
+  const pinned = await lookUp(context, facts, async (it) => ({
     ...((await lifecycle.check?.(properties, { ...it, secretProperties })) as JsonObject | undefined),
   }));
   const [secret] = secretsInCall(given);
@@ -168,8 +151,7 @@ async function completeInputs(
       `${secret.join(".")}: a secret cannot go into a template. Use mode "local", or pass the name of a SecureString.`,
     );
   }
-  const changing = facts.upstream?.changing ?? false;
-  const unsettled = changing ? mapEntries(pinned ?? {}, (key) => [key, UNKNOWN]) : {};
+  const unsettled = facts.upstream?.changing ? mapEntries(pinned ?? {}, (key) => [key, UNKNOWN]) : {};
   const inputs: Inputs = {
     ...given,
     target,
@@ -183,9 +165,29 @@ async function completeInputs(
     const { data, secrets, physicalId, readAt } = olds;
     return { ...inputs, data, secrets, physicalId, readAt, held: true };
   }
-  const outcome = await (changing ? undefined : look((it) => read(scope, it, inputs)))?.catch((error: unknown) => {
+  return withResult(scope, context, olds, inputs, facts);
+}
+
+function checkLambdaSettings({ lambda }: Inputs, region: string, account: string | undefined): void {
+  const token = lambda?.serviceToken;
+  const problem = token !== undefined && token !== UNKNOWN && problemInToken(token, region, account);
+  if (problem) throw new Error(problem);
+  const foreign = lambda?.governance && account && problemInAccount(lambda.governance, account);
+  if (foreign) throw new Error(foreign);
+}
+
+/** Makes a read, and adds its result to the inputs. */
+async function withResult(
+  scope: Scope,
+  context: Context,
+  olds: Inputs | undefined,
+  inputs: Inputs,
+  facts: DeploymentFacts,
+): Promise<Inputs> {
+  const reading = facts.upstream?.changing ? undefined : lookUp(context, facts, (it) => read(scope, it, inputs));
+  const outcome = await reading?.catch((error: unknown) => {
     // In Lambda mode it is enough that the function may read.
-    if (!lambda || !isDenied(error)) throw error;
+    if (!inputs.lambda || !isDenied(error)) throw error;
   });
   if (outcome) {
     // A saved plan compares the inputs, also those that do not count.
@@ -193,8 +195,24 @@ async function completeInputs(
       olds && same(olds.properties, inputs.properties) && isSameResult(scope, olds, { ...inputs, ...outcome });
     return { ...inputs, ...outcome, ...(isAsBefore && { data: olds.data }) };
   }
-  if (facts.preview) return { ...inputs, unknown: [...(inputs.unknown ?? []), ...resultKeysOf(given)] };
+  if (facts.preview) return { ...inputs, unknown: [...(inputs.unknown ?? []), ...resultKeysOf(inputs)] };
   return { ...inputs, readAt: context.clock.now() };
+}
+
+/** Asks AWS for something that this deployment may create. Undefined where a preview cannot know yet. */
+async function lookUp<Value>(
+  context: Context,
+  facts: DeploymentFacts,
+  work: (context: Context) => Promise<Value>,
+): Promise<Value | undefined> {
+  try {
+    return await retryWhileNotFound(context, facts, work);
+  } catch (error) {
+    if (!facts.preview || !facts.upstream || !isNotFound(error)) throw error;
+    if (!facts.upstream.changing)
+      context.log.warn(`Unless this deployment creates it, it will fail: ${messageOf(error)}`);
+    return undefined;
+  }
 }
 
 /** What a held read was asked. Another spelling of the same properties, or new credentials, change nothing in it. */
@@ -229,15 +247,15 @@ async function retryWhileNotFound<Value>(
  * @param isCertain The run is sure to be made.
  */
 export async function reportObstacles(
-  { keys, context, log, isSkipped }: Scope,
+  { hooks, context, log, isSkipped }: Scope,
   { written, properties, aws }: Inputs,
   { upstream, last }: DeploymentFacts,
   isCertain: boolean,
 ): Promise<void> {
-  if (!keys.obstacles || isSkipped || hasUnknown(aws)) return;
+  if (!hooks.obstacles || isSkipped || hasUnknown(aws)) return;
   // Credentials that an upstream resource makes usable must not fail a preview.
   const ready = await context().catch(() => undefined);
-  const found = ready ? await keys.obstacles((written ?? properties) as never, ready, (it) => it !== UNKNOWN) : [];
+  const found = ready ? await hooks.obstacles((written ?? properties) as never, ready, (it) => it !== UNKNOWN) : [];
 
   const errors = [];
   for (const { message, isFinal } of found) {

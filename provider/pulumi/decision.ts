@@ -38,10 +38,10 @@ export const hasMoved = (olds: Outputs, news: Inputs): boolean =>
   Boolean(olds.target && news.target) && differs(olds, news, ["target"]);
 
 /** What makes a run. Undefined for properties that are not valid. */
-export async function runKeyOf({ lifecycle, keys, context }: Scope, input: unknown): Promise<unknown> {
-  if (!keys.runKey) return withAssetsAsHashes(input);
+export async function runKeyOf({ lifecycle, hooks, context }: Scope, input: unknown): Promise<unknown> {
+  if (!hooks.runKey) return withAssetsAsHashes(input);
   const { properties } = await validate(lifecycle, withAssetsAsHashes(input));
-  return properties && (await keys.runKey(properties as never, await context()));
+  return properties && (await hooks.runKey(properties as never, await context()));
 }
 
 export async function decide(scope: Scope, olds: Outputs, news: Inputs, given: Circumstances = {}): Promise<Decision> {
@@ -61,8 +61,8 @@ export async function decide(scope: Scope, olds: Outputs, news: Inputs, given: C
 }
 
 /** Whether two reads have found the same, in all that counts. */
-export function isSameResult({ keys }: Scope, olds: Inputs, news: Inputs): boolean {
-  const ignored = keys.notInResult?.(news.properties as never) ?? [];
+export function isSameResult({ hooks }: Scope, olds: Inputs, news: Inputs): boolean {
+  const ignored = hooks.notInResult?.(news.properties as never) ?? [];
   const [old, now] = [olds, news].map(({ data, secrets }) => [
     data && mapEntries(data, (key, value) => [key, ignored.includes(key) ? undefined : value]),
     secrets,
@@ -83,7 +83,7 @@ async function decideJob(
   news: Inputs,
   given: Circumstances,
 ): Promise<Omit<Decision, "changes">> {
-  const { lifecycle, keys } = scope;
+  const { lifecycle, hooks } = scope;
   const { replaceOnChanges = [], wasDeleted = false } = given;
   // A pin that has not been looked up must not pass for a change.
   const before = withAssetsAsHashes(isUnknown(news, "resolved") ? (olds.written ?? olds.properties) : olds.properties);
@@ -98,7 +98,7 @@ async function decideJob(
   const place = olds.target ?? news.target;
   const isAnother = (properties: unknown) => {
     try {
-      if (place && keys.moves?.(before as never, properties as never, place)) return true;
+      if (place && hooks.moves?.(before as never, properties as never, place)) return true;
       return !same(identityOf(lifecycle, before), identityOf(lifecycle, properties));
     } catch (error) {
       if (hasUnknown(properties)) return true;
@@ -121,7 +121,7 @@ async function decideJob(
   };
   const replaces = Object.entries(reasons).flatMap(([reason, applies]) => (applies ? [reason] : []));
 
-  const isInRun = ([key = ""]: Path) => !keys.notInRun?.includes(key);
+  const isInRun = ([key = ""]: Path) => !hooks.notInRun?.includes(key);
   // Where `oncePer` has just been added, the other args tell whether its values are the deployed ones.
   const isJustAdded = !done && oldKey === undefined && !(key === UNKNOWN && paths.some(isInRun));
   const oncePerDecides = key !== undefined && !isJustAdded;
@@ -131,7 +131,7 @@ async function decideJob(
   const unknown = paths.filter((path) => isOpen(path) && counts(path));
   const runChanged = async () => {
     if (oncePerDecides) return !done && key !== UNKNOWN;
-    if (!changed.some(isInRun) || (hasUnknown(news.aws) && keys.runKey)) return false;
+    if (!changed.some(isInRun) || (hasUnknown(news.aws) && hooks.runKey)) return false;
     const [old, now] = await Promise.all([before, known].map((it) => runKeyOf(scope, withoutMovedTriggers(it, news))));
     // With an old value in place of one that is not known yet, the properties may not be valid.
     return now === undefined ? !unknown.length : !same(old, now);

@@ -14,10 +14,10 @@ export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): P
 }
 
 /** Later releases compare theirs with those in state, so what goes into them must never change. */
-export async function deleteKeysOf({ lifecycle, keys }: Scope, record: Outputs): Promise<DeleteKeys> {
+export async function deleteKeysOf({ lifecycle, hooks }: Scope, record: Outputs): Promise<DeleteKeys> {
   const { target = { account: "", region: "" }, physicalId = "" } = record;
   const keyOf = (part: unknown) => digest(lifecycle.type, part);
-  if (!keys.deleteKey) {
+  if (!hooks.deleteKey) {
     return {
       id: keyOf([target, physicalId]),
       request: keyOf([target, physicalId, withAssetsAsHashes(record.properties)]),
@@ -26,8 +26,8 @@ export async function deleteKeysOf({ lifecycle, keys }: Scope, record: Outputs):
   const { properties } = await validate(lifecycle, record.properties);
   if (!properties) return { id: keyOf([target, physicalId]) };
   return {
-    id: keyOf([keys.scopeOfId?.(properties as never, target) ?? target, physicalId]),
-    request: keys
+    id: keyOf([hooks.scopeOfId?.(properties as never, target) ?? target, physicalId]),
+    request: hooks
       .deleteKey(properties as never, { ...target, id: physicalId })
       ?.map(keyOf)
       .join(""),
@@ -74,7 +74,7 @@ export class Deletes {
     const twin = jobs.find(({ deleteKeys }) => deleteKeys && isSameRequest(deleteKeys, keys));
     const other = twin ?? jobs.find(({ deleteKeys }) => deleteKeys?.id === keys.id);
     if (other) {
-      const what = twin && scope.keys.deleteKey ? "onDelete" : "physical id";
+      const what = (twin && scope.hooks.deleteArg) ?? "physical id";
       const advice = twin ? "" : " If the two are different things, remove this one by hand.";
       scope.log.info(`Skipped the delete: "${other.name}" stays in the stack, and has the same ${what}.${advice}`);
       return;

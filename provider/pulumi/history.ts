@@ -9,9 +9,9 @@ import type { Scope } from "./scope";
 const MAX_RUNS = 100;
 const MAX_DONE = 2000;
 
-function describe({ keys }: Scope, { properties, data, secrets }: Outputs, isSkipped = false) {
+function describe({ hooks }: Scope, { properties, data, secrets }: Outputs, isSkipped = false) {
   const all = isSkipped ? undefined : unescapeKeys({ ...data, ...secrets });
-  const { outcome = "skipped", ...rest } = keys.history?.describe(properties as never, all as never) ?? {};
+  const { outcome = "skipped", ...rest } = hooks.history?.describe(properties as never, all as never) ?? {};
   return { ...rest, outcome };
 }
 
@@ -35,7 +35,7 @@ export async function inheritedHistory(
 ): Promise<History> {
   const { olds, last, deleteBeforeReplace } = seen;
   const before = olds ?? { ...news, ...last };
-  if (!scope.keys.history || !(olds ?? last?.history) || hasMoved(before, news)) return parseHistory();
+  if (!scope.hooks.history || !(olds ?? last?.history) || hasMoved(before, news)) return parseHistory();
   const { deleteKeys } = before;
   if (deleteKeys?.request !== undefined) {
     const isKept = !deleteBeforeReplace && isSameRequest(deleteKeys, await deleteKeysOf(scope, news));
@@ -48,7 +48,7 @@ export async function inheritedHistory(
 
 /** A job with its history, to which the run that it has just made or skipped is added. */
 export function withHistory(scope: Scope, job: Outputs, before: History, hasNewRun: boolean): Outputs {
-  if (!scope.keys.history) return job;
+  if (!scope.hooks.history) return job;
   let { runs, done, hasSecrets } = before;
   if (hasNewRun) {
     const { time = new Date(scope.clock.now()).toISOString(), ...rest } = describe(scope, job, scope.isSkipped);

@@ -15,8 +15,8 @@ export async function wasDeleted(
   olds: Outputs,
   preview: boolean,
 ): Promise<Circumstances["wasDeleted"]> {
-  const { lifecycle, keys, log } = scope;
-  if (!olds.nonce || !(olds.lambda ?? keys.wasDeleted)) return false;
+  const { lifecycle, hooks, log } = scope;
+  if (!olds.nonce || !(olds.lambda ?? hooks.wasDeleted)) return false;
   try {
     if (!(await hasDelete(scope, olds))) return false;
     const context = await contextOfStored(scope, olds);
@@ -28,7 +28,7 @@ export async function wasDeleted(
     const deletion = { ...context, ...callOf(scope, "delete", id, olds, olds), id: olds.physicalId ?? id };
     const since = parseHistory(olds.history).runs.at(-1)?.time;
     const properties = (await parse(lifecycle, olds.properties)) as never;
-    return await keys.wasDeleted?.(properties, deletion, (olds.data ?? {}) as never, since);
+    return await hooks.wasDeleted?.(properties, deletion, (olds.data ?? {}) as never, since);
   } catch (error) {
     // A deployer who may not look learns nothing, and goes on.
     if (isDenied(error) || isNotFound(error)) return false;
@@ -51,7 +51,7 @@ export async function wasBegun(
   try {
     const context = { ...(await scope.context()), ...call };
     if (!lambda)
-      return (await scope.keys.wasBegun?.((await parse(scope.lifecycle, call.input)) as never, context)) ?? false;
+      return (await scope.hooks.wasBegun?.((await parse(scope.lifecycle, call.input)) as never, context)) ?? false;
     const key = await lambdaMode.lastKeyIn(lambda.stackId, context, false);
     return key === undefined || key === (await stackKeyOf(scope, news, call));
   } catch {

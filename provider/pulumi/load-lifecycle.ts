@@ -4,7 +4,7 @@ import { messageOf } from "../aws";
 import type * as LambdaStack from "../lambda/stack";
 import { bundler } from "../lambda/template";
 import type { AnyLifecycle, LoadedLifecycle } from "../lifecycle";
-import { lazy } from "../primitives";
+import { getOrInsert, lazy } from "../primitives";
 import { builtIn, isBuiltIn } from "../resources";
 import type * as EvaluateFile from "./evaluate-file";
 import type { DeclaredInputs } from "./protocol";
@@ -37,11 +37,7 @@ const lifecycleIn = (exports: object, type: string) =>
 
 const modules = new Map<string, Promise<object>>();
 
-function evaluateOnce(path: string): Promise<object> {
-  const exported = modules.get(path) ?? evaluator.evaluate(path);
-  modules.set(path, exported);
-  return exported;
-}
+const evaluateOnce = (path: string) => getOrInsert(modules, path, () => evaluator.evaluate(path));
 
 /** What was thrown, in words. A mistake in a user's lifecycle has their file and line, wherever it ran. */
 export async function messageWithPositions(
@@ -56,7 +52,7 @@ export async function messageWithPositions(
 export async function loadLifecycle({ type, file }: DeclaredInputs["lifecycle"]): Promise<LoadedLifecycle> {
   if (file === undefined) {
     const own = isBuiltIn(type) ? builtIn(type) : lambdaMode.STACK_LIFECYCLES[type];
-    if (own) return { lifecycle: own.lifecycle, preview: own.preview, keys: own.keys };
+    if (own) return { lifecycle: own.lifecycle, hooks: own.hooks };
     throw new Error(`This release has no ${type}. Upgrade pulumi-aws-custom-resources.`);
   }
 
@@ -66,6 +62,6 @@ export async function loadLifecycle({ type, file }: DeclaredInputs["lifecycle"])
     throw new Error(`The lifecycle in ${file} failed to load: ${messageOf(error)}`);
   });
   const lifecycle = lifecycleIn(exported, type);
-  if (lifecycle) return { lifecycle, preview: {} };
+  if (lifecycle) return { lifecycle };
   throw new Error(`${file} does not export the lifecycle ${type}. Export it. ${IF_REMOVED}`);
 }

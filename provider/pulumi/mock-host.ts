@@ -42,8 +42,8 @@ export function deployUnderMocks(
     checkRegion(account.clients.region);
     const lifecycle = { ...real.lifecycle, ...standIn(real.lifecycle) };
     // Nothing is skipped here, so no failure advises it.
-    const history = real.keys.history && { ...real.keys.history, withSkipAdvice: (message: string) => message };
-    const scope = { ...real, lifecycle, keys: { ...real.keys, history } };
+    const history = real.hooks.history && { ...real.hooks.history, withSkipAdvice: (message: string) => message };
+    const scope = { ...real, lifecycle, hooks: { ...real.hooks, history } };
     const inputs = await checkInputs(scope, undefined, given, facts);
     if (facts.preview) return toStored(inputs, scope.secrets);
     // In Lambda mode too it runs here. Its context still names that mode, so the mode's rules apply.

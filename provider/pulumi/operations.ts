@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { isDenied, isNotFound, messageOf } from "../aws";
 import { advance, identityOf, isPending, parse, partition, pauseOf, resourceIdOf } from "../lifecycle";
 import type { Context, JsonResult, LifecycleCall } from "../lifecycle";
-import { digest, mapEntries, same } from "../primitives";
+import { digest, mapEntries, same, Secrets } from "../primitives";
 import { isSameResult, runKeyOf, type Decision } from "./decision";
 import { deleteKeysOf } from "./deletes";
 import { lambdaMode, locate } from "./load-lifecycle";
@@ -13,12 +13,13 @@ import {
   functionOf,
   labelOf,
   parseUrn,
+  STACK,
   unescapeKeys,
   type Inputs,
   type Outcome,
   type Outputs,
 } from "./protocol";
-import { flagsFor, shellWord, type Scope } from "./scope";
+import { askPreview, flagsFor, shellWord, type Scope } from "./scope";
 import { SKIP_VARIABLE } from "./skip-list";
 
 /** The nonce keeps the component's first label, so that a rename between two attempts does not make another resource. */
@@ -46,7 +47,7 @@ export function idOf({ lifecycle }: Scope, news: Inputs): string {
 
 /** @param olds What the operation starts from. Its revision makes the change's id, which so lasts until it has succeeded. */
 export function callOf(
-  { keys }: Scope,
+  { hooks }: Scope,
   operation: LifecycleCall["operation"],
   id: string,
   news: Inputs,
@@ -55,7 +56,7 @@ export function callOf(
   const records = [news, ...(olds.component ? [olds as Outputs] : [])];
   const componentIds = news.nonce ? [...new Set(records.map(componentIdOf))] : undefined;
   const ids = { resourceId: id, changeId: digest(id, olds.revision, operation), attemptId: randomUUID(), componentIds };
-  return { operation, input: inputOf(news), ...ids, originTags: keys.history && originTagsOf(news) };
+  return { operation, input: inputOf(news), ...ids, originTags: hooks.history && originTagsOf(news) };
 }
 
 async function runHere({ lifecycle }: Scope, context: Context, call: LifecycleCall): Promise<JsonResult> {
@@ -81,23 +82,24 @@ export async function stackKeyOf(
 async function dispatch(scope: Scope, context: Context, record: Outputs, call?: LifecycleCall): Promise<JsonResult> {
   const { lambda, properties, data } = record;
   if (!lambda) return call ? runHere(scope, context, call) : {};
-  const { lifecycle } = scope;
+  const { lifecycle, hooks } = scope;
   const { file } = record.lifecycle;
   // For a read that the deployer may make too, `check` has shown the warnings.
   const quiet = lifecycle.readOnly && !!data;
-  const resource = { ...lambda, lifecycle, context, file: file && (locate(file) ?? file), properties, quiet };
+  const resource = { ...lambda, lifecycle, hooks, context, file: file && (locate(file) ?? file), properties, quiet };
   return lambdaMode.runInLambda(resource, call, call && (await stackKeyOf(scope, record, call)));
 }
 
 /** The engine leaves `customTimeouts` to the provider, and does not tell a dynamic one of them. */
 function runInTime(scope: Scope, context: Context, record: Outputs, call: LifecycleCall): Promise<JsonResult> {
-  const seconds = record.timeouts?.[call.operation];
+  const { operation } = call;
+  const seconds = record.timeouts?.[operation];
   if (!seconds) return dispatch(scope, context, record, call);
-  const input: unknown = scope.lifecycle.withTimeout?.(call.input, seconds, context.mode, call.operation);
+  const input: unknown = scope.lifecycle.withTimeout?.(call.input, { seconds, operation, mode: context.mode });
   if (input) return dispatch(scope, context, record, { ...call, input });
   const signal = AbortSignal.any([context.signal, AbortSignal.timeout(seconds * 1000)]);
   const overdue = new Error(
-    `The work had not finished after ${seconds} s, and customTimeouts.${call.operation} allows no more. It may still go on.`,
+    `The work had not finished after ${seconds} s, and customTimeouts.${operation} allows no more. It may still go on.`,
   );
   return new Promise((resolve, reject) => {
     signal.addEventListener("abort", () => reject(overdue));
@@ -113,7 +115,7 @@ async function skip(scope: Scope, context: Context, record: Outputs, call: Lifec
   if (record.lambda && (await lambdaMode.lastKeyIn(record.lambda.stackId, context, true))) {
     await dispatch(scope, context, record);
   }
-  return { data: scope.keys.history?.dataIfSkipped };
+  return { data: scope.hooks.history?.dataIfSkipped };
 }
 
 async function run(scope: Scope, context: Context, record: Outputs, call: LifecycleCall): Promise<JsonResult> {
@@ -121,11 +123,17 @@ async function run(scope: Scope, context: Context, record: Outputs, call: Lifecy
   const done = await runInTime(scope, context, record, call).catch((error: unknown) => {
     const variable = `${SKIP_VARIABLE}=${shellWord(parseUrn(record.component).name)}`;
     const advice = `To go on without running it, repeat this command with ${variable} in its environment.`;
-    throw scope.keys.history ? new Error(scope.keys.history.withSkipAdvice(messageOf(error), advice)) : error;
+    throw scope.hooks.history ? new Error(scope.hooks.history.withSkipAdvice(messageOf(error), advice)) : error;
   });
-  const summary = done.data && scope.preview.summary?.(call.operation, done.data as never);
-  if (summary) scope.log.info(summary);
+  if (done.data) summarise(scope, call, done);
   return done;
+}
+
+function summarise(scope: Scope, { operation }: LifecycleCall, done: JsonResult): void {
+  const { lifecycle, secrets, author, log } = scope;
+  const { data } = partition(done, new Secrets());
+  const summary = askPreview(scope, () => lifecycle.preview?.summary?.(operation, data));
+  if (typeof summary === "string" && summary) log.info(secrets.redact(summary, author));
 }
 
 function outcomeOf({ secrets: known }: Scope, done: JsonResult): Outcome & Pick<Outputs, "failure"> {
@@ -184,7 +192,7 @@ export async function update(
       : { data, secret: Object.keys(secrets) };
     const unfinished = olds.failure && {
       incomplete: true,
-      partialResult: "resultSoFar" in lifecycle ? soFar : undefined,
+      partialResult: lifecycle.resultSoFar && soFar,
     };
     const call = {
       ...callOf(scope, "update", id, news, olds),
@@ -207,7 +215,7 @@ export function contextOfStored({ accounts, context, urn }: Scope, olds: Outputs
   const advice =
     "\nThis uses the AWS settings that the last `pulumi up` stored. If they have changed, store the new ones, with the " +
     "component in the program as it was deployed: pulumi up --refresh=false " +
-    flagsFor("--target", [urn(), ...(olds.lambda ? [urn("Stack")] : [])]);
+    flagsFor("--target", [urn(), ...(olds.lambda ? [urn(STACK)] : [])]);
   return context(accounts.reach(olds, advice));
 }
 

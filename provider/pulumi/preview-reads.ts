@@ -1,13 +1,16 @@
 // What a preview says of a read: each value that changes, by its key.
 import { same, shorten, type JsonObject } from "../primitives";
 import { unescapeKeys, type Inputs, type Outputs } from "./protocol";
-import type { Scope } from "./scope";
+import { askPreview, type Scope } from "./scope";
 
 const MAX_ITEMS = 10;
 
-export function describeRead({ preview, secrets }: Scope, olds: Outputs | undefined, news: Inputs): string[] {
+export function describeRead(scope: Scope, olds: Outputs | undefined, news: Inputs): string[] {
   if (!news.data) return ["will be read during the update, and may change"];
-  const valuesOf = (part: JsonObject = {}) => preview.values?.(unescapeKeys(part) as never) ?? unescapeKeys(part);
+  const { lifecycle, secrets } = scope;
+  // An empty part is not asked about, since most reads have no secrets, and a new one has no earlier data.
+  const valuesOf = (part?: JsonObject) =>
+    (part && askPreview(scope, () => lifecycle.preview?.values?.(unescapeKeys(part)))) ?? unescapeKeys(part ?? {});
   const [before, after] = [valuesOf(olds?.data), valuesOf(news.data)];
   const [secretBefore, secretAfter] = [valuesOf(olds?.secrets), valuesOf(news.secrets)];
   const changedKeys = (old: JsonObject, now: JsonObject) =>

@@ -1,5 +1,6 @@
 // What a plain `pulumi preview` says of a component. It puts the decision into words, and decides nothing.
-import { same, shorten, withAssetsAsHashes } from "../primitives";
+import type { LifecycleCall } from "../lifecycle";
+import { same, shorten, withAssetsAsHashes, type Author } from "../primitives";
 import { hasMoved, isUnknown, type Circumstances, type Decision } from "./decision";
 import { deleteKeysOf, isSameRequest } from "./deletes";
 import { wasBegun } from "./interruptions";
@@ -9,13 +10,15 @@ import { changedPaths, type Path } from "./property-paths";
 import {
   functionOf,
   hasUnknown,
+  NONCE,
   parseHistory,
+  STACK,
   UNKNOWN,
   type DeploymentFacts,
   type Inputs,
   type Outputs,
 } from "./protocol";
-import { flagsFor, type Scope } from "./scope";
+import { askPreview, flagsFor, type Scope } from "./scope";
 import { SKIP_VARIABLE } from "./skip-list";
 import { withSecretsAt } from "./stored-state";
 
@@ -41,30 +44,31 @@ export function nameOf(path: Path, ...records: Inputs[]): string {
 
 const BEGUN = "An interrupted deployment has begun this. If that run has succeeded, its result is taken.";
 
-/** What an operation does and where, as the words after "will". */
-function actionOf(
-  { lifecycle, preview, secrets }: Scope,
-  operation: "create" | "update" | "delete",
-  record: Inputs,
-  olds?: Inputs,
-) {
-  const ordinary = lifecycle[operation] && `${operation} the ${lifecycle.type}`;
-  if (!(preview.action ? preview.action(operation, record.properties as never, olds?.properties as never) : ordinary))
-    return undefined;
-
-  const mask = (value: unknown) =>
+/** A record's properties as they may be printed. */
+function printableInput({ properties, secretProperties = [] }: Inputs, mark = "[secret]"): unknown {
+  const mapLeaves = (value: unknown, map: (leaf: string | number) => unknown): unknown =>
     JSON.parse(JSON.stringify(value), (_, it: unknown) =>
-      typeof it === "string" ? secrets.redact(it) : it,
-    ) as unknown;
-  const args = [
-    operation,
-    withSecretsAt(record.properties, record.secretProperties ?? [], mask) as never,
-    olds?.properties as never,
-  ] as const;
+      typeof it === "string" || typeof it === "number" ? map(it) : it,
+    );
+  const known = mapLeaves(properties, (it) => (it === UNKNOWN ? "[unknown]" : it));
+  return withSecretsAt(known, secretProperties, (value) => mapLeaves(value, (it) => (it === "[unknown]" ? it : mark)));
+}
+
+/** What an operation does and where, as the words after "will". Undefined if it does nothing. */
+function actionOf(scope: Scope, operation: LifecycleCall["operation"], record: Inputs, olds = record) {
+  const { lifecycle, secrets, author } = scope;
+  const ask = (input: unknown, previous: unknown, isQuiet: boolean) =>
+    askPreview(scope, () => lifecycle.preview?.[operation]?.(input, previous), isQuiet);
+  const real = ask(record.properties, olds.properties, hasUnknown(record.properties));
+  if (real === false || !(real ?? lifecycle[operation])) return undefined;
+
+  // The two marks differ, so that a change of a secret is still a change.
+  const planned = ask(printableInput(record), printableInput(olds, "[previous secret]"), true);
+  const parts = typeof planned === "string" ? { action: planned } : { ...(planned || undefined) };
   const { target } = record;
-  const { role = target?.account, region = target?.region } = preview.overrides?.(...args) ?? {};
-  const quote = (text = "") => shorten(secrets.redact(text, "package").replaceAll(UNKNOWN, "[unknown]"), 300);
-  return quote(preview.action?.(...args) ?? ordinary) + (target ? ` (${quote([role, region].join(", "))})` : "");
+  const { action = `${operation} the ${lifecycle.type}`, role = target?.account, region = target?.region } = parts;
+  const quote = (text: string, by: Author) => shorten(secrets.redact(text, by), 300);
+  return quote(action, author) + (target ? ` (${quote([role, region].join(", "), "package")})` : "");
 }
 
 /** Whoever excluded the component's URN would find that its job has run all the same. */
@@ -74,8 +78,8 @@ function targetingOf({ urn, isNewAdvice }: Scope, news: Inputs): string | undefi
   const exclude = `To put it off: ${flagsFor("--exclude", [urn()])} (excluding the component's URN still runs it).`;
   // Alone, it would run the last release's task definition, and count this release as done.
   if (oncePerKeyOf(news) !== undefined) return exclude;
-  const stack = hasUnknown(lambda?.stackId) ? [urn("Stack")] : [];
-  const needs = [...(hasUnknown(nonce) ? [component, urn("Nonce")] : []), ...stack];
+  const stack = hasUnknown(lambda?.stackId) ? [urn(STACK)] : [];
+  const needs = [...(hasUnknown(nonce) ? [component, urn(NONCE)] : []), ...stack];
   const alone = needs.length
     ? `To run it alone: ${flagsFor("--target", [...needs, urn()])}`
     : "--target takes the same.";
@@ -84,17 +88,17 @@ function targetingOf({ urn, isNewAdvice }: Scope, news: Inputs): string | undefi
 
 /** Only a run can tell a new resource's physical id, and a later delete must not guess it. */
 export function refuseSkippedCreate(scope: Scope, news: Inputs): void {
-  if (!scope.isSkipped || scope.keys.history || !actionOf(scope, "create", news)) return;
+  if (!scope.isSkipped || scope.hooks.history || !actionOf(scope, "create", news)) return;
   throw new Error(
     `${SKIP_VARIABLE} cannot skip the creation of this resource, since only that gives its id and its outputs. ` +
       `Take its name off that list. To put it off: ${flagsFor("--exclude", [scope.urn()])}`,
   );
 }
 
-const describeSkip = (action: string, hasDeletion: boolean) =>
+const describeSkip = ({ hooks }: Scope, action: string, hasDeletion: boolean) =>
   joined([
     `will be skipped and recorded as done, because ${SKIP_VARIABLE} names it. It would ${action}`,
-    hasDeletion && "The onDelete of the old one will be skipped too.",
+    hasDeletion && `The ${hooks.deleteArg ?? "delete"} of the old one will be skipped too.`,
   ]);
 
 /** True if an update is sure to leave the outputs as they are. */
@@ -118,14 +122,15 @@ export async function describeCreate(
   const action = actionOf(scope, "create", news);
   const isSame = last?.deleteKeys && isSameRequest(last.deleteKeys, await deleteKeysOf(scope, news));
   const mayDelete = last?.deleteKeys?.request !== undefined && (!isSame || deleteBeforeReplace);
-  if (action && scope.isSkipped) return describeSkip(action, Boolean(mayDelete));
-  // Of the old onDelete only the key is known, so the new one's words hold only if it is the same.
-  const deletion = isSame || !scope.keys.deleteKey ? actionOf(scope, "delete", news) : undefined;
+  if (action && scope.isSkipped) return describeSkip(scope, action, Boolean(mayDelete));
+  // Of the old delete only the key is known, so the new one's words hold only if it is the same.
+  const deletion = isSame || !scope.hooks.deleteKey ? actionOf(scope, "delete", news) : undefined;
   const isBegun = action && (await wasBegun(scope, "create", undefined, news, last));
   return joined([
     action && `${isBegun ? "may" : "will"} ${action}`,
     isBegun && BEGUN,
-    mayDelete && `If this is a replacement, deleting the old one may ${deletion ?? "run its own onDelete"}`,
+    mayDelete &&
+      `If this is a replacement, deleting the old one may ${deletion ?? `run its own ${scope.hooks.deleteArg ?? "delete"}`}`,
     action && targetingOf(scope, news),
   ]);
 }
@@ -153,7 +158,8 @@ export async function describeChange(
 
   const will = cause ? "will" : "may";
   const action = operation && actionOf(scope, operation, news, olds);
-  if (action && scope.isSkipped) return describeSkip(action, replaces.length > 0 && !!actionOf(scope, "delete", olds));
+  if (action && scope.isSkipped)
+    return describeSkip(scope, action, replaces.length > 0 && !!actionOf(scope, "delete", olds));
   const isBegun = action && cause && (await wasBegun(scope, operation, replaces.length ? undefined : id, news, olds));
   const isFinishing = cause === "failed" && operation === "update";
   const lines = [

@@ -8,7 +8,7 @@ import { Deletes, hasDelete } from "./deletes";
 import type { Print } from "./engine-log";
 import { historyOf, inheritedHistory, withHistory } from "./history";
 import { wasDeleted } from "./interruptions";
-import { create, idOf, refresh, remove, update } from "./operations";
+import * as operations from "./operations";
 import {
   describeChange,
   describeCreate,
@@ -40,9 +40,77 @@ interface Checked extends DeploymentFacts, Circumstances {
   olds?: Outputs;
 }
 
+/** What the methods of one provider share. */
+interface Host extends Deployment {
+  staying: StayingJobs;
+  deletes: Deletes;
+  /** By the child's URN. */
+  checked: Map<string, Checked>;
+}
+
 const UNSEEN =
-  "The provider cannot read the program's list of the jobs that stay, so with --target an onDelete may run although " +
-  "another resource has the same. Give both processes the same temporary folder.";
+  "The provider cannot read the program's list of the resources that stay, so with --target a delete may run although " +
+  "another resource needs what it removes. Give both processes the same temporary folder.";
+
+/** The dynamic provider. One serves one deployment. */
+export function createProvider(options: ProviderOptions): Provider {
+  const { childType = dynamicType, engine, skipList = new SkipList(), ...dependencies } = options;
+  const staying = new StayingJobs(engine);
+  const host: Host = {
+    ...dependencies,
+    accounts: new Accounts(dependencies),
+    childType,
+    skipList,
+    advised: new Set(),
+    staying,
+    deletes: new Deletes(staying),
+    checked: new Map(),
+  };
+  return {
+    configure: (request) => configure(host, request),
+    check: (olds, news) => check(host, olds, news as unknown as DeclaredInputs & { facts: DeploymentFacts }),
+    diff: (id, olds, news) => diff(host, id, fromStored(olds), fromStored(news)),
+    create: (news) => create(host, fromStored(news)),
+    update: (id, olds, news) => update(host, id, fromStored(olds), fromStored(news)),
+    read: (id, olds = {}) => read(host, id, fromStored(olds)),
+    delete: (id, olds) => remove(host, id, fromStored(olds)),
+  };
+}
+
+/** In a `destroy`, this is the config of the last `up`. */
+function configure({ accounts }: Host, { config }: dynamic.ConfigureRequest) {
+  accounts.given.add(settingsText(Object.fromEntries(AWS_SETTINGS.map((key) => [key, config.get(`aws:${key}`)]))));
+  return Promise.resolve();
+}
+
+async function check(
+  host: Host,
+  stored: JsonObject,
+  { facts, ...declared }: DeclaredInputs & { facts: DeploymentFacts },
+) {
+  const { accounts, checked, staying } = host;
+  const olds = stored.__record || stored.lifecycle ? fromStored(stored) : undefined;
+  const given = inputsOf(declared, olds, facts);
+  // A replacement is checked a second time, as if it were new.
+  const first = checked.get(urnOf(host, given));
+  if (!first) checked.set(urnOf(host, given), { ...facts, given });
+  accounts.given.add(given.aws.settings);
+  try {
+    return await inScope(host, given, async (scope) => {
+      if (facts.stayingFile && !staying.otherFiles().includes(facts.stayingFile)) scope.log.warn(UNSEEN);
+      const last = first ? { salt: first.olds?.salt ?? facts.last?.salt } : facts.last;
+      const inputs = await checkInputs(scope, olds, given, { ...facts, last });
+      if (!olds) refuseSkippedCreate(scope, inputs);
+      if (!olds && !first) warnOfUndeployedValues(scope, inputs, facts);
+      if (facts.preview && olds) inputs.runsNothing = await previewUpdate(scope, olds, inputs, facts);
+      else if (facts.preview && !first) await previewCreate(scope, inputs, facts);
+      return { inputs: toStored(inputs, scope.secrets) };
+    });
+  } catch (error) {
+    // A failure with a property would print as "property … value {<nil>} has a problem".
+    return { inputs: declared, failures: [{ property: "", reason: (error as Error).message }] };
+  }
+}
 
 function say({ log }: Scope, message: string): void {
   if (message) log.info(message);
@@ -61,128 +129,84 @@ async function previewUpdate(scope: Scope, olds: Inputs, news: Inputs, facts: De
   return runsNothing(scope, olds, news, decision) || undefined;
 }
 
-/** The dynamic provider. One serves one deployment. */
-export function createProvider(options: ProviderOptions): Provider {
-  const { childType = dynamicType, engine, skipList = new SkipList(), ...dependencies } = options;
-  const accounts = new Accounts(dependencies);
-  const deployment = { ...dependencies, accounts, childType, skipList, advised: new Set<string>() };
-  const staying = new StayingJobs(engine);
-  const deletes = new Deletes(staying);
-  /** By the child's URN. */
-  const checked = new Map<string, Checked>();
+function diff(host: Host, id: string, olds: Outputs, news: Inputs) {
+  // Absent in a refresh, and where the engine only asks what a dependency's replacement would mean.
+  const seen = host.checked.get(urnOf(host, news));
+  return inScope(host, { ...news, format: olds.format }, async (scope) => {
+    secretsOf(olds, scope.secrets);
+    if (seen) Object.assign(seen, { olds, wasDeleted: await wasDeleted(scope, id, olds, seen.preview) });
+    const decision = await decide(scope, olds, news, seen);
+    const { changes, replaces, operation, cause } = decision;
+    if (!seen) return { changes, replaces };
 
-  /** Runs a create or an update. */
-  async function apply(news: Inputs, work: (scope: Scope, seen?: Checked) => Promise<[string, Outputs]>) {
-    const seen = checked.get(urnOf(deployment, news));
-    // Any delete from now on is no longer the one before its replacement.
-    if (seen) checked.set(urnOf(deployment, news), { ...seen, deleteBeforeReplace: false });
-    const { id, failure, outs } = await inScope(deployment, news, async (scope) => {
-      if (seen) secretsOf(seen.given, scope.secrets);
-      const [id, outputs] = await work(scope, seen);
-      return { id, failure: outputs.failure, outs: toStored(await deletes.keep(scope, outputs), scope.secrets) };
-    });
-    // An error with an id and properties has the engine store the resource, and come back to it in the next deployment.
-    if (failure !== undefined) throw Object.assign(new Error(failure), { id, properties: outs, reasons: [failure] });
-    return { id, outs };
-  }
+    if (cause && operation === "create") refuseSkippedCreate(scope, news);
+    if (seen.preview && (changes || operation)) say(scope, await describeChange(scope, id, olds, news, decision, seen));
+    if (!seen.preview && !changes) await host.deletes.keep(scope, { ...olds, component: news.component });
+    if (!replaces.length) seen.deleteBeforeReplace = false;
+    return { changes, replaces, deleteBeforeReplace: seen.deleteBeforeReplace };
+  });
+}
 
-  /** Whether a delete is the one that `deleteBeforeReplace` asks for. The nonce finds a job that has been renamed. */
-  const isDeletedFirst = (olds: Outputs) =>
-    [...checked].some(
-      ([urn, it]) =>
-        it.deleteBeforeReplace &&
-        (urn === urnOf(deployment, olds) || (olds.nonce && olds.nonce === (it.olds ?? it.given).nonce)),
-    );
+function create(host: Host, news: Inputs) {
+  return apply(host, news, async (scope, seen) => {
+    const id = operations.idOf(scope, news);
+    const history = await inheritedHistory(scope, id, news, seen);
+    const outputs = await operations.create(scope, id, news, seen?.olds ?? seen?.last);
+    return [id, withHistory(scope, outputs, history, true)];
+  });
+}
 
-  const provider = {
-    /** In a `destroy`, this is the config of the last `up`. */
-    configure({ config }: dynamic.ConfigureRequest) {
-      accounts.given.add(settingsText(Object.fromEntries(AWS_SETTINGS.map((key) => [key, config.get(`aws:${key}`)]))));
-      return Promise.resolve();
-    },
+function update(host: Host, id: string, olds: Outputs, news: Inputs) {
+  return apply(host, news, async (scope, seen) => {
+    secretsOf(olds, scope.secrets);
+    if (seen?.wasDeleted) scope.log.info("An interrupted deployment has run its delete, so it is created again.");
+    const decision = await decide(scope, olds, news, seen);
+    const reason = whyNotRun(scope, olds, news, decision);
+    if (reason) scope.log.info(`Not run: ${reason}`);
+    // An update creates only after a move or a delete, and either starts the history afresh.
+    const history = historyOf(scope, decision.operation === "create" ? undefined : olds);
+    const outputs = await operations.update(scope, id, olds, news, decision);
+    return [id, withHistory(scope, outputs, history, !!decision.operation)];
+  });
+}
 
-    async check(stored: JsonObject, { facts, ...declared }: DeclaredInputs & { facts: DeploymentFacts }) {
-      const olds = stored.__record || stored.lifecycle ? fromStored(stored) : undefined;
-      const given = inputsOf(declared, olds, facts);
-      // A replacement is checked a second time, as if it were new.
-      const first = checked.get(urnOf(deployment, given));
-      if (!first) checked.set(urnOf(deployment, given), { ...facts, given });
-      accounts.given.add(given.aws.settings);
-      try {
-        return await inScope(deployment, given, async (scope) => {
-          if (facts.stayingFile && !staying.otherFiles().includes(facts.stayingFile)) scope.log.warn(UNSEEN);
-          const last = first ? { salt: first.olds?.salt ?? facts.last?.salt } : facts.last;
-          const inputs = await checkInputs(scope, olds, given, { ...facts, last });
-          if (!olds) refuseSkippedCreate(scope, inputs);
-          if (!olds && !first) warnOfUndeployedValues(scope, inputs, facts);
-          if (facts.preview && olds) inputs.runsNothing = await previewUpdate(scope, olds, inputs, facts);
-          else if (facts.preview && !first) await previewCreate(scope, inputs, facts);
-          return { inputs: toStored(inputs, scope.secrets) };
-        });
-      } catch (error) {
-        // A failure with a property would print as "property … value {<nil>} has a problem".
-        return { inputs: declared, failures: [{ property: "", reason: (error as Error).message }] };
-      }
-    },
+/** Runs a create or an update. */
+async function apply(host: Host, news: Inputs, work: (scope: Scope, seen?: Checked) => Promise<[string, Outputs]>) {
+  const { checked, deletes } = host;
+  const seen = checked.get(urnOf(host, news));
+  // Any delete from now on is no longer the one before its replacement.
+  if (seen) checked.set(urnOf(host, news), { ...seen, deleteBeforeReplace: false });
+  const { id, failure, outs } = await inScope(host, news, async (scope) => {
+    if (seen) secretsOf(seen.given, scope.secrets);
+    const [id, outputs] = await work(scope, seen);
+    return { id, failure: outputs.failure, outs: toStored(await deletes.keep(scope, outputs), scope.secrets) };
+  });
+  // An error with an id and properties has the engine store the resource, and come back to it in the next deployment.
+  if (failure !== undefined) throw Object.assign(new Error(failure), { id, properties: outs, reasons: [failure] });
+  return { id, outs };
+}
 
-    diff(id: string, oldOutputs: JsonObject, newInputs: JsonObject) {
-      const [olds, news] = [fromStored(oldOutputs), fromStored(newInputs)];
-      // Absent in a refresh, and where the engine only asks what a dependency's replacement would mean.
-      const seen = checked.get(urnOf(deployment, news));
-      return inScope(deployment, { ...news, format: olds.format }, async (scope) => {
-        secretsOf(olds, scope.secrets);
-        if (seen) Object.assign(seen, { olds, wasDeleted: await wasDeleted(scope, id, olds, seen.preview) });
-        const decision = await decide(scope, olds, news, seen);
-        const { changes, replaces, operation, cause } = decision;
-        if (seen && cause && operation === "create") refuseSkippedCreate(scope, news);
-        if (seen?.preview && (changes || operation)) {
-          say(scope, await describeChange(scope, id, olds, news, decision, seen));
-        }
-        if (seen && !seen.preview && !changes) await deletes.keep(scope, { ...olds, component: news.component });
-        if (seen && !replaces.length) seen.deleteBeforeReplace = false;
-        return { changes, replaces, deleteBeforeReplace: seen?.deleteBeforeReplace };
-      });
-    },
+function read(host: Host, id: string, olds: Outputs) {
+  return inScope(host, olds, async (scope) => {
+    const outputs = scope.lifecycle.readOnly ? await operations.refresh(scope, id, olds) : olds;
+    // It keeps its format, since another would show as drift.
+    return outputs ? { id, props: toStored(outputs, scope.secrets) } : { id: "", props: {} };
+  });
+}
 
-    create(newInputs: JsonObject) {
-      const news = fromStored(newInputs);
-      return apply(news, async (scope, seen) => {
-        const id = idOf(scope, news);
-        const history = await inheritedHistory(scope, id, news, seen);
-        return [id, withHistory(scope, await create(scope, id, news, seen?.olds ?? seen?.last), history, true)];
-      });
-    },
+function remove(host: Host, id: string, olds: Outputs) {
+  return inScope(host, olds, async (scope) => {
+    if (!(await hasDelete(scope, olds))) return;
+    const how = isDeletedFirst(host, olds) ? "inTurn" : "unlessNeeded";
+    await host.deletes[how](scope, olds, () => operations.remove(scope, id, olds));
+  });
+}
 
-    update(id: string, oldOutputs: JsonObject, newInputs: JsonObject) {
-      const [olds, news] = [fromStored(oldOutputs), fromStored(newInputs)];
-      return apply(news, async (scope, seen) => {
-        secretsOf(olds, scope.secrets);
-        if (seen?.wasDeleted) scope.log.info("An interrupted deployment has run its delete, so it is created again.");
-        const decision = await decide(scope, olds, news, seen);
-        const reason = whyNotRun(scope, olds, news, decision);
-        if (reason) scope.log.info(`Not run: ${reason}`);
-        // An update creates only after a move or a delete, and either starts the history afresh.
-        const history = historyOf(scope, decision.operation === "create" ? undefined : olds);
-        return [id, withHistory(scope, await update(scope, id, olds, news, decision), history, !!decision.operation)];
-      });
-    },
-
-    read(id: string, stored: JsonObject) {
-      const olds = fromStored(stored);
-      return inScope(deployment, olds, async (scope) => {
-        const outputs = scope.lifecycle.readOnly ? await refresh(scope, id, olds) : olds;
-        // It keeps its format, since another would show as drift.
-        return outputs ? { id, props: toStored(outputs, scope.secrets) } : { id: "", props: {} };
-      });
-    },
-
-    delete(id: string, stored: JsonObject) {
-      const olds = fromStored(stored);
-      return inScope(deployment, olds, async (scope) => {
-        if (!(await hasDelete(scope, olds))) return;
-        await deletes[isDeletedFirst(olds) ? "inTurn" : "unlessNeeded"](scope, olds, () => remove(scope, id, olds));
-      });
-    },
-  };
-  return provider as unknown as Provider;
+/** Whether a delete is the one that `deleteBeforeReplace` asks for. The nonce finds a job that has been renamed. */
+function isDeletedFirst(host: Host, olds: Outputs): boolean {
+  return [...host.checked].some(
+    ([urn, it]) =>
+      it.deleteBeforeReplace &&
+      (urn === urnOf(host, olds) || (olds.nonce && olds.nonce === (it.olds ?? it.given).nonce)),
+  );
 }

@@ -1,10 +1,20 @@
+import { messageOf } from "../aws";
 import type { Account } from "../aws/account";
 import { createContext, createLogger, type Context, type LoadedLifecycle, type Logger } from "../lifecycle";
-import type { Clock, Secrets } from "../primitives";
+import type { Author, Clock, Secrets } from "../primitives";
 import type { Accounts } from "./accounts";
 import type { Print } from "./engine-log";
 import { loadLifecycle, messageWithPositions } from "./load-lifecycle";
-import { childUrn, FORMAT, parseUrn, secretsOf, type DeclaredInputs, type Inputs } from "./protocol";
+import {
+  childRunning,
+  childUrn,
+  FORMAT,
+  parseUrn,
+  secretsOf,
+  type DeclaredInputs,
+  type Inputs,
+  type Sibling,
+} from "./protocol";
 import type { SkipList } from "./skip-list";
 
 /** What all methods of one provider share. */
@@ -24,6 +34,8 @@ export interface Scope extends Required<LoadedLifecycle> {
   accounts: Accounts;
   clock: Clock;
   secrets: Secrets;
+  /** Of the lifecycle, and so of its messages. */
+  author: Author;
   /** Its operations are recorded as done, and not run. */
   isSkipped: boolean;
   /** For the host's own lines. */
@@ -31,15 +43,14 @@ export interface Scope extends Required<LoadedLifecycle> {
   /** True the first time that any resource of this deployment asks about a topic, so that advice is given once. */
   isNewAdvice: (topic: string) => boolean;
   /** The URN of the component's job, or of another of its children. */
-  urn: (child?: "Nonce" | "Stack") => string;
+  urn: (child?: Sibling) => string;
   /** By default for the record's own settings. Nothing is opened before it is needed: deleting a read needs no credentials. */
   context: (account?: Promise<Account>) => Promise<Context>;
 }
 
-export function urnOf({ childType }: Deployment, { component, lifecycle }: DeclaredInputs, child?: string): string {
-  const type = child ?? lifecycle.type;
-  const hasSuffix = child !== undefined || (type === "Stack" && !lifecycle.file);
-  return childUrn(component, childType(type), hasSuffix ? `-${type.toLowerCase()}` : "");
+export function urnOf({ childType }: Deployment, { component, lifecycle }: DeclaredInputs, sibling?: Sibling): string {
+  const { type, suffix } = sibling ?? childRunning(lifecycle);
+  return childUrn(component, childType(type), suffix);
 }
 
 /** A word as a shell takes it. */
@@ -60,7 +71,7 @@ export async function inScope<Value>(
   const secrets = secretsOf(record);
   const author = record.lifecycle.file ? "others" : "package";
   const stop = new AbortController();
-  const urn = (child?: string) => urnOf(deployment, record, child);
+  const urn = (child?: Sibling) => urnOf(deployment, record, child);
   let printed = Promise.resolve();
   const sink = (level: keyof Logger, line: string) => void (printed = printed.then(() => print(urn(), level, line)));
   const log = createLogger(secrets, sink, "package");
@@ -78,15 +89,38 @@ export async function inScope<Value>(
     if (record.format > FORMAT) {
       throw new Error("A newer release of pulumi-aws-custom-resources wrote this state. Upgrade it.");
     }
-    const { keys = {}, ...loaded } = await loadLifecycle(record.lifecycle);
-    const isJob = record.nonce !== undefined && !loaded.lifecycle.readOnly;
+    const { lifecycle, hooks = {} } = await loadLifecycle(record.lifecycle);
+    const isJob = record.nonce !== undefined && !lifecycle.readOnly;
     const isSkipped = skipList.skips(parseUrn(record.component).name, isJob);
-    return await method({ ...loaded, keys, accounts, clock, secrets, isSkipped, log, isNewAdvice, urn, context });
+    return await method({
+      lifecycle,
+      hooks,
+      accounts,
+      clock,
+      secrets,
+      author,
+      isSkipped,
+      log,
+      isNewAdvice,
+      urn,
+      context,
+    });
   } catch (error) {
     // eslint-disable-next-line preserve-caught-error -- the cause may hold a secret
     throw new Error(secrets.redact(await messageWithPositions(error, record.lifecycle), author));
   } finally {
     stop.abort();
     await printed;
+  }
+}
+
+/** Asks a lifecycle's `preview`. That only words things, so its failure must cost neither a preview nor a result. */
+export function askPreview<Value>(scope: Scope, ask: () => Value, isQuiet = false): Value | undefined {
+  try {
+    return ask();
+  } catch (error) {
+    const warning = `The preview of ${scope.lifecycle.type} failed: ${scope.secrets.redact(messageOf(error))}`;
+    if (!isQuiet && scope.isNewAdvice(warning)) scope.log.warn(warning);
+    return undefined;
   }
 }

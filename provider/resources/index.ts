@@ -16,6 +16,7 @@ export {
 } from "./aws-custom-resource/data";
 export type { TaskData } from "./ecs-run-task/run";
 export {
+  batchOfNames,
   fullName,
   isBelow,
   isLock,

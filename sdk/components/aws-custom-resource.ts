@@ -82,6 +82,7 @@ export class AwsCustomResource extends pulumi.ComponentResource {
       args: { mode, serviceToken, region },
       properties: encodeValues(properties),
       lambda: { policy },
+      hasOnDelete: properties.onDelete !== undefined,
     });
     this.physicalId = this.runner.physicalId;
     this.responseFields = this.runner.whole().apply(withoutMarkers);

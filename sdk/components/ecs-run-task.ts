@@ -41,6 +41,7 @@ export class ECSRunTask extends pulumi.ComponentResource {
       lifecycle: { type: "ECSRunTask" },
       args,
       copiesHistory: given.oncePer !== undefined,
+      hasOnDelete: given.onDelete !== undefined,
     });
     this.taskArn = runner.output("taskArn");
     this.exitCode = runner.output("exitCode");

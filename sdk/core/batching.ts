@@ -1,41 +1,28 @@
 // The engine checks one resource at a time, so 200 reads would cost 200 round trips. Reads that are ready together
 // are told each other's names, and the first to be checked fetches for all, in calls that run side by side.
-import { randomUUID } from "node:crypto";
-import { NAMES_PER_CALL, type Batch } from "../../provider/resources";
+import { Batcher, getOrInsert } from "../../provider/primitives";
+import { batchOfNames, NAMES_PER_CALL, type Batch } from "../../provider/resources";
 
 /** Each member carries all the names to the provider, so a batch cannot be of any size. */
 const NAMES_PER_BATCH = 10 * NAMES_PER_CALL;
 /** How long a batch waits for its next member. One that is held up may be waiting for a member of this very batch. */
 const PATIENCE_MS = { prompt: 10_000, heldUp: 500 };
 
-const open = new Map<string, { names: Set<string>; closed: Promise<Batch>; close(): void; wait(): void }>();
+/** By the place that their reads are made in. */
+const batchers = new Map<string, Batcher<Batch>>();
 /** The reads that have not joined a batch yet. */
 const expected = { prompt: 0, heldUp: 0 };
+let timer: NodeJS.Timeout | undefined;
 
-function openBatch(place: string) {
-  const names = new Set<string>();
-  let resolve: (batch: Batch) => void;
-  let timer: NodeJS.Timeout | undefined;
-  const closed = new Promise<Batch>((it) => (resolve = it));
-  const close = () => {
-    clearTimeout(timer);
-    open.delete(place);
-    resolve({ id: randomUUID(), names: [...names].join() });
-  };
-  const wait = () => {
-    clearTimeout(timer);
-    timer = setTimeout(close, expected.prompt ? PATIENCE_MS.prompt : PATIENCE_MS.heldUp);
-  };
-  const opened = { names, closed, close, wait };
-  open.set(place, opened);
-  return opened;
+function flushAll(): void {
+  for (const batcher of batchers.values()) batcher.flush();
+  batchers.clear();
 }
 
-function join(place: string, names: string[]): Promise<Batch> {
-  if (new Set([...(open.get(place)?.names ?? []), ...names]).size > NAMES_PER_BATCH) open.get(place)?.close();
-  const batch = open.get(place) ?? openBatch(place);
-  for (const name of names) batch.names.add(name);
-  return batch.closed;
+function flushUnlessMoreAreExpected(): void {
+  clearTimeout(timer);
+  if (!expected.prompt && !expected.heldUp) flushAll();
+  else timer = setTimeout(flushAll, expected.prompt ? PATIENCE_MS.prompt : PATIENCE_MS.heldUp);
 }
 
 /**
@@ -50,8 +37,8 @@ export async function batchOf(
   if (!names.length || names.length >= NAMES_PER_BATCH) return place.then(() => undefined);
   expected[arrival]++;
   const where = await place.finally(() => expected[arrival]--);
-  setImmediate(() => {
-    for (const batch of [...open.values()]) batch[expected.prompt || expected.heldUp ? "wait" : "close"]();
-  });
-  return join(where, names);
+  setImmediate(flushUnlessMoreAreExpected);
+  const batcher = getOrInsert(batchers, where, () => new Batcher(batchOfNames));
+  if (new Set([...batcher.items, ...names]).size > NAMES_PER_BATCH) batcher.flush();
+  return batcher.add(names);
 }

@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { same, type JsonObject } from "../../provider/primitives";
-import { labelOf, NONCE_STUB, type DeploymentFacts } from "../../provider/pulumi/protocol";
+import { labelOf, NONCE, NONCE_STUB, type DeploymentFacts } from "../../provider/pulumi/protocol";
 import { awsProviderOf } from "./aws-provider";
 import { formerNamesOf, lastOutputsOf } from "./component";
 import { checkChild, childrenOf, nameOf, parentOf, peek, typeOf } from "./pulumi-internals";
@@ -80,7 +80,7 @@ export class Nonce extends Child {
   constructor(component: pulumi.Resource) {
     const label = peek(component.urn).then((urn) => labelOf(String(urn)));
     const inputs = { __provider: NONCE_STUB, label, __last: undefined };
-    super(component, "Nonce", inputs, { suffix: "-nonce", deletedWith: component });
+    super(component, NONCE.type, inputs, { suffix: NONCE.suffix, deletedWith: component });
   }
 
   /** The job's last revision and history. The nonce outlasts the job, and the component's outputs do not. */

@@ -1,7 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
-import { isObject, toJson } from "../../provider/primitives";
+import { toJson } from "../../provider/primitives";
 import {
   parseHistory,
+  STACK,
   unescapeKeys,
   UNKNOWN,
   type DeclaredInputs,
@@ -33,6 +34,8 @@ export interface LifecycleArgs {
   hasStack?: boolean;
   /** Its history decides what runs, and so must outlast the nonce. */
   copiesHistory?: boolean;
+  /** Its delete runs something, which a preview of that delete must show. */
+  hasOnDelete?: boolean;
 }
 
 /** The data that anyone may see, and all of it. */
@@ -113,8 +116,7 @@ export class LifecycleRunner<Data> {
         },
     );
     noteJob(child, { reads: read !== undefined, isSettled: this.#views.then(Boolean) });
-    const announces =
-      !lifecycle.file && isObject(properties) && properties.onDelete !== undefined && !opts.retainOnDelete;
+    const announces = lifecycleArgs.hasOnDelete === true && !opts.retainOnDelete;
     this.storedOutputs = storedOutputsOf(component, announces);
     if (nonce) void afterJob(component, lifecycle.type, { job: child, nonce, copy }, announces);
   }
@@ -221,9 +223,9 @@ export function addStack(
   const facts: DeploymentFacts = { preview: pulumi.runtime.isDryRun() };
   const inputs = {
     ...hostInputs(component, accountOf(component, region, true)),
-    lifecycle: { type: "Stack" },
+    lifecycle: { type: STACK.type },
     properties: { cloudFormationRoleArn: governanceOf(component).cloudFormationRoleArn },
     facts,
   };
-  return new Child(component, "Stack", inputs, { suffix: "-stack", needs, protect }).id;
+  return new Child(component, STACK.type, inputs, { suffix: STACK.suffix, needs, protect }).id;
 }

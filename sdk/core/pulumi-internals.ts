@@ -8,7 +8,7 @@ import { ResourceMonitorClient } from "@pulumi/pulumi/proto/resource_grpc_pb";
 import * as proto from "@pulumi/pulumi/proto/resource_pb";
 import * as state from "@pulumi/pulumi/runtime/state";
 import { version } from "@pulumi/pulumi/version";
-import { lazy, memoize, type JsonObject } from "../../provider/primitives";
+import { getOrInsert, lazy, memoize, type JsonObject } from "../../provider/primitives";
 import { StayingJobs } from "../../provider/pulumi/protocol";
 
 function check(isThere: unknown, what: string): void {
@@ -110,9 +110,7 @@ const stayingJobsByEngine = new Map<string, StayingJobs>();
 /** This deployment's list. Undefined in a preview, which deletes nothing. */
 export function stayingJobs(): StayingJobs | undefined {
   const address = pulumi.runtime.isDryRun() ? undefined : engineAddress();
-  if (!address) return undefined;
-  if (!stayingJobsByEngine.has(address)) stayingJobsByEngine.set(address, new StayingJobs(address));
-  return stayingJobsByEngine.get(address);
+  return address ? getOrInsert(stayingJobsByEngine, address, () => new StayingJobs(address)) : undefined;
 }
 
 // Registrations. The SDK hands a resource's options and the transforms to the engine, and keeps no trace of them or of

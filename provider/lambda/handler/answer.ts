@@ -1,5 +1,5 @@
 // What finished work comes to, for a template's resource and for a component's.
-import { partition, type AnyLifecycle, type JsonResult, type ReplyHooks } from "../../lifecycle";
+import { partition, type AnyLifecycle, type JsonResult } from "../../lifecycle";
 import { shorten, type JsonObject } from "../../primitives";
 import { encode, RESPONSE_ATTRIBUTE, type ComponentResponse } from "./component-protocol";
 import type { Event, Operation } from "./event";
@@ -9,7 +9,7 @@ import { attributesOf } from "./template-properties";
 
 /** The answer with all the data, or where that is too long and the lifecycle allows it, with as much as fits. */
 function fitted(
-  lifecycle: AnyLifecycle & ReplyHooks,
+  lifecycle: AnyLifecycle,
   { event }: EventContext,
   data: JsonObject,
   answerWith: (data: JsonObject) => Answer,
@@ -17,9 +17,9 @@ function fitted(
   const whole = answerWith(data);
   if (!lifecycle.truncate || !oversize(event, whole)) return whole;
   console.warn("The data is too long for CloudFormation's reply, so some of it is left out.");
-  const most = lifecycle.truncate(data, MAX_BYTES);
+  const most = lifecycle.truncate(data, MAX_BYTES) as JsonObject;
   for (let length = MAX_BYTES; length >= 0; length -= 64) {
-    const answer = answerWith(lifecycle.truncate(most, length));
+    const answer = answerWith(lifecycle.truncate(most, length) as JsonObject);
     if (!oversize(event, answer)) return answer;
   }
   return whole;

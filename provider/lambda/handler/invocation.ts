@@ -1,13 +1,5 @@
 import { messageOf } from "../../aws";
-import {
-  advance,
-  isPending,
-  pauseOf,
-  type AnyLifecycle,
-  type JsonResult,
-  type Pending,
-  type ReplyHooks,
-} from "../../lifecycle";
+import { advance, isPending, pauseOf, type AnyLifecycle, type JsonResult, type Pending } from "../../lifecycle";
 import type { Clock } from "../../primitives";
 import { answerCarrying, componentAnswer, succeedInRollback, templateAnswer } from "./answer";
 import { wasNeverCreated, type Event, type Handover, type Operation } from "./event";
@@ -32,7 +24,7 @@ export interface Runtime {
 /** One run of the function for one event. */
 export class Invocation {
   private readonly eventContext: EventContext;
-  private lifecycle?: AnyLifecycle & ReplyHooks;
+  private lifecycle?: AnyLifecycle;
   /** The work that has begun, and where it stood last. */
   private pending?: Pick<Handover, "work" | "progress">;
 
@@ -102,8 +94,10 @@ export class Invocation {
   /** What pending work has made goes into the answer, so that it can still be deleted. */
   private giveUp(reason: string): Answer {
     const { lifecycle, pending } = this;
-    const result = pending?.progress && lifecycle?.resultSoFar?.(pending.progress.pending);
-    return lifecycle && result ? this.answerOf(lifecycle, pending.work, { ...result, failure: reason }) : { reason };
+    const result: JsonResult | undefined = pending?.progress && lifecycle?.resultSoFar?.(pending.progress.pending);
+    return lifecycle && pending && result
+      ? this.answerOf(lifecycle, pending.work, { ...result, failure: reason })
+      : { reason };
   }
 
   /** Begins or resumes the work, and polls it until it is done or must be handed over. */

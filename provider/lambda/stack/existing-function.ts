@@ -103,11 +103,15 @@ async function deploy(resource: Properties, context: OperationContext) {
   return { data: { ref: decode(outputs.Id), attributes: Object.fromEntries(attributes) } };
 }
 
+const sending = (request: string) => (input: unknown) =>
+  `send ${request} to the function of ${(input as Properties).type}`;
+
 /** Drives a custom-resource function that was not made with this package. Its Delete comes with the stack's. */
 export const existingFunction = defineLifecycle({
   type: "ExistingFunction",
   schema,
   check,
+  preview: { create: sending("Create"), update: sending("Update"), delete: sending("Delete") },
   create: deploy,
   update: deploy,
 });

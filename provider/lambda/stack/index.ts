@@ -1,5 +1,4 @@
 import type { LoadedLifecycle } from "../../lifecycle";
-import { upperFirst } from "../../primitives";
 import { existingFunction } from "./existing-function";
 import { stackLifecycle } from "./stack-lifecycle";
 
@@ -8,13 +7,6 @@ export { lastKeyIn, runInLambda } from "./run-in-lambda";
 
 /** The lifecycles that keep a stack, by their types in users' state. They always run beside Pulumi. */
 export const STACK_LIFECYCLES: Partial<Record<string, LoadedLifecycle>> = {
-  // The component's job says what will happen.
-  Stack: { lifecycle: stackLifecycle, preview: { action: () => undefined } },
-  ExistingFunction: {
-    lifecycle: existingFunction,
-    keys: { notInRun: ["cloudFormationRoleArn"] },
-    preview: {
-      action: (operation, { type }: { type: string }) => `send ${upperFirst(operation)} to the function of ${type}`,
-    },
-  },
+  Stack: { lifecycle: stackLifecycle },
+  ExistingFunction: { lifecycle: existingFunction, hooks: { notInRun: ["cloudFormationRoleArn"] } },
 };

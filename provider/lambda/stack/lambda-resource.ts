@@ -3,7 +3,14 @@ import { createHash } from "node:crypto";
 import type * as S3 from "@aws-sdk/client-s3";
 import { zipSync } from "fflate";
 import { messageOf } from "../../aws";
-import { parse, type AnyLifecycle, type Context, type LifecycleCall, type Permission } from "../../lifecycle";
+import {
+  parse,
+  type AnyLifecycle,
+  type Context,
+  type LifecycleCall,
+  type LoadedLifecycle,
+  type Permission,
+} from "../../lifecycle";
 import { digest, lazy, toJson, type JsonObject } from "../../primitives";
 import type { BuiltInType } from "../../resources";
 import { ROLE_LAG_SECONDS, type ComponentRequest } from "../handler";
@@ -37,8 +44,7 @@ export interface LambdaSettings {
 }
 
 /** A component's resource in Lambda mode. */
-export interface LambdaResource extends LambdaSettings {
-  lifecycle: AnyLifecycle;
+export interface LambdaResource extends LambdaSettings, LoadedLifecycle {
   /** Where a user's lifecycle is. */
   file?: string;
   properties: unknown;
@@ -103,13 +109,11 @@ async function roleOf({ lifecycle, context, properties, policy }: LambdaResource
 }
 
 /** A policy too long for IAM is refused, never widened with a wildcard. */
-function checkPolicyLength(role: RoleParts, { lifecycle, context, stackId, governance }: LambdaResource): void {
+function checkPolicyLength(role: RoleParts, { hooks, context, stackId, governance }: LambdaResource): void {
   const length = policyLengthOf(withVpc(role, !!governance?.vpc), stackNameOf(stackId), context.region);
   if (length <= MAX_POLICY_LENGTH) return;
   const fewer =
-    lifecycle.type === "SsmParseDict"
-      ? "Give a path in place of the names, give the serviceToken of a function whose parameterPaths cover them"
-      : "Give a shorter policy, with wildcards, give the serviceToken of a shared function";
+    hooks?.adviceOnLongPolicy ?? "Give a shorter policy, with wildcards, give the serviceToken of a shared function";
   throw new Error(
     `The function's policy would be ${length} characters, and IAM allows a role ${MAX_POLICY_LENGTH}. ${fewer}, or use mode "local".`,
   );

@@ -16,6 +16,8 @@ export const stackLifecycle = defineLifecycle({
     const tagKeys = Object.keys(defaultTags).sort();
     return tagKeys.length ? { tagKeys, tagsDigest: digest(defaultTags) } : undefined;
   },
+  // The component's job says what will happen.
+  preview: { create: () => false, update: () => false, delete: () => false },
   create: () => undefined,
   update({ cloudFormationRoleArn }, context) {
     const { resourceId, previous, log } = context;

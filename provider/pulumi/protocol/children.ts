@@ -1,12 +1,27 @@
 // How a component's children stand in state: their URNs, their type tokens and their provider.
 
+import type { DeclaredInputs } from "./record";
+
+/** A child beside the one that does a component's work. Its name is the component's, and this suffix. */
+export interface Sibling {
+  type: string;
+  suffix: string;
+}
+
+export const NONCE: Sibling = { type: "Nonce", suffix: "-nonce" };
+export const STACK: Sibling = { type: "Stack", suffix: "-stack" };
+
+/** The child that runs a lifecycle. A user's lifecycle may have any type, and is never a sibling. */
+export const childRunning = ({ type, file }: DeclaredInputs["lifecycle"]): Sibling =>
+  (file ? undefined : [NONCE, STACK].find((it) => it.type === type)) ?? { type, suffix: "" };
+
 /** The parts of a URN. Only the name may hold `::`. */
 export function parseUrn(urn: string): { stack: string; project: string; type: string; name: string } {
   const [stack = "", project = "", type = "", ...name] = urn.replace(/^urn:pulumi:/, "").split("::");
   return { stack, project, type, name: name.join("::") };
 }
 
-export function childUrn(parent: string, childType: string, suffix = ""): string {
+export function childUrn(parent: string, childType: string, suffix: string): string {
   const { stack, project, type, name } = parseUrn(parent);
   return `urn:pulumi:${stack}::${project}::${type}$${childType}::${name}${suffix}`;
 }

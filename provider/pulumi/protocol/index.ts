@@ -21,7 +21,11 @@ export {
 } from "./record";
 export { StayingJobs, type StayingJob } from "./staying-jobs";
 export {
+  childRunning,
   childUrn,
+  NONCE,
+  STACK,
+  type Sibling,
   dynamicType,
   indirectStub,
   labelOf,

@@ -1,30 +1,35 @@
-import type { Keys, LifecycleCall, Preview } from "../../lifecycle";
+// AwsCustomResource as the local host loads it. A function gets only lifecycle.ts, since its code must fit a template.
+import type { AnyLifecycle, BuiltInHooks, PlannedAction, Preview } from "../../lifecycle";
 import { withEncodedBytes } from "./bytes";
+import { awsCustomResource } from "./lifecycle";
 import { areApart, placeOf } from "./moves";
 import { callOf, creatingCall, type AwsCall, type Properties } from "./properties";
 import { withId } from "./request";
 import { GLOBAL_SERVICES, normalise, serviceKeyOf } from "./service-key";
 import { updateCallOf, withoutWait } from "./update";
 
-function callIn(operation: LifecycleCall["operation"], input: Properties, previous = input): AwsCall | undefined {
-  if (operation === "update") return updateCallOf(input, previous);
-  return operation === "create" ? creatingCall(input) : callOf(input, "onDelete");
+function describeCall(call: AwsCall | undefined): PlannedAction {
+  if (!call) return false;
+  const { name, service, action, waitFor, assumedRoleArn: role, region } = call;
+  // A call that is not known yet has no fields.
+  if (!service) return { action: `make the call in ${name}`, role, region };
+  return {
+    action: `call ${service} ${action}${waitFor?.action ? ` and wait on ${waitFor.action}` : ""}`,
+    role,
+    region,
+  };
 }
 
-export const preview: Preview<Properties> = {
-  action(operation, input, previous = input) {
-    const call = callIn(operation, input, previous);
-    if (!call)
-      return operation === "update" && input.secure && !previous.secure ? "make its response a secret" : undefined;
-    // A call that is not known yet has no fields.
-    if (!call.service) return `make the call in ${call.name}`;
-    return `call ${call.service} ${call.action}${call.waitFor?.action ? ` and wait on ${call.waitFor.action}` : ""}`;
+const preview: Preview<Properties, never> = {
+  create: (input) => describeCall(creatingCall(input)),
+  update(input, previous) {
+    const call = updateCallOf(input, previous);
+    return !call && input.secure && !previous.secure ? "make its response a secret" : describeCall(call);
   },
-  overrides(...args) {
-    const { assumedRoleArn: role, region } = callIn(...args) ?? {};
-    return { role, region };
-  },
+  delete: (input) => describeCall(callOf(input, "onDelete")),
 };
+
+export const lifecycle: AnyLifecycle = { ...awsCustomResource, preview };
 
 /** The account and the region in which a call acts, as the delete keys have them. */
 function scopeOf(call: AwsCall | undefined, { account, region }: { account: string; region: string }): unknown[] {
@@ -32,7 +37,7 @@ function scopeOf(call: AwsCall | undefined, { account, region }: { account: stri
   return [call?.assumedRoleArn?.split(":")[4] ?? account, isGlobal ? "" : (call?.region ?? region)];
 }
 
-export const keys: Keys<Properties> = {
+export const hooks: BuiltInHooks<Properties> = {
   notInRun: ["onDelete"],
   runKey: ({ onCreate, onUpdate, secure = false }) => [withoutWait(onCreate), withoutWait(onUpdate), secure],
   deleteKey(properties, resource) {
@@ -42,8 +47,7 @@ export const keys: Keys<Properties> = {
     const action = normalise(call.action.replace(/Command$/, ""));
     return [[scopeOf(call, resource), serviceKeyOf(call.service), action, parameters]];
   },
+  deleteArg: "onDelete",
   scopeOfId: (properties, place) => scopeOf(callOf(properties, "onDelete") ?? creatingCall(properties), place),
   moves: (before, after, place) => areApart(placeOf(creatingCall(before), place), placeOf(creatingCall(after), place)),
 };
-
-export { awsCustomResource as lifecycle } from "./lifecycle";

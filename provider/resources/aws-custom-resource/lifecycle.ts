@@ -1,5 +1,5 @@
 import { messageOf } from "../../aws";
-import { defineLifecycle, type ReplyHooks } from "../../lifecycle";
+import { defineLifecycle } from "../../lifecycle";
 import { check } from "./check";
 import { truncate, withoutMarkers, type ResponseData } from "./data";
 import { bareIdOf, hostIdOf, moveHooks, warnOfStrayCalls } from "./moves";
@@ -22,10 +22,7 @@ function wasNeverCreated(properties: Properties, given: string, resourceId: stri
   return creatingCall(properties) !== undefined || !/-[0-9a-f]{20}$/.test(given);
 }
 
-const hooks: ReplyHooks<ResponseData, WaitState> = { truncate, resultSoFar };
-
 export const awsCustomResource = defineLifecycle<Properties, Properties, ResponseData, WaitState>({
-  ...hooks,
   ...moveHooks,
   type: "AwsCustomResource",
   schema,
@@ -38,6 +35,8 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
   permissions,
   withTimeout,
   maxSeconds,
+  truncate,
+  resultSoFar,
 
   async create(properties, context) {
     const startedAt = context.clock.now();

@@ -1,6 +1,6 @@
 import { isDenied, LONG_CALL_MS, mayHaveHappened, messageOf, perClient, sdk } from "../../aws";
 import type { OperationContext } from "../../lifecycle";
-import { shorten, type JsonObject } from "../../primitives";
+import { getOrInsert, shorten, type JsonObject } from "../../primitives";
 import { bytesOf, isEncodedBytes, textIn } from "./bytes";
 import { batchFailureIn, describeEntries, executionErrorIn, ignores, isIgnored, type FailedEntry } from "./failures";
 import { mayLack, readPages, type Pages, type WantsMore } from "./pages";
@@ -35,9 +35,7 @@ function assumedRoleSettings(request: AwsRequest, context: OperationContext): ob
       expiration: given?.Expiration,
     };
   };
-  const [providers, key] = [providersOf(sts), JSON.stringify(input)];
-  if (!providers.has(key)) providers.set(key, assume);
-  return { credentials: providers.get(key) };
+  return { credentials: getOrInsert(providersOf(sts), JSON.stringify(input), () => assume) };
 }
 
 /** For all pages after the first, so that they cannot use up a function's time. */

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type { SdkClient } from "../../aws";
-import { suggest } from "../../primitives";
+import { getOrInsert, suggest } from "../../primitives";
 import type * as Packages from "./packages";
 import { isLookup, type AwsRequest } from "./properties";
 import type { Shape } from "./sdk-schema";
@@ -58,9 +58,7 @@ const found = new Map<string, Action>();
 /** Finds a request's action, in any of the usual spellings. */
 export function actionFor(request: AwsRequest): Action {
   const key = JSON.stringify([process.cwd(), request.service, request.action]);
-  const action = found.get(key) ?? findAction(request);
-  found.set(key, action);
-  return action;
+  return getOrInsert(found, key, () => findAction(request));
 }
 
 function findAction({ name: arg, service, action }: AwsRequest): Action {

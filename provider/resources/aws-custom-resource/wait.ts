@@ -154,9 +154,7 @@ export function maxSeconds(properties: Properties): number {
 /** Has a wait keep to Pulumi's `customTimeouts` by itself. If the host cut it short, what its call made would be forgotten. */
 export function withTimeout(
   input: Properties,
-  seconds: number,
-  mode: Context["mode"],
-  operation: LifecycleCall["operation"],
+  { seconds, mode, operation }: { seconds: number; mode: Context["mode"]; operation: LifecycleCall["operation"] },
 ): Properties | undefined {
   const made = { create: creatingCall(input), update: input.onUpdate, delete: input.onDelete }[operation];
   if (!made?.waitFor) return undefined;

@@ -1,8 +1,8 @@
 // What the local host asks of ECS beside a run: what would keep one from starting, and what a killed deployment has run.
 import { ECSClient, ListTasksCommand, type Task } from "@aws-sdk/client-ecs";
 import { isNotFound, messageOf, perClient } from "../../aws";
-import type { Context, DeleteContext, Keys, Obstacle, OperationContext } from "../../lifecycle";
-import { same } from "../../primitives";
+import type { BuiltInHooks, Context, DeleteContext, Obstacle, OperationContext } from "../../lifecycle";
+import { getOrInsert, same } from "../../primitives";
 import { definitionOf, describeDefinition } from "./definition";
 import { isGoodRunOf, isOfResource, prefixesOf, STARTED_BY } from "./earlier-runs";
 import { NOT_IN_RUN, runOf, type Properties } from "./properties";
@@ -19,9 +19,8 @@ const absencesOf = perClient(() => new Map<string, Promise<boolean>>());
 async function ofCluster({ cluster }: Properties, { client, region }: Context): Promise<Obstacle[]> {
   const ecs = client(ECSClient);
   const ask = () => ecs.send(new ListTasksCommand({ cluster, maxResults: 1 })).then(() => false, isNotFound);
-  const isAbsent = absencesOf(ecs).get(cluster) ?? ask();
-  absencesOf(ecs).set(cluster, isAbsent);
-  return (await isAbsent) ? [{ message: missingCluster(cluster, region), isFinal: false }] : [];
+  const isAbsent = await getOrInsert(absencesOf(ecs), cluster, ask);
+  return isAbsent ? [{ message: missingCluster(cluster, region), isFinal: false }] : [];
 }
 
 async function ofDefinition(input: Properties, context: Context, isKnown: IsKnown): Promise<Obstacle[]> {
@@ -48,7 +47,7 @@ async function ofDefinition(input: Properties, context: Context, isKnown: IsKnow
   );
 }
 
-export async function obstacles(input: Properties, context: Context, isKnown: IsKnown): Promise<Obstacle[]> {
+async function obstacles(input: Properties, context: Context, isKnown: IsKnown): Promise<Obstacle[]> {
   const found = await Promise.all([
     isKnown(input.cluster) ? ofCluster(input, context) : [],
     isKnown(input.taskDefinition) ? ofDefinition(input, context, isKnown) : [],
@@ -61,9 +60,7 @@ const listingsOf = perClient(() => new Map<string, Promise<Task[]>>());
 
 function recentTasks({ cluster, taskDefinition }: Properties, context: Context): Promise<Task[]> {
   const [listings, family] = [listingsOf(context.client(ECSClient)), familyOf(taskDefinition)];
-  const listing = listings.get(`${cluster} ${family}`) ?? findTasks(context, cluster, [family], STARTED_BY);
-  listings.set(`${cluster} ${family}`, listing);
-  return listing;
+  return getOrInsert(listings, `${cluster} ${family}`, () => findTasks(context, cluster, [family], STARTED_BY));
 }
 
 async function wasBegun(properties: Properties, context: OperationContext): Promise<boolean> {
@@ -97,7 +94,7 @@ async function wasDeleted(
   });
 }
 
-export const keys: Keys<Properties, TaskData> = {
+export const hooks: BuiltInHooks<Properties, TaskData> = {
   notInRun: NOT_IN_RUN,
   async runKey(properties, context) {
     // Naming the container that counted anyway is no change. What is wrong with the definition is for the run to say.
@@ -108,6 +105,7 @@ export const keys: Keys<Properties, TaskData> = {
     const key = [account, region, shortName(cluster), familyOf(taskDefinition), onDelete];
     return onDelete && [key, ...(containerName === undefined ? [] : [containerName])];
   },
+  deleteArg: "onDelete",
   wasBegun,
   wasDeleted,
   obstacles,

@@ -1,36 +1,41 @@
-import type { Preview } from "../../lifecycle";
+// ECSRunTask as the local host loads it. A function gets only lifecycle.ts, since its code must fit a template.
+import type { AnyLifecycle, Preview } from "../../lifecycle";
+import { ecsRunTask } from "./lifecycle";
 import type { Properties } from "./properties";
 import type { TaskData } from "./run";
 import { shortName } from "./task-state";
 
 /** As a shell would take it. */
-const quoted = (word: string) => (/^([\w@%+=:,./-]+|\[secret\])$/.test(word) ? word : JSON.stringify(word));
+const quoted = (word: string) => (/^([\w@%+=:,./-]+|\[(secret|unknown)\])$/.test(word) ? word : JSON.stringify(word));
 
-function durationOf({ startedAt = "", finishedAt = "" }: TaskData): string {
+function durationOf({ startedAt = "", finishedAt = "" }: Partial<TaskData>): string {
   const seconds = Math.max(0, Math.round((Date.parse(finishedAt) - Date.parse(startedAt)) / 1000));
   if (Number.isNaN(seconds)) return "";
   return seconds < 60 ? ` after ${seconds} s` : ` after ${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
-function whereIsLog({ logGroup, logStream }: TaskData): string {
+function whereIsLog({ logGroup, logStream }: Partial<TaskData>): string {
   if (!logStream) return "It has no log stream in CloudWatch.";
   return `Its log is in ${logGroup ? `log group ${logGroup}, ` : ""}stream ${logStream}.`;
 }
 
-export const preview: Preview<Properties, TaskData> = {
-  action(operation, { cluster, taskDefinition, command, onDelete }) {
-    if (operation === "delete" && !onDelete) return undefined;
-    const words = [(operation === "delete" ? onDelete?.command : command) ?? []].flat();
-    const what = words.length ? `\`${words.map(quoted).join(" ")}\`` : shortName(taskDefinition);
-    return `run ${what} in ${shortName(cluster)}`;
-  },
+function describeRun({ cluster, taskDefinition }: Properties, command: string[] | undefined): string {
+  const words = [command ?? []].flat();
+  const what = words.length ? `\`${words.map(quoted).join(" ")}\`` : shortName(taskDefinition);
+  return `run ${what} in ${shortName(cluster)}`;
+}
+
+const preview: Preview<Properties, TaskData> = {
+  create: (input) => describeRun(input, input.command),
+  update: (input) => describeRun(input, input.command),
+  delete: (input) => (input.onDelete ? describeRun(input, input.onDelete.command) : false),
   summary(operation, data) {
-    const task = `${operation === "delete" ? "The onDelete task" : "The task"} ${data.taskArn}`;
+    const task = `${operation === "delete" ? "The onDelete task" : "The task"} ${data.taskArn ?? ""}`;
     const ending =
       data.exitCode === undefined ? "was started, and not waited for" : `exited with code ${data.exitCode}`;
     return `${task} ${ending}${durationOf(data)}. ${whereIsLog(data)}`;
   },
 };
 
-export { keys } from "./hooks";
-export { ecsRunTask as lifecycle } from "./lifecycle";
+export const lifecycle: AnyLifecycle = { ...ecsRunTask, preview };
+export { hooks } from "./hooks";

@@ -47,7 +47,7 @@ export const ecsRunTask = defineLifecycle({
 
   check,
 
-  withTimeout(input, seconds, mode) {
+  withTimeout(input, { seconds, mode }) {
     const limit = input.timeoutSeconds ?? (mode === "lambda" ? MAX_LAMBDA_TIMEOUT_SECONDS : MAX_TIMEOUT_SECONDS);
     return { ...input, timeoutSeconds: Math.min(seconds, limit) };
   },

@@ -9,6 +9,7 @@ import {
 } from "@aws-sdk/client-ecs";
 import { isNotFound, isTransient, NotFoundError, perClient } from "../../aws";
 import type { Context } from "../../lifecycle";
+import { Batcher, getOrInsert } from "../../primitives";
 import { isSameTask } from "./task-state";
 import { STOPPED_AT_TIMEOUT, STOPPED_FOR_DEPENDENCY, STOPPED_WHEN_DONE } from "./verdict";
 
@@ -27,11 +28,7 @@ async function describeAll(ecs: ECSClient, cluster: string, arns: string[]): Pro
   return found;
 }
 
-interface Batches {
-  lastAt: number;
-  next?: { arns: Set<string>; tasks: Promise<Task[]> };
-}
-const batchesOf = perClient(() => new Map<string, Batches>());
+const clustersOf = perClient(() => new Map<string, { batcher: Batcher<Task[]>; flushedAt: number }>());
 
 /** A task's state, or undefined when ECS does not know it. Any number of tasks cost the calls of one. */
 export async function describeTask(
@@ -40,18 +37,15 @@ export async function describeTask(
   arn: string,
 ): Promise<Task | undefined> {
   const ecs = client(ECSClient);
-  const batches = batchesOf(ecs).get(cluster) ?? { lastAt: 0 };
-  batchesOf(ecs).set(cluster, batches);
-  if (!batches.next) {
-    const arns = new Set<string>();
-    const tasks = clock.sleep(Math.max(0, batches.lastAt + BATCH_EVERY_MS - clock.now())).then(() => {
-      Object.assign(batches, { lastAt: clock.now(), next: undefined });
-      return describeAll(ecs, cluster, [...arns]);
+  const create = () => ({ batcher: new Batcher((arns) => describeAll(ecs, cluster, arns)), flushedAt: 0 });
+  const shared = getOrInsert(clustersOf(ecs), cluster, create);
+  if (!shared.batcher.items.size) {
+    void clock.sleep(Math.max(0, shared.flushedAt + BATCH_EVERY_MS - clock.now())).then(() => {
+      shared.flushedAt = clock.now();
+      shared.batcher.flush();
     });
-    batches.next = { arns, tasks };
   }
-  batches.next.arns.add(arn);
-  return (await batches.next.tasks).find((task) => isSameTask(task, arn));
+  return (await shared.batcher.add([arn])).find((task) => isSameTask(task, arn));
 }
 
 /**

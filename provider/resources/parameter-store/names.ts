@@ -1,3 +1,5 @@
+import { randomUUID } from "node:crypto";
+
 export const SECRETS_MANAGER = "/aws/reference/secretsmanager/";
 
 /** The most names that one GetParameters call takes. */
@@ -8,6 +10,8 @@ export interface Batch {
   id: string;
   names: string;
 }
+
+export const batchOfNames = (names: string[]): Batch => ({ id: randomUUID(), names: names.join() });
 
 /** What a read is told about the rest of the deployment. */
 export interface ReadHints {

@@ -1,14 +1,14 @@
-import { randomUUID } from "node:crypto";
 import {
-  GetParametersByPathCommand,
   GetParametersCommand,
+  paginateGetParametersByPath,
   SSMClient,
   type Parameter as Reply,
 } from "@aws-sdk/client-ssm";
 import { isHiddenDenial, isRefusal, NotFoundError, perClient } from "../../aws";
 import type { Context, Permission } from "../../lifecycle";
-import type { Clock } from "../../primitives";
+import { Batcher, getOrInsert, type Clock } from "../../primitives";
 import {
+  batchOfNames,
   isBelow,
   isLock,
   NAMES_PER_CALL,
@@ -25,32 +25,16 @@ import {
 /** How long a batch waits for its next member. */
 const PATIENCE_MS = 50;
 
-interface OpenBatch {
-  names: string[];
-  closed: Promise<Batch>;
-  close(): void;
-}
-
-const openBatches = perClient((): { current?: OpenBatch } => ({}));
+const batcherOf = perClient(() => new Batcher(batchOfNames));
 
 /** A refresh runs no program that could batch its reads, but the engine makes many of them at once. */
 function joinConcurrentReads(client: object, clock: Clock, names: string[]): Promise<Batch> {
-  const open = openBatches(client);
-  const start = (): OpenBatch => {
-    const all: string[] = [];
-    let resolve: (batch: Batch) => void;
-    const closed = new Promise<Batch>((it) => (resolve = it));
-    const close = () => {
-      if (open.current?.closed === closed) open.current = undefined;
-      resolve({ id: randomUUID(), names: all.join() });
-    };
-    return { names: all, closed, close };
-  };
-  const batch = (open.current ??= start());
-  const count = batch.names.push(...names);
-  if (count >= NAMES_PER_CALL) batch.close();
-  else void clock.sleep(PATIENCE_MS).then(() => batch.names.length === count && batch.close());
-  return batch.closed;
+  const batcher = batcherOf(client);
+  const batch = batcher.add(names);
+  const { items } = batcher;
+  if (items.size >= NAMES_PER_CALL) batcher.flush();
+  else void clock.sleep(PATIENCE_MS).then(() => batcher.items === items && batcher.flush());
+  return batch;
 }
 
 /** Gives a denial by Secrets Manager the name of one, so that Lambda mode leaves the read to a function that may make it. */
@@ -142,11 +126,9 @@ function readBatch(ssm: SSMClient, { id, names }: Batch): Promise<ParametersByNa
       if (isRefusal(error)) return new Map();
       throw error;
     });
-  const batch =
-    batchesOf(ssm).get(id) ??
-    Promise.all(callsFor(splitNames(names).filter((name) => !problemInName(name))).map(fetch));
-  batchesOf(ssm).set(id, batch);
-  return batch;
+  return getOrInsert(batchesOf(ssm), id, () =>
+    Promise.all(callsFor(splitNames(names).filter((name) => !problemInName(name))).map(fetch)),
+  );
 }
 
 /** Reads any number of parameters, ten to a call. */
@@ -186,15 +168,15 @@ function awaitWritten(written: Record<string, number>, name: string, parameter: 
 /** Reads everything below a path but locks, in name order. It stops early once there are more than `limit`. */
 export async function readPath(context: Context, Path: string, limit: number): Promise<ParametersByName> {
   const parameters: Parameter[] = [];
-  let NextToken: string | undefined;
-  do {
-    const page = await context
-      .client(SSMClient)
-      .send(new GetParametersByPathCommand({ Path, Recursive: true, WithDecryption: true, NextToken }))
-      .catch(cannotRead([`the path ${Path}`]));
-    parameters.push(...(page.Parameters ?? []).map(parameterOf).filter(({ name }) => !isLock(name)));
-    NextToken = page.NextToken;
-  } while (NextToken && parameters.length <= limit);
+  const request = { Path, Recursive: true, WithDecryption: true };
+  try {
+    for await (const page of paginateGetParametersByPath({ client: context.client(SSMClient) }, request)) {
+      parameters.push(...(page.Parameters ?? []).map(parameterOf).filter(({ name }) => !isLock(name)));
+      if (parameters.length > limit) break;
+    }
+  } catch (cause) {
+    cannotRead([`the path ${Path}`])(cause);
+  }
 
   const found: ParametersByName = new Map(
     parameters.sort((a, b) => (a.name < b.name ? -1 : 1)).map((it) => [it.name, it]),

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { NotFoundError } from "../../aws";
-import { defineLifecycle, type Context, type Keys, type Preview } from "../../lifecycle";
+import { defineLifecycle, type BuiltInHooks, type Context } from "../../lifecycle";
 import { anyText, fields, oneOf, sortProperties, text, textOrNumber } from "../../primitives/validators";
 import {
   isSecure,
@@ -116,6 +116,8 @@ export const lifecycle = defineLifecycle({
     return { data, secret: ["secretValues"] };
   },
 
+  preview: { values: ({ values, secretValues }) => ({ ...values, ...secretValues }) },
+
   async fetchSecrets(_, context, { secretSources = {}, versions = {} }) {
     const pinned = new Map(Object.values(secretSources).map((name) => [name, versions[name] ?? 0]));
     const secretValues = [...(await readVersions(context, pinned))].flatMap(([name, { value }]) =>
@@ -144,11 +146,9 @@ export const lifecycle = defineLifecycle({
   },
 });
 
-export const keys: Keys<{ keys?: unknown }> = {
+export const hooks: BuiltInHooks<{ keys?: unknown }> = {
   // Other teams write their own keys into the same parameters, and each write is a new version.
   notInResult: ({ keys: wanted }) => (wanted === undefined ? [] : ["versions"]),
-};
-
-export const preview: Preview<never, DictionaryData> = {
-  values: ({ values, secretValues }) => ({ ...values, ...secretValues }),
+  adviceOnLongPolicy:
+    "Give a path in place of the names, give the serviceToken of a function whose parameterPaths cover them",
 };

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { NotFoundError } from "../../aws";
-import { defineLifecycle, type Preview } from "../../lifecycle";
+import { defineLifecycle } from "../../lifecycle";
 import { isObject, mapEntries, valueAt } from "../../primitives";
 import { anyText, fields, flag, sortProperties, text, textOrNumber } from "../../primitives/validators";
 import {
@@ -74,6 +74,8 @@ export const lifecycle = defineLifecycle({
     );
   },
 
+  preview: { values: ({ value }) => (value === undefined ? {} : { value }) },
+
   async fetchSecrets(properties, context, { version }) {
     if (version === undefined) return { value: properties.default };
     const name = nameOf(properties);
@@ -93,5 +95,3 @@ export const lifecycle = defineLifecycle({
       ),
   },
 });
-
-export const preview: Preview<never, ParameterData> = { values: ({ value }) => (value === undefined ? {} : { value }) };

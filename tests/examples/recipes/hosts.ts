@@ -3,7 +3,7 @@ import { relative } from "node:path";
 import { CloudFormationDriver, type Outcome, type OperationOptions } from "../../../sdk/testing";
 import type { Context } from "../../../provider/lifecycle/context";
 import { mapEntries, type JsonObject } from "../../../provider/primitives/json";
-import type { AnyLifecycle } from "../../../provider/lifecycle/lifecycle";
+import type { AnyLifecycle } from "../../../provider/lifecycle";
 import { parse } from "../../../provider/lifecycle/properties";
 import { lowerFirst, upperFirst } from "../../../provider/primitives/text";
 import type { Call, LocalAws } from "../../support/local-aws";

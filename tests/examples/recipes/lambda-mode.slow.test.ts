@@ -6,7 +6,7 @@ import { emailSubscriptions } from "../../../examples/recipes/email-subscription
 import { githubRepository } from "../../../examples/recipes/github-repository";
 import { listenerRulePriority } from "../../../examples/recipes/listener-rule-priority";
 import { managedPolicy } from "../../../examples/recipes/managed-policy";
-import type { AnyLifecycle } from "../../../provider/lifecycle/lifecycle";
+import type { AnyLifecycle } from "../../../provider/lifecycle";
 import { LambdaWorld } from "../../provider/lambda/lambda-world";
 import { localResource } from "./hosts";
 import { LocalGitHub, TOKEN } from "./local-github";

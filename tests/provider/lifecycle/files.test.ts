@@ -3,7 +3,7 @@ import { rmSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { AnyLifecycle } from "../../../provider";
 import { CloudFormationDriver } from "../../../sdk/testing";
-import { fileOf } from "../../../provider/lifecycle/lifecycle";
+import { fileOf } from "../../../provider/lifecycle";
 import { loadLifecycle } from "../../../provider/pulumi/load-lifecycle";
 import { bundleFile } from "../../../provider/lambda/template/bundle";
 import { LocalAws, VirtualClock } from "../../support/local-aws";

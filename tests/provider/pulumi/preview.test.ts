@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { UNKNOWN } from "../../../provider/pulumi/protocol/record";
 import { ARGS, rule, type World } from "../resources/ecs-run-task/world";
 import { localReads, numbered } from "../resources/parameter-store/reads";
@@ -171,5 +172,67 @@ describe("the preview of a call", () => {
     assert.deepEqual(await said(call, { onCreate }, { secretProperties: [["onCreate", "assumedRoleArn"]] }), [
       "will call SSM PutParameter ([secret], us-east-1)",
     ]);
+  });
+});
+
+describe("the preview of a user's lifecycle", () => {
+  const WHERE = "(000000000000, eu-west-1)";
+  const resource = (type = "Announcer") => {
+    const file = join(__dirname, "fixtures", `${type.toLowerCase()}.ts`);
+    return new LocalResource({ type, file }, { requestHandler: new LocalAws().requestHandler });
+  };
+
+  it("uses its words for each operation that has some, and else the type's name", async () => {
+    const note = resource();
+    assert.deepEqual(await said(note, { channel: "#a", text: "one" }), [`will post ONE in #a ${WHERE}`]);
+    await note.up({ channel: "#a", text: "one" });
+    assert.deepEqual(await said(note, { channel: "#a", text: "two" }), [
+      `will correct ONE to two ${WHERE}, because text changed`,
+    ]);
+    assert.deepEqual(await said(note, { channel: "#b", text: "one" }), [
+      `will post ONE in #b ${WHERE}, because channel changed`,
+      `Afterwards, deleting the old one may delete the Announcer ${WHERE}, unless a resource that stays needs the same`,
+    ]);
+    assert.deepEqual(await said(resource("Recorder"), { name: "a" }), [`will create the Recorder ${WHERE}`]);
+  });
+
+  it("says that nothing runs where the lifecycle says so", async () => {
+    const note = resource();
+    await note.up({ channel: "#a", text: "one" });
+    assert.deepEqual(await said(note, { channel: "#a", text: "one", level: 1 }), ["will not run: only level changed"]);
+  });
+
+  it("prints no secret, new or old, whatever the lifecycle makes of it", async () => {
+    const [note, once] = [resource(), { secretProperties: [["level"], ["text"]] }];
+    const first = { channel: "#a", text: "hunter2", level: 4711 };
+    assert.deepEqual(await said(note, first, once), [`will post [SECRET] in #a at level [-s-e-c-r-e-t-] ${WHERE}`]);
+    await note.up(first, once);
+    assert.deepEqual(await said(note, { ...first, text: "hunter3" }, once), [
+      `will correct [PREVIOUS SECRET] to [secret] ${WHERE}, because text changed`,
+    ]);
+  });
+
+  it("marks what is not known yet, and falls back in silence if the lifecycle cannot take that", async () => {
+    const note = resource();
+    assert.deepEqual(await said(note, { channel: UNKNOWN, text: "one" }), [`will post ONE in [unknown] ${WHERE}`]);
+    assert.deepEqual(await said(note, UNKNOWN as never), [`will create the Announcer ${WHERE}`]);
+    assert.ok(!note.lines.some((line) => line.startsWith("warn")), note.lines.join("\n"));
+  });
+
+  it("leaves its summary, without the data that is marked as secret", async () => {
+    const note = resource();
+    await note.up({ channel: "#a", text: "one" });
+    assert.deepEqual(note.lines, ["info: The create gave one."]);
+  });
+
+  it("costs one warning if it throws, and neither the preview nor the result", async () => {
+    const [note, properties] = [resource(), { channel: "#a", text: "throw" }];
+    assert.deepEqual(await said(note, properties), [`will create the Announcer ${WHERE}`]);
+    await note.up(properties);
+    assert.equal(note.data.text, "throw");
+    assert.deepEqual(
+      note.lines.filter((line) => line.startsWith("warn")),
+      ["warn: The preview of Announcer failed: no words", "warn: The preview of Announcer failed: no summary"],
+    );
   });
 });

@@ -84,9 +84,10 @@ function referenceOf(names) {
     for (const name of types) if (declarations.get(name)?.members) pending.add(name);
     const lines = members.map((member) => lineOf(member, isInput));
     const bases = basesOf(declaration).filter(isListed);
+    const inherited = new Intl.ListFormat("en-GB").format(bases.map((name) => `\`${name}\``));
     const about = [
       ts.isInterfaceDeclaration(declaration) ? sentenceOf(declaration) : "",
-      ...bases.map((name) => `It has all of \`${name}\`${lines.length ? " too" : ""}.`),
+      inherited && `It has all of ${inherited}${lines.length ? " too" : ""}.`,
     ];
     return [`### ${title}`, about.join(" ").trim(), lines.join("\n")];
   };

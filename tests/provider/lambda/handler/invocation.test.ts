@@ -8,7 +8,7 @@ import { lambdaHandler } from "../../../../provider/lambda/handler/handler";
 import { Invocation, type Runtime } from "../../../../provider/lambda/handler/invocation";
 import { OWN_STACK_VARIABLE } from "../../../../provider/lambda/handler/role-lag";
 import { scheduleOf } from "../../../../provider/lambda/handler/schedule";
-import { defineLifecycle } from "../../../../provider/lifecycle/lifecycle";
+import { defineLifecycle } from "../../../../provider/lifecycle";
 import { xmlOf } from "../../../../sdk/testing/xml";
 import { VirtualClock } from "../../../support/local-aws";
 import { scripted, SECRET } from "./scripted";

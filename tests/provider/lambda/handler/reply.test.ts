@@ -9,7 +9,7 @@ import { eventOf } from "../../../../provider/lambda/handler/event";
 import { Invocation } from "../../../../provider/lambda/handler/invocation";
 import { replyOf, send } from "../../../../provider/lambda/handler/reply";
 import { scheduleOf } from "../../../../provider/lambda/handler/schedule";
-import type { AnyLifecycle } from "../../../../provider/lifecycle/lifecycle";
+import type { AnyLifecycle } from "../../../../provider/lifecycle";
 import { VirtualClock } from "../../../support/local-aws";
 import { onLoopback } from "../../../support/loopback";
 

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { Context } from "../../../../provider/lifecycle/context";
-import { defineLifecycle } from "../../../../provider/lifecycle/lifecycle";
+import { defineLifecycle } from "../../../../provider/lifecycle";
 
 export const SECRET = "correct-horse-battery-staple";
 

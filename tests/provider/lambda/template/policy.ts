@@ -1,5 +1,5 @@
 // As much of IAM as our roles use: statements that allow, with wildcards and four condition operators.
-import type { Permission } from "../../../../provider/lifecycle/lifecycle";
+import type { Permission } from "../../../../provider/lifecycle";
 import { statementOf } from "../../../../provider/lambda/template/role";
 import type { Template } from "../../../../provider/lambda/template/template";
 import type { Call } from "../../../support/local-aws";

@@ -1,6 +1,8 @@
+// All that a built-in may have beyond the public API. Most of it yields keys that are stored in state, and that must
+// stay the same in every release, which is more than can be asked of a user's lifecycle.
 import type { JsonObject } from "../primitives";
 import type { Context, DeleteContext, OperationContext } from "./context";
-import type { AnyLifecycle, Preview } from "./lifecycle";
+import type { AnyLifecycle } from "./lifecycle";
 
 /** An account and a region. */
 interface Place {
@@ -12,7 +14,7 @@ interface Place {
  * Tells the local host which changes make a built-in run, and what its delete acts on. Without these, every change is
  * an update, and a delete acts on the physical id.
  */
-export interface Keys<Properties = never, Data = never> {
+export interface BuiltInHooks<Properties = never, Data = never> {
   /** The properties whose change never makes a run. */
   notInRun?: readonly string[];
   /** The other properties, in a form that is the same for all ways of writing them. */
@@ -22,6 +24,8 @@ export interface Keys<Properties = never, Data = never> {
    * that is not certain goes last, or is left out.
    */
   deleteKey?(properties: Properties, resource: Place & { id: string }): unknown[] | undefined;
+  /** The arg that says what the delete does, for messages. */
+  deleteArg?: string;
   /** Where the physical id names one thing, if that is not the component's account and region. */
   scopeOfId?(properties: Properties, place: Place): unknown;
   /**
@@ -41,6 +45,8 @@ export interface Keys<Properties = never, Data = never> {
   wasDeleted?(properties: Properties, context: DeleteContext, data: Partial<Data>, since?: string): Promise<boolean>;
   /** For a preview: what AWS shows that would keep a run from starting. Whatever cannot be looked at is left out. */
   obstacles?(input: Properties, context: Context, isKnown: (value: unknown) => boolean): Promise<Obstacle[]>;
+  /** How to ask for fewer permissions, where they are too many for one role. */
+  adviceOnLongPolicy?: string;
   /** Present if the host keeps a history of its runs. The lifecycle then has the properties `oncePer` and `triggers`. */
   history?: HistoryHooks<Properties, Data>;
 }
@@ -51,7 +57,7 @@ export interface Obstacle {
   isFinal: boolean;
 }
 
-export interface HistoryHooks<Properties, Data> {
+interface HistoryHooks<Properties, Data> {
   /** What the history says of a run. One that was skipped has no data. */
   describe(input: Properties, data?: Data): JsonObject & { outcome?: string; time?: string };
   /** The data of a resource whose only run was skipped. */
@@ -63,7 +69,7 @@ export interface HistoryHooks<Properties, Data> {
 /** A call never holds `oncePer`, which an earlier release's function would refuse. Its one trigger is this, and a key. */
 export const ONCE_PER_TRIGGER = "custom-resources:oncePer:";
 
-/** What `Keys.moves` is to the local host, for a template's resource. They go on the lifecycle, which is all a function has. */
+/** What `moves` is to the local host, for a template's resource. They go on the lifecycle, which is all a function has. */
 export interface MoveHooks<Input = unknown> {
   /**
    * Undefined where the resource stays in its account and region. `needsNewId` says that CloudFormation must send a
@@ -81,6 +87,5 @@ export interface MoveHooks<Input = unknown> {
 /** What the local host loads for a type. */
 export interface LoadedLifecycle {
   lifecycle: AnyLifecycle;
-  preview: Preview;
-  keys?: Keys;
+  hooks?: BuiltInHooks;
 }
