@@ -2,7 +2,6 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import ts from "typescript-eslint";
-import { imports } from "./tests/support/lint/imports.mjs";
 
 export default defineConfig(
   { ignores: ["dist"] },
@@ -14,10 +13,15 @@ export default defineConfig(
   {
     files: ["{sdk,provider}/**/*.ts"],
     extends: [ts.configs.strictTypeChecked],
-    plugins: { layout: { rules: { imports } } },
     languageOptions: { parserOptions: { project: "tsconfig.build.json" } },
     rules: {
-      "layout/imports": "error",
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "CallExpression[callee.name=require]:not(CallExpression[callee.name=lazy] *)",
+          message: "Import it, or load it with `lazy`.",
+        },
+      ],
       // The rule above refuses `require` anywhere but in `lazy`.
       "@typescript-eslint/no-require-imports": "off",
       "@typescript-eslint/explicit-module-boundary-types": "error",

@@ -1,13 +1,18 @@
 import assert from "node:assert/strict";
+import { cpSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
 import { ESLint } from "eslint";
-import { build } from "esbuild";
 import { CHECKOUT } from "../support/checkout";
+import { DEV_NODE } from "../support/executables";
+import { Subprocess } from "../support/processes/subprocess";
+import { writeProjectFile } from "../support/project-folder";
+import { scratchFolder } from "../support/scratch-folder";
 
 const FORBIDDEN = [
   ["provider/pulumi/x.ts", "../../sdk"],
   ["provider/pulumi/x.ts", "pulumi-aws-custom-resources"],
   ["provider/pulumi/x.ts", "../resources/parse-dict"],
-  ["provider/pulumi/protocol/x.ts", "../diff"],
+  ["provider/pulumi/protocol/x.ts", "../check"],
   ["provider/aws/x.ts", "../lifecycle"],
   ["provider/aws/x.ts", "./account"],
   ["provider/aws/account/x.ts", "../errors"],
@@ -26,61 +31,86 @@ const ALLOWED = [
   ["sdk/plugin/x.ts", "../components"],
   ["sdk/core/x.ts", "../../provider/pulumi/protocol"],
   ["provider/pulumi/x.ts", "@pulumi/pulumi"],
-  ["provider/pulumi/x.ts", "./diff"],
+  ["provider/pulumi/x.ts", "./check"],
+  ["provider/resources/parse-dict/x.ts", "../../primitives/validators"],
   ["provider/resources/parse-dict/x.ts", "../parameter-store"],
   ["provider/resources/parse-dict/x.ts", "@aws-sdk/client-ssm"],
 ] as const;
 
+const WAYS = [
+  'import "%";',
+  'export * from "%";',
+  'lazy(() => require("%"));',
+  'import("%");',
+  'import type { T } from "%";',
+];
+
+/** A file for each way to load a module. */
+const filesFor = (file: string, module: string) =>
+  WAYS.map(
+    (way, at) => [file.replace("x.ts", `x${at}${module.replace(/\W/g, "_")}.ts`), way.replace("%", module)] as const,
+  );
+
 describe("the source's imports", function () {
   this.timeout(120_000);
-  const eslint = new ESLint({
-    cwd: CHECKOUT,
-    ruleFilter: ({ ruleId }) => ["layout/imports", "no-restricted-imports"].includes(ruleId),
-    overrideConfig: { languageOptions: { parserOptions: { project: false } } },
+  let violations: { from: string; rule: { name: string } }[];
+  const isRefused = (file: string) => violations.some(({ from }) => from === file);
+
+  before(async () => {
+    const { path: cwd, remove } = scratchFolder("imports");
+    for (const it of ["sdk", "provider", ".dependency-cruiser.mjs"])
+      cpSync(join(CHECKOUT, it), join(cwd, it), { recursive: true });
+    symlinkSync(join(CHECKOUT, "node_modules"), join(cwd, "node_modules"));
+    const files = [
+      ...[...FORBIDDEN, ...ALLOWED].flatMap(([file, module]) => filesFor(file, module)),
+      ["provider/primitives/a.ts", 'import "./b";'],
+      ["provider/primitives/b.ts", 'import "./a";'],
+    ];
+    for (const [file, text] of files) writeProjectFile(cwd, file, text);
+    const args = ["node_modules/.bin/depcruise", "--output-type=json", "--max-depth=2", ...files.map(([file]) => file)];
+    ({ violations } = JSON.parse((await new Subprocess(DEV_NODE, args, { cwd }).result).stdout).summary);
+    remove();
   });
 
-  /** The lines of a file that the linter refuses, when it loads a module in every way there is. */
-  async function refusedLines(filePath: string, module: string): Promise<number[]> {
-    const ways = ['import "%";', 'export * from "%";', 'lazy(() => require("%"));', 'import("%");', 'require("%");'];
-    const [result] = await eslint.lintText(ways.join("\n").replaceAll("%", module), { filePath });
+  for (const [file, module] of FORBIDDEN) {
+    it(`keep ${module} out of ${file}`, () =>
+      assert.deepEqual(
+        filesFor(file, module).filter(([it]) => !isRefused(it)),
+        [],
+      ));
+  }
+  for (const [file, module] of ALLOWED) {
+    it(`let ${module} into ${file}`, () =>
+      assert.deepEqual(
+        filesFor(file, module).filter(([it]) => isRefused(it)),
+        [],
+      ));
+  }
+
+  it("form no circle", () => {
+    assert.ok(violations.some(({ from, rule }) => rule.name === "no-circle" && /primitives\/[ab]\.ts$/.test(from)));
+  });
+
+  async function linesRefusedByEslint(filePath: string, lines: string[]): Promise<number[]> {
+    const eslint = new ESLint({
+      cwd: CHECKOUT,
+      ruleFilter: ({ ruleId }) => ruleId.startsWith("no-restricted-"),
+      overrideConfig: { languageOptions: { parserOptions: { project: false } } },
+    });
+    const [result] = await eslint.lintText(lines.join("\n"), { filePath });
     return result!.messages.map(({ line }) => line);
   }
 
-  for (const [file, module] of FORBIDDEN) {
-    it(`keep ${module} out of ${file}`, async () =>
-      assert.deepEqual(await refusedLines(file, module), [1, 2, 3, 4, 5]));
-  }
-  for (const [file, module] of ALLOWED) {
-    it(`let ${module} into ${file}, but for a bare require`, async () =>
-      assert.deepEqual(await refusedLines(file, module), [5]));
-  }
-
-  it("are out of an example's reach", async () => {
-    assert.deepEqual(await refusedLines("examples/shop/x.ts", "../../sdk"), [1, 2]);
-    assert.deepEqual(await refusedLines("examples/shop/x.ts", "pulumi-aws-custom-resources/lifecycle"), []);
+  it("use require only in lazy", async () => {
+    assert.deepEqual(await linesRefusedByEslint("sdk/x.ts", ['lazy(() => require("a"));', 'require("a");']), [2]);
   });
 
-  it("form no circle", async () => {
-    const { metafile } = await build({
-      absWorkingDir: CHECKOUT,
-      entryPoints: ["sdk", "provider"].map((it) => `${it}/**/*.ts`),
-      bundle: true,
-      packages: "external",
-      platform: "node",
-      outdir: "unwritten",
-      write: false,
-      metafile: true,
-      logLevel: "silent",
-    });
-    const checked = new Set<string>();
-    const visit = (file: string, trail: string[]) => {
-      assert.ok(!trail.includes(file), [...trail, file].join(" > "));
-      if (checked.has(file)) return;
-      const imports = metafile.inputs[file]?.imports.filter(({ kind }) => kind === "import-statement") ?? [];
-      for (const { path } of imports) visit(path, [...trail, file]);
-      checked.add(file);
-    };
-    for (const file of Object.keys(metafile.inputs)) visit(file, []);
-    assert.ok(checked.has("provider/primitives/json.ts"));
+  it("are out of an example's reach", async () => {
+    const lines = [
+      'import "../../sdk";',
+      'export * from "../../sdk";',
+      'import "pulumi-aws-custom-resources/lifecycle";',
+    ];
+    assert.deepEqual(await linesRefusedByEslint("examples/shop/x.ts", lines), [1, 2]);
   });
 });
