@@ -13,6 +13,7 @@ const FENCE = /^( *)(`{3,})(\w*).*\n([^]*?)^\1\2$/gm;
 export const PAGES: Page[] = readdirSync(CHECKOUT)
   .flatMap((name) => (name === "docs" ? readdirSync(join(CHECKOUT, name)).map((file) => `docs/${file}`) : name))
   .filter((path) => path.endsWith(".md"))
+  .concat("examples/README.md")
   .map((path) => ({ path, text: readFileSync(join(CHECKOUT, path), "utf8") }));
 
 export interface CodeBlock {
