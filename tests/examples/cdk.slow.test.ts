@@ -11,6 +11,7 @@ import { LambdaWorld } from "../provider/lambda/lambda-world";
 import { Stacks } from "../provider/lambda/template/stacks";
 import { CHECKOUT } from "../support/checkout";
 import { scratchFolder } from "../support/scratch-folder";
+import { failing } from "../support/local-aws";
 
 /** Runs the app as `cdk synth` does. */
 async function synthesise(context: object): Promise<string> {
@@ -48,9 +49,7 @@ describe("the CDK example, on ministack", function () {
 
   it("releases a tag after its migration, and keeps that release when the next migration fails", async () => {
     const { commands } = world.aws;
-    commands.bind("python manage.py migrate", ({ environment }) => ({
-      exitCode: environment.RELEASE === "1.5.0" ? 3 : 0,
-    }));
+    commands.bind("python manage.py migrate", (task) => (task.environment.RELEASE === "1.5.0" ? failing(3)(task) : {}));
     const { outputs, reasons } = await release("1.4.2");
     assert.deepEqual(outputs, { WebTag: "1.4.2", MigrationTask: commands.started()[0]?.arn }, reasons);
     assert.equal(await released(), "1.4.2");

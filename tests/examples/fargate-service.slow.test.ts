@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { LocalAws } from "../support/local-aws";
+import { failing, LocalAws } from "../support/local-aws";
 import { PulumiProject } from "../support/project";
 import { installAwsxPlugin } from "../support/stand-ins/awsx/install";
 
@@ -34,7 +34,7 @@ describe("the Fargate service example", function () {
     // Long enough for a service that did not wait to come first.
     aws.commands.bind('sh -c echo "Migrating to $NGINX_VERSION"', (task) => {
       task.log(`Migrating to ${tagOf(task.container.image)}`);
-      return { durationMs: 1000, exitCode: task.container.image?.endsWith(":broken") ? 1 : 0 };
+      return task.container.image?.endsWith(":broken") ? failing()(task) : { durationMs: 1000 };
     });
     project = await PulumiProject.create({ copyOf: "examples/fargate-service", env: aws.environment });
     installAwsxPlugin(project.env);

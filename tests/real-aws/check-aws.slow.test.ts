@@ -25,7 +25,7 @@ function bindCommands({ commands }: LocalAws): void {
   commands.bind("while (1) s = s s", { outOfMemory: true });
   commands.bind('echo "migrated $((6 * 7))"', (task) => task.log("migrated 42"));
   commands.bind('echo "broke $((6 * 7))"; exit 3', (task) => {
-    task.log("broke 42");
+    task.log("broke 42", "ERROR: it is broken");
     return { exitCode: 3 };
   });
 }
@@ -217,7 +217,7 @@ describe("check:aws, against the local AWS", function () {
   it("goes on after a failed step of the story, and at Ctrl-C, however often, removes everything and reports", async () => {
     aws.commands.bind("echo one", { untilReleased: true });
     aws.commands.bind('echo "broke $((6 * 7))"; exit 3', (task) => {
-      task.log("broke 42");
+      task.log("broke 42", "ERROR: it is broken");
       return { exitCode: 4 };
     });
     await start([aws.account]).waitFor("The findings go to");

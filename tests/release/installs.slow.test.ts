@@ -30,7 +30,7 @@ describe("a release", function () {
 
     it("holds only the built code, its types and what npm always adds", () => {
       const needed =
-        /^(package\.json|dist\/schema\.json|LICENSE|README\.md|dist\/(cli|plugin|sdk|provider|handlers)\/.+\.(js|d\.ts))$/;
+        /^(package\.json|dist\/schema\.json|LICENSE|README\.md|dist\/(sdk|provider|handlers)\/.+\.(js|d\.ts))$/;
       assert.deepEqual(
         made.files.filter((file) => !needed.test(file) || file.includes("/build.") || file === STALE_FILE),
         [],

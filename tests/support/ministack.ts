@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { DEFAULT_REGION, DUMMY_KEYS, NO_REAL_ACCOUNT } from "./aws-isolation";
 import { CHECKOUT } from "./checkout";
 import { DEV_NODE } from "./executables";
+import { CACHE } from "./install/cache";
 import { pythonTool } from "./install/python-tools";
 import { freePort } from "./loopback";
 import { Subprocess } from "./processes/subprocess";
@@ -30,6 +31,7 @@ export class Ministack {
         PATH: [dirname(DEV_NODE), "/usr/bin", "/bin"].join(delimiter),
         // Where a function cannot find the real SDK, ministack silently gives it a stub.
         NODE_PATH: join(CHECKOUT, "node_modules"),
+        NODE_COMPILE_CACHE: join(CACHE, "node-compile-cache", "functions"),
         HOME: home.path,
         TMPDIR: home.path,
         // By default it listens on every interface, and on fixed ports for SFTP and IoT.

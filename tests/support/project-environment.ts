@@ -22,8 +22,10 @@ export function isolatedEnvironment(scratch: string, { cli }: PulumiToolchain, n
     HOME: folder("home"),
     TMPDIR: folder("tmp"),
     USER: "test",
-    NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, "compile-cache.cjs"))}`,
+    NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, "quick-start.cjs"))}`,
     TESTS_COMPILE_CACHE: join(CACHE, "node-compile-cache"),
+    // The engine's commands are short, and collecting garbage is a good part of them.
+    GOGC: "400",
     PULUMI_HOME: folder("pulumi-home"),
     PULUMI_BACKEND_URL: pathToFileURL(folder("state")).href,
     PULUMI_CONFIG_PASSPHRASE: "test",

@@ -7,6 +7,7 @@ import { Subprocess, type CommandResult } from "./processes/subprocess";
 import { installAwsPlugin, isolatedEnvironment } from "./project-environment";
 import { prepareFolder, writeProjectFile, type ProjectSource } from "./project-folder";
 import { scratchFolder, type ScratchFolder } from "./scratch-folder";
+import { startVault, VAULT_KEY } from "./stand-ins/vault";
 
 export interface ProjectOptions extends ProjectSource {
   /** Default `"dev"`. */
@@ -16,6 +17,8 @@ export interface ProjectOptions extends ProjectSource {
   env?: NodeJS.ProcessEnv;
   /** The Node that runs the program and its providers. Default: the dev dependency. */
   node?: string;
+  /** Encrypt with the passphrase "test", as the fixtures of stored state do. Each command then takes 0.3 s longer. */
+  passphrase?: boolean;
   /** Also show Pulumi's output on this process's standard output, as it comes. */
   stream?: boolean;
 }
@@ -49,7 +52,7 @@ export class PulumiProject {
     readonly env: NodeJS.ProcessEnv,
     private readonly cli: string,
     private readonly scratch: ScratchFolder,
-    private readonly deadEnd: LoopbackServer,
+    private readonly servers: LoopbackServer[],
   ) {}
 
   static async create(options: ProjectOptions): Promise<PulumiProject> {
@@ -58,11 +61,18 @@ export class PulumiProject {
     const dir = prepareFolder(scratch.path, options);
     const isolated = isolatedEnvironment(scratch.path, toolchain, options.node ?? DEV_NODE);
     installAwsPlugin(scratch.path, toolchain, dir);
-    const deadEnd = await startDeadEnd();
-    const env = { ...isolated, AWS_ENDPOINT_URL: deadEnd.url, ...options.env };
+    const [deadEnd, vault] = await Promise.all([startDeadEnd(), startVault()]);
+    const servers = { AWS_ENDPOINT_URL: deadEnd.url, VAULT_SERVER_URL: vault.url, VAULT_SERVER_TOKEN: "test" };
+    const env = { ...isolated, ...servers, ...options.env };
 
-    const project = new PulumiProject(dir, env, toolchain.cli, scratch, deadEnd);
-    await project.succeeds("stack", "init", options.stack ?? "dev");
+    const project = new PulumiProject(dir, env, toolchain.cli, scratch, [deadEnd, vault]);
+    await project.succeeds(
+      "stack",
+      "init",
+      options.stack ?? "dev",
+      "--secrets-provider",
+      options.passphrase ? "passphrase" : VAULT_KEY,
+    );
     await project.config(options.config ?? {});
     project.stream = options.stream ?? false;
     return project;
@@ -163,7 +173,7 @@ export class PulumiProject {
   /** Kills what still runs and removes the temporary files. It does not destroy the stack. */
   async dispose(): Promise<void> {
     await Promise.allSettled(this.commands.map((command) => command.kill()));
-    await this.deadEnd.close();
+    await Promise.all(this.servers.map((it) => it.close()));
     this.scratch.remove();
   }
 

@@ -13,6 +13,7 @@ export const FORMATS = readdirSync(__dirname)
 export function openProgram(aws: LocalAws): Promise<PulumiProject> {
   return PulumiProject.create({
     copyOf: "tests/release",
+    passphrase: true,
     files: { "Pulumi.yaml": "name: stored\nruntime: nodejs\nmain: stored-state/program.ts\n" },
     config: { "aws:region": aws.region },
     env: { AWS_ENDPOINT_URL: aws.url },
@@ -31,5 +32,5 @@ export function openKilledProgram(aws: LocalAws): Promise<PulumiProject> {
     const { ECSRunTask } = require("pulumi-aws-custom-resources");
     const args = { cluster: "shop", taskDefinition: "web", command: ["migrate"], onDelete: { command: ["drop"] } };
     exports.taskArn = new ECSRunTask("migrate", args).taskArn;`;
-  return PulumiProject.create({ files: { "index.js": program }, env: aws.environment });
+  return PulumiProject.create({ files: { "index.js": program }, env: aws.environment, passphrase: true });
 }

@@ -94,6 +94,7 @@ describe("ECSRunTask on the real engine", function () {
       aws.commands.bind("", (task) => (task.log(...Object.keys(LINES)), { untilReleased: true }));
       const up = project.startUp();
       await up.waitFor("token [secret]");
+      aws.commands.started()[0]!.log("ERROR: it is broken");
       aws.commands.started()[0]!.release({ exitCode: 1 });
       const { code, output } = await up.result;
       assert.notEqual(code, 0);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { parse, stringify } from "yaml";
-import { LocalAws } from "../../support/local-aws";
+import { failing, LocalAws, type Behaviour } from "../../support/local-aws";
 import type { TaskRun } from "../../support/local-aws/ecs/task-run";
 import { LambdaWorld } from "../../provider/lambda/lambda-world";
 import { addLanguage, addOurPlugin } from "../../support/languages";
@@ -66,7 +66,7 @@ class Player {
   /** The endings that the names had before `pulumi state rename`, and that children may still have. */
   private renamedInState: number[] = [];
   /** What the next task does in place of succeeding. */
-  private nextTask?: (task: TaskRun) => object;
+  private nextTask?: Behaviour;
   /** The task of a deployment that was killed. */
   private held?: TaskRun;
   /** The last command was a plain `up` that succeeded. */
@@ -154,7 +154,7 @@ class Player {
     if (mishap && !denial) {
       this.nextTask = (task) => (
         (disturbed = task),
-        mishap === "taskFails" ? { exitCode: 1 } : { untilReleased: true }
+        mishap === "taskFails" ? failing()(task) : { untilReleased: true }
       );
     }
 

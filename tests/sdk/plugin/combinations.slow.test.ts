@@ -4,6 +4,7 @@ import { urnOf } from "../workflows/story";
 import { CHECKOUT } from "../../support/checkout";
 import { addPlugin } from "../../support/languages";
 import { resource, TASK, YamlStack } from "./yaml-stack";
+import { failing } from "../../support/local-aws";
 
 describe("the plugin, where workflows cross", function () {
   this.timeout(300_000);
@@ -12,7 +13,7 @@ describe("the plugin, where workflows cross", function () {
 
   it("changes no dependent of a task that has failed, with --continue-on-error", async () => {
     addPlugin(stack.project, "resource-custom-resources", PLUGIN, "0.1.0");
-    stack.aws.commands.bind("broken", { exitCode: 1 });
+    stack.aws.commands.bind("broken", failing());
     const service = { name: "/service", type: "String", value: "new" };
     stack.write({
       migrate: resource("ECSRunTask", { ...TASK, command: ["broken"] }, { version: "0.1.0" }),

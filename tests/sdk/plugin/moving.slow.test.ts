@@ -3,6 +3,7 @@ import { urnOf } from "../workflows/story";
 import { addLanguage } from "../../support/languages";
 import { JAVASCRIPT } from "../../support/project-folder";
 import { resource, TASK, YamlStack } from "./yaml-stack";
+import { failing } from "../../support/local-aws";
 
 const CALLS = {
   onCreate: {
@@ -109,7 +110,7 @@ describe("a stack whose replacement fails as it moves to Node", function () {
     const { project } = stack;
     stack.write({ migrate: resource("ECSRunTask", TASK) });
     await project.up();
-    stack.aws.commands.bind("migrate", { exitCode: 1 });
+    stack.aws.commands.bind("migrate", failing());
     project.write("Pulumi.yaml", JAVASCRIPT["Pulumi.yaml"]);
     project.write(
       "index.js",

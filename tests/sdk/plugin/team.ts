@@ -65,7 +65,12 @@ export class Team {
       }),
     );
     const env = { ...(await registrySettings()), ...pulumiServersAt(this.pulumiServers.url), ...own };
-    const project = await PulumiProject.create({ dir, env, stream: Boolean(process.env.SHOW_PULUMI) });
+    const project = await PulumiProject.create({
+      dir,
+      env,
+      passphrase: true,
+      stream: Boolean(process.env.SHOW_PULUMI),
+    });
     this.projects.push(project);
     rmSync(join(dir, "package.json"));
     await addHost(project, this.language);

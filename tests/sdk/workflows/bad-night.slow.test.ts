@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { badNight } from "./bad-night";
 import { Story } from "./story";
+import { failing } from "../../support/local-aws";
 
 for (const mode of ["local", "lambda"] as const) {
   describe(`a bad night in mode ${mode}`, function () {
@@ -32,7 +33,7 @@ describe("oncePer after a destroy that has failed", function () {
   it("keeps its history if the onDelete has failed, through a run by hand too", async () => {
     await up("1.0");
     await up("1.1");
-    story.aws.commands.bind("drop", (task) => (task.log("ERROR: in use"), { exitCode: 1 }));
+    story.aws.commands.bind("drop", failing());
     await story.project.fails("destroy", "--yes", "--skip-preview");
     await up("1.1", "--target-replace", "**:ECSRunTask**::migrate");
     await up("1.0");

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import type { TaskRunRecord } from "../../../sdk";
 import type { ShopStack } from "../shop-stack";
+import { failing } from "../../support/local-aws";
 
 /** The program has this secret beside the tag in `oncePer`. */
 export const SECRET = "tenant-of-the-night";
@@ -19,7 +20,7 @@ export function badNight(stack: ShopStack): void {
   const push = (tag: string) => stack.aws.ssm.put("/images", JSON.stringify({ "shop/web": tag }));
   const service = () => stack.aws.ssm.find("/service")?.versions.at(-1)?.value;
   const runs = async () => (await stack.project.outputs<{ runs: TaskRunRecord[] }>()).runs;
-  const fail = () => stack.aws.commands.bind("migrate", (task) => (task.log("ERROR: no such column"), { exitCode: 1 }));
+  const fail = () => stack.aws.commands.bind("migrate", failing());
   const withSkip = async (names: string, ...command: string[]) => {
     stack.project.env.CUSTOM_RESOURCES_SKIP = names;
     return stack.project.succeeds(...command).finally(() => delete stack.project.env.CUSTOM_RESOURCES_SKIP);

@@ -1,6 +1,7 @@
 // Where workflows cross. The explorer looks for more such places; these are the ones that it has no steps for, or meets rarely.
 import assert from "node:assert/strict";
 import { Story, urnOf } from "./story";
+import { failing } from "../../support/local-aws";
 
 describe("two tasks with the same onDelete", function () {
   this.timeout(300_000);
@@ -16,7 +17,7 @@ describe("two tasks with the same onDelete", function () {
   });
 
   it("each run it in a destroy that runs the program, where the second may find nothing to drop", async () => {
-    story.aws.commands.bind("drop", ({ attempt }) => ({ exitCode: attempt - 1 }));
+    story.aws.commands.bind("drop", (task) => (task.attempt > 1 ? failing()(task) : {}));
     assert.match(await story.project.destroy("--run-program"), /warning: The same delete has just succeeded/);
     assert.deepEqual(story.ran(), ["drop", "drop"]);
     assert.ok(!story.aws.commands.overlapped("drop"));

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Story, urnOf } from "./story";
+import { failing } from "../../support/local-aws";
 
 const MIGRATE = urnOf("ECSRunTask", "migrate");
 
@@ -58,7 +59,7 @@ for (const mode of ["local", "lambda"] as const) {
     });
 
     it("stops the task at customTimeouts", async () => {
-      story.aws.commands.bind("slow", () => ({ untilReleased: true }));
+      story.aws.commands.bind("slow", (task) => (task.log("ERROR: slow"), { untilReleased: true }));
       story.give({ options: { customTimeouts: { update: "1s" } }, args: { command: ["slow"] } });
       assert.match(await story.project.upFails(), /timed out/);
       assert.deepEqual(story.ran(), ["slow"]);
@@ -112,7 +113,7 @@ describe("a stack with static keys", function () {
 
   it("fires no onDelete for a component inside apply whose input fails, with --continue-on-error", async () => {
     await story.project.up();
-    story.aws.commands.bind("broken", () => ({ exitCode: 1 }));
+    story.aws.commands.bind("broken", failing());
     story.give({ first: "broken" });
     assert.match(await story.project.upFails("--continue-on-error"), /Not deleted: something failed earlier/);
     assert.deepEqual(story.ran(), ["first", "migrate", "broken"]);

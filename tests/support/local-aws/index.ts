@@ -1,4 +1,4 @@
-export type { Behaviour, Ending } from "./ecs/behaviour";
+export { failing, type Behaviour, type Ending } from "./ecs/behaviour";
 export type { TaskRun } from "./ecs/task-run";
 export type { Call, Permission } from "./gateway/call";
 export type { Fault, FaultOptions } from "./gateway/faults";

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import type { Exchange } from "pulumi-aws-custom-resources/testing";
 import { policyOf, shippedFunctions, task } from "./shipped";
+import { failing } from "../../../support/local-aws";
 
 describe("Custom::ECSRunTask", function () {
   this.timeout(180_000);
@@ -68,7 +69,7 @@ describe("Custom::ECSRunTask", function () {
       { name: "setup", essential: false },
     ];
     aws.ecs.addTaskDefinition("shop-web", { networkMode: "awsvpc", containerDefinitions });
-    aws.commands.bind("", { failedDependency: { name: "setup", exitCode: 2, log: ["no such bucket"] } });
+    aws.commands.bind("", { failedDependency: { name: "setup", exitCode: 2, log: ["ERROR: no such bucket"] } });
     const { reason } = await driver.create(task("migrate", { TaskDefinition: "shop-web:2" }));
     assert.match(reason!, /setup, which exited with code 2.*no such bucket/);
     assert.match(driver.logs, /has a restartPolicy[^]*Started arn/);
@@ -132,7 +133,7 @@ describe("Custom::ECSRunTask", function () {
 
   it("fails the deletion while OnDelete fails, and runs it again when asked", async () => {
     const { aws, driver } = await start("ECSRunTask");
-    aws.commands.bind("drop", ({ attempt }) => ({ exitCode: attempt === 1 ? 1 : 0 }));
+    aws.commands.bind("drop", (run) => (run.attempt === 1 ? failing()(run) : {}));
     await driver.create(task("migrate", { OnDelete }));
     assert.equal((await driver.delete()).stackStatus, "DELETE_FAILED");
     assert.equal((await driver.delete()).stackStatus, "DELETE_COMPLETE");
@@ -157,7 +158,7 @@ describe("Custom::ECSRunTask", function () {
   it("lets a rollback complete, with its attributes, when the earlier task fails or the update was malformed", async () => {
     const { aws, driver, commands } = await start("ECSRunTask");
     const { data } = await driver.create(task("one", { OnDelete }));
-    aws.commands.bind("one", { exitCode: 1 });
+    aws.commands.bind("one", failing());
     for (const [properties, reason] of [
       [task("fail", { OnDelete }), /code 3/],
       [task("two", { Wait: "soon" }), /^Wait: must be true or false\.$/],

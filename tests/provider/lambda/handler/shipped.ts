@@ -3,7 +3,7 @@ import { CloudFormationDriver, type FunctionOptions } from "pulumi-aws-custom-re
 import type { BuiltInType } from "../../../../provider/resources";
 import { handlerFile } from "../../../../provider/lambda/template/function";
 import { sharedTemplate } from "../../../../provider/lambda/template/shared";
-import { LocalAws, type Call } from "../../../support/local-aws";
+import { failing, LocalAws, type Call } from "../../../support/local-aws";
 import { Policy, type Need } from "../template/policy";
 import { SECRET } from "./scripted";
 
@@ -33,10 +33,7 @@ export async function startShop(): Promise<LocalAws> {
   aws.ecs.addCluster("shop");
   aws.ecs.addTaskDefinition("shop-web", { networkMode: "awsvpc", taskRoleArn: TASK_ROLE });
   aws.commands.bind("");
-  aws.commands.bind("fail", (task) => {
-    task.log("no such column");
-    return { exitCode: 3 };
-  });
+  aws.commands.bind("fail", failing(3, "no such column"));
   return aws;
 }
 

@@ -9,6 +9,7 @@ import { CHECKOUT } from "../../../support/checkout";
 import { command } from "./command";
 import guardianStack from "./originals/guardian-cdk-31.json";
 import { Stacks } from "./stacks";
+import { failing } from "../../../support/local-aws";
 
 const printed = (type: string) => command("template", type).stdout;
 
@@ -91,7 +92,7 @@ describe("templates written for the original resources, on ministack", function 
     );
     assert.deepEqual(commands.started()[0]?.environment, { VERBOSE: "true" });
 
-    commands.bind("bin/rails db:migrate", { exitCode: 1 });
+    commands.bind("bin/rails db:migrate", failing());
     const { status, reasons } = await deploy("1");
     assert.match(reasons, /code 1/);
     assert.equal(status, "ROLLBACK_COMPLETE");

@@ -60,3 +60,11 @@ export interface Ending extends Exit {
 
 /** Stands in for a command. It is called when ECS places the task, and scripts all of it at once. */
 export type Behaviour = (task: TaskRun) => Ending | void;
+
+/** A command that fails and says why. After a log with no such line, the package waits 17 s for late ones. */
+export const failing =
+  (exitCode = 1, cause = "it is broken"): Behaviour =>
+  (task) => {
+    task.log(`ERROR: ${cause}`);
+    return { exitCode };
+  };
