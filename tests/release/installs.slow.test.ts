@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
-import { cpSync, existsSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { openShop, PASSWORD } from "../support/demo/shop";
 import type { LocalAws } from "../support/local-aws";
 import { LambdaWorld } from "../provider/lambda/lambda-world";
@@ -8,9 +9,9 @@ import { CHECKOUT } from "../support/checkout";
 import { DEV_NODE, machineNode } from "../support/executables";
 import { useExample } from "../support/languages";
 import { scratchFolder } from "../support/scratch-folder";
-import { run } from "../support/processes/subprocess";
+import { run, Subprocess } from "../support/processes/subprocess";
 import { PulumiProject, type ProjectOptions } from "../support/project";
-import { install, locked, packLibrary, release, STALE_FILE, type Release } from "./release";
+import { install, locked, packLibrary, release, type Release } from "./release";
 
 const OLDEST_PULUMI = "@pulumi/pulumi@3.248.0";
 
@@ -32,13 +33,22 @@ describe("a release", function () {
       const needed =
         /^(package\.json|dist\/schema\.json|LICENSE|README\.md|dist\/(sdk|provider|handlers)\/.+\.(js|d\.ts))$/;
       assert.deepEqual(
-        made.files.filter((file) => !needed.test(file) || file.includes("/build.") || file === STALE_FILE),
+        made.files.filter((file) => !needed.test(file) || file.includes("/build.")),
         [],
       );
     });
 
     it("is not built again while nothing has changed", async () => {
       assert.doesNotMatch((await run("npm", ["run", "prepare"], { cwd: made.folder })).output, /Building/);
+    });
+
+    it("is built again from nothing once dist/ holds a file that the build has not made", async () => {
+      const stale = join(made.folder, "dist/sdk/stale.js");
+      writeFileSync(stale, "");
+      const build = new Subprocess(DEV_NODE, ["build.mjs"], { cwd: made.folder });
+      while (build.running && existsSync(stale)) await setTimeout(50);
+      assert.match((await build.kill()).output, /Building/);
+      assert.ok(!existsSync(stale));
     });
 
     it("passes publint", () => tool("publint", "--strict", made.tarball));
@@ -93,9 +103,11 @@ describe("a release", function () {
       it("runs the main example under Pulumi's type check, and then has nothing to change", async () => {
         await open(dir, "shop.ts", { node, env: { PULUMI_NODEJS_TRANSPILE_ONLY: undefined } });
         await runsTheMainJob();
+        project.env.PULUMI_NODEJS_TRANSPILE_ONLY = "true";
         await project.up("--expect-no-changes");
         assert.equal(aws.commands.tasks().length, 1);
 
+        delete project.env.PULUMI_NODEJS_TRANSPILE_ONLY;
         project.write("shop.ts", textOf("examples/shop/index.ts").replace("parameter:", "parametre:"));
         assert.match(await project.fails("preview"), /'parametre' does not exist in type 'GuSSMParameterArgs'/);
       });
@@ -132,6 +144,33 @@ describe("a release", function () {
       it("prints a template from its command", async () => {
         const command = join(dir, "node_modules/.bin/pulumi-aws-custom-resources");
         assert.match((await run(node, [command, "template", "SsmParseDict"])).stdout, /AWS::Lambda::Function/);
+      });
+
+      it("installs a plugin that serves a YAML and a Python program in an empty folder, once npm's own files are gone", async () => {
+        const empty = scratchFolder("newcomer");
+        project = await PulumiProject.create({
+          dir: empty.path,
+          name: "shop",
+          env: aws.environment,
+          node: machineNode(),
+        });
+        const command = join(dir, "node_modules/.bin/pulumi-aws-custom-resources");
+        const { stdout } = await run(machineNode(), [command, "install-plugin"], { env: project.env });
+        rmSync(dir, { recursive: true });
+
+        for (const language of ["yaml", "python"] as const) {
+          await useExample(project, language);
+          await project.up();
+          await project.destroy();
+        }
+        assert.equal(aws.commands.tasks().length, 2);
+
+        const launcher = join(/ in (.*)\.\n/.exec(stdout)![1]!, "pulumi-resource-custom-resources");
+        await assert.rejects(
+          run(launcher, [], { env: { PATH: empty.path } }),
+          /needs Node.js 20 or later, and there is no node/,
+        );
+        empty.remove();
       });
     });
 
@@ -173,37 +212,6 @@ describe("a release", function () {
         await project.up("--expect-no-changes");
         await project.destroy();
         assert.equal(aws.ssm.find("/notes/library"), undefined);
-      });
-    });
-
-    describe("as a plugin, from the tarball by npm", () => {
-      it("serves a YAML and a Python program in an empty folder, once npm's own files are gone", async () => {
-        const installed = await install("npm", [made.tarball, locked("@pulumi/pulumi"), locked("@pulumi/aws")]);
-        const empty = scratchFolder("newcomer");
-        project = await PulumiProject.create({
-          dir: empty.path,
-          name: "shop",
-          env: aws.environment,
-          node: machineNode(),
-        });
-        const command = join(installed, "node_modules/.bin/pulumi-aws-custom-resources");
-        const { stdout } = await run(machineNode(), [command, "install-plugin"], { env: project.env });
-        rmSync(installed, { recursive: true });
-
-        for (const language of ["yaml", "python"] as const) {
-          await useExample(project, language);
-          await project.succeeds("up", "--yes");
-          await project.up("--expect-no-changes");
-          await project.destroy();
-        }
-        assert.equal(aws.commands.tasks().length, 2);
-
-        const launcher = join(/ in (.*)\.\n/.exec(stdout)![1]!, "pulumi-resource-custom-resources");
-        await assert.rejects(
-          run(launcher, [], { env: { PATH: empty.path } }),
-          /needs Node.js 20 or later, and there is no node/,
-        );
-        empty.remove();
       });
     });
   });

@@ -16,9 +16,6 @@ export interface Release {
   folder: string;
 }
 
-/** A file that an earlier build has left in dist/. */
-export const STALE_FILE = "dist/sdk/stale.js";
-
 /** A build in the checkout itself would disturb the other suites. */
 function copyOfCheckout(): string {
   const folder = scratchFolder("release").path;
@@ -39,7 +36,6 @@ export async function repository(): Promise<string> {
 export async function release(): Promise<Release> {
   const folder = copyOfCheckout();
   symlinkSync(join(CHECKOUT, "node_modules"), join(folder, "node_modules"));
-  writeFileSync(join(folder, STALE_FILE), "");
   const { stdout } = await run("npm", ["pack", "--json", "--foreground-scripts=false"], { cwd: folder });
   const [{ filename, files }] = JSON.parse(stdout) as [{ filename: string; files: { path: string }[] }];
   return { tarball: join(folder, filename), files: files.map(({ path }) => path), folder };
@@ -63,10 +59,10 @@ export async function install(
   const bin = scratchFolder("bin").path;
   symlinkSync(node, join(bin, "node"));
   const command = manager === "pnpm" ? join(dirname(DEV_NODE), "pnpm") : "npm";
-  await run(command, ["add", ...packages], {
+  await run(command, ["add", "--prefer-offline", ...packages], {
     cwd: folder,
     // The checkout's tools would hide one that an install needs and does not bring.
-    env: { ...process.env, PATH: [bin, ...machinePath()].join(delimiter) },
+    env: { ...process.env, npm_config_audit: "false", PATH: [bin, ...machinePath()].join(delimiter) },
   });
   return folder;
 }

@@ -3,19 +3,21 @@
 const Module = require("node:module");
 const { basename, dirname, join } = require("node:path");
 
-const SDK = join(__dirname, "../../node_modules/@pulumi/pulumi/");
+const CHECKOUT = join(__dirname, "../../");
+const SDK = join(CHECKOUT, "node_modules/@pulumi/");
 
-/** What a file of the SDK loads at once, and few programs use: the closure serialiser, the Automation API and tracing. */
+/** What a file loads at once, and few programs use: the closure serialiser, the Automation API, tracing, most of AWS. */
 const DEFERRED = {
-  "runtime/index.js": /^\.\/closure\//,
-  "index.js": /^\.\/automation$/,
-  "cmd/run/tracing.js": /^@opentelemetry\/(?!api$)/,
+  "pulumi/runtime/index.js": /^\.\/closure\//,
+  "pulumi/index.js": /^\.\/automation$/,
+  "pulumi/cmd/run/tracing.js": /^@opentelemetry\/(?!api$)/,
+  "aws/index.js": /^\.\/(?!(utilities|provider|types|config|ec2|ecs|iam)$)[a-z\d]+$/,
 };
 
 /** What only puts better positions into errors: source maps, and the debugger. */
 const LEFT_OUT = {
-  "cmd/run/index.js": /^source-map-support|v8Hooks$/,
-  "provider/server.js": /^source-map-support/,
+  "pulumi/cmd/run/index.js": /^source-map-support|v8Hooks$/,
+  "pulumi/provider/server.js": /^source-map-support/,
 };
 
 /** A module of functions and classes that is loaded when one of them is first used. */
@@ -29,13 +31,20 @@ function deferred(load) {
   return new Proxy({}, { get: (_, name) => name === "__esModule" || member(name) });
 }
 
-const { require: load } = Module.prototype;
-Module.prototype.require = function (request) {
-  const file = this.filename?.startsWith(SDK) && this.filename.slice(SDK.length);
-  if (DEFERRED[file]?.test(request)) return deferred(() => load.call(this, request));
-  if (LEFT_OUT[file]?.test(request)) return { install() {}, isInitializedAsync() {} };
-  return load.call(this, request);
-};
+function trimSdk() {
+  const { require: load } = Module.prototype;
+  Module.prototype.require = function (request) {
+    const file = this.filename?.startsWith(SDK) && this.filename.slice(SDK.length);
+    if (DEFERRED[file]?.test(request)) return deferred(() => load.call(this, request));
+    if (LEFT_OUT[file]?.test(request)) return { install() {}, isInitializedAsync() {} };
+    const loaded = load.call(this, request);
+    // The SDK sends dozens of these, one after the other, and the engine drops them.
+    if (file && request.endsWith("/log")) loaded.debug = async () => {};
+    return loaded;
+  };
+}
+
+if (process.argv[1]?.startsWith(CHECKOUT)) trimSdk();
 
 // Node 20 has no compile cache. Each kind of process gets its own, since V8 rejects code that was cached under other
 // flags, and the closure serialiser sets one.

@@ -24,7 +24,9 @@ export const arnOf = ({ account, region }: Target, service: string, resource: st
 function clientsAnswering(answer: (action: string, input: { Names?: string[]; Path?: string }) => object) {
   const send = (command: { input: object }) =>
     Promise.resolve().then(() => answer(command.constructor.name.replace(/Command$/, ""), command.input));
-  return (() => ({ send })) as Context["client"];
+  // A paginator takes only an instance of its own client.
+  return ((Class: { prototype: object }) =>
+    Object.create(Class.prototype, { send: { value: send } }) as unknown) as Context["client"];
 }
 
 export function accountOf(target: Target, store: ParameterStore): Account {

@@ -57,7 +57,13 @@ describe("the tutorial", function () {
         return installAwsPlugin(scratch, toolchain, shop);
       }
       const keep = `trap '{ export -p; echo "cd $PWD"; } > ${shellState}' EXIT`;
-      const script = [`. ${shellState}`, keep, command].join("\n");
+      // The program never changes, so one command checks its types for all.
+      const script = [
+        `. ${shellState}`,
+        keep,
+        `export PULUMI_NODEJS_TRANSPILE_ONLY=${command !== "pulumi preview"}`,
+        command,
+      ].join("\n");
       const { code, output } = await new Subprocess("sh", ["-c", script], { cwd: scratch, env }).result;
       assert.equal(code !== 0, shown.join().includes("error:"), `${command}\n${output}`);
       assert.match(withSortedDiagnostics(output), patternOf(shown));

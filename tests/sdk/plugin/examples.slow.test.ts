@@ -73,23 +73,26 @@ for (const language of ["yaml", "python", "go"] as const) {
       });
     }
 
-    it("refreshes, upgrades and destroys a stack of 0.1.0, and runs nothing", async () => {
-      const stored = async () => {
-        const { resources } = await project.exportState();
-        const own = resources.filter(({ type }) => !type.startsWith("pulumi:"));
-        return [own.map(({ urn, id }) => `${urn} ${id}`).sort(), await project.outputs()];
-      };
-      await project.succeeds("stack", "import", "--file", STACK_OF_0_1_0);
-      await project.destroy();
-      await project.succeeds("stack", "import", "--file", STACK_OF_0_1_0);
-      const before = await stored();
-      await project.refresh();
-      await project.succeeds("up", "--yes");
-      assert.deepEqual(await stored(), before);
-      await project.up("--expect-no-changes");
-      await project.destroy();
-      assert.deepEqual(aws.commands.tasks(), []);
-    });
+    // Go names the plugin's version as Python does, and the plugin sees no other difference.
+    if (language !== "go") {
+      it("refreshes, upgrades and destroys a stack of 0.1.0, and runs nothing", async () => {
+        const stored = async () => {
+          const { resources } = await project.exportState();
+          const own = resources.filter(({ type }) => !type.startsWith("pulumi:"));
+          return [own.map(({ urn, id }) => `${urn} ${id}`).sort(), await project.outputs()];
+        };
+        await project.succeeds("stack", "import", "--file", STACK_OF_0_1_0);
+        await project.destroy();
+        await project.succeeds("stack", "import", "--file", STACK_OF_0_1_0);
+        const before = await stored();
+        await project.refresh();
+        await project.succeeds("up", "--yes");
+        assert.deepEqual(await stored(), before);
+        await project.up("--expect-no-changes");
+        await project.destroy();
+        assert.deepEqual(aws.commands.tasks(), []);
+      });
+    }
 
     it("runs the migration once, with its log, and keeps the tag readable beside a secret", async () => {
       const output = await project.succeeds("up", "--yes");
@@ -111,18 +114,21 @@ for (const language of ["yaml", "python", "go"] as const) {
       assert.doesNotMatch(output, /node_modules|\.js:\d/);
     });
 
-    it("takes the result of a task whose deployment was killed", async () => {
-      pushTag(aws, "1.5.1");
-      aws.commands.bind("python manage.py migrate", (task) => {
-        task.log("Halfway");
-        task.wait(3000);
+    // A kill ends the program too, so that its language plays no part.
+    if (language === "yaml") {
+      it("takes the result of a task whose deployment was killed", async () => {
+        pushTag(aws, "1.5.1");
+        aws.commands.bind("python manage.py migrate", (task) => {
+          task.log("Halfway");
+          task.wait(3000);
+        });
+        const killed = project.startUp();
+        await killed.waitFor("Halfway");
+        await project.kill(killed);
+        await project.up();
+        assert.deepEqual(releases(), ["1.4.2", BROKEN_TAG, "1.5.1"]);
       });
-      const killed = project.startUp();
-      await killed.waitFor("Halfway");
-      await project.kill(killed);
-      await project.up();
-      assert.deepEqual(releases(), ["1.4.2", BROKEN_TAG, "1.5.1"]);
-    });
+    }
 
     it("is destroyed, and has shown and stored no secret", async () => {
       await project.destroy();

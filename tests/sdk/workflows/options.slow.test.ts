@@ -1,71 +1,79 @@
 import assert from "node:assert/strict";
-import { Story, urnOf } from "./story";
+import { assertInBothModes, flagFor, MODES, Story, StoryInBothModes, urnOf, urnsOf } from "./story";
 import { failing } from "../../support/local-aws";
 
-const MIGRATE = urnOf("ECSRunTask", "migrate");
+const MIGRATE = urnsOf("ECSRunTask", "migrate");
 
 /** The flags that a preview gives, as a shell would pass them. */
 const flagsIn = (text: string, option: string) =>
   [...text.matchAll(new RegExp(`(--${option}) '(.*?)'`, "g"))].flatMap(([, flag = "", value = ""]) => [flag, value]);
 
-for (const mode of ["local", "lambda"] as const) {
-  describe(`resource options and targets in mode ${mode}`, function () {
-    this.timeout(300_000);
-    const story = new Story(
-      `const images = new ParseDict("images", { names: "/images", ...given.read }, given.readOptions);
-      const say = (moment) => ({ newInputs, newOutputs }) =>
-        console.log(moment, "hook:", newInputs.command.join(), newOutputs?.result.exitCode);
-      const hooks = { beforeCreate: [say("before")], afterCreate: [say("after")] };
-      const environment = { RELEASE: images.get("shop/web") };
-      new ECSRunTask("migrate", { ...task, environment, ...given.args }, { hooks, ...given.options });`,
-      mode,
-    );
+describe("resource options and targets in both modes", function () {
+  this.timeout(300_000);
+  const story = new StoryInBothModes(
+    `const images = new ParseDict(name("images"), { names: "/images", mode, ...given.read }, given.readOptions);
+    const say = (moment) => ({ newInputs, newOutputs }) =>
+      console.log(mode, moment, "hook:", newInputs.command.join(), newOutputs?.result.exitCode);
+    const hooks = { beforeCreate: [say("before")], afterCreate: [say("after")] };
+    const environment = { RELEASE: images.get("shop/web") };
+    new ECSRunTask(name("migrate"), { ...task, environment, ...given.args }, { hooks, ...given.options });`,
+  );
 
-    it("fires the component's hooks once, around the job, whose own row shows the progress", async () => {
-      const shown = await story.project.up();
-      const [live = "", summary = ""] = shown.split("Diagnostics:");
-      assert.match(live, /before hook: migrate undefined[^]*after hook: migrate 0/);
-      assert.equal(live.match(/hook:/g)?.length, 2);
-      assert.match(live, /dynamic\/custom-resources:ECSRunTask migrate creating \(\d+s\) (Started|Deploying)/);
-      assert.doesNotMatch(summary, /Ctrl-C|will run/);
-      assert.deepEqual(story.ran(), ["migrate"]);
-    });
-
-    it("skips the job, or runs it alone, with the flags that the preview shows", async () => {
-      story.give({ args: { triggers: [1] } });
-      const [, pattern = ""] = flagsIn(await story.project.preview("--exclude", MIGRATE), "exclude");
-      await story.project.up("--exclude", pattern);
-      assert.deepEqual(story.ran(), []);
-      await story.project.up("--target", pattern);
-      assert.deepEqual(story.ran(), ["migrate"]);
-    });
-
-    it("ignores changes under the names of the args", async () => {
-      story.push("1.5.0");
-      story.give({ options: { ignoreChanges: ["environment.RELEASE", "triggers"] }, args: {} });
-      story.give({ read: { keys: ["absent"] }, readOptions: { ignoreChanges: ["keys"] } });
-      await story.project.up();
-      assert.deepEqual(story.ran(), []);
-    });
-
-    it("runs onDelete first with deleteBeforeReplace, and says so", async () => {
-      story.give({ options: { deleteBeforeReplace: true } });
-      await story.project.up("--replace", MIGRATE);
-      assert.deepEqual(story.ran(), ["drop", "migrate"]);
-
-      story.give({ options: { deleteBeforeReplace: true, replaceOnChanges: ["tags"] }, args: { tags: { a: "b" } } });
-      assert.match(await story.project.succeeds("up", "--yes"), /Before that, deleting the old one will run `drop`/);
-      assert.deepEqual(story.ran(), ["drop", "migrate"]);
-    });
-
-    it("stops the task at customTimeouts", async () => {
-      story.aws.commands.bind("slow", (task) => (task.log("ERROR: slow"), { untilReleased: true }));
-      story.give({ options: { customTimeouts: { update: "1s" } }, args: { command: ["slow"] } });
-      assert.match(await story.project.upFails(), /timed out/);
-      assert.deepEqual(story.ran(), ["slow"]);
-    });
+  it("fires the component's hooks once, around the job, whose own row shows the progress", async () => {
+    const shown = await story.project.up();
+    const [live = "", summary = ""] = shown.split("Diagnostics:");
+    for (const mode of MODES)
+      assert.match(live, RegExp(`${mode} before hook: migrate undefined[^]*${mode} after hook: migrate 0`));
+    assert.equal(live.match(/hook:/g)?.length, 4);
+    for (const mode of MODES)
+      assert.match(
+        live,
+        RegExp(`dynamic/custom-resources:ECSRunTask ${mode}-migrate creating \\(\\d+s\\) (Started|Deploying)`),
+      );
+    assert.doesNotMatch(summary, /Ctrl-C|will run/);
+    assert.deepEqual(story.ran(), ["migrate"]);
   });
-}
+
+  it("skips the job, or runs it alone, with the flags that the preview shows", async () => {
+    story.give({ args: { triggers: [1] } });
+    // The advice is given once, and the other mode's job has the same URN but for its name.
+    const [, shown = ""] = flagsIn(await story.project.preview(...flagFor("--exclude", MIGRATE)), "exclude");
+    const jobs = MODES.map((mode) => shown.replace(/\w+(?=-migrate$)/, mode));
+    await story.project.up(...flagFor("--exclude", jobs));
+    assert.deepEqual(story.ran(), []);
+    await story.project.up(...flagFor("--target", jobs));
+    assert.deepEqual(story.ran(), ["migrate"]);
+  });
+
+  it("ignores changes under the names of the args", async () => {
+    story.push("1.5.0");
+    story.give({ options: { ignoreChanges: ["environment.RELEASE", "triggers"] }, args: {} });
+    story.give({ read: { keys: ["absent"] }, readOptions: { ignoreChanges: ["keys"] } });
+    await story.project.up();
+    assert.deepEqual(story.ran(), []);
+  });
+
+  it("runs onDelete first with deleteBeforeReplace, and says so", async () => {
+    story.give({ options: { deleteBeforeReplace: true } });
+    await story.project.up(...flagFor("--replace", MIGRATE));
+    assert.deepEqual(story.ran(), ["drop", "migrate"]);
+
+    story.give({ options: { deleteBeforeReplace: true, replaceOnChanges: ["tags"] }, args: { tags: { a: "b" } } });
+    assertInBothModes(
+      await story.project.succeeds("up", "--yes"),
+      "migrate",
+      /Before that, deleting the old one will run `drop`/,
+    );
+    assert.deepEqual(story.ran(), ["drop", "migrate"]);
+  });
+
+  it("stops the task at customTimeouts", async () => {
+    story.aws.commands.bind("slow", (task) => (task.log("ERROR: slow"), { untilReleased: true }));
+    story.give({ options: { customTimeouts: { update: "1s" } }, args: { command: ["slow"] } });
+    assertInBothModes(await story.project.upFails("--continue-on-error"), "migrate", /timed out/);
+    assert.deepEqual(story.ran(), ["slow"]);
+  });
+});
 
 describe("resource options on a read", function () {
   this.timeout(300_000);

@@ -1,74 +1,73 @@
 import assert from "node:assert/strict";
-import { Story } from "./story";
+import { assertInBothModes, MODES, Story, StoryInBothModes } from "./story";
 
 const PLAN = ["--save-plan", "plan.json"];
+const count = (text: string, pattern: RegExp) => text.split(pattern).length - 1;
 
-for (const mode of ["local", "lambda"] as const) {
-  describe(`previews and saved plans in mode ${mode}`, function () {
-    this.timeout(300_000);
-    const story = new Story(
-      `const source = new Plain("source", given.source ?? "/images");
-      const images = new ParseDict("images", { names: source.made }, { hideDiffs: [] });
-      if (!given.removed) {
-        const environment = { RELEASE: images.get("shop/web") };
-        const migrate = new ECSRunTask("migrate", { ...task, environment, ...given.args });
-        const onDelete = { service: "STS", action: "getCallerIdentity" };
-        new AwsCustomResource("call", { onDelete, mode: "local" });
-        if (given.guarded) new Plain("database", migrate.taskArn, { protect: true });
-      }`,
-      mode,
-    );
+describe("previews and saved plans in both modes", function () {
+  this.timeout(300_000);
+  const story = new StoryInBothModes(
+    `const source = new Plain(name("source"), given.source ?? "/images");
+    const images = new ParseDict(name("images"), { names: source.made, mode }, { hideDiffs: [] });
+    if (!given.removed) {
+      const environment = { RELEASE: images.get("shop/web") };
+      const migrate = new ECSRunTask(name("migrate"), { ...task, environment, ...given.args });
+      const onDelete = { service: "STS", action: "getCallerIdentity" };
+      if (mode === "local") new AwsCustomResource("call", { onDelete });
+      if (given.guarded) new Plain(name("database"), migrate.taskArn, { protect: true });
+    }`,
+  );
 
-    it("holds to a plan that was made while inputs were unknown", async () => {
-      const shown = await story.project.preview(...PLAN);
-      assert.match(shown, /will be read during the update/);
-      assert.match(shown, /will run `migrate` in shop \(000000000000, eu-west-1\)/);
-      await story.project.up("--plan", "plan.json");
-      assert.deepEqual(story.ran(), ["migrate"]);
-    });
-
-    it("says what changed and what will run, and shows the args before any bookkeeping", async () => {
-      story.push("1.5.0");
-      const shown = await story.project.preview("--diff", ...PLAN);
-      assert.match(shown, /shop\/web: 1\.4\.2 => 1\.5\.0/);
-      assert.match(
-        shown,
-        /will run `migrate` in shop \(000000000000, eu-west-1\), because environment.RELEASE changed/,
-      );
-      assert.match(shown, /~ environment *: \{\s+~ RELEASE: "1.4.2" => "1.5.0"/);
-      assert.doesNotMatch(shown, /nonce *:|lifecycle *:|component *:|format *:/);
-    });
-
-    it("refuses a value that has changed in AWS since the plan", async () => {
-      story.push("1.5.1");
-      assert.match(await story.project.upFails("--plan", "plan.json"), /::images violates plan/);
-      assert.deepEqual(story.ran(), []);
-    });
-
-    it("keeps outputs known through a change that runs nothing, so that a protected dependent does not block it", async () => {
-      story.push("1.4.2");
-      story.give({ guarded: true });
-      await story.project.up();
-      story.give({ args: { logs: false, timeoutSeconds: 60 } });
-      const shown = await story.project.succeeds("up", "--yes", "--strict");
-      assert.match(shown, /will not run: only logs and timeoutSeconds changed/);
-      assert.match(shown, /~ 1 to update/);
-      assert.deepEqual(story.ran(), []);
-    });
-
-    it("says may run where an input is not known yet, and names an onDelete that is about to fire", async () => {
-      story.give({ source: "/images,", guarded: false });
-      await story.project.succeeds("state", "unprotect", "--all", "--yes");
-      const unsure = await story.project.preview();
-      assert.match(unsure, /may run `migrate` .* because environment.RELEASE is not known yet/);
-      assert.doesNotMatch(unsure, /runs its onDelete when deleted +delete/);
-      story.give({ removed: true });
-      const shown = await story.project.preview();
-      assert.match(shown, /- .* migrate runs its onDelete when deleted +delete/);
-      assert.match(shown, /- .* call runs its onDelete when deleted +delete/);
-    });
+  it("holds to a plan that was made while inputs were unknown", async () => {
+    const shown = await story.project.preview(...PLAN);
+    assertInBothModes(shown, "images", /will be read during the update/);
+    assertInBothModes(shown, "migrate", /will run `migrate` in shop \(000000000000, eu-west-1\)/);
+    await story.project.up("--plan", "plan.json");
+    assert.deepEqual(story.ran(), ["migrate"]);
   });
-}
+
+  it("says what changed and what will run, and shows the args before any bookkeeping", async () => {
+    story.push("1.5.0");
+    const shown = await story.project.preview("--diff", ...PLAN);
+    assert.equal(count(shown, /shop\/web: 1\.4\.2 => 1\.5\.0/), 2);
+    assert.equal(count(shown, /will run `migrate` in shop \(000000000000, eu-west-1\), because environment.RELEASE changed/), 2);
+    assert.equal(count(shown, /~ environment *: \{\s+~ RELEASE: "1.4.2" => "1.5.0"/), 2);
+    assert.doesNotMatch(shown, /nonce *:|lifecycle *:|component *:|format *:/);
+  });
+
+  it("refuses a value that has changed in AWS since the plan", async () => {
+    story.push("1.5.1");
+    // The first violation ends the deployment, so each mode gets a turn.
+    for (const mode of MODES) {
+      const shown = await story.project.upFails("--plan", "plan.json", "--target", `**::${mode}-*`);
+      assert.match(shown, RegExp(`::${mode}-images violates plan`));
+    }
+    assert.deepEqual(story.ran(), []);
+  });
+
+  it("keeps outputs known through a change that runs nothing, so that a protected dependent does not block it", async () => {
+    story.push("1.4.2");
+    story.give({ guarded: true });
+    await story.project.up();
+    story.give({ args: { logs: false, timeoutSeconds: 60 } });
+    const shown = await story.project.succeeds("up", "--yes", "--strict");
+    assertInBothModes(shown, "migrate", /will not run: only logs and timeoutSeconds changed/);
+    assert.match(shown, /~ 2 to update/);
+    assert.deepEqual(story.ran(), []);
+  });
+
+  it("says may run where an input is not known yet, and names an onDelete that is about to fire", async () => {
+    story.give({ source: "/images,", guarded: false });
+    await story.project.succeeds("state", "unprotect", "--all", "--yes");
+    const unsure = await story.project.preview();
+    assertInBothModes(unsure, "migrate", /may run `migrate` .* because environment.RELEASE is not known yet/);
+    assert.doesNotMatch(unsure, /runs its onDelete when deleted +delete/);
+    story.give({ removed: true });
+    const shown = await story.project.preview();
+    assert.equal(shown.match(/- .*-migrate runs its onDelete when deleted +delete/g)?.length, 2);
+    assert.match(shown, /- .* call runs its onDelete when deleted +delete/);
+  });
+});
 
 describe("a deployment of many tasks", function () {
   this.timeout(300_000);
@@ -78,7 +77,6 @@ describe("a deployment of many tasks", function () {
       new ECSRunTask("migrate" + at, { ...task, onDelete: undefined, oncePer: [tag], ...(at ? {} : given.args) }));
     exports.runs = tasks[0].runs;`,
   );
-  const count = (text: string, pattern: RegExp) => text.split(pattern).length - 1;
 
   it("is not approved with a container that the definition lacks, although its tag is read first", async () => {
     story.give({ args: { containerName: "nobody" } });

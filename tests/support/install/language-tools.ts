@@ -1,12 +1,29 @@
-// What the official CLI has beside it for YAML, Python and Go, built from Pulumi's Go modules for a CLI that lacks it.
-import { copyFileSync } from "node:fs";
+// What the official CLI has beside it for each language, built from Pulumi's Go modules for a CLI that lacks it.
+import { copyFileSync, cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { digest } from "../../../provider/primitives";
 import { announced, cached } from "./cache";
 import { inScratchModule } from "./go-build";
 import { CLI_PACKAGE, PULUMI_VERSION } from "./pulumi-cli";
 
 const YAML_HOST = "github.com/pulumi/pulumi-yaml/cmd/pulumi-language-yaml";
 const YAML_VERSION = "1.36.0";
+
+/** The stand-in for the hosts of Node, Python and Go. */
+export async function standInHost(): Promise<string> {
+  const source = join(__dirname, "../stand-ins/language-host");
+  const texts = readdirSync(source).map((file) => readFileSync(join(source, file), "utf8"));
+  const folder = await cached(`language-host-${digest(PULUMI_VERSION, texts)}`, (staging) =>
+    announced("Building a language host with Go", "under a minute after the CLI", () =>
+      inScratchModule(staging, async (go, module) => {
+        cpSync(source, module, { recursive: true });
+        await go("get", "-tool", `${CLI_PACKAGE}@v${PULUMI_VERSION}`);
+        await go("build", "-mod=mod", "-ldflags", "-s -w", "-o", join(staging, "host"), ".");
+      }),
+    ),
+  );
+  return join(folder, "host");
+}
 
 /** The real YAML host. */
 export async function yamlHost(): Promise<string> {

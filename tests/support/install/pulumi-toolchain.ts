@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { build } from "esbuild";
 import { CHECKOUT } from "../checkout";
 import { cached } from "./cache";
+import { standInHost } from "./language-tools";
 import { pulumiCli } from "./pulumi-cli";
 
 const STAND_INS = join(__dirname, "..", "stand-ins");
@@ -26,10 +27,11 @@ export function pulumiToolchain(): Promise<PulumiToolchain> {
 async function assemble(): Promise<PulumiToolchain> {
   const cli = await pulumiCli();
   const complete = existsSync(join(dirname(cli), LANGUAGE_HOST));
+  const host = complete ? undefined : await standInHost();
   const folder = await cached(`stand-ins-${fingerprint(cli)}`, async (staging) => {
     await bundle("aws/server.ts", join(staging, "aws.cjs"));
-    if (complete) return;
-    await bundle("language-host.ts", join(staging, LANGUAGE_HOST));
+    if (!host) return;
+    linkOrCopy(host, join(staging, LANGUAGE_HOST));
     copyFileSync(join(CHECKOUT, "node_modules/@pulumi/pulumi", DYNAMIC_LAUNCHER), join(staging, DYNAMIC_LAUNCHER));
     // The CLI warns, in every command, of helpers that are not beside its real path.
     linkOrCopy(cli, join(staging, "pulumi"));
@@ -37,7 +39,7 @@ async function assemble(): Promise<PulumiToolchain> {
   return { cli: complete ? cli : join(folder, "pulumi"), awsPlugin: join(folder, "aws.cjs") };
 }
 
-// Bundled, they start in a fraction of ts-node's time and need nothing from the project that they serve.
+// Bundled, it starts in a fraction of ts-node's time and needs nothing from the project that it serves.
 async function bundle(entry: string, outfile: string): Promise<void> {
   await build({
     entryPoints: [join(STAND_INS, entry)],
@@ -52,7 +54,7 @@ async function bundle(entry: string, outfile: string): Promise<void> {
 
 function fingerprint(cli: string): string {
   const sources = readdirSync(STAND_INS, { recursive: true, encoding: "utf8" })
-    .filter((file) => file.endsWith(".ts"))
+    .filter((file) => /\.(ts|go)$/.test(file))
     .sort()
     .map((file) => join(STAND_INS, file));
   const hash = createHash("sha256").update(`${cli} ${statSync(cli).mtimeMs}`);
