@@ -1,10 +1,10 @@
 import { cpus, totalmem, type } from "node:os";
 import { LATENCY_MS } from "./plan";
+import { median, rangeOfMedian } from "./sampling";
 
 export type Unit = (value: number) => string;
 
 export const duration: Unit = (ms) => (ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(2)} s`);
-export const size: Unit = (bytes) => (bytes < 1e6 ? `${Math.round(bytes)} B` : `${(bytes / 1e6).toFixed(1)} MB`);
 export const calls: Unit = (count) => `${count} calls`;
 const times: Unit = (ratio) => `${ratio.toFixed(2)} ×`;
 
@@ -19,40 +19,46 @@ export interface Figure extends Limits {
   work: string;
   ours: string;
   beside: string;
+  ratio: string;
   /** What the limits apply to. */
   result: number;
   unit: Unit;
 }
 
+/** The samples of each side, turn by turn. */
 export interface Comparison extends Limits {
   work: string;
   unit: Unit;
-  ours: number;
-  beside: [name: string, value: number];
+  ours: number[];
+  beside: [name: string, samples: number[]];
 }
 
-/** A figure whose limits apply to our own value. */
+/** A figure whose limits apply to our own median. */
 export function absolute({ ours, beside, ...rest }: Omit<Comparison, "beside"> & Partial<Comparison>): Figure {
   return {
     ...rest,
-    ours: rest.unit(ours),
-    beside: beside ? `${beside[0]}: ${rest.unit(beside[1])}` : "",
-    result: ours,
+    ours: rest.unit(median(ours)),
+    beside: beside ? `${beside[0]}: ${rest.unit(median(beside[1]))}` : "",
+    ratio: "",
+    result: median(ours),
   };
 }
 
-/** A figure whose limits apply to our value divided by the other. */
+/** A figure whose limits apply to the median of each turn's ratio. A slow moment hits both sides of a turn. */
 export function ratio(comparison: Comparison): Figure {
-  return { ...absolute(comparison), result: comparison.ours / comparison.beside[1], unit: times };
+  const ratios = comparison.ours.map((sample, turn) => sample / comparison.beside[1][turn]!);
+  const result = median(ratios);
+  const [low, high] = rangeOfMedian(ratios).map((it) => it.toFixed(2));
+  return { ...absolute(comparison), ratio: `${times(result)} (${low} to ${high})`, result, unit: times };
 }
 
 export const fails = ({ result, must = Infinity }: Figure): boolean => !(result <= must);
 
 export function tableOf(figures: Figure[]): string {
-  const rows = figures.map(({ work, ours, beside, result, unit, must, aim }) => {
+  const rows = figures.map(({ work, ours, beside, ratio, result, unit, must, aim }) => {
     const judged = (limit?: number) =>
       limit === undefined ? "" : unit(limit) + (result <= limit ? "" : " **missed**");
-    return [work, ours, beside, unit === times ? unit(result) : "", judged(must), judged(aim)];
+    return [work, ours, beside, ratio, judged(must), judged(aim)];
   });
   const head = ["Work", "Ours", "Beside", "Ratio", "Must", "Aim"];
   const lines = [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);

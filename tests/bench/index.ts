@@ -2,27 +2,22 @@
 import { parseArgs } from "node:util";
 import { fails, tableOf, type Figure } from "./figures";
 import { FULL, SMOKE, type Plan } from "./plan";
-import { coldStart } from "./rows/cold-start";
 import { dictionary } from "./rows/dictionary";
 import { get } from "./rows/get";
 import { importing } from "./rows/importing";
-import { noOpUp, noOpUpInPlugin } from "./rows/no-op-up";
-import { quietTask } from "./rows/quiet-task";
+import { noOpUp, noOpUpInPlugin, noOpUpOfMany } from "./rows/no-op-up";
 import { refresh } from "./rows/refresh";
-import { state } from "./rows/state";
 import { verdict } from "./rows/verdict";
 
 const ROWS = new Map<string, (plan: Plan) => Promise<Figure[]>>([
   ["no-op-up", noOpUp],
+  ["many-reads", noOpUpOfMany],
   ["plugin", noOpUpInPlugin],
   ["refresh", refresh],
-  ["state", state],
   ["dictionary", dictionary],
   ["get", get],
   ["verdict", verdict],
-  ["quiet-task", quietTask],
   ["import", importing],
-  ["cold-start", coldStart],
 ]);
 
 async function main(): Promise<number> {

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { stringify } from "yaml";
+import { getOrInsert } from "../../provider/primitives";
 import type { LocalAws } from "../support/local-aws";
 import { addLanguage, addOurPlugin, addPlugin } from "../support/languages";
 import { PulumiProject } from "../support/project";
@@ -8,18 +9,21 @@ import { distantAws } from "./plan";
 /** The ways to make a stack of reads: the keys of `programs/reads.cjs`, and two plugins under a YAML program. */
 export type Side = "ours" | "floor" | "usual" | "plugin" | "pluginFloor";
 
+/** The tests have the engine and its SDK start sooner. Here both run as they do for a user. */
+const AS_INSTALLED = { NODE_OPTIONS: undefined, GOGC: undefined };
+
 /** A project whose program is a file in `programs/`. */
 export function nodeProject(aws: LocalAws, main: string, env: NodeJS.ProcessEnv): Promise<PulumiProject> {
   const runtime = { name: "nodejs", options: { typescript: false } };
   return PulumiProject.create({
     copyOf: "tests/bench/programs",
     files: { "Pulumi.yaml": stringify({ name: "bench", main, runtime }) },
-    env: { AWS_ENDPOINT_URL: aws.url, ...env },
+    env: { ...AS_INSTALLED, AWS_ENDPOINT_URL: aws.url, ...env },
   });
 }
 
 async function yamlProject(aws: LocalAws, type: string, reads: number): Promise<PulumiProject> {
-  const project = await PulumiProject.create({ env: { AWS_ENDPOINT_URL: aws.url } });
+  const project = await PulumiProject.create({ env: { ...AS_INSTALLED, AWS_ENDPOINT_URL: aws.url } });
   addOurPlugin(project);
   addPlugin(project, "resource-floor", `node "${join(__dirname, "programs/floor-plugin.cjs")}"`);
   await addLanguage(project, "yaml");
@@ -44,11 +48,9 @@ async function deploy(side: Side, reads: number) {
   return { aws, project };
 }
 
-const stacks = new Map<Side, ReturnType<typeof deploy>>();
+const stacks = new Map<string, ReturnType<typeof deploy>>();
 
 /** A deployed stack of reads, which the rows share. It lasts until this process ends. */
 export function stackOf(side: Side, reads: number): ReturnType<typeof deploy> {
-  const stack = stacks.get(side) ?? deploy(side, reads);
-  stacks.set(side, stack);
-  return stack;
+  return getOrInsert(stacks, `${side} ${reads}`, () => deploy(side, reads));
 }

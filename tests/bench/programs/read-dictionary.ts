@@ -1,5 +1,4 @@
-// Reads one dictionary in a process of its own, and prints the time and the memory that this took.
-import { GCProfiler } from "node:v8";
+// Reads one dictionary in a process of its own, and prints how many milliseconds this took.
 import { LocalResource } from "../../provider/pulumi/local-resource";
 import { millisecondsOf } from "../sampling";
 
@@ -9,13 +8,7 @@ async function main(count: number): Promise<void> {
   // This loads the modules, and spends another region's quota.
   await dictionary("us-east-1").up({ names: names.slice(0, 1), onMissing: "skip" });
 
-  gc!();
-  const idle = process.memoryUsage().heapUsed;
-  const profiler = new GCProfiler();
-  profiler.start();
-  const time = await millisecondsOf(() => dictionary(process.env.AWS_REGION).up({ names }));
-  const peaks = profiler.stop().statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize);
-  console.log(JSON.stringify({ time, memory: Math.max(...peaks, process.memoryUsage().heapUsed) - idle }));
+  console.log(await millisecondsOf(() => dictionary(process.env.AWS_REGION).up({ names })));
 }
 
 void main(Number(process.argv[2]));

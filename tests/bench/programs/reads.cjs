@@ -1,5 +1,6 @@
 // A stack of many reads, made in one of three ways. Each is a component with one dynamic child.
 const pulumi = require("@pulumi/pulumi");
+const unset = require("./unset-properties.cjs");
 
 // Written out, like the package's own. Pulumi's closure serialiser would slow the floor, and so hide our costs.
 const IDLE_STUB = 'exports.handler = () => ({ create: async () => ({ id: "idle", outs: {} }) });';
@@ -20,7 +21,12 @@ const under = (name) => ({ parent: new pulumi.ComponentResource("custom-resource
 const sides = {
   ours: (name, args) => new (require("pulumi-aws-custom-resources").GuSSMParameter)(name, args),
   floor: (name, args) =>
-    new pulumi.CustomResource("pulumi-nodejs:dynamic:Resource", name, { ...args, __provider: IDLE_STUB }, under(name)),
+    new pulumi.CustomResource(
+      "pulumi-nodejs:dynamic:Resource",
+      name,
+      { ...args, ...unset, __provider: IDLE_STUB },
+      under(name),
+    ),
   usual: (name, args) => new pulumi.dynamic.Resource(usual, name, args, under(name)),
 };
 

@@ -1,6 +1,6 @@
 import { duration, ratio, type Figure } from "../figures";
 import { distantAws, type Plan } from "../plan";
-import { interleave, median, millisecondsOf } from "../sampling";
+import { interleave, millisecondsOf } from "../sampling";
 import { nodeProject } from "../stacks";
 
 const KEYS_PER_PARAMETER = 50;
@@ -17,18 +17,19 @@ async function deploy(keys: number) {
   return project;
 }
 
-export async function get({ dictionaryKeys: keys, rounds }: Plan): Promise<Figure[]> {
+export async function get({ dictionaryKeys: keys, turns }: Plan): Promise<Figure[]> {
   const projects = { few: await deploy(keys.few), many: await deploy(keys.many) };
-  const samples = await interleave(rounds.long, ["few", "many"], (side) =>
+  const samples = await interleave(turns.ratio, ["few", "many"], (side) =>
     millisecondsOf(() => projects[side].up("--expect-no-changes")),
   );
   return [
     ratio({
       work: `\`get\` of ${keys.many} keys`,
       unit: duration,
-      ours: median(samples("many")),
-      beside: [`${keys.few} keys`, median(samples("few"))],
-      must: 4,
+      ours: samples("many"),
+      beside: [`${keys.few} keys`, samples("few")],
+      must: 2,
+      aim: 1.2,
     }),
   ];
 }

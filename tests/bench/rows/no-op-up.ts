@@ -1,48 +1,51 @@
 import { absolute, calls, duration, ratio, type Figure } from "../figures";
 import type { Plan } from "../plan";
-import { interleave, median, millisecondsOf } from "../sampling";
+import { interleave, millisecondsOf } from "../sampling";
 import { stackOf, type Side } from "../stacks";
 
-async function measure(sides: Side[], { reads, rounds }: Plan) {
+const AGAINST_FLOOR = { unit: duration, must: 1.25, aim: 1.05 };
+
+async function measure(sides: Side[], reads: number, turns: number) {
   await Promise.all(sides.map((side) => stackOf(side, reads)));
-  const samples = await interleave(rounds.long, sides, async (side) => {
+  const samples = await interleave(turns, sides, async (side) => {
     const { aws, project } = await stackOf(side, reads);
     aws.calls.length = 0;
     const time = await millisecondsOf(() => project.up("--expect-no-changes"));
     return { time, calls: aws.calls.length };
   });
-  return (side: Side, key: "time" | "calls") => median(samples(side).map((it) => it[key]));
+  return {
+    work: `No-op \`up\`, ${reads} reads`,
+    timesOf: (side: Side) => samples(side).map((it) => it.time),
+    callsOf: (side: Side) => samples(side).map((it) => it.calls),
+  };
 }
 
-export async function noOpUp(plan: Plan): Promise<Figure[]> {
-  const of = await measure(["ours", "floor", "usual"], plan);
-  const work = `No-op \`up\`, ${plan.reads} reads`;
-  const time = { work, unit: duration, ours: of("ours", "time") };
+export async function noOpUp({ reads, turns }: Plan): Promise<Figure[]> {
+  const { work, timesOf } = await measure(["ours", "floor"], reads.few, turns.ratio);
+  const usual = await measure(["ours", "usual"], reads.few, turns.steady);
   return [
-    ratio({ ...time, beside: ["Floor", of("floor", "time")], must: 1.25, aim: 1.05 }),
-    ratio({ ...time, beside: ["Usual", of("usual", "time")] }),
+    ratio({ work, ours: timesOf("ours"), beside: ["Floor", timesOf("floor")], ...AGAINST_FLOOR }),
+    ratio({ work, unit: duration, ours: usual.timesOf("ours"), beside: ["Usual", usual.timesOf("usual")] }),
     absolute({
       work,
       unit: calls,
-      ours: of("ours", "calls"),
-      beside: ["Usual", of("usual", "calls")],
-      must: plan.reads / 10,
+      ours: usual.callsOf("ours"),
+      beside: ["Usual", usual.callsOf("usual")],
+      must: reads.few / 10,
     }),
   ];
 }
 
-export async function noOpUpInPlugin(plan: Plan): Promise<Figure[]> {
-  const of = await measure(["plugin", "pluginFloor"], plan);
-  const work = "No-op `up`, by the plugin";
+export async function noOpUpOfMany({ reads, turns }: Plan): Promise<Figure[]> {
+  const { work, timesOf } = await measure(["ours", "floor"], reads.many, turns.longRatio);
+  return [ratio({ work, ours: timesOf("ours"), beside: ["Floor", timesOf("floor")], ...AGAINST_FLOOR })];
+}
+
+export async function noOpUpInPlugin({ reads, turns }: Plan): Promise<Figure[]> {
+  const { timesOf, callsOf, ...rest } = await measure(["plugin", "pluginFloor"], reads.few, turns.ratio);
+  const work = `${rest.work}, in YAML`;
   return [
-    ratio({
-      work,
-      unit: duration,
-      ours: of("plugin", "time"),
-      beside: ["Floor", of("pluginFloor", "time")],
-      must: 1.25,
-      aim: 1.05,
-    }),
-    absolute({ work, unit: calls, ours: of("plugin", "calls"), must: plan.reads / 5, aim: plan.reads / 10 }),
+    ratio({ work, ours: timesOf("plugin"), beside: ["Floor", timesOf("pluginFloor")], ...AGAINST_FLOOR }),
+    absolute({ work, unit: calls, ours: callsOf("plugin"), must: reads.few / 5, aim: reads.few / 10 }),
   ];
 }

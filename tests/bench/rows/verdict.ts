@@ -4,7 +4,6 @@ import type { Ending, LocalAws } from "../../support/local-aws";
 import { LocalResource } from "../../provider/pulumi/local-resource";
 import { absolute, duration, type Figure } from "../figures";
 import { distantAws, type Plan } from "../plan";
-import { median } from "../sampling";
 
 const TASK = { cluster: "bench", taskDefinition: "bench" };
 /** The waiter shortens its last pause to fit this, which bounds the run and can only flatter the waiter. */
@@ -34,16 +33,16 @@ async function delayOf(watcher: Watcher, ending: Ending): Promise<number> {
   return aws.clock.now() - aws.commands.tasks()[0]!.endedAt!;
 }
 
-async function medianDelay(watcher: Watcher, taskSeconds: number[], cleanUpMs: number): Promise<number> {
+function delaysOf(watcher: Watcher, taskSeconds: number[], cleanUpMs: number): Promise<number[]> {
   // Whole seconds would fall in step with a poll.
   const durations = taskSeconds.map((seconds, index) => (seconds + index / taskSeconds.length) * 1000);
-  return median(await Promise.all(durations.map((durationMs) => delayOf(watcher, { durationMs, cleanUpMs }))));
+  return Promise.all(durations.map((durationMs) => delayOf(watcher, { durationMs, cleanUpMs })));
 }
 
 export function verdict({ taskSeconds, cleanUpSeconds }: Plan): Promise<Figure[]> {
   return Promise.all(
     [0, cleanUpSeconds].map(async (seconds) => {
-      const delay = (watcher: Watcher) => medianDelay(watcher, taskSeconds, seconds * 1000);
+      const delay = (watcher: Watcher) => delaysOf(watcher, taskSeconds, seconds * 1000);
       const [own, other] = await Promise.all([delay(ours), delay(waiter)]);
       return absolute({
         work: `Verdict, ${seconds} s of clean-up`,
