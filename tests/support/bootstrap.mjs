@@ -8,8 +8,9 @@ import { fileURLToPath } from "node:url";
 const MOCHA = "node_modules/mocha/bin/mocha.js";
 const TS_NODE = ["--require", "ts-node/register"];
 const COMMANDS = {
-  test: { tools: ["pulumi", "python", "languages"], args: [MOCHA] },
-  "test:quick": { tools: [], args: [MOCHA, "--ignore", "**/*.slow.test.ts"] },
+  test: { tools: ["pulumi", "python"], args: [MOCHA] },
+  "test:quick": { tools: [], args: [MOCHA] },
+  "test:extended": { tools: ["pulumi", "python", "languages"], args: [MOCHA] },
   demo: { tools: ["pulumi"], args: [...TS_NODE, "tests/support/demo/demo.ts"] },
   "local-aws": { tools: ["pulumi"], args: [...TS_NODE, "tests/support/demo/serve.ts"] },
   picture: { tools: ["pulumi"], args: [...TS_NODE, "tests/support/demo/picture.ts"] },
@@ -50,6 +51,8 @@ async function step(command, args) {
 const [name, ...extraArgs] = process.argv.slice(2);
 if (!Object.hasOwn(COMMANDS, name)) fail(`Usage: bootstrap.mjs <${Object.keys(COMMANDS).join("|")}> [args]`);
 const { tools, args } = COMMANDS[name];
+// .mocharc.mjs chooses the suites by it.
+env.TESTS_COMMAND = name;
 
 // npm writes this file last, so an interrupted install does not count.
 if (!existsSync(join(checkout, "node_modules", ".package-lock.json"))) {
