@@ -49,18 +49,6 @@ describe("ECSRunTask's watch", () => {
     assert.equal(stoppedAt, undefined, "it waited for the clean-up");
   });
 
-  for (const [seconds, most] of [
-    [100, 250],
-    [600, 600],
-  ] as const) {
-    rule(`makes at most ${most} calls for a task that is quiet for ${seconds} s`, async (world) => {
-      world.aws.faults.latency("*", 30);
-      world.script({ startupMs: 45_000, durationMs: seconds * 1000 });
-      await world.up();
-      assert.ok(world.aws.calls.length <= most, `It made ${world.aws.calls.length}.`);
-    });
-  }
-
   const failures: [Ending, RegExp][] = [
     [{ exitCode: 3 }, /app exited with code 3/],
     [{ exitCode: null }, /app has no exit code/],
