@@ -165,7 +165,7 @@ export interface PreviewMembers<Input, Properties, Data> {
    * deployer's permissions.
    */
   check?(properties: Properties, context: CheckContext): Awaitable<Partial<NoInfer<Input>> | Nothing>;
-  /** Says in a preview what each operation will do. */
+  /** Says in a preview what each operation will do. Write it after `create`, so that the type of the data is inferred. */
   preview?: NoInfer<Preview<Input, Data>>;
   /** Whether `delete` has anything to do for these properties. If not, `destroy` needs no credentials and no function. */
   deletes?(properties: Properties): boolean;

@@ -1,4 +1,4 @@
-import type * as Aws from "@pulumi/aws";
+import type { StackArgs } from "@pulumi/aws/cloudformation/stack";
 import * as pulumi from "@pulumi/pulumi";
 import type { Governance, ParameterName } from "../../provider/lambda/template";
 import { lowerFirst, suggest } from "../../provider/primitives";
@@ -164,7 +164,7 @@ export class CustomResourceProvider<
     return [...new Set(types)];
   }
 
-  private stackArgs(type: CustomResourceType, given: CustomResourceProviderArgs): Aws.cloudformation.StackArgs {
+  private stackArgs(type: CustomResourceType, given: CustomResourceProviderArgs): StackArgs {
     const config = governanceOf(this);
     const setting = (key: keyof Governance) =>
       this.checked(key, given[key] ?? config[key], (value) => templates.problemInSetting(key, value));

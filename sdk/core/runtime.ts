@@ -1,10 +1,11 @@
-import type * as Aws from "@pulumi/aws";
+// From its own file, because the compiler needs seconds to read the types of all of `@pulumi/aws`.
+import type { Stack, StackArgs } from "@pulumi/aws/cloudformation/stack";
 import type * as pulumi from "@pulumi/pulumi";
 import { lazy } from "../../provider/primitives";
 import { dynamicType, pluginType } from "../../provider/pulumi/protocol";
 import { providerStub } from "./installed-path";
 
-const aws = lazy(() => require("@pulumi/aws") as typeof Aws);
+const aws = lazy(() => require("@pulumi/aws") as { cloudformation: { Stack: typeof Stack } });
 
 /** All that differs between a component in a Node program and one in the plugin. */
 export interface ComponentRuntime {
@@ -18,9 +19,9 @@ export interface ComponentRuntime {
   /** @internal Left out of the declarations, so that the compiler need not read those of `@pulumi/aws`. */
   newStack: (
     name: string,
-    args: Aws.cloudformation.StackArgs,
+    args: StackArgs,
     opts: pulumi.CustomResourceOptions,
-  ) => Pick<Aws.cloudformation.Stack, "outputs">;
+  ) => Pick<Stack, "outputs">;
 }
 
 /** That of a Node program. The plugin puts its own in place before it makes a component. */
