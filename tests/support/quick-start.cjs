@@ -44,7 +44,7 @@ function trimSdk() {
   };
 }
 
-if (process.argv[1]?.startsWith(CHECKOUT)) trimSdk();
+if (process.argv[1]?.startsWith(CHECKOUT) || process.argv[1]?.endsWith("/awsx.cjs")) trimSdk();
 
 // Node 20 has no compile cache. Each kind of process gets its own, since V8 rejects code that was cached under other
 // flags, and the closure serialiser sets one.

@@ -8,15 +8,17 @@ describe("previews and saved plans in both modes", function () {
   this.timeout(300_000);
   const story = new StoryInBothModes(
     `const source = new Plain(name("source"), given.source ?? "/images");
-    const images = new ParseDict(name("images"), { names: source.made, mode }, { hideDiffs: [] });
+    const images = new ParseDict(name("images"), { names: [source.made, "/" + mode], mode }, { hideDiffs: [] });
     if (!given.removed) {
-      const environment = { RELEASE: images.get("shop/web") };
+      const environment = { RELEASE: images.get("shop/web"), SCHEMA: images.get("schema") };
       const migrate = new ECSRunTask(name("migrate"), { ...task, environment, ...given.args });
       const onDelete = { service: "STS", action: "getCallerIdentity" };
       if (mode === "local") new AwsCustomResource("call", { onDelete });
       if (given.guarded) new Plain(name("database"), migrate.taskArn, { protect: true });
     }`,
   );
+  const putSchema = (mode: string, schema: string) => story.aws.ssm.put(`/${mode}`, JSON.stringify({ schema }));
+  before(() => MODES.forEach((mode) => putSchema(mode, "1")));
 
   it("holds to a plan that was made while inputs were unknown", async () => {
     const shown = await story.project.preview(...PLAN);
@@ -28,25 +30,29 @@ describe("previews and saved plans in both modes", function () {
 
   it("says what changed and what will run, and shows the args before any bookkeeping", async () => {
     story.push("1.5.0");
-    const shown = await story.project.preview("--diff", ...PLAN);
+    const shown = await story.project.preview("--diff");
     assert.equal(count(shown, /shop\/web: 1\.4\.2 => 1\.5\.0/), 2);
-    assert.equal(count(shown, /will run `migrate` in shop \(000000000000, eu-west-1\), because environment.RELEASE changed/), 2);
+    assert.equal(
+      count(shown, /will run `migrate` in shop \(000000000000, eu-west-1\), because environment.RELEASE changed/),
+      2,
+    );
     assert.equal(count(shown, /~ environment *: \{\s+~ RELEASE: "1.4.2" => "1.5.0"/), 2);
     assert.doesNotMatch(shown, /nonce *:|lifecycle *:|component *:|format *:/);
   });
 
   it("refuses a value that has changed in AWS since the plan", async () => {
-    story.push("1.5.1");
+    story.push("1.4.2");
     // The first violation ends the deployment, so each mode gets a turn.
     for (const mode of MODES) {
-      const shown = await story.project.upFails("--plan", "plan.json", "--target", `**::${mode}-*`);
-      assert.match(shown, RegExp(`::${mode}-images violates plan`));
+      await story.project.preview(...PLAN);
+      putSchema(mode, "2");
+      assert.match(await story.project.upFails("--plan", "plan.json"), RegExp(`::${mode}-images violates plan`));
+      putSchema(mode, "1");
     }
     assert.deepEqual(story.ran(), []);
   });
 
   it("keeps outputs known through a change that runs nothing, so that a protected dependent does not block it", async () => {
-    story.push("1.4.2");
     story.give({ guarded: true });
     await story.project.up();
     story.give({ args: { logs: false, timeoutSeconds: 60 } });
@@ -57,10 +63,10 @@ describe("previews and saved plans in both modes", function () {
   });
 
   it("says may run where an input is not known yet, and names an onDelete that is about to fire", async () => {
-    story.give({ source: "/images,", guarded: false });
+    story.give({ source: " /images", guarded: false });
     await story.project.succeeds("state", "unprotect", "--all", "--yes");
     const unsure = await story.project.preview();
-    assertInBothModes(unsure, "migrate", /may run `migrate` .* because environment.RELEASE is not known yet/);
+    assertInBothModes(unsure, "migrate", /may run `migrate` .* because environment.RELEASE.* not known yet/);
     assert.doesNotMatch(unsure, /runs its onDelete when deleted +delete/);
     story.give({ removed: true });
     const shown = await story.project.preview();

@@ -48,6 +48,8 @@ async function bundle(entry: string, outfile: string): Promise<void> {
     minify: true,
     keepNames: true,
     platform: "node",
+    // From ES modules it can leave out the AWS SDK's other commands.
+    mainFields: ["module", "main"],
     target: "node20",
   });
 }
