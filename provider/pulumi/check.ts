@@ -1,9 +1,9 @@
 import { isDenied, isNotFound, messageOf } from "../aws";
-import { problemInAccount, problemInToken } from "../lambda/template";
 import { parse, validate, type AnyLifecycle, type Context } from "../lifecycle";
 import { isObject, mapEntries, same, throwProblems, valueAt, withAssetsAsHashes, type JsonObject } from "../primitives";
 import { isSameResult } from "./decision";
 import { hasDelete } from "./deletes";
+import { templates } from "./load-lifecycle";
 import { secretsInCall, withSalt } from "./once-per";
 import { read } from "./operations";
 import { overlaps, patternsIn, withOldValue, type Path } from "./property-paths";
@@ -170,9 +170,9 @@ async function completeInputs(
 
 function checkLambdaSettings({ lambda }: Inputs, region: string, account: string | undefined): void {
   const token = lambda?.serviceToken;
-  const problem = token !== undefined && token !== UNKNOWN && problemInToken(token, region, account);
+  const problem = token !== undefined && token !== UNKNOWN && templates.problemInToken(token, region, account);
   if (problem) throw new Error(problem);
-  const foreign = lambda?.governance && account && problemInAccount(lambda.governance, account);
+  const foreign = lambda?.governance && account && templates.problemInAccount(lambda.governance, account);
   if (foreign) throw new Error(foreign);
 }
 

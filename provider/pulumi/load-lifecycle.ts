@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute } from "node:path";
 import { messageOf } from "../aws";
 import type * as LambdaStack from "../lambda/stack";
-import { bundler } from "../lambda/template";
+import type * as LambdaTemplate from "../lambda/template";
 import type { AnyLifecycle, LoadedLifecycle } from "../lifecycle";
 import { getOrInsert, lazy } from "../primitives";
 import { builtIn, isBuiltIn } from "../resources";
@@ -13,8 +13,9 @@ const IF_REMOVED =
   "Deleting a resource runs its lifecycle too: put that back, run this command again, and remove it afterwards. " +
   "Or, to forget the resource without deleting it, give its URN (`pulumi stack --show-urns`) to `pulumi state delete`.";
 
-/** Local mode never loads it. */
+// A built-in in local mode loads neither of these.
 export const lambdaMode = lazy(() => require("../lambda/stack") as typeof LambdaStack);
+export const templates = lazy(() => require("../lambda/template") as typeof LambdaTemplate);
 
 /** It loads esbuild, which only users' lifecycles need. */
 const evaluator = lazy(() => require("./evaluate-file") as typeof EvaluateFile);
@@ -46,7 +47,8 @@ export async function messageWithPositions(
 ): Promise<string> {
   const path = file && locate(file);
   if (!path) return messageOf(error);
-  return bundler.withPositionsOfBundle(await evaluator.withPositionsOfFile(messageOf(error), path), path, type);
+  const message = await evaluator.withPositionsOfFile(messageOf(error), path);
+  return templates.bundler.withPositionsOfBundle(message, path, type);
 }
 
 export async function loadLifecycle({ type, file }: DeclaredInputs["lifecycle"]): Promise<LoadedLifecycle> {

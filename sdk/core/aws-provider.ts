@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { AccountSettings } from "../../provider/aws/account";
-import { memoize } from "../../provider/primitives";
+import { memoize, type JsonObject } from "../../provider/primitives";
 import { AWS_SETTINGS, settingsText, UNKNOWN, type DeclaredInputs } from "../../provider/pulumi/protocol";
 import { componentError } from "./component";
 import { isKnown, isSecretConfig, parentOf, peek, registrations } from "./pulumi-internals";
@@ -55,8 +55,7 @@ export async function accountOf(
 
   warnOfNativeProvider(component);
 
-  const entries = await Promise.all(AWS_SETTINGS.map(async (key) => [key, await settingOf(provider, key)] as const));
-  const values = Object.fromEntries(entries);
+  const { region: providerRegion, ...values } = provider ? await argsOf(provider) : configuredSettings();
   const tags = (provider as { defaultTags?: pulumi.Output<unknown> } | undefined)?.defaultTags;
   const areSecret = provider ? tags && (await pulumi.isSecret(tags)) : isSecretConfig("aws:defaultTags");
   const secretTags = Boolean(values.defaultTags && areSecret);
@@ -66,7 +65,7 @@ export async function accountOf(
   if (omitsTags || values.defaultTags === UNKNOWN) values.defaultTags = undefined;
   const settings = settingsText({ ...values, ...(provider && (await optionsOf(provider))) });
   const own = pulumi.all([region, choice.region]).apply(([arg, transformed]) => arg ?? transformed);
-  const chosen = (await isKnown(own)) ? ((await peek(own)) ?? (await settingOf(provider, "region"))) : UNKNOWN;
+  const chosen = (await isKnown(own)) ? ((await peek(own)) ?? providerRegion) : UNKNOWN;
   return {
     region: chosen as string | undefined,
     settings: Object.values(values).includes(UNKNOWN) ? UNKNOWN : settings,
@@ -98,12 +97,22 @@ const warnOfSecretTags = memoize((component: pulumi.Resource) => {
   );
 });
 
-/** One arg of a provider, or without one, of the stack config. */
-async function settingOf(provider: pulumi.ProviderResource | undefined, key: string): Promise<unknown> {
-  const output = (provider as Partial<Record<string, pulumi.Output<unknown>>> | undefined)?.[key];
-  const value = provider ? output && (await peek(output)) : new pulumi.Config("aws").get(key);
-  return pulumi.containsUnknowns(value) ? UNKNOWN : value;
+const SETTINGS = ["region", ...AWS_SETTINGS];
+
+/** The settings of the default provider. Pulumi would parse the whole stack config again for each `Config.get`. */
+function configuredSettings(): JsonObject {
+  const config = pulumi.runtime.allConfig();
+  return Object.fromEntries(SETTINGS.map((key) => [key, config[`aws:${key}`]]));
 }
+
+const argsOf = memoize(async (provider: pulumi.ProviderResource): Promise<JsonObject> => {
+  const outputs = provider as unknown as Partial<Record<string, pulumi.Output<unknown>>>;
+  const entries = SETTINGS.map(async (key) => {
+    const value = outputs[key] && (await peek(outputs[key]));
+    return [key, pulumi.containsUnknowns(value) ? UNKNOWN : value] as const;
+  });
+  return Object.fromEntries(await Promise.all(entries));
+});
 
 /** Where a provider's registration was not seen, the provider is asked whom it signs for, to be compared later. */
 const optionsOf = memoize(async (provider: pulumi.ProviderResource): Promise<ProviderOptions> => {

@@ -17,11 +17,7 @@ export interface ComponentRuntime {
   /** Is awaited before a job that its nonce does not remember, and which an earlier release may have deployed. */
   beforeUnknownJob?: (nonce: pulumi.Resource) => Promise<void>;
   /** @internal Left out of the declarations, so that the compiler need not read those of `@pulumi/aws`. */
-  newStack: (
-    name: string,
-    args: StackArgs,
-    opts: pulumi.CustomResourceOptions,
-  ) => Pick<Stack, "outputs">;
+  newStack: (name: string, args: StackArgs, opts: pulumi.CustomResourceOptions) => Pick<Stack, "outputs">;
 }
 
 /** That of a Node program. The plugin puts its own in place before it makes a component. */
