@@ -1,3 +1,4 @@
+import { rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
 import { getOrInsert } from "../../provider/primitives";
@@ -44,7 +45,10 @@ async function deploy(side: Side, reads: number) {
   const aws = await distantAws();
   for (let index = 0; index < reads; index++) aws.ssm.put(`/bench/p${index}`, `value-${index}`);
   const project = await projectOf(side, aws, reads);
+  // With a checkpoint after each step, creating a thousand reads would take minutes.
+  project.env.PULUMI_SKIP_CHECKPOINTS = "true";
   await project.up();
+  delete project.env.PULUMI_SKIP_CHECKPOINTS;
   return { aws, project };
 }
 
@@ -53,4 +57,17 @@ const stacks = new Map<string, ReturnType<typeof deploy>>();
 /** A deployed stack of reads, which the rows share. It lasts until this process ends. */
 export function stackOf(side: Side, reads: number): ReturnType<typeof deploy> {
   return getOrInsert(stacks, `${side} ${reads}`, () => deploy(side, reads));
+}
+
+/** How many stack traces the Node processes of a no-op `up` take. */
+export async function stackTracesOf(side: Side, reads: number): Promise<number> {
+  const { project } = await stackOf(side, reads);
+  const file = join(project.dir, "stack-traces");
+  const preload = `--require ${JSON.stringify(join(__dirname, "programs/count-stack-traces.cjs"))}`;
+  Object.assign(project.env, { NODE_OPTIONS: preload, STACK_TRACES_FILE: file });
+  await project.up("--expect-no-changes");
+  Object.assign(project.env, AS_INSTALLED);
+  const { size } = statSync(file);
+  rmSync(file);
+  return size;
 }

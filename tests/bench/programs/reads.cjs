@@ -1,6 +1,6 @@
 // A stack of many reads, made in one of three ways. Each is a component with one dynamic child.
 const pulumi = require("@pulumi/pulumi");
-const unset = require("./unset-properties.cjs");
+const unset = require("./unset-properties.cjs")(12);
 
 // Written out, like the package's own. Pulumi's closure serialiser would slow the floor, and so hide our costs.
 const IDLE_STUB = 'exports.handler = () => ({ create: async () => ({ id: "idle", outs: {} }) });';

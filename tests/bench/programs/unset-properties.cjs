@@ -1,3 +1,3 @@
 // Pulumi's SDK takes four stack traces for each property of a resource, even one that is not set. A floor's child gets
-// these beside its parameter and its provider, so that it has as many properties as a read's child, and pays for as many.
-module.exports = Object.fromEntries(Array.from({ length: 10 }, (_, index) => [`unset${index}`, undefined]));
+// enough of these to pay for as many stack traces as one of our reads, which the benchmark checks.
+module.exports = (length) => Object.fromEntries(Array.from({ length }, (_, index) => [`unset${index}`, undefined]));

@@ -1,7 +1,7 @@
 import { absolute, calls, duration, ratio, type Figure } from "../figures";
 import type { Plan } from "../plan";
 import { interleave, millisecondsOf } from "../sampling";
-import { stackOf, type Side } from "../stacks";
+import { stackOf, stackTracesOf, type Side } from "../stacks";
 
 const AGAINST_FLOOR = { unit: duration, must: 1.25, aim: 1.05 };
 
@@ -20,7 +20,17 @@ async function measure(sides: Side[], reads: number, turns: number) {
   };
 }
 
+/** Stack traces are a third of the work. A floor may take a few less than we do, and no more. */
+async function checkFloor(ours: Side, floor: Side, reads: number): Promise<void> {
+  const [own, other] = await Promise.all([stackTracesOf(ours, reads), stackTracesOf(floor, reads)]);
+  if (other <= own && other > own * 0.95) return;
+  throw new Error(
+    `The side ${ours} takes ${own} stack traces, and ${floor} ${other}. Change its number of unset properties.`,
+  );
+}
+
 export async function noOpUp({ reads, turns }: Plan): Promise<Figure[]> {
+  await checkFloor("ours", "floor", reads.few);
   const { work, timesOf } = await measure(["ours", "floor"], reads.few, turns.ratio);
   const usual = await measure(["ours", "usual"], reads.few, turns.steady);
   return [
@@ -42,6 +52,7 @@ export async function noOpUpOfMany({ reads, turns }: Plan): Promise<Figure[]> {
 }
 
 export async function noOpUpInPlugin({ reads, turns }: Plan): Promise<Figure[]> {
+  await checkFloor("plugin", "pluginFloor", reads.few);
   const { timesOf, callsOf, ...rest } = await measure(["plugin", "pluginFloor"], reads.few, turns.ratio);
   const work = `${rest.work}, in YAML`;
   return [
