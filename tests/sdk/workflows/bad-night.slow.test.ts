@@ -1,7 +1,5 @@
-import assert from "node:assert/strict";
 import { badNight } from "./bad-night";
 import { Story } from "./story";
-import { failing } from "../../support/local-aws";
 
 for (const mode of ["local", "lambda"] as const) {
   describe(`a bad night in mode ${mode}`, function () {
@@ -19,35 +17,3 @@ for (const mode of ["local", "lambda"] as const) {
     badNight(new Story(program, mode));
   });
 }
-
-describe("oncePer after a destroy that has failed", function () {
-  this.timeout(300_000);
-  const story = new Story(
-    `const first = new AwsCustomResource("first", { onDelete: { service: "SSM", action: "DeleteParameter", parameters: { Name: "/first" } } });
-    const second = new Plain("second", "2", { dependsOn: first });
-    const third = new Plain("third", second.made);
-    new ECSRunTask("migrate", { ...task, environment: { THIRD: third.made }, oncePer: [given.tag] });`,
-  );
-  const up = (tag: string, ...args: string[]) => (story.give({ tag }), story.project.up(...args));
-
-  it("keeps its history if the onDelete has failed, through a run by hand too", async () => {
-    await up("1.0");
-    await up("1.1");
-    story.aws.commands.bind("drop", failing());
-    await story.project.fails("destroy", "--yes", "--skip-preview");
-    await up("1.1", "--target-replace", "**:ECSRunTask**::migrate");
-    await up("1.0");
-    assert.deepEqual(story.ran(), ["migrate", "migrate", "drop", "migrate"]);
-  });
-
-  it("starts afresh if the onDelete has run, although ECS has forgotten that", async () => {
-    story.aws.commands.bind("drop");
-    assert.match(await story.project.fails("destroy", "--yes", "--skip-preview"), /ParameterNotFound/);
-    const { resources } = await story.project.exportState();
-    assert.ok(resources.some(({ urn }) => urn.endsWith("::migrate-nonce")));
-    for (const task of story.aws.commands.tasks()) task.forget();
-    await up("1.0");
-    await up("1.1");
-    assert.deepEqual(story.ran(), ["drop", "migrate", "migrate"]);
-  });
-});

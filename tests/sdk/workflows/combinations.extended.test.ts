@@ -189,3 +189,35 @@ describe("an option that a transformation or a transform gives a component", fun
     assert.deepEqual(story.ran(), ["drop first", "first"]);
   });
 });
+
+describe("oncePer after a destroy that has failed", function () {
+  this.timeout(300_000);
+  const story = new Story(
+    `const first = new AwsCustomResource("first", { onDelete: { service: "SSM", action: "DeleteParameter", parameters: { Name: "/first" } } });
+    const second = new Plain("second", "2", { dependsOn: first });
+    const third = new Plain("third", second.made);
+    new ECSRunTask("migrate", { ...task, environment: { THIRD: third.made }, oncePer: [given.tag] });`,
+  );
+  const up = (tag: string, ...args: string[]) => (story.give({ tag }), story.project.up(...args));
+
+  it("keeps its history if the onDelete has failed, through a run by hand too", async () => {
+    await up("1.0");
+    await up("1.1");
+    story.aws.commands.bind("drop", failing());
+    await story.project.fails("destroy", "--yes", "--skip-preview");
+    await up("1.1", "--target-replace", "**:ECSRunTask**::migrate");
+    await up("1.0");
+    assert.deepEqual(story.ran(), ["migrate", "migrate", "drop", "migrate"]);
+  });
+
+  it("starts afresh if the onDelete has run, although ECS has forgotten that", async () => {
+    story.aws.commands.bind("drop");
+    assert.match(await story.project.fails("destroy", "--yes", "--skip-preview"), /ParameterNotFound/);
+    const { resources } = await story.project.exportState();
+    assert.ok(resources.some(({ urn }) => urn.endsWith("::migrate-nonce")));
+    for (const task of story.aws.commands.tasks()) task.forget();
+    await up("1.0");
+    await up("1.1");
+    assert.deepEqual(story.ran(), ["drop", "migrate", "migrate"]);
+  });
+});
