@@ -1,6 +1,6 @@
 import { cpus, totalmem, type } from "node:os";
 import { LATENCY_MS } from "./plan";
-import { median, rangeOfMedian } from "./sampling";
+import { median, rangeOfMedian, ratiosOf } from "./sampling";
 
 export type Unit = (value: number) => string;
 
@@ -20,6 +20,7 @@ export interface Figure extends Limits {
   ours: string;
   beside: string;
   ratio: string;
+  samples: number;
   /** What the limits apply to. */
   result: number;
   unit: Unit;
@@ -40,13 +41,14 @@ export function absolute({ ours, beside, ...rest }: Omit<Comparison, "beside"> &
     ours: rest.unit(median(ours)),
     beside: beside ? `${beside[0]}: ${rest.unit(median(beside[1]))}` : "",
     ratio: "",
+    samples: ours.length,
     result: median(ours),
   };
 }
 
-/** A figure whose limits apply to the median of each turn's ratio. A slow moment hits both sides of a turn. */
+/** A figure whose limits apply to the median of each turn's ratio. */
 export function ratio(comparison: Comparison): Figure {
-  const ratios = comparison.ours.map((sample, turn) => sample / comparison.beside[1][turn]!);
+  const ratios = ratiosOf(comparison.ours, comparison.beside[1]);
   const result = median(ratios);
   const [low, high] = rangeOfMedian(ratios).map((it) => it.toFixed(2));
   return { ...absolute(comparison), ratio: `${times(result)} (${low} to ${high})`, result, unit: times };
@@ -55,12 +57,12 @@ export function ratio(comparison: Comparison): Figure {
 export const fails = ({ result, must = Infinity }: Figure): boolean => !(result <= must);
 
 export function tableOf(figures: Figure[]): string {
-  const rows = figures.map(({ work, ours, beside, ratio, result, unit, must, aim }) => {
+  const rows = figures.map(({ work, ours, beside, ratio, samples, result, unit, must, aim }) => {
     const judged = (limit?: number) =>
       limit === undefined ? "" : unit(limit) + (result <= limit ? "" : " **missed**");
-    return [work, ours, beside, ratio, judged(must), judged(aim)];
+    return [work, ours, beside, ratio, samples, judged(must), judged(aim)];
   });
-  const head = ["Work", "Ours", "Beside", "Ratio", "Must", "Aim"];
+  const head = ["Work", "Ours", "Beside", "Ratio", "Turns", "Must", "Aim"];
   const lines = [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
   const hardware = `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, ${type()}`;
   const method = `Medians, with ${LATENCY_MS} ms added to each AWS call`;

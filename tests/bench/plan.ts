@@ -9,7 +9,7 @@ export const FULL = {
   taskSeconds: [5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55, 60],
   cleanUpSeconds: 30,
   /** For a ratio of times, for one of times so long that they vary less, and for a figure that hardly varies. */
-  turns: { ratio: 21, longRatio: 9, steady: 3 },
+  turns: { ratio: 15, longRatio: 7, steady: 3 },
 };
 
 export type Plan = typeof FULL;

@@ -1,21 +1,35 @@
 import { absolute, calls, duration, ratio, type Figure } from "../figures";
 import type { Plan } from "../plan";
-import { interleave, millisecondsOf } from "../sampling";
+import { interleave, isTooClose, millisecondsOf } from "../sampling";
 import { stackOf, stackTracesOf, type Side } from "../stacks";
 
 const AGAINST_FLOOR = { unit: duration, must: 1.25, aim: 1.05 };
 
-async function measure(sides: Side[], reads: number, turns: number) {
-  await Promise.all(sides.map((side) => stackOf(side, reads)));
-  const samples = await interleave(turns, sides, async (side) => {
-    const { aws, project } = await stackOf(side, reads);
-    aws.calls.length = 0;
-    const time = await millisecondsOf(() => project.up("--expect-no-changes"));
-    return { time, calls: aws.calls.length };
-  });
+interface Sample {
+  time: number;
+  calls: number;
+}
+
+const timesIn = (samples: Sample[]) => samples.map((it) => it.time);
+
+async function sample(side: Side, reads: number): Promise<Sample> {
+  const { aws, project } = await stackOf(side, reads);
+  aws.calls.length = 0;
+  const time = await millisecondsOf(() => project.up("--expect-no-changes"));
+  return { time, calls: aws.calls.length };
+}
+
+async function measure([ours, other]: [Side, Side], reads: number, turns: number) {
+  await Promise.all([stackOf(ours, reads), stackOf(other, reads)]);
+  const samples = await interleave(
+    turns,
+    [ours, other],
+    (side) => sample(side, reads),
+    (of) => isTooClose(timesIn(of(ours)), timesIn(of(other)), AGAINST_FLOOR.must),
+  );
   return {
     work: `No-op \`up\`, ${reads} reads`,
-    timesOf: (side: Side) => samples(side).map((it) => it.time),
+    timesOf: (side: Side) => timesIn(samples(side)),
     callsOf: (side: Side) => samples(side).map((it) => it.calls),
   };
 }
