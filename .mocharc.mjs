@@ -11,7 +11,7 @@ const SUITES = {
 };
 
 /** These go first, so that short files fill the gap at the end. */
-const LONGEST = /installs|tutorial|plugin\/examples|check-aws.extended|workflows\/bad-night|stored-state.extended/;
+const LONGEST = /installs|tutorial|plugin\/examples|check-aws.extended|workflows\/bad-night|components\/lambda-mode/;
 
 function filesOf(command) {
   const files = SUITES[command].flatMap((pattern) => globSync(pattern).sort());
