@@ -166,7 +166,7 @@ export interface PreviewMembers<Input, Properties, Data> {
    */
   check?(properties: Properties, context: CheckContext): Awaitable<Partial<NoInfer<Input>> | Nothing>;
   /** Says in a preview what each operation will do. Write it after `create`, so that the type of the data is inferred. */
-  preview?: NoInfer<Preview<Input, Data>>;
+  preview?: Preview<NoInfer<Input>, NoInfer<Data>>;
   /** Whether `delete` has anything to do for these properties. If not, `destroy` needs no credentials and no function. */
   deletes?(properties: Properties): boolean;
 }
@@ -210,7 +210,7 @@ export interface LambdaMembers<Properties, Data, State> {
     plain: NoInfer<Partial<Data>>,
   ): Promise<Partial<NoInfer<Data>>>;
   /** How it looks in a CloudFormation template, where that is not just its names in PascalCase. */
-  template?: NoInfer<TemplateShape<Properties, Data>>;
+  template?: TemplateShape<NoInfer<Properties>, NoInfer<Data>>;
   /**
    * How long an operation can take. A component's stack then fails some minutes later if the function stays silent.
    *

@@ -49,6 +49,12 @@ const COMPILES = {
       delete: (_, { id }) => ({ pending: { tries: id.length } }),
       poll: (_, { state }: PollContext<State>) => ("job" in state ? { data: { job: state.job } } : undefined),
     });`,
+  "the data in a preview's summary and in a template's attributes": `
+    defineLifecycle({ ...base,
+      create: ({ zone }) => ({ data: { zone } }),
+      preview: { summary: (_, { zone }) => (is<string | undefined>()(zone), "Done") },
+      template: { attributes: ({ zone }) => (is<string | undefined>()(zone), {}) },
+    });`,
   "secret keys": `
     const keyed = defineLifecycle({ ...base, create: async () => ({ data: { user: "a", key: "b" }, secret: ["key"] }) });
     is<pulumi.Output<string>>()(new LifecycleResource("a", { lifecycle: keyed, properties: { zone: "a" } }).get("user"));`,
