@@ -1,4 +1,5 @@
 import type { LocalAws } from "../local-aws";
+import type { TaskRun } from "../local-aws/ecs/task-run";
 
 export const PASSWORD = "correct-horse-battery-staple";
 
@@ -10,6 +11,11 @@ export function pushTag(aws: LocalAws, tag: string): void {
   aws.ssm.put("/containers/dev/shop/app", JSON.stringify({ "shop/web": tag, "shop/worker": "2.0.1" }));
 }
 
+/** The tag of the image that a task runs. The programs of the stored states name their release in a variable. */
+export function releaseOf({ environment, container }: TaskRun): string | undefined {
+  return environment.RELEASE ?? container.image?.split(":").at(-1);
+}
+
 /** Gives an account what the main example's dev stack expects to find there. */
 export function openShop(aws: LocalAws, { stepMs = 0 } = {}): void {
   pushTag(aws, "1.4.2");
@@ -18,7 +24,7 @@ export function openShop(aws: LocalAws, { stepMs = 0 } = {}): void {
   aws.ecs.addCluster("shop-dev");
   aws.ecs.addTaskDefinition("shop-dev-web", { networkMode: "awsvpc" });
   aws.commands.bind("python manage.py migrate", (task) => {
-    const release = task.environment.RELEASE;
+    const release = releaseOf(task);
     task.log(`Migrating the database to ${release}`);
     task.wait(stepMs);
     if (release === BROKEN_TAG) {
