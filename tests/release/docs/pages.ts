@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { globSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { CHECKOUT } from "../../support/checkout";
 
@@ -10,10 +10,8 @@ export interface Page {
 
 const FENCE = /^( *)(`{3,})(\w*).*\n([^]*?)^\1\2$/gm;
 
-export const PAGES: Page[] = readdirSync(CHECKOUT)
-  .flatMap((name) => (name === "docs" ? readdirSync(join(CHECKOUT, name)).map((file) => `docs/${file}`) : name))
-  .filter((path) => path.endsWith(".md"))
-  .concat("examples/README.md")
+export const PAGES: Page[] = globSync(["*.md", "docs/**/*.md", "examples/{,*/}README.md"], { cwd: CHECKOUT })
+  .sort()
   .map((path) => ({ path, text: readFileSync(join(CHECKOUT, path), "utf8") }));
 
 export interface CodeBlock {
@@ -31,6 +29,12 @@ export function blocksOf({ text }: Page): CodeBlock[] {
   }));
 }
 
+/** The file that a sample is, if its first line is a comment such as `// index.ts`. */
+export const fileNameOf = ({ code }: CodeBlock): string | undefined => /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];
+
 export const pageAt = (path: string): Page => PAGES.find((page) => page.path === path)!;
 
 export const proseOf = (text: string): string => text.replace(FENCE, "");
+
+/** The tutorial's web.ts, which the guides import. */
+export const WEB_TS: string = blocksOf(pageAt("docs/tutorial.md")).find((it) => fileNameOf(it) === "web.ts")!.code;

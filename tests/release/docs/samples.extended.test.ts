@@ -6,7 +6,7 @@ import { DEV_NODE } from "../../support/executables";
 import { Subprocess } from "../../support/processes/subprocess";
 import { writeProjectFile } from "../../support/project-folder";
 import { scratchFolder } from "../../support/scratch-folder";
-import { blocksOf, PAGES, type Page } from "./pages";
+import { blocksOf, PAGES, WEB_TS, type Page } from "./pages";
 
 const compilerOptions = {
   strict: true,
@@ -25,7 +25,7 @@ const CONTROL: Page = {
 
 /** A page's samples as one module, in which each stands on the lines that it has on the page. */
 function programOf(page: Page): string {
-  const samples = blocksOf(page).filter(({ language }) => language === "ts");
+  const samples = blocksOf(page).filter(({ language, code }) => language === "ts" && code !== WEB_TS);
   return samples.reduce((text, { line, code }) => text + "\n".repeat(line + 1 - text.split("\n").length) + code, "");
 }
 
@@ -35,6 +35,7 @@ async function errorsIn(pages: Page[]): Promise<string[]> {
   const write = (file: string, text: string) => writeProjectFile(folder.path, file, text);
   symlinkSync(join(CHECKOUT, "node_modules"), join(folder.path, "node_modules"));
   write("tsconfig.json", JSON.stringify({ compilerOptions }));
+  for (const file of ["docs/web.ts", "docs/guides/web.ts"]) write(file, WEB_TS);
   for (const page of pages) write(`${page.path}.ts`, programOf(page));
   const { output } = await new Subprocess(DEV_NODE, ["node_modules/typescript/bin/tsc"], { cwd: folder.path }).result;
   folder.remove();

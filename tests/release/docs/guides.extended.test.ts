@@ -1,0 +1,77 @@
+import assert from "node:assert/strict";
+import { shellSetUpFor } from "../../support/demo/shell";
+import { openShop, releaseOf } from "../../support/demo/shop";
+import { LocalAws } from "../../support/local-aws";
+import { PulumiProject } from "../../support/project";
+import { pageAt, WEB_TS } from "./pages";
+import { Terminal } from "./terminal";
+
+describe("the guide", function () {
+  this.timeout(600_000);
+  let aws: LocalAws;
+  let project: PulumiProject;
+  beforeEach(async () => {
+    aws = await LocalAws.start();
+    openShop(aws, { stepMs: 100 });
+    project = await PulumiProject.create({ name: "shop", files: { "web.ts": WEB_TS } });
+  });
+  afterEach(() => Promise.all([project.dispose(), aws.stop()]));
+
+  async function follow(guide: string): Promise<void> {
+    function intercept(command: string): string {
+      // The reader would wait for the killed deployment's migration to end.
+      if (command.startsWith("pulumi cancel")) for (const task of aws.commands.tasks()) task.release();
+      return command;
+    }
+    const terminal = new Terminal({ cwd: project.dir, env: project.env, setUp: await shellSetUpFor(aws), intercept });
+    await terminal.follow(pageAt(`docs/guides/${guide}.md`));
+  }
+
+  /** Each command of manage.py that ran, with its image's tag. */
+  const ran = () => aws.commands.started().map((task) => `${task.command[2]} ${releaseOf(task)}`);
+
+  it("to a release migrates once for each tag, and tests each version that is deployed", async () => {
+    await follow("release-a-service");
+    assert.deepEqual(ran(), [
+      "migrate 1.5.1",
+      "smoke_test 1.5.1",
+      "migrate 1.6.0",
+      "smoke_test 1.6.0",
+      "smoke_test 1.5.1",
+    ]);
+  });
+
+  it("to recording tags loses no pipeline's key", async () => {
+    await follow("record-image-tags");
+    const tags = { "shop/web": "1.5.1", "shop/worker": "2.1.0", "blog/web": "7.0.3" };
+    for (const stage of ["stage", "prod"])
+      assert.deepEqual(JSON.parse(aws.ssm.find(`/containers/${stage}/app`)!.versions.at(-1)!.value), tags);
+  });
+
+  it("to a release that goes wrong runs nothing for the skip, the rollback or the retry after the kill", async () => {
+    await follow("when-a-release-goes-wrong");
+    assert.deepEqual(ran(), ["migrate 1.4.2", "migrate 1.5.0", "migrate 1.4.2", "migrate 1.7.0"]);
+  });
+
+  it("to many tenants migrates two at a time, and repeats only the one that failed", async () => {
+    await follow("migrate-many-tenants");
+    const tasks = aws.commands.started();
+    const tenants = tasks.map(({ environment }) => environment.TENANT);
+    assert.deepEqual(
+      [tenants.slice(0, 4).sort(), tenants.slice(4)],
+      [["acme", "globex", "hooli", "initech"], ["globex"]],
+    );
+    const runningAt = (time: number) => tasks.filter((it) => it.createdAt <= time && time < it.endedAt!).length;
+    assert.ok(tasks.every(({ createdAt }) => runningAt(createdAt) <= 2));
+  });
+
+  it("to pull requests creates the database once, and drops it in the last image", async () => {
+    await follow("a-stack-for-each-pull-request");
+    assert.deepEqual(ran(), ["create_database 3f2a91c", "migrate 3f2a91c", "migrate b7e04d5", "drop_database b7e04d5"]);
+  });
+
+  it("to a task's result reads what the task has written", async () => {
+    await follow("use-a-tasks-result");
+    assert.deepEqual(ran(), ["build_index 1.5.1"]);
+  });
+});
