@@ -6,7 +6,7 @@ import type { Inputs } from "./protocol";
 
 export class Accounts {
   /** The AWS settings that this deployment was given, in its stack config or through a component. */
-  readonly given: Set<string | undefined> = new Set();
+  readonly knownSettings: Set<string | undefined> = new Set();
   private readonly opened = new Map<string, Promise<Account>>();
 
   constructor(private readonly dependencies: HostDependencies) {}
@@ -17,7 +17,7 @@ export class Accounts {
   }
 
   /** The account that some settings lead to now. */
-  async idOf(aws: Inputs["aws"]): Promise<string> {
+  async fetchAccountId(aws: Inputs["aws"]): Promise<string> {
     return (await (await this.open(aws)).target()).account;
   }
 
@@ -27,14 +27,14 @@ export class Accounts {
    *
    * @param advice The command that stores new settings.
    */
-  async reach({ aws, target }: Inputs, advice = ""): Promise<Account> {
+  async openForResource({ aws, target }: Inputs, advice = ""): Promise<Account> {
     const region = target?.region ?? aws.region;
     let problem: string | undefined;
-    for (const settings of [aws.settings, ...(target ? this.given : [])]) {
+    for (const settings of [aws.settings, ...(target ? this.knownSettings : [])]) {
       try {
-        const now = await this.idOf({ region, settings });
-        if (now === (target?.account ?? now)) return await this.open({ region, settings });
-        problem ??= `This was created in the account ${target?.account ?? ""}, and the credentials are now for ${now}. Use credentials for the first.`;
+        const accountId = await this.fetchAccountId({ region, settings });
+        if (accountId === (target?.account ?? accountId)) return await this.open({ region, settings });
+        problem ??= `This was created in the account ${target?.account ?? ""}, and the credentials are now for ${accountId}. Use credentials for the first.`;
       } catch (error) {
         problem ??= messageOf(error) + advice;
       }

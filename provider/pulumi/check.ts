@@ -9,7 +9,7 @@ import { read } from "./operations";
 import { overlaps, patternsIn, withOldValue, type Path } from "./property-paths";
 import {
   FORMAT,
-  functionOf,
+  lambdaFunctionOf,
   hasUnknown,
   UNKNOWN,
   type DeclaredInputs,
@@ -19,10 +19,10 @@ import {
 import { flagsFor, type Scope } from "./scope";
 
 /** The pauses before looking again for something that the deployment has just written. */
-const LAG_PAUSES_MS = [200, 400, 800, 1600, 2000];
+const NOT_FOUND_DELAYS_MS = [200, 400, 800, 1600, 2000];
 
 /** The args, with what `ignoreChanges` names put back as it was. What was a secret there still is. */
-export function inputsOf(declared: DeclaredInputs, olds: Inputs | undefined, facts: DeploymentFacts): Inputs {
+export function buildInputs(declared: DeclaredInputs, olds: Inputs | undefined, facts: DeploymentFacts): Inputs {
   // Anything else was added by a transformation that is meant for other resources, and may hold a secret.
   const { __provider, lifecycle, component, properties, aws, nonce, lambda } = declared;
   const { secretProperties, timeouts, ignoreChanges = [] } = facts;
@@ -76,8 +76,8 @@ export async function checkInputs(
   }
 
   // Credentials that an upstream resource makes usable must not fail a preview that can tell little anyway.
-  const targetOf = async () => (await accounts.open(aws)).target();
-  const target = lifecycle.readOnly || hasUnknown(aws) ? undefined : await targetOf().catch(() => undefined);
+  const fetchTarget = async () => (await accounts.open(aws)).target();
+  const target = lifecycle.readOnly || hasUnknown(aws) ? undefined : await fetchTarget().catch(() => undefined);
   const unknown: Inputs["unknown"] = [
     ...(target ? [] : ["target" as const]),
     ...(lifecycle.check ? ["resolved" as const] : []),
@@ -89,7 +89,7 @@ export async function checkInputs(
  * Refuses a move to another account that nobody has asked for, or that would leave behind what must be deleted.
  * Of a job that Pulumi is told to replace, only the account is known.
  */
-async function checkMove(
+async function checkAccountChange(
   scope: Scope,
   olds: Inputs | undefined,
   { aws }: Inputs,
@@ -103,11 +103,11 @@ async function checkMove(
         `Use credentials for ${from}. If it is meant to move, ${how}`,
     );
   const needsDelete = olds && lifecycle.onMove !== "create" && (await hasDelete(scope, olds));
-  if (needsDelete && !(await accounts.reach(olds).catch(() => false))) {
+  if (needsDelete && !(await accounts.openForResource(olds).catch(() => false))) {
     throw refusal(`first delete it with those: pulumi destroy ${flagsFor("--target", [urn()])} --target-dependents`);
   }
   // If the old settings lead there too, it is the shell that has changed, and not the program.
-  if (aws.settings?.includes(to) || (olds && (await accounts.idOf(olds.aws).catch(() => undefined)) !== to)) return;
+  if (aws.settings?.includes(to) || (olds && (await accounts.fetchAccountId(olds.aws).catch(() => undefined)) !== to)) return;
   const command = `pulumi config set --path 'aws:allowedAccountIds[0]' ${to}`;
   throw refusal(`name the new account in the AWS provider's allowedAccountIds, as with: ${command}`);
 }
@@ -139,10 +139,10 @@ async function completeInputs(
   const target = lifecycle.readOnly && !holds && !lambda ? undefined : await (await accounts.open(given.aws)).target();
   const from = (olds ?? facts.last)?.target?.account;
   if (!lifecycle.readOnly && from && target && from !== target.account)
-    await checkMove(scope, olds, given, from, target.account);
+    await checkAccountChange(scope, olds, given, from, target.account);
   checkLambdaSettings(given, context.region, target?.account);
 
-  const pinned = await lookUp(context, facts, async (it) => ({
+  const pinned = await lookUpIfExists(context, facts, async (it) => ({
     ...((await lifecycle.check?.(properties, { ...it, secretProperties })) as JsonObject | undefined),
   }));
   const [secret] = secretsInCall(given);
@@ -151,56 +151,56 @@ async function completeInputs(
       `${secret.join(".")}: a secret cannot go into a template. Use mode "local", or pass the name of a SecureString.`,
     );
   }
-  const unsettled = facts.upstream?.changing ? mapEntries(pinned ?? {}, (key) => [key, UNKNOWN]) : {};
+  const unknownPins = facts.upstream?.changing ? mapEntries(pinned ?? {}, (key) => [key, UNKNOWN]) : {};
   const inputs: Inputs = {
     ...given,
     target,
     written: given.properties,
-    properties: { ...given.properties, ...pinned, ...unsettled },
+    properties: { ...given.properties, ...pinned, ...unknownPins },
     unknown: pinned ? undefined : ["resolved"],
   };
   if (!lifecycle.readOnly) return inputs;
 
-  if (holds && olds && same(await heldKeyOf(lifecycle, olds), await heldKeyOf(lifecycle, inputs))) {
+  if (holds && olds && same(await readCacheKey(lifecycle, olds), await readCacheKey(lifecycle, inputs))) {
     const { data, secrets, physicalId, readAt } = olds;
     return { ...inputs, data, secrets, physicalId, readAt, held: true };
   }
-  return withResult(scope, context, olds, inputs, facts);
+  return readIntoInputs(scope, context, olds, inputs, facts);
 }
 
 function checkLambdaSettings({ lambda }: Inputs, region: string, account: string | undefined): void {
   const token = lambda?.serviceToken;
   const problem = token !== undefined && token !== UNKNOWN && templates.problemInToken(token, region, account);
   if (problem) throw new Error(problem);
-  const foreign = lambda?.governance && account && templates.problemInAccount(lambda.governance, account);
-  if (foreign) throw new Error(foreign);
+  const accountProblem = lambda?.governance && account && templates.problemInAccount(lambda.governance, account);
+  if (accountProblem) throw new Error(accountProblem);
 }
 
 /** Makes a read, and adds its result to the inputs. */
-async function withResult(
+async function readIntoInputs(
   scope: Scope,
   context: Context,
   olds: Inputs | undefined,
   inputs: Inputs,
   facts: DeploymentFacts,
 ): Promise<Inputs> {
-  const reading = facts.upstream?.changing ? undefined : lookUp(context, facts, (it) => read(scope, it, inputs));
+  const reading = facts.upstream?.changing ? undefined : lookUpIfExists(context, facts, (it) => read(scope, it, inputs));
   const outcome = await reading?.catch((error: unknown) => {
     // In Lambda mode it is enough that the function may read.
     if (!inputs.lambda || !isDenied(error)) throw error;
   });
   if (outcome) {
     // A saved plan compares the inputs, also those that do not count.
-    const isAsBefore =
+    const isUnchanged =
       olds && same(olds.properties, inputs.properties) && isSameResult(scope, olds, { ...inputs, ...outcome });
-    return { ...inputs, ...outcome, ...(isAsBefore && { data: olds.data }) };
+    return { ...inputs, ...outcome, ...(isUnchanged && { data: olds.data }) };
   }
   if (facts.preview) return { ...inputs, unknown: [...(inputs.unknown ?? []), ...resultKeysOf(inputs)] };
   return { ...inputs, readAt: context.clock.now() };
 }
 
 /** Asks AWS for something that this deployment may create. Undefined where a preview cannot know yet. */
-async function lookUp<Value>(
+async function lookUpIfExists<Value>(
   context: Context,
   facts: DeploymentFacts,
   work: (context: Context) => Promise<Value>,
@@ -216,9 +216,9 @@ async function lookUp<Value>(
 }
 
 /** What a held read was asked. Another spelling of the same properties, or new credentials, change nothing in it. */
-async function heldKeyOf(lifecycle: AnyLifecycle, inputs: Inputs): Promise<unknown[]> {
+async function readCacheKey(lifecycle: AnyLifecycle, inputs: Inputs): Promise<unknown[]> {
   const { properties } = await validate(lifecycle, withAssetsAsHashes(inputs.properties));
-  return [properties, inputs.secretProperties, inputs.target, functionOf(inputs)];
+  return [properties, inputs.secretProperties, inputs.target, lambdaFunctionOf(inputs)];
 }
 
 /** The last look is without hints, so that a wrong hint costs a moment and never the deployment. */
@@ -229,7 +229,7 @@ async function retryWhileNotFound<Value>(
 ): Promise<Value> {
   const { preview, upstream, hints } = facts;
   if (preview || !upstream) return work({ ...context, hints });
-  for (const [tries, pause] of LAG_PAUSES_MS.entries()) {
+  for (const [tries, pause] of NOT_FOUND_DELAYS_MS.entries()) {
     try {
       return await work({ ...context, hints: tries ? { ...hints, batch: undefined } : hints });
     } catch (error) {
@@ -254,8 +254,8 @@ export async function reportObstacles(
 ): Promise<void> {
   if (!hooks.obstacles || isSkipped || hasUnknown(aws)) return;
   // Credentials that an upstream resource makes usable must not fail a preview.
-  const ready = await context().catch(() => undefined);
-  const found = ready ? await hooks.obstacles((written ?? properties) as never, ready, (it) => it !== UNKNOWN) : [];
+  const openedContext = await context().catch(() => undefined);
+  const found = openedContext ? await hooks.obstacles((written ?? properties) as never, openedContext, (it) => it !== UNKNOWN) : [];
 
   const errors = [];
   for (const { message, isFinal } of found) {

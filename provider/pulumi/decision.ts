@@ -19,11 +19,11 @@ export interface Decision {
   changed: Path[];
   unknown: Path[];
   /** Its `oncePer` values are done. `despite` holds the changes that would run it without that arg. */
-  done?: { outcome?: string; time?: string; despite: Path[] };
+  done?: { outcome?: string; time?: string; ignoredChanges: Path[] };
 }
 
 /** What the records do not say. */
-export interface Circumstances extends Pick<DeploymentFacts, "replaceOnChanges" | "upstream" | "componentStays"> {
+export interface DecisionFacts extends Pick<DeploymentFacts, "replaceOnChanges" | "upstream" | "componentStays"> {
   /** An interrupted deployment has run the delete. */
   wasDeleted?: boolean | "unknown";
 }
@@ -44,20 +44,20 @@ export async function runKeyOf({ lifecycle, hooks, context }: Scope, input: unkn
   return properties && (await hooks.runKey(properties as never, await context()));
 }
 
-export async function decide(scope: Scope, olds: Outputs, news: Inputs, given: Circumstances = {}): Promise<Decision> {
+export async function decide(scope: Scope, olds: Outputs, news: Inputs, given: DecisionFacts = {}): Promise<Decision> {
   const decision = scope.lifecycle.readOnly ? decideRead(scope, olds, news) : await decideJob(scope, olds, news, given);
   // New credentials must be stored too, since a delete sees nothing else.
-  const stored = ["__provider", "lifecycle", "properties", "secretProperties", "aws", "lambda", "target"] as const;
+  const storedKeys = ["__provider", "lifecycle", "properties", "secretProperties", "aws", "lambda", "target"] as const;
   // The first release takes a job of format 2 for another resource, and would replace it.
-  const isOutdated = olds.format === 2 && news.format > 2 && olds.revision !== undefined;
-  const changes = Boolean(decision.operation ?? news.unknown) || differs(olds, news, [...stored, "timeouts", "nonce"]);
+  const needsNewFormat = olds.format === 2 && news.format > 2 && olds.revision !== undefined;
+  const changes = Boolean(decision.operation ?? news.unknown) || differs(olds, news, [...storedKeys, "timeouts", "nonce"]);
   // What a job refers to may yet change. That is no diff, or no stack with such a job would ever be free of one.
-  const pins =
+  const pinnedPaths =
     given.upstream?.mayChange && !decision.operation && !decision.done
       ? changedPaths(news.written, news.properties)
       : [];
-  const doubt = pins.length ? { operation: "update" as const, unknown: pins } : {};
-  return { ...decision, ...doubt, changes: changes || isOutdated };
+  const possibleUpdate = pinnedPaths.length ? { operation: "update" as const, unknown: pinnedPaths } : {};
+  return { ...decision, ...possibleUpdate, changes: changes || needsNewFormat };
 }
 
 /** Whether two reads have found the same, in all that counts. */
@@ -81,7 +81,7 @@ async function decideJob(
   scope: Scope,
   olds: Outputs,
   news: Inputs,
-  given: Circumstances,
+  given: DecisionFacts,
 ): Promise<Omit<Decision, "changes">> {
   const { lifecycle, hooks } = scope;
   const { replaceOnChanges = [], wasDeleted = false } = given;
@@ -89,16 +89,16 @@ async function decideJob(
   const before = withAssetsAsHashes(isUnknown(news, "resolved") ? (olds.written ?? olds.properties) : olds.properties);
   const after = withAssetsAsHashes(news.properties);
   const paths = changedPaths(before, after);
-  const isOpen = (path: Path) => hasUnknown(valueAt(after, path));
+  const isUnknownAt = (path: Path) => hasUnknown(valueAt(after, path));
   // What is certain follows from the properties as they would be if nothing that is not known yet had changed.
-  const known = paths.filter(isOpen).reduce((now, path) => withOldValue(now, before, path), after);
+  const known = paths.filter(isUnknownAt).reduce((now, path) => withOldValue(now, before, path), after);
 
   const patterns = patternsIn(replaceOnChanges, news);
-  const isListed = (path: Path) => patterns.some((pattern) => overlaps(pattern, path));
-  const place = olds.target ?? news.target;
-  const isAnother = (properties: unknown) => {
+  const isInReplaceOnChanges = (path: Path) => patterns.some((pattern) => overlaps(pattern, path));
+  const target = olds.target ?? news.target;
+  const needsReplacement = (properties: unknown) => {
     try {
-      if (place && hooks.moves?.(before as never, properties as never, place)) return true;
+      if (target && hooks.moves?.(before as never, properties as never, target)) return true;
       return !same(identityOf(lifecycle, before), identityOf(lifecycle, properties));
     } catch (error) {
       if (hasUnknown(properties)) return true;
@@ -112,26 +112,26 @@ async function decideJob(
   const done = doneEntryOf(olds, news);
   const isRollback = done !== undefined && key !== oldKey;
   const reasons = {
-    properties: !isDependencyProbe && isAnother(after),
+    properties: !isDependencyProbe && needsReplacement(after),
     target: moved && lifecycle.onMove !== "create",
     // A replacement that has failed is still to be made, but not with the migration of an earlier release.
     nonce: olds.nonce !== news.nonce && !(isRollback && given.componentStays),
-    replaceOnChanges: paths.some(isListed),
+    replaceOnChanges: paths.some(isInReplaceOnChanges),
     failure: olds.failure !== undefined && !lifecycle.update,
   };
   const replaces = Object.entries(reasons).flatMap(([reason, applies]) => (applies ? [reason] : []));
 
-  const isInRun = ([key = ""]: Path) => !hooks.notInRun?.includes(key);
+  const affectsRun = ([key = ""]: Path) => !hooks.notInRun?.includes(key);
   // Where `oncePer` has just been added, the other args tell whether its values are the deployed ones.
-  const isJustAdded = !done && oldKey === undefined && !(key === UNKNOWN && paths.some(isInRun));
-  const oncePerDecides = key !== undefined && !isJustAdded;
-  const counts = (path: Path) =>
-    replaces.length > 0 || (oncePerDecides ? !done && path[0] === "oncePer" : isInRun(path));
-  const changed = paths.filter((path) => !isOpen(path) && counts(path));
-  const unknown = paths.filter((path) => isOpen(path) && counts(path));
+  const isOncePerNew = !done && oldKey === undefined && !(key === UNKNOWN && paths.some(affectsRun));
+  const oncePerDecides = key !== undefined && !isOncePerNew;
+  const isRelevant = (path: Path) =>
+    replaces.length > 0 || (oncePerDecides ? !done && path[0] === "oncePer" : affectsRun(path));
+  const changed = paths.filter((path) => !isUnknownAt(path) && isRelevant(path));
+  const unknown = paths.filter((path) => isUnknownAt(path) && isRelevant(path));
   const runChanged = async () => {
     if (oncePerDecides) return !done && key !== UNKNOWN;
-    if (!changed.some(isInRun) || (hasUnknown(news.aws) && hooks.runKey)) return false;
+    if (!changed.some(affectsRun) || (hasUnknown(news.aws) && hooks.runKey)) return false;
     const [old, now] = await Promise.all([before, known].map((it) => runKeyOf(scope, withoutMovedTriggers(it, news))));
     // With an old value in place of one that is not known yet, the properties may not be valid.
     return now === undefined ? !unknown.length : !same(old, now);
@@ -139,7 +139,7 @@ async function decideJob(
   const causes = {
     replaced: reasons.nonce,
     deleted: wasDeleted === true,
-    changed: moved || changed.some(isListed) || isAnother(known) || (await runChanged()),
+    changed: moved || changed.some(isInReplaceOnChanges) || needsReplacement(known) || (await runChanged()),
     failed: olds.failure !== undefined,
   };
   const cause = (Object.keys(causes) as (keyof typeof causes)[]).find((it) => causes[it]);
@@ -148,6 +148,6 @@ async function decideJob(
   const updates = cause !== undefined || unknown.length > 0 || (isUnknown(news, "resolved") && !done);
   const operation: Decision["operation"] = creates ? "create" : updates ? "update" : undefined;
   const [, outcome, time] = done ?? [];
-  const isDone = done && !operation ? { outcome, time, despite: paths.filter(isInRun) } : undefined;
+  const isDone = done && !operation ? { outcome, time, ignoredChanges: paths.filter(affectsRun) } : undefined;
   return { operation, replaces, cause, changed, unknown, done: isDone };
 }

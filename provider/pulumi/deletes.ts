@@ -6,7 +6,7 @@ import { parseUrn, type DeleteKeys, type Inputs, type Outputs, type StayingJobs 
 import type { Scope } from "./scope";
 import { SKIP_VARIABLE } from "./skip-list";
 
-const REPEATED =
+const REPEATED_DELETE_FAILED =
   "The same delete has just succeeded for another resource, so this failure is passed over. If the two are different things, remove this one by hand.";
 
 export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
@@ -38,14 +38,14 @@ export const isSameRequest = ({ request: a }: DeleteKeys, { request: b }: Delete
   a !== undefined && b !== undefined && (a.startsWith(b) || b.startsWith(a));
 
 /** Decides which of one deployment's deletes run. */
-export class Deletes {
+export class DeleteGuard {
   /** Those that have begun, by their requests. */
-  private readonly begun = new Map<string | undefined, { done: Promise<void>; components: string[] }>();
+  private readonly started = new Map<string | undefined, { done: Promise<void>; components: string[] }>();
 
   constructor(private readonly staying: StayingJobs) {}
 
   /** Lists a job as one that stays, and returns it with its keys. */
-  async keep(scope: Scope, job: Outputs): Promise<Outputs> {
+  async markAsStaying(scope: Scope, job: Outputs): Promise<Outputs> {
     if (!job.nonce) return job;
     const deleteKeys = await deleteKeysOf(scope, job);
     this.staying.add({
@@ -58,7 +58,7 @@ export class Deletes {
   }
 
   /** Runs a delete unless a job that stays needs what it acts on. Where that cannot be known, the resource stays. */
-  async unlessNeeded(scope: Scope, olds: Outputs, remove: () => Promise<void>): Promise<void> {
+  async runUnlessNeeded(scope: Scope, olds: Outputs, remove: () => Promise<void>): Promise<void> {
     const keys = await deleteKeysOf(scope, olds);
     const all = this.staying.all();
     // Only `destroy --run-program` deletes a job that the program has registered, and then nothing stays.
@@ -71,27 +71,27 @@ export class Deletes {
     }
     const jobs = listed.filter((it) => it !== "failure").filter(({ type }) => type === olds.lifecycle.type);
 
-    const twin = jobs.find(({ deleteKeys }) => deleteKeys && isSameRequest(deleteKeys, keys));
-    const other = twin ?? jobs.find(({ deleteKeys }) => deleteKeys?.id === keys.id);
+    const withSameRequest = jobs.find(({ deleteKeys }) => deleteKeys && isSameRequest(deleteKeys, keys));
+    const other = withSameRequest ?? jobs.find(({ deleteKeys }) => deleteKeys?.id === keys.id);
     if (other) {
-      const what = (twin && scope.hooks.deleteArg) ?? "physical id";
-      const advice = twin ? "" : " If the two are different things, remove this one by hand.";
+      const what = (withSameRequest && scope.hooks.deleteArg) ?? "physical id";
+      const advice = withSameRequest ? "" : " If the two are different things, remove this one by hand.";
       scope.log.info(`Skipped the delete: "${other.name}" stays in the stack, and has the same ${what}.${advice}`);
       return;
     }
-    const unchecked = jobs.find(({ revision }) => !jobs.some((it) => it.revision === revision && it.deleteKeys));
-    if (unchecked) {
+    const withoutDeleteKeys = jobs.find(({ revision }) => !jobs.some((it) => it.revision === revision && it.deleteKeys));
+    if (withoutDeleteKeys) {
       throw new Error(
-        `Not deleted: "${unchecked.name}" may still need what this would remove. An earlier release deployed it, and ` +
+        `Not deleted: "${withoutDeleteKeys.name}" may still need what this would remove. An earlier release deployed it, and ` +
           "this deployment leaves it out. Run `pulumi up` without --target and --exclude.",
       );
     }
 
-    await this.inTurn(scope, olds, remove);
+    await this.runOneAtATime(scope, olds, remove);
   }
 
   /** Deletes that make the same request take turns, and a later one may well find that nothing is left. */
-  async inTurn(scope: Scope, olds: Outputs, remove: () => Promise<void>): Promise<void> {
+  async runOneAtATime(scope: Scope, olds: Outputs, remove: () => Promise<void>): Promise<void> {
     const { log, accounts, isSkipped } = scope;
     if (isSkipped) {
       log.info(`Skipped the delete, because ${SKIP_VARIABLE} names it. What it has made stays.`);
@@ -99,19 +99,19 @@ export class Deletes {
     }
     const { request } = await deleteKeysOf(scope, olds);
     const { component } = olds;
-    const earlier = this.begun.get(request);
-    const again = async (done: Promise<void>) => {
+    const earlier = this.started.get(request);
+    const runAfter = async (done: Promise<void>) => {
       await done;
       if (earlier?.components.includes(component)) {
         log.info("Skipped the delete: it has just run for this component.");
         return;
       }
       // Credentials that fail are no sign that nothing is left.
-      await accounts.reach(olds);
-      await remove().catch((error: unknown) => log.warn(`${REPEATED}\n${messageOf(error)}`));
+      await accounts.openForResource(olds);
+      await remove().catch((error: unknown) => log.warn(`${REPEATED_DELETE_FAILED}\n${messageOf(error)}`));
     };
-    const done = earlier ? again(earlier.done) : remove();
-    this.begun.set(request, { done, components: [component, ...(earlier?.components ?? [])] });
+    const done = earlier ? runAfter(earlier.done) : remove();
+    this.started.set(request, { done, components: [component, ...(earlier?.components ?? [])] });
     await done;
   }
 }

@@ -25,7 +25,7 @@ function commonJsFileOf(name: string, importer: string): string | undefined {
 }
 
 /** CommonJS packages are not compiled, which is quick and keeps their native modules. ES modules and TypeScript are. */
-const packagesInPlace: Plugin = {
+const leaveCommonJsExternal: Plugin = {
   name: "packages-in-place",
   setup(builder) {
     builder.onResolve({ filter: /^[^./]/ }, ({ path: name, importer, kind }) => {
@@ -36,26 +36,26 @@ const packagesInPlace: Plugin = {
 };
 
 /** Each file keeps its own place, so that it finds what lies beside it. */
-const ownPlaces: Plugin = {
+const keepFileLocations: Plugin = {
   name: "own-places",
   setup(builder) {
     builder.onLoad({ filter: /\.[cm]?[jt]s$/ }, async ({ path }) => {
       const source = readFileSync(path, "utf8");
       if (!/__(file|dir)name|import\.meta/.test(source)) return undefined;
-      const places = {
+      const locations = {
         __filename: path,
         __dirname: dirname(path),
         "import.meta.filename": path,
         "import.meta.dirname": dirname(path),
         "import.meta.url": pathToFileURL(path).href,
       };
-      const define = mapEntries(places, (name, place) => [name, JSON.stringify(place)]);
+      const define = mapEntries(locations, (name, location) => [name, JSON.stringify(location)]);
       const loader = path.endsWith("ts") ? "ts" : "js";
       // A file that does not parse is left to the build, whose error has the right line.
-      const placed = await transform(source, { loader, define, sourcemap: "inline", sourcefile: path }).catch(
+      const transformed = await transform(source, { loader, define, sourcemap: "inline", sourcefile: path }).catch(
         () => undefined,
       );
-      return placed && { contents: placed.code };
+      return transformed && { contents: transformed.code };
     });
   },
 };
@@ -65,7 +65,7 @@ const COMPILED_NAME = "compiled-lifecycle.js";
 
 const optionsFor = (path: string): BuildOptions => ({
   entryPoints: [path],
-  plugins: [packagesInPlace, ownPlaces],
+  plugins: [leaveCommonJsExternal, keepFileLocations],
   supported: { "dynamic-import": false },
 });
 

@@ -9,7 +9,7 @@ import { SKIP_VARIABLE, SkipList } from "./skip-list";
 export { deployUnderMocks } from "./mock-host";
 
 /** For these methods Pulumi also prints an error's text and stack, which would say it all three times. */
-function once(error: unknown): never {
+function rethrowWithoutStack(error: unknown): never {
   throw Object.assign(error as Error, { toString: () => "custom-resources", stack: "see the resource's error" });
 }
 
@@ -22,9 +22,9 @@ export function providerFor(childType: (type: string) => string): Provider {
   const host = createProvider({ clock: systemClock, print: printToEngine, childType, engine, skipList });
   return {
     ...host,
-    diff: (...args) => host.diff(...args).catch(once),
-    read: (...args) => host.read(...args).catch(once),
-    delete: (...args) => host.delete(...args).catch(once),
+    diff: (...args) => host.diff(...args).catch(rethrowWithoutStack),
+    read: (...args) => host.read(...args).catch(rethrowWithoutStack),
+    delete: (...args) => host.delete(...args).catch(rethrowWithoutStack),
   };
 }
 

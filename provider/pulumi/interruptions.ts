@@ -1,10 +1,10 @@
 // What a killed deployment has done and not stored. The component's stack may tell, or else the lifecycle.
 import { isDenied, isNotFound, messageOf } from "../aws";
 import { parse } from "../lifecycle";
-import type { Circumstances } from "./decision";
+import type { DecisionFacts } from "./decision";
 import { hasDelete } from "./deletes";
 import { lambdaMode } from "./load-lifecycle";
-import { callOf, contextOfStored, idOf, stackKeyOf } from "./operations";
+import { callOf, openStoredContext, newResourceIdOf, stackKeyOf } from "./operations";
 import { hasUnknown, parseHistory, type Inputs, type Outputs } from "./protocol";
 import type { Scope } from "./scope";
 
@@ -14,14 +14,14 @@ export async function wasDeleted(
   id: string,
   olds: Outputs,
   preview: boolean,
-): Promise<Circumstances["wasDeleted"]> {
+): Promise<DecisionFacts["wasDeleted"]> {
   const { lifecycle, hooks, log } = scope;
   if (!olds.nonce || !(olds.lambda ?? hooks.wasDeleted)) return false;
   try {
     if (!(await hasDelete(scope, olds))) return false;
-    const context = await contextOfStored(scope, olds);
+    const context = await openStoredContext(scope, olds);
     if (olds.lambda) {
-      const key = await lambdaMode.lastKeyIn(olds.lambda.stackId, context, !preview);
+      const key = await lambdaMode.readLastCallKey(olds.lambda.stackId, context, !preview);
       if (key === undefined) return "unknown";
       if (key.startsWith(await stackKeyOf(scope, olds, { operation: "delete", changeId: "" }))) return true;
     }
@@ -47,12 +47,12 @@ export async function wasBegun(
 ): Promise<boolean> {
   const { nonce, properties, aws, lambda } = news;
   if (hasUnknown([nonce, properties, aws, lambda])) return false;
-  const call = callOf(scope, operation, id ?? idOf(scope, news), news, olds);
+  const call = callOf(scope, operation, id ?? newResourceIdOf(scope, news), news, olds);
   try {
     const context = { ...(await scope.context()), ...call };
     if (!lambda)
       return (await scope.hooks.wasBegun?.((await parse(scope.lifecycle, call.input)) as never, context)) ?? false;
-    const key = await lambdaMode.lastKeyIn(lambda.stackId, context, false);
+    const key = await lambdaMode.readLastCallKey(lambda.stackId, context, false);
     return key === undefined || key === (await stackKeyOf(scope, news, call));
   } catch {
     // Whatever keeps a preview from looking is for the run to say.

@@ -9,7 +9,7 @@ import { builtIn, isBuiltIn } from "../resources";
 import type * as EvaluateFile from "./evaluate-file";
 import type { DeclaredInputs } from "./protocol";
 
-const IF_REMOVED =
+const ADVICE_IF_REMOVED =
   "Deleting a resource runs its lifecycle too: put that back, run this command again, and remove it afterwards. " +
   "Or, to forget the resource without deleting it, give its URN (`pulumi stack --show-urns`) to `pulumi state delete`.";
 
@@ -21,13 +21,13 @@ export const templates = lazy(() => require("../lambda/template") as typeof Lamb
 const evaluator = lazy(() => require("./evaluate-file") as typeof EvaluateFile);
 
 /** Finds a user's file from the program's folder. An inline program's `workDir` may lie below that. */
-export function locate(file: string, folder = process.cwd()): string | undefined {
+export function findLifecycleFile(file: string, folder = process.cwd()): string | undefined {
   // A library's lifecycle was once stored by its place in pnpm's store, which holds the library's version.
   const paths = [file, file.replace(/\.pnpm\/[^/]+\/node_modules\//, "")];
   // Not `resolve`, which would take a `..` after a link for the link's parent, and not for its target's.
   const found = paths.map((path) => (isAbsolute(path) ? path : `${folder}/${path}`)).find(existsSync);
   if (found) return realpathSync.native(found);
-  return dirname(folder) === folder ? undefined : locate(file, dirname(folder));
+  return dirname(folder) === folder ? undefined : findLifecycleFile(file, dirname(folder));
 }
 
 /** A file's exports, or the file's one export, as with `module.exports = defineLifecycle(…)`. */
@@ -45,7 +45,7 @@ export async function messageWithPositions(
   error: unknown,
   { type, file }: DeclaredInputs["lifecycle"],
 ): Promise<string> {
-  const path = file && locate(file);
+  const path = file && findLifecycleFile(file);
   if (!path) return messageOf(error);
   const message = await evaluator.withPositionsOfFile(messageOf(error), path);
   return templates.bundler.withPositionsOfBundle(message, path, type);
@@ -58,12 +58,12 @@ export async function loadLifecycle({ type, file }: DeclaredInputs["lifecycle"])
     throw new Error(`This release has no ${type}. Upgrade pulumi-aws-custom-resources.`);
   }
 
-  const path = locate(file);
-  if (!path) throw new Error(`${file} is gone, and held the lifecycle ${type}. ${IF_REMOVED}`);
+  const path = findLifecycleFile(file);
+  if (!path) throw new Error(`${file} is gone, and held the lifecycle ${type}. ${ADVICE_IF_REMOVED}`);
   const exported = await evaluateOnce(path).catch((error: unknown) => {
     throw new Error(`The lifecycle in ${file} failed to load: ${messageOf(error)}`);
   });
   const lifecycle = lifecycleIn(exported, type);
   if (lifecycle) return { lifecycle };
-  throw new Error(`${file} does not export the lifecycle ${type}. Export it. ${IF_REMOVED}`);
+  throw new Error(`${file} does not export the lifecycle ${type}. Export it. ${ADVICE_IF_REMOVED}`);
 }

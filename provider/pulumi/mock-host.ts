@@ -3,12 +3,12 @@ import { checkRegion, type Account } from "../aws/account";
 import type { AnyLifecycle } from "../lifecycle";
 import type { Clock, JsonObject } from "../primitives";
 import { Accounts } from "./accounts";
-import { checkInputs, inputsOf } from "./check";
+import { checkInputs, buildInputs } from "./check";
 import type { Print } from "./engine-log";
 import { withHistory } from "./history";
-import { create, idOf } from "./operations";
+import { create, newResourceIdOf } from "./operations";
 import { dynamicType, parseHistory, type DeclaredInputs, type DeploymentFacts } from "./protocol";
-import { inScope } from "./scope";
+import { runInScope } from "./scope";
 import { SkipList } from "./skip-list";
 import { toStored } from "./stored-state";
 
@@ -36,9 +36,9 @@ export function deployUnderMocks(
   const accounts = Object.assign(new Accounts({ clock }), { open: () => Promise.resolve(account) });
   const skipList = new SkipList();
   const deployment = { clock, print, accounts, skipList, childType: dynamicType, advised: new Set<string>() };
-  const given = inputsOf(declared, undefined, facts);
+  const given = buildInputs(declared, undefined, facts);
 
-  return inScope(deployment, given, async (real) => {
+  return runInScope(deployment, given, async (real) => {
     checkRegion(account.clients.region);
     const lifecycle = { ...real.lifecycle, ...standIn(real.lifecycle) };
     // Nothing is skipped here, so no failure advises it.
@@ -47,7 +47,7 @@ export function deployUnderMocks(
     const inputs = await checkInputs(scope, undefined, given, facts);
     if (facts.preview) return toStored(inputs, scope.secrets);
     // In Lambda mode too it runs here. Its context still names that mode, so the mode's rules apply.
-    const outputs = await create(scope, idOf(scope, inputs), { ...inputs, lambda: undefined });
+    const outputs = await create(scope, newResourceIdOf(scope, inputs), { ...inputs, lambda: undefined });
     if (outputs.failure) throw new Error(outputs.failure);
     return toStored(withHistory(scope, outputs, parseHistory(), true), scope.secrets);
   });

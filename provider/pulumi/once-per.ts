@@ -13,7 +13,7 @@ const hashOf = ({ salt }: Inputs, value: unknown) =>
   (typeof value === "string" ? HASHED.exec(value)?.[1] : undefined) ?? digest(salt, withAssetsAsHashes(value));
 
 /** Only a lifecycle with a history gets a salt. In any other, `oncePer` is a property like the rest. */
-const valuesOf = ({ salt, properties }: Inputs) => (salt ? properties.oncePer : undefined);
+const oncePerValuesOf = ({ salt, properties }: Inputs) => (salt ? properties.oncePer : undefined);
 
 /** The paths of the secrets that a lifecycle is given. */
 export const secretsInCall = ({ salt, secretProperties = [] }: Inputs): string[][] =>
@@ -43,7 +43,7 @@ export function withSalt(given: Inputs, lastSalt: string | undefined): Inputs {
 
 /** Undefined without `oncePer`, and UNKNOWN in a preview that lacks a value. Histories hold it, so it must never change. */
 export function oncePerKeyOf(record: Inputs): string | undefined {
-  const values = valuesOf(record);
+  const values = oncePerValuesOf(record);
   if (values === undefined) return undefined;
   if (!Array.isArray(values) || hasUnknown([values, record.salt])) return UNKNOWN;
   return digest(values.map((value) => hashOf(record, value)));
@@ -63,7 +63,7 @@ export function shownValuesOf(record: Inputs): unknown[] | undefined {
     if (Array.isArray(value)) return value.map(withoutAssets);
     return isObject(value) ? mapEntries(value, (key, it) => [key, withoutAssets(it)]) : value;
   };
-  return (valuesOf(record) as unknown[] | undefined)?.map((value) => {
+  return (oncePerValuesOf(record) as unknown[] | undefined)?.map((value) => {
     if (typeof value === "string" && HASHED.test(value)) return "[secret]";
     const shown = withoutAssets(value);
     return JSON.stringify(shown).length > MAX_SHOWN_LENGTH ? `[hash ${hashOf(record, value)}]` : shown;
@@ -71,7 +71,7 @@ export function shownValuesOf(record: Inputs): unknown[] | undefined {
 }
 
 /** What the lifecycle is given. It runs for each new key, and takes over a task of the same key whatever else differs. */
-export function inputOf(record: Inputs): JsonObject {
+export function lifecycleInputOf(record: Inputs): JsonObject {
   const key = oncePerKeyOf(record);
   if (key === undefined) return record.properties;
   const { oncePer, ...rest } = record.properties;
@@ -80,7 +80,7 @@ export function inputOf(record: Inputs): JsonObject {
 
 /** An input without the triggers that a job has in `oncePer`, so that moving a value from one to the other is no change. */
 export function withoutMovedTriggers(input: unknown, news: Inputs): unknown {
-  const values = valuesOf(news);
+  const values = oncePerValuesOf(news);
   if (!Array.isArray(values) || !isObject(input) || !Array.isArray(input.triggers)) return input;
   const moved = new Set(values.map((value) => hashOf(news, value)));
   return { ...input, triggers: input.triggers.filter((value) => !moved.has(hashOf(news, value))) };

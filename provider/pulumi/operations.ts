@@ -6,11 +6,11 @@ import type { Context, JsonResult, LifecycleCall } from "../lifecycle";
 import { digest, mapEntries, same, Secrets } from "../primitives";
 import { isSameResult, runKeyOf, type Decision } from "./decision";
 import { deleteKeysOf } from "./deletes";
-import { lambdaMode, locate } from "./load-lifecycle";
-import { inputOf, secretsInCall } from "./once-per";
+import { lambdaMode, findLifecycleFile } from "./load-lifecycle";
+import { lifecycleInputOf, secretsInCall } from "./once-per";
 import {
   escapeKeys,
-  functionOf,
+  lambdaFunctionOf,
   labelOf,
   parseUrn,
   STACK,
@@ -19,7 +19,7 @@ import {
   type Outcome,
   type Outputs,
 } from "./protocol";
-import { askPreview, flagsFor, shellWord, type Scope } from "./scope";
+import { tryPreview, flagsFor, quoteForShell, type Scope } from "./scope";
 import { SKIP_VARIABLE } from "./skip-list";
 
 /** The nonce keeps the component's first label, so that a rename between two attempts does not make another resource. */
@@ -40,7 +40,7 @@ function originTagsOf({ component }: Inputs): Record<string, string> {
 }
 
 /** Pulumi's id of a new resource, which is also its `resourceId`. */
-export function idOf({ lifecycle }: Scope, news: Inputs): string {
+export function newResourceIdOf({ lifecycle }: Scope, news: Inputs): string {
   const { nonce = randomUUID(), properties, target } = news;
   return resourceIdOf(firstLabelOf(news), nonce, identityOf(lifecycle, properties), target);
 }
@@ -56,10 +56,10 @@ export function callOf(
   const records = [news, ...(olds.component ? [olds as Outputs] : [])];
   const componentIds = news.nonce ? [...new Set(records.map(componentIdOf))] : undefined;
   const ids = { resourceId: id, changeId: digest(id, olds.revision, operation), attemptId: randomUUID(), componentIds };
-  return { operation, input: inputOf(news), ...ids, originTags: hooks.history && originTagsOf(news) };
+  return { operation, input: lifecycleInputOf(news), ...ids, originTags: hooks.history && originTagsOf(news) };
 }
 
-async function runHere({ lifecycle }: Scope, context: Context, call: LifecycleCall): Promise<JsonResult> {
+async function runLocally({ lifecycle }: Scope, context: Context, call: LifecycleCall): Promise<JsonResult> {
   let step = await advance(lifecycle, call, undefined, context);
   while (isPending(step)) {
     await context.clock.sleep(pauseOf(step));
@@ -76,33 +76,33 @@ export async function stackKeyOf(
   { operation, changeId }: Pick<LifecycleCall, "operation" | "changeId">,
 ): Promise<string> {
   if (operation === "delete") return `${(await deleteKeysOf(scope, record)).request ?? ""}-${changeId}`;
-  return digest(changeId, await runKeyOf(scope, inputOf(record)));
+  return digest(changeId, await runKeyOf(scope, lifecycleInputOf(record)));
 }
 
 async function dispatch(scope: Scope, context: Context, record: Outputs, call?: LifecycleCall): Promise<JsonResult> {
   const { lambda, properties, data } = record;
-  if (!lambda) return call ? runHere(scope, context, call) : {};
+  if (!lambda) return call ? runLocally(scope, context, call) : {};
   const { lifecycle, hooks } = scope;
   const { file } = record.lifecycle;
   // For a read that the deployer may make too, `check` has shown the warnings.
   const quiet = lifecycle.readOnly && !!data;
-  const resource = { ...lambda, lifecycle, hooks, context, file: file && (locate(file) ?? file), properties, quiet };
+  const resource = { ...lambda, lifecycle, hooks, context, file: file && (findLifecycleFile(file) ?? file), properties, quiet };
   return lambdaMode.runInLambda(resource, call, call && (await stackKeyOf(scope, record, call)));
 }
 
 /** The engine leaves `customTimeouts` to the provider, and does not tell a dynamic one of them. */
-function runInTime(scope: Scope, context: Context, record: Outputs, call: LifecycleCall): Promise<JsonResult> {
+function runWithCustomTimeout(scope: Scope, context: Context, record: Outputs, call: LifecycleCall): Promise<JsonResult> {
   const { operation } = call;
   const seconds = record.timeouts?.[operation];
   if (!seconds) return dispatch(scope, context, record, call);
   const input: unknown = scope.lifecycle.withTimeout?.(call.input, { seconds, operation, mode: context.mode });
   if (input) return dispatch(scope, context, record, { ...call, input });
   const signal = AbortSignal.any([context.signal, AbortSignal.timeout(seconds * 1000)]);
-  const overdue = new Error(
+  const timeoutError = new Error(
     `The work had not finished after ${seconds} s, and customTimeouts.${operation} allows no more. It may still go on.`,
   );
   return new Promise((resolve, reject) => {
-    signal.addEventListener("abort", () => reject(overdue));
+    signal.addEventListener("abort", () => reject(timeoutError));
     dispatch(scope, { ...context, signal }, record, call).then(resolve, reject);
   });
 }
@@ -112,7 +112,7 @@ async function skip(scope: Scope, context: Context, record: Outputs, call: Lifec
   scope.log.info(`Skipped, and recorded as done, because ${SKIP_VARIABLE} names it.`);
   if (call.operation === "update") return {};
   // If the stack's last call was a delete, the next deployment would take this job for deleted too.
-  if (record.lambda && (await lambdaMode.lastKeyIn(record.lambda.stackId, context, true))) {
+  if (record.lambda && (await lambdaMode.readLastCallKey(record.lambda.stackId, context, true))) {
     await dispatch(scope, context, record);
   }
   return { data: scope.hooks.history?.dataIfSkipped };
@@ -120,19 +120,19 @@ async function skip(scope: Scope, context: Context, record: Outputs, call: Lifec
 
 async function run(scope: Scope, context: Context, record: Outputs, call: LifecycleCall): Promise<JsonResult> {
   if (scope.isSkipped) return skip(scope, context, record, call);
-  const done = await runInTime(scope, context, record, call).catch((error: unknown) => {
-    const variable = `${SKIP_VARIABLE}=${shellWord(parseUrn(record.component).name)}`;
+  const done = await runWithCustomTimeout(scope, context, record, call).catch((error: unknown) => {
+    const variable = `${SKIP_VARIABLE}=${quoteForShell(parseUrn(record.component).name)}`;
     const advice = `To go on without running it, repeat this command with ${variable} in its environment.`;
     throw scope.hooks.history ? new Error(scope.hooks.history.withSkipAdvice(messageOf(error), advice)) : error;
   });
-  if (done.data) summarise(scope, call, done);
+  if (done.data) logSummary(scope, call, done);
   return done;
 }
 
-function summarise(scope: Scope, { operation }: LifecycleCall, done: JsonResult): void {
+function logSummary(scope: Scope, { operation }: LifecycleCall, done: JsonResult): void {
   const { lifecycle, secrets, author, log } = scope;
   const { data } = partition(done, new Secrets());
-  const summary = askPreview(scope, () => lifecycle.preview?.summary?.(operation, data));
+  const summary = tryPreview(scope, () => lifecycle.preview?.summary?.(operation, data));
   if (typeof summary === "string" && summary) log.info(secrets.redact(summary, author));
 }
 
@@ -148,7 +148,7 @@ function outcomeOf({ secrets: known }: Scope, done: JsonResult): Outcome & Pick<
 
 /** Runs a read in this process. It leaves nothing to remember, so its `failure` is an error like any other. */
 export async function read(scope: Scope, context: Context, record: Inputs, id = "read"): Promise<Outcome> {
-  const { failure, ...outcome } = outcomeOf(scope, await runHere(scope, context, callOf(scope, "create", id, record)));
+  const { failure, ...outcome } = outcomeOf(scope, await runLocally(scope, context, callOf(scope, "create", id, record)));
   if (failure) throw new Error(failure);
   return outcome;
 }
@@ -170,7 +170,7 @@ export async function update(
   { operation }: Decision,
 ): Promise<Outputs> {
   const { lifecycle } = scope;
-  const functionChanged = !same(functionOf(olds), functionOf(news));
+  const functionChanged = !same(lambdaFunctionOf(olds), lambdaFunctionOf(news));
   if (operation === "create" || (lifecycle.readOnly && (functionChanged || !news.lambda))) {
     return create(scope, id, news, olds);
   }
@@ -187,17 +187,17 @@ export async function update(
       );
     }
     // In Lambda mode it travels in a template, and so without its secrets.
-    const soFar = news.lambda
+    const partialResult = news.lambda
       ? { data: unescapeKeys(olds.data ?? {}), secret: [] }
       : { data, secret: Object.keys(secrets) };
     const unfinished = olds.failure && {
       incomplete: true,
-      partialResult: lifecycle.resultSoFar && soFar,
+      partialResult: lifecycle.resultSoFar && partialResult,
     };
     const call = {
       ...callOf(scope, "update", id, news, olds),
       id: olds.physicalId,
-      previous: inputOf(olds),
+      previous: lifecycleInputOf(olds),
       ...unfinished,
     };
     done = await run(scope, context, news, call);
@@ -211,12 +211,12 @@ export async function update(
 }
 
 /** A context for a resource that an earlier deployment made. */
-export function contextOfStored({ accounts, context, urn }: Scope, olds: Outputs): Promise<Context> {
+export function openStoredContext({ accounts, context, urn }: Scope, olds: Outputs): Promise<Context> {
   const advice =
     "\nThis uses the AWS settings that the last `pulumi up` stored. If they have changed, store the new ones, with the " +
     "component in the program as it was deployed: pulumi up --refresh=false " +
     flagsFor("--target", [urn(), ...(olds.lambda ? [urn(STACK)] : [])]);
-  return context(accounts.reach(olds, advice));
+  return context(accounts.openForResource(olds, advice));
 }
 
 /** A read that follows the latest values is made again. Undefined means that what it read is gone. */
@@ -224,13 +224,13 @@ export async function refresh(scope: Scope, id: string, olds: Outputs): Promise<
   const { lifecycle } = scope;
   if (olds.readAt !== undefined || lifecycle.holds?.(await parse(lifecycle, olds.properties))) return olds;
   try {
-    const context = await (olds.target ? contextOfStored(scope, olds) : scope.context());
+    const context = await (olds.target ? openStoredContext(scope, olds) : scope.context());
     // The engine refreshes many resources at once, and they can share calls.
     const now = { ...olds, ...(await read(scope, { ...context, hints: { concurrent: true } }, olds, id)) };
     return isSameResult(scope, olds, now) ? { ...now, data: olds.data } : now;
   } catch (error) {
     if (olds.lambda && isDenied(error)) return olds;
-    if (!isNotFound(error)) return contextOfStored(scope, olds).then(() => Promise.reject(error as Error));
+    if (!isNotFound(error)) return openStoredContext(scope, olds).then(() => Promise.reject(error as Error));
     scope.log.warn(messageOf(error));
     return undefined;
   }
@@ -238,6 +238,6 @@ export async function refresh(scope: Scope, id: string, olds: Outputs): Promise<
 
 export async function remove(scope: Scope, id: string, olds: Outputs): Promise<void> {
   const call = { ...callOf(scope, "delete", id, olds, olds), id: olds.physicalId };
-  const { failure } = await run(scope, await contextOfStored(scope, olds), olds, call);
+  const { failure } = await run(scope, await openStoredContext(scope, olds), olds, call);
   if (failure) throw new Error(failure);
 }

@@ -1,7 +1,7 @@
 // What a preview says of a read: each value that changes, by its key.
 import { same, shorten, type JsonObject } from "../primitives";
 import { unescapeKeys, type Inputs, type Outputs } from "./protocol";
-import { askPreview, type Scope } from "./scope";
+import { tryPreview, type Scope } from "./scope";
 
 const MAX_ITEMS = 10;
 
@@ -10,7 +10,7 @@ export function describeRead(scope: Scope, olds: Outputs | undefined, news: Inpu
   const { lifecycle, secrets } = scope;
   // An empty part is not asked about, since most reads have no secrets, and a new one has no earlier data.
   const valuesOf = (part?: JsonObject) =>
-    (part && askPreview(scope, () => lifecycle.preview?.values?.(unescapeKeys(part)))) ?? unescapeKeys(part ?? {});
+    (part && tryPreview(scope, () => lifecycle.preview?.values?.(unescapeKeys(part)))) ?? unescapeKeys(part ?? {});
   const [before, after] = [valuesOf(olds?.data), valuesOf(news.data)];
   const [secretBefore, secretAfter] = [valuesOf(olds?.secrets), valuesOf(news.secrets)];
   const changedKeys = (old: JsonObject, now: JsonObject) =>

@@ -1,14 +1,14 @@
 // What a plain `pulumi preview` says of a component. It puts the decision into words, and decides nothing.
 import type { LifecycleCall } from "../lifecycle";
 import { same, shorten, withAssetsAsHashes, type Author } from "../primitives";
-import { hasMoved, isUnknown, type Circumstances, type Decision } from "./decision";
+import { hasMoved, isUnknown, type DecisionFacts, type Decision } from "./decision";
 import { deleteKeysOf, isSameRequest } from "./deletes";
 import { wasBegun } from "./interruptions";
 import { oncePerKeyOf, shownValuesOf } from "./once-per";
 import { describeRead } from "./preview-reads";
 import { changedPaths, type Path } from "./property-paths";
 import {
-  functionOf,
+  lambdaFunctionOf,
   hasUnknown,
   NONCE,
   parseHistory,
@@ -18,14 +18,14 @@ import {
   type Inputs,
   type Outputs,
 } from "./protocol";
-import { askPreview, flagsFor, type Scope } from "./scope";
+import { tryPreview, flagsFor, type Scope } from "./scope";
 import { SKIP_VARIABLE } from "./skip-list";
 import { withSecretsAt } from "./stored-state";
 
 const MAX_CAUSES = 4;
 
 /** As one message, whose first line the resource's row shows. Empty if there is nothing to say. */
-const joined = (lines: (string | false | undefined)[]): string => lines.filter(Boolean).join("\n");
+const joinLines = (lines: (string | false | undefined)[]): string => lines.filter(Boolean).join("\n");
 
 function listOf(items: string[]): string {
   const unique = [...new Set(items)];
@@ -34,7 +34,7 @@ function listOf(items: string[]): string {
 }
 
 /** A property's name in a sentence. It ends at a list, and at a secret, whose keys are part of it. */
-export function nameOf(path: Path, ...records: Inputs[]): string {
+export function propertyNameOf(path: Path, ...records: Inputs[]): string {
   if (path[0] === "oncePer" && records.some((it) => it.salt)) return "oncePer";
   const secrets = records.flatMap((it) => it.secretProperties ?? []);
   const index = path.findIndex((key) => /^\d+$/.test(key));
@@ -42,7 +42,7 @@ export function nameOf(path: Path, ...records: Inputs[]): string {
   return (secretAbove ?? (index > 0 ? path.slice(0, index) : path)).join(".") || "properties";
 }
 
-const BEGUN = "An interrupted deployment has begun this. If that run has succeeded, its result is taken.";
+const ALREADY_STARTED = "An interrupted deployment has begun this. If that run has succeeded, its result is taken.";
 
 /** A record's properties as they may be printed. */
 function printableInput({ properties, secretProperties = [] }: Inputs, mark = "[secret]"): unknown {
@@ -55,10 +55,10 @@ function printableInput({ properties, secretProperties = [] }: Inputs, mark = "[
 }
 
 /** What an operation does and where, as the words after "will". Undefined if it does nothing. */
-function actionOf(scope: Scope, operation: LifecycleCall["operation"], record: Inputs, olds = record) {
+function describeAction(scope: Scope, operation: LifecycleCall["operation"], record: Inputs, olds = record) {
   const { lifecycle, secrets, author } = scope;
   const ask = (input: unknown, previous: unknown, isQuiet: boolean) =>
-    askPreview(scope, () => lifecycle.preview?.[operation]?.(input, previous), isQuiet);
+    tryPreview(scope, () => lifecycle.preview?.[operation]?.(input, previous), isQuiet);
   const real = ask(record.properties, olds.properties, hasUnknown(record.properties));
   if (real === false || !(real ?? lifecycle[operation])) return undefined;
 
@@ -72,7 +72,7 @@ function actionOf(scope: Scope, operation: LifecycleCall["operation"], record: I
 }
 
 /** Whoever excluded the component's URN would find that its job has run all the same. */
-function targetingOf({ urn, isNewAdvice }: Scope, news: Inputs): string | undefined {
+function targetingAdviceOf({ urn, isNewAdvice }: Scope, news: Inputs): string | undefined {
   const { component, nonce, lambda } = news;
   if (!isNewAdvice("--exclude")) return undefined;
   const exclude = `To put it off: ${flagsFor("--exclude", [urn()])} (excluding the component's URN still runs it).`;
@@ -88,7 +88,7 @@ function targetingOf({ urn, isNewAdvice }: Scope, news: Inputs): string | undefi
 
 /** Only a run can tell a new resource's physical id, and a later delete must not guess it. */
 export function refuseSkippedCreate(scope: Scope, news: Inputs): void {
-  if (!scope.isSkipped || scope.hooks.history || !actionOf(scope, "create", news)) return;
+  if (!scope.isSkipped || scope.hooks.history || !describeAction(scope, "create", news)) return;
   throw new Error(
     `${SKIP_VARIABLE} cannot skip the creation of this resource, since only that gives its id and its outputs. ` +
       `Take its name off that list. To put it off: ${flagsFor("--exclude", [scope.urn()])}`,
@@ -96,7 +96,7 @@ export function refuseSkippedCreate(scope: Scope, news: Inputs): void {
 }
 
 const describeSkip = ({ hooks }: Scope, action: string, hasDeletion: boolean) =>
-  joined([
+  joinLines([
     `will be skipped and recorded as done, because ${SKIP_VARIABLE} names it. It would ${action}`,
     hasDeletion && `The ${hooks.deleteArg ?? "delete"} of the old one will be skipped too.`,
   ]);
@@ -108,7 +108,7 @@ export function runsNothing(
   news: Inputs,
   { operation, cause, changes }: Decision,
 ): boolean {
-  const runs = operation === "create" || (operation && (!cause || actionOf(scope, operation, news, olds)));
+  const runs = operation === "create" || (operation && (!cause || describeAction(scope, operation, news, olds)));
   return !runs && (changes || olds.format === 2) && same(olds.secretProperties, news.secretProperties);
 }
 
@@ -118,20 +118,20 @@ export async function describeCreate(
   news: Inputs,
   { last, deleteBeforeReplace }: DeploymentFacts,
 ): Promise<string> {
-  if (scope.lifecycle.readOnly) return joined(describeRead(scope, undefined, news));
-  const action = actionOf(scope, "create", news);
+  if (scope.lifecycle.readOnly) return joinLines(describeRead(scope, undefined, news));
+  const action = describeAction(scope, "create", news);
   const isSame = last?.deleteKeys && isSameRequest(last.deleteKeys, await deleteKeysOf(scope, news));
   const mayDelete = last?.deleteKeys?.request !== undefined && (!isSame || deleteBeforeReplace);
   if (action && scope.isSkipped) return describeSkip(scope, action, Boolean(mayDelete));
   // Of the old delete only the key is known, so the new one's words hold only if it is the same.
-  const deletion = isSame || !scope.hooks.deleteKey ? actionOf(scope, "delete", news) : undefined;
+  const deletion = isSame || !scope.hooks.deleteKey ? describeAction(scope, "delete", news) : undefined;
   const isBegun = action && (await wasBegun(scope, "create", undefined, news, last));
-  return joined([
+  return joinLines([
     action && `${isBegun ? "may" : "will"} ${action}`,
-    isBegun && BEGUN,
+    isBegun && ALREADY_STARTED,
     mayDelete &&
       `If this is a replacement, deleting the old one may ${deletion ?? `run its own ${scope.hooks.deleteArg ?? "delete"}`}`,
-    action && targetingOf(scope, news),
+    action && targetingAdviceOf(scope, news),
   ]);
 }
 
@@ -141,11 +141,11 @@ export async function describeChange(
   olds: Outputs,
   news: Inputs,
   decision: Decision,
-  facts: DeploymentFacts & Circumstances,
+  facts: DeploymentFacts & DecisionFacts,
 ): Promise<string> {
-  if (scope.lifecycle.readOnly) return joined(describeRead(scope, olds, news));
+  if (scope.lifecycle.readOnly) return joinLines(describeRead(scope, olds, news));
   const { operation, replaces, cause } = decision;
-  const namesOf = (paths: Path[]) => paths.map((path) => nameOf(path, olds, news));
+  const namesOf = (paths: Path[]) => paths.map((path) => propertyNameOf(path, olds, news));
   const changed = [...namesOf(decision.changed), ...(hasMoved(olds, news) ? ["the account or region"] : [])];
   const unknown = [...namesOf(decision.unknown), ...(isUnknown(news, "target") ? ["the account"] : [])];
   const because = {
@@ -157,26 +157,26 @@ export async function describeChange(
   }[cause ?? "unknown"];
 
   const will = cause ? "will" : "may";
-  const action = operation && actionOf(scope, operation, news, olds);
+  const action = operation && describeAction(scope, operation, news, olds);
   if (action && scope.isSkipped)
-    return describeSkip(scope, action, replaces.length > 0 && !!actionOf(scope, "delete", olds));
+    return describeSkip(scope, action, replaces.length > 0 && !!describeAction(scope, "delete", olds));
   const isBegun = action && cause && (await wasBegun(scope, operation, replaces.length ? undefined : id, news, olds));
   const isFinishing = cause === "failed" && operation === "update";
   const lines = [
     isFinishing
       ? "will finish what failed in the last deployment"
       : action && `${isBegun ? "may" : will} ${action}, because ${because}`,
-    isBegun && BEGUN,
+    isBegun && ALREADY_STARTED,
     // A delete that an interrupted deployment has begun is picked up, and not run again.
     replaces.length > 0 && (await describeDeletion(scope, olds, news, facts.wasDeleted ? "may" : will, facts)),
   ];
-  if (lines.some(Boolean)) return joined([...lines, targetingOf(scope, news)]);
+  if (lines.some(Boolean)) return joinLines([...lines, targetingAdviceOf(scope, news)]);
   const reason = whyNotRun(scope, olds, news, decision);
   if (reason) return `will not run: ${reason}`;
 
   const settings = {
     "the AWS settings": !same(olds.aws, news.aws),
-    [olds.lambda && news.lambda ? "the function" : "mode"]: !same(functionOf(olds), functionOf(news)),
+    [olds.lambda && news.lambda ? "the function" : "mode"]: !same(lambdaFunctionOf(olds), lambdaFunctionOf(news)),
     customTimeouts: !same(olds.timeouts, news.timeouts),
     "which args are secrets": !same(olds.secretProperties, news.secretProperties),
     "where its code is": !same([olds.lifecycle, olds.__provider], [news.lifecycle, news.__provider]),
@@ -188,11 +188,11 @@ export async function describeChange(
   const config = governance.flatMap(([key]) => (key ? [`custom-resources:${key}`] : []));
   const all = listOf([...args, ...config, ...Object.keys(settings).filter((key) => settings[key])]);
   // The component's stack has no nonce, and nothing to add to what its job says.
-  return joined([news.nonce && `will not run: only ${all || "the format of its state"} changed`]);
+  return joinLines([news.nonce && `will not run: only ${all || "the format of its state"} changed`]);
 }
 
 async function describeDeletion(scope: Scope, olds: Outputs, news: Inputs, will: string, facts: DeploymentFacts) {
-  const deletion = actionOf(scope, "delete", olds);
+  const deletion = describeAction(scope, "delete", olds);
   if (!deletion) return undefined;
   if (facts.deleteBeforeReplace) return `Before that, deleting the old one ${will} ${deletion}`;
   // The new physical id is not known yet, so a request that holds it must not pass for the same.
@@ -214,16 +214,16 @@ export function whyNotRun(
   const [oldKey, key] = [olds, news].map(oncePerKeyOf);
   if (operation || key === undefined) return undefined;
   if (!done) return "oncePer was added, and its values count as done";
-  if (oldKey === key && !done.despite.length) return undefined;
+  if (oldKey === key && !done.ignoredChanges.length) return undefined;
 
   const values = shorten(JSON.stringify(shownValuesOf(news)), 300);
   const what = done.outcome === "succeeded" ? "ran" : `was ${done.outcome ?? ""}`;
-  const despite = listOf(done.despite.map((path) => nameOf(path, olds, news)));
+  const ignoredChanges = listOf(done.ignoredChanges.map((path) => propertyNameOf(path, olds, news)));
   // A replaced component tells us that its job is being replaced too, and was not deleted.
   const byHand = flagsFor("--target-replace", [news.component, scope.urn()]);
-  return joined([
+  return joinLines([
     `oncePer ${values} ${done.time ? `${what} at ${done.time}` : "is done"}`,
-    despite && `With oncePer, a change of ${despite} does not run it.`,
+    ignoredChanges && `With oncePer, a change of ${ignoredChanges} does not run it.`,
     scope.isNewAdvice("--target-replace") && `To run it all the same, deploy this and then: pulumi up ${byHand}`,
   ]);
 }

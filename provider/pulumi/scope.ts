@@ -6,14 +6,14 @@ import type { Accounts } from "./accounts";
 import type { Print } from "./engine-log";
 import { loadLifecycle, messageWithPositions } from "./load-lifecycle";
 import {
-  childRunning,
+  childKindOf,
   childUrn,
   FORMAT,
   parseUrn,
-  secretsOf,
+  collectSecrets,
   type DeclaredInputs,
   type Inputs,
-  type Sibling,
+  type ChildKind,
 } from "./protocol";
 import type { SkipList } from "./skip-list";
 
@@ -43,35 +43,35 @@ export interface Scope extends Required<LoadedLifecycle> {
   /** True the first time that any resource of this deployment asks about a topic, so that advice is given once. */
   isNewAdvice: (topic: string) => boolean;
   /** The URN of the component's job, or of another of its children. */
-  urn: (child?: Sibling) => string;
+  urn: (child?: ChildKind) => string;
   /** By default for the record's own settings. Nothing is opened before it is needed: deleting a read needs no credentials. */
   context: (account?: Promise<Account>) => Promise<Context>;
 }
 
-export function urnOf({ childType }: Deployment, { component, lifecycle }: DeclaredInputs, sibling?: Sibling): string {
-  const { type, suffix } = sibling ?? childRunning(lifecycle);
+export function urnOf({ childType }: Deployment, { component, lifecycle }: DeclaredInputs, kind?: ChildKind): string {
+  const { type, suffix } = kind ?? childKindOf(lifecycle);
   return childUrn(component, childType(type), suffix);
 }
 
 /** A word as a shell takes it. */
-export const shellWord = (word: string): string =>
+export const quoteForShell = (word: string): string =>
   /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
 /** A command's flag for each of some URNs, as a shell takes them. */
 export const flagsFor = (flag: string, urns: string[]): string =>
-  [...new Set(urns)].map((urn) => `${flag} ${shellWord(urn)}`).join(" ");
+  [...new Set(urns)].map((urn) => `${flag} ${quoteForShell(urn)}`).join(" ");
 
 /** Runs a method. Whatever goes wrong comes out as one plain message, with no secret in it. */
-export async function inScope<Value>(
+export async function runInScope<Value>(
   deployment: Deployment,
   record: Inputs,
   method: (scope: Scope) => Promise<Value>,
 ): Promise<Value> {
   const { clock, print, accounts, advised, skipList } = deployment;
-  const secrets = secretsOf(record);
+  const secrets = collectSecrets(record);
   const author = record.lifecycle.file ? "others" : "package";
   const stop = new AbortController();
-  const urn = (child?: Sibling) => urnOf(deployment, record, child);
+  const urn = (child?: ChildKind) => urnOf(deployment, record, child);
   let printed = Promise.resolve();
   const sink = (level: keyof Logger, line: string) => void (printed = printed.then(() => print(urn(), level, line)));
   const log = createLogger(secrets, sink, "package");
@@ -115,7 +115,7 @@ export async function inScope<Value>(
 }
 
 /** Asks a lifecycle's `preview`. That only words things, so its failure must cost neither a preview nor a result. */
-export function askPreview<Value>(scope: Scope, ask: () => Value, isQuiet = false): Value | undefined {
+export function tryPreview<Value>(scope: Scope, ask: () => Value, isQuiet = false): Value | undefined {
   try {
     return ask();
   } catch (error) {

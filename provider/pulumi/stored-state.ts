@@ -33,13 +33,13 @@ export function withSecretsAt(value: unknown, paths: string[][], wrap: (value: u
 export function toStored(record: Outputs, known: Secrets): JsonObject {
   const { __provider, properties, written = properties, data, secrets, physicalId, target, lambda, ...rest } = record;
   const { format, aws, lifecycle, revision, deleteKeys, history, secretProperties = [], unknown = [] } = rest;
-  const byKey = (value: unknown) =>
+  const markEachKey = (value: unknown) =>
     isObject(value) && !known.areIn(Object.keys(value))
       ? mapEntries(value, (key, it) => [key, secret(it)])
       : secret(value);
   const args = withSecretsAt(written, secretProperties) as JsonObject;
   const marked = {
-    secrets: secrets && mapEntries(secrets, (key, value) => [key, byKey(value)]),
+    secrets: secrets && mapEntries(secrets, (key, value) => [key, markEachKey(value)]),
     physicalId: known.areIn(physicalId) ? secret(physicalId) : physicalId,
   };
   const account = { ...aws, settings: aws.settings && secret(aws.settings) };

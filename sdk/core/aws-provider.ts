@@ -4,41 +4,41 @@ import { memoize, type JsonObject } from "../../provider/primitives";
 import { AWS_SETTINGS, settingsText, UNKNOWN, type DeclaredInputs } from "../../provider/pulumi/protocol";
 import { componentError } from "./component";
 import { isKnown, isSecretConfig, parentOf, peek, registrations } from "./pulumi-internals";
-import { afterTransformations, afterTransforms, type ProviderChoice } from "./transforms";
+import { applyTransformations, applyTransforms, type ProviderChoice } from "./transforms";
 
 type ProviderOptions = Pick<AccountSettings, "envVarMappings" | "providerAccountId">;
 
-const inOptions = (resource?: pulumi.Resource) => resource?.getProvider("aws:index:Provider");
+const providerInOptions = (resource?: pulumi.Resource) => resource?.getProvider("aws:index:Provider");
 
 const givenDirectly = new WeakSet<pulumi.Resource>();
 
 /** Pulumi keeps no trace of a `provider` option that names the parent's provider again. */
-export function noteProviderOption(component: pulumi.Resource, { provider }: pulumi.ResourceOptions): void {
-  if (provider && provider === inOptions(component)) givenDirectly.add(component);
+export function recordProviderOption(component: pulumi.Resource, { provider }: pulumi.ResourceOptions): void {
+  if (provider && provider === providerInOptions(component)) givenDirectly.add(component);
 }
 
 /** A provider that was given to the component itself stands, whatever transforms do to other resources. */
-const choiceOf = memoize(
+const providerChoiceOf = memoize(
   (resource: pulumi.Resource): { now: ProviderChoice; final: ProviderChoice | Promise<ProviderChoice> } => {
-    const given = { provider: inOptions(resource) };
-    const isSettled = pulumi.CustomResource.isInstance(resource) || given.provider !== inOptions(parentOf(resource));
-    if (isSettled || givenDirectly.has(resource)) return { now: given, final: given };
-    const now = afterTransformations(resource, given);
-    return { now, final: afterTransforms(resource, now) };
+    const given = { provider: providerInOptions(resource) };
+    const isExplicit = pulumi.CustomResource.isInstance(resource) || given.provider !== providerInOptions(parentOf(resource));
+    if (isExplicit || givenDirectly.has(resource)) return { now: given, final: given };
+    const now = applyTransformations(resource, given);
+    return { now, final: applyTransforms(resource, now) };
   },
 );
 
 /** The AWS provider from the options of a resource or its parents, or from a transformation. */
 export const awsProviderOf = (component: pulumi.Resource): pulumi.ProviderResource | undefined =>
-  choiceOf(component).now.provider;
+  providerChoiceOf(component).now.provider;
 
 /** A dynamic provider inherits nothing, so it is told the settings of the provider that the component's siblings use. */
-export async function accountOf(
+export async function resolveAwsSettings(
   component: pulumi.Resource,
   region: pulumi.Input<string> | undefined,
   hasStack: boolean | Promise<boolean>,
 ): Promise<DeclaredInputs["aws"]> {
-  const choice = await choiceOf(component).final;
+  const choice = await providerChoiceOf(component).final;
   const { provider } = choice;
   if (provider && !("region" in provider)) {
     throw componentError(
@@ -55,7 +55,7 @@ export async function accountOf(
 
   warnOfNativeProvider(component);
 
-  const { region: providerRegion, ...values } = provider ? await argsOf(provider) : configuredSettings();
+  const { region: providerRegion, ...values } = provider ? await readProviderArgs(provider) : configuredSettings();
   const tags = (provider as { defaultTags?: pulumi.Output<unknown> } | undefined)?.defaultTags;
   const areSecret = provider ? tags && (await pulumi.isSecret(tags)) : isSecretConfig("aws:defaultTags");
   const secretTags = Boolean(values.defaultTags && areSecret);
@@ -63,7 +63,7 @@ export async function accountOf(
   if (omitsTags) warnOfSecretTags(component);
   // Tags choose no account, so a preview that does not know them yet can still read.
   if (omitsTags || values.defaultTags === UNKNOWN) values.defaultTags = undefined;
-  const settings = settingsText({ ...values, ...(provider && (await optionsOf(provider))) });
+  const settings = settingsText({ ...values, ...(provider && (await readProviderOptions(provider))) });
   const own = pulumi.all([region, choice.region]).apply(([arg, transformed]) => arg ?? transformed);
   const chosen = (await isKnown(own)) ? ((await peek(own)) ?? providerRegion) : UNKNOWN;
   return {
@@ -78,10 +78,10 @@ const warnOfNativeProvider = memoize((component: pulumi.Resource) => {
   const nativeOf = (resource?: pulumi.Resource) => resource?.getProvider("aws-native:index:Provider");
   if (!nativeOf(component)) return;
   for (let at: pulumi.Resource | undefined = component; at; at = parentOf(at)) {
-    if (inOptions(at) !== inOptions(parentOf(at))) return;
+    if (providerInOptions(at) !== providerInOptions(parentOf(at))) return;
     if (nativeOf(at) !== nativeOf(parentOf(at))) break;
   }
-  const used = inOptions(component) ? "the aws.Provider of a parent" : "the aws: stack config and the environment";
+  const used = providerInOptions(component) ? "the aws.Provider of a parent" : "the aws: stack config and the environment";
   void pulumi.log.warn(
     `Its aws-native provider is not used. The account and the region come from ${used}, and may be others. ` +
       "Give the component an aws.Provider in its option `providers`.",
@@ -105,7 +105,7 @@ function configuredSettings(): JsonObject {
   return Object.fromEntries(SETTINGS.map((key) => [key, config[`aws:${key}`]]));
 }
 
-const argsOf = memoize(async (provider: pulumi.ProviderResource): Promise<JsonObject> => {
+const readProviderArgs = memoize(async (provider: pulumi.ProviderResource): Promise<JsonObject> => {
   const outputs = provider as unknown as Partial<Record<string, pulumi.Output<unknown>>>;
   const entries = SETTINGS.map(async (key) => {
     const value = outputs[key] && (await peek(outputs[key]));
@@ -115,7 +115,7 @@ const argsOf = memoize(async (provider: pulumi.ProviderResource): Promise<JsonOb
 });
 
 /** Where a provider's registration was not seen, the provider is asked whom it signs for, to be compared later. */
-const optionsOf = memoize(async (provider: pulumi.ProviderResource): Promise<ProviderOptions> => {
+const readProviderOptions = memoize(async (provider: pulumi.ProviderResource): Promise<ProviderOptions> => {
   const seen = registrations();
   if (!seen) return {};
   const { envVarMappings } = seen.resources.get((await peek(provider.urn)) as string) ?? {};

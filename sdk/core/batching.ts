@@ -6,12 +6,12 @@ import { batchOfNames, NAMES_PER_CALL, type Batch } from "../../provider/resourc
 /** Each member carries all the names to the provider, so a batch cannot be of any size. */
 const NAMES_PER_BATCH = 10 * NAMES_PER_CALL;
 /** How long a batch waits for its next member. One that is held up may be waiting for a member of this very batch. */
-const PATIENCE_MS = { prompt: 10_000, heldUp: 500 };
+const MAX_WAIT_MS = { noDependencies: 10_000, hasDependencies: 500 };
 
 /** By the place that their reads are made in. */
 const batchers = new Map<string, Batcher<Batch>>();
 /** The reads that have not joined a batch yet. */
-const expected = { prompt: 0, heldUp: 0 };
+const pendingReads = { noDependencies: 0, hasDependencies: 0 };
 let timer: NodeJS.Timeout | undefined;
 
 function flushAll(): void {
@@ -21,22 +21,22 @@ function flushAll(): void {
 
 function flushUnlessMoreAreExpected(): void {
   clearTimeout(timer);
-  if (!expected.prompt && !expected.heldUp) flushAll();
-  else timer = setTimeout(flushAll, expected.prompt ? PATIENCE_MS.prompt : PATIENCE_MS.heldUp);
+  if (!pendingReads.noDependencies && !pendingReads.hasDependencies) flushAll();
+  else timer = setTimeout(flushAll, pendingReads.noDependencies ? MAX_WAIT_MS.noDependencies : MAX_WAIT_MS.hasDependencies);
 }
 
 /**
  * Puts a read into a batch. `place` tells stacks, accounts and regions apart. It must not resolve before the read may be
  * made, since any member of the batch may fetch for it. It is `prompt` if it waits for nothing but the engine.
  */
-export async function batchOf(
-  place: Promise<string>,
+export async function joinBatch(
+  location: Promise<string>,
   names: string[],
-  arrival: keyof typeof expected,
+  kind: keyof typeof pendingReads,
 ): Promise<Batch | undefined> {
-  if (!names.length || names.length >= NAMES_PER_BATCH) return place.then(() => undefined);
-  expected[arrival]++;
-  const where = await place.finally(() => expected[arrival]--);
+  if (!names.length || names.length >= NAMES_PER_BATCH) return location.then(() => undefined);
+  pendingReads[kind]++;
+  const where = await location.finally(() => pendingReads[kind]--);
   setImmediate(flushUnlessMoreAreExpected);
   const batcher = getOrInsert(batchers, where, () => new Batcher(batchOfNames));
   if (new Set([...batcher.items, ...names]).size > NAMES_PER_BATCH) batcher.flush();

@@ -3,12 +3,12 @@ import { same, type JsonObject } from "../../provider/primitives";
 import { labelOf, NONCE, NONCE_STUB, type DeploymentFacts } from "../../provider/pulumi/protocol";
 import { awsProviderOf } from "./aws-provider";
 import { formerNamesOf, lastOutputsOf } from "./component";
-import { checkChild, childrenOf, nameOf, parentOf, peek, typeOf } from "./pulumi-internals";
+import { checkResourceInternals, childrenOf, nameOf, parentOf, peek, typeOf } from "./pulumi-internals";
 import { runtime } from "./runtime";
 import { NAMESPACE } from "./settings";
 
 /** How many missed renames a child has aliases for, unless it says otherwise. */
-const RENAMES = 3;
+const MAX_MISSED_RENAMES = 3;
 
 export interface ChildOptions extends Pick<
   pulumi.CustomResourceOptions,
@@ -17,7 +17,7 @@ export interface ChildOptions extends Pick<
   /** What its name has after the component's. */
   suffix?: string;
   /** How many renames of the component it may have missed. */
-  renames?: number;
+  missedRenames?: number;
   needs?: Promise<Iterable<pulumi.Resource>>;
 }
 
@@ -25,12 +25,12 @@ export interface ChildOptions extends Pick<
  * The other names and types that a child may have in state. Pulumi wants the number of aliases at once, so they cover
  * only the last few renames. A name that a sibling has taken since is the sibling's.
  */
-function aliasesOf(component: pulumi.Resource, renames: number, forms: { suffix: string; type?: string }[]) {
+function aliasesOf(component: pulumi.Resource, missedRenames: number, forms: { suffix: string; type?: string }[]) {
   const names = formerNamesOf(component).then((former) => {
     const siblings = former.length ? childrenOf(parentOf(component) ?? component) : [];
     return former.filter((name) => !siblings.some((it) => typeOf(it) === typeOf(component) && nameOf(it) === name));
   });
-  const aliases = Array.from({ length: renames + 1 }, (_, at) =>
+  const aliases = Array.from({ length: missedRenames + 1 }, (_, at) =>
     forms.slice(at ? 0 : 1).map(async ({ suffix, ...type }) => {
       return { ...type, name: ((await names)[at - 1] ?? nameOf(component)) + suffix };
     }),
@@ -57,16 +57,16 @@ export class Child extends pulumi.CustomResource {
   declare readonly revision: pulumi.Output<unknown>;
 
   constructor(component: pulumi.Resource, type: string, inputs: pulumi.Inputs, options: ChildOptions) {
-    const { suffix = "", needs, renames = RENAMES, ...rest } = options;
+    const { suffix = "", needs, missedRenames = MAX_MISSED_RENAMES, ...rest } = options;
     const dependsOn = dependenciesOf(component, needs);
-    const aliases = aliasesOf(component, renames, [{ suffix }, { suffix, type: runtime.otherChildType(type) }]);
+    const aliases = aliasesOf(component, missedRenames, [{ suffix }, { suffix, type: runtime.otherChildType(type) }]);
     super(runtime.childType(type), nameOf(component) + suffix, inputs, {
       ...rest,
       parent: component,
       aliases,
       dependsOn,
     });
-    checkChild(this, component);
+    checkResourceInternals(this, component);
   }
 }
 
@@ -84,13 +84,13 @@ export class Nonce extends Child {
   }
 
   /** The job's last revision and history. The nonce outlasts the job, and the component's outputs do not. */
-  async recall(): Promise<DeploymentFacts["last"]> {
+  async loadLastJob(): Promise<DeploymentFacts["last"]> {
     const last = await peek(this.__last);
     return pulumi.containsUnknowns(last) ? undefined : (last as DeploymentFacts["last"]);
   }
 
-  async remember(last: NonNullable<DeploymentFacts["last"]>, isSecret: boolean): Promise<void> {
-    if (same(last, await this.recall())) return;
+  async storeLastJob(last: NonNullable<DeploymentFacts["last"]>, isSecret: boolean): Promise<void> {
+    if (same(last, await this.loadLastJob())) return;
     const __last = isSecret ? pulumi.secret(last) : last;
     pulumi.runtime.registerResourceOutputs(this, { __provider: NONCE_STUB, __last });
   }
@@ -104,18 +104,18 @@ export class HistoryCopy extends pulumi.Resource {
   /** @param needs What the job depends on. Pulumi then deletes the two together. */
   constructor(component: pulumi.Resource, needs: Promise<Iterable<pulumi.Resource>>) {
     const suffix = "-history";
-    const aliases = aliasesOf(component, RENAMES, [{ suffix }]);
+    const aliases = aliasesOf(component, MAX_MISSED_RENAMES, [{ suffix }]);
     const options = { parent: component, aliases, dependsOn: dependenciesOf(component, needs), protect: false };
     // A `ComponentResource` would register empty outputs in place of the stored ones.
     super(`${NAMESPACE}:index:History`, nameOf(component) + suffix, false, {}, options);
   }
 
-  async recall(): Promise<DeploymentFacts["last"]> {
+  async loadLastJob(): Promise<DeploymentFacts["last"]> {
     return pulumi.runtime.unwrapRpcSecret((await lastOutputsOf(this)).__last) as DeploymentFacts["last"];
   }
 
-  async remember(last: NonNullable<DeploymentFacts["last"]>): Promise<void> {
-    if (!same(last, await this.recall())) pulumi.runtime.registerResourceOutputs(this, { __last: pulumi.secret(last) });
+  async storeLastJob(last: NonNullable<DeploymentFacts["last"]>): Promise<void> {
+    if (!same(last, await this.loadLastJob())) pulumi.runtime.registerResourceOutputs(this, { __last: pulumi.secret(last) });
   }
 }
 
@@ -127,7 +127,7 @@ export class OnDeleteNotice extends pulumi.ComponentResource {
   constructor(component: pulumi.Resource, runs: boolean) {
     const suffixes = [" runs its onDelete when deleted", " runs nothing when deleted"];
     const forms = (runs ? suffixes : suffixes.reverse()).map((suffix) => ({ suffix }));
-    const options = { parent: component, aliases: aliasesOf(component, RENAMES, forms), protect: false };
+    const options = { parent: component, aliases: aliasesOf(component, MAX_MISSED_RENAMES, forms), protect: false };
     super(`${NAMESPACE}:index:OnDelete`, nameOf(component) + (suffixes[0] ?? ""), {}, options);
     this.registerOutputs();
   }

@@ -3,7 +3,7 @@ export { installedPathOf } from "./installed-path";
 export { addStack, LifecycleRunner } from "./lifecycle-runner";
 export { findNulls, warnOfNulls } from "./nulls";
 export { peek, registrationOf, stateOf, timeoutsIn, watchDeleteBeforeReplace } from "./pulumi-internals";
-export { customResourcesIn, inspect, noteReferents } from "./resource-tree";
+export { customResourcesIn, inspectInput, mapUrnToResources } from "./resource-tree";
 export { runtime, type ComponentRuntime } from "./runtime";
 export { configOf, governanceOf, modeOf, NAMESPACE, templates } from "./settings";
 export type { WantedParameters } from "./upstream";

@@ -8,7 +8,7 @@ import { indirectStub, PROVIDER_STUB } from "../../provider/pulumi/protocol";
 
 const PACKAGE = "pulumi-aws-custom-resources";
 
-const fromProgram = (path: string) => relative(process.cwd(), path).replaceAll(sep, "/") || ".";
+const relativeToProgram = (path: string) => relative(process.cwd(), path).replaceAll(sep, "/") || ".";
 
 function dependenciesOf(folder: string): string[] {
   if (!existsSync(`${folder}/package.json`)) return [];
@@ -17,10 +17,10 @@ function dependenciesOf(folder: string): string[] {
 }
 
 /** The shortest chain of links to a package's folder. A `..` in it counts from a link's target. */
-function linksTo(target: string): string | undefined {
+function findLinksTo(target: string): string | undefined {
   const queue: { path: string; siblings?: string }[] = [];
   for (let folder = process.cwd(); dirname(folder) !== folder; folder = dirname(folder)) {
-    queue.push({ path: fromProgram(folder) });
+    queue.push({ path: relativeToProgram(folder) });
   }
   const seen = new Set<string>();
   for (const { path, siblings } of queue) {
@@ -42,8 +42,8 @@ function linksTo(target: string): string | undefined {
 export function installedPathOf(file: string): string {
   const [, folder, rest = ""] =
     /^(.*\/\.pnpm\/[^/]+\/node_modules\/(?:@[^/]+\/)?[^/]+)(.*)$/.exec(file.replaceAll(sep, "/")) ?? [];
-  const links = folder && linksTo(realpathSync.native(folder));
-  return links ? links + rest : fromProgram(file);
+  const links = folder && findLinksTo(realpathSync.native(folder));
+  return links ? links + rest : relativeToProgram(file);
 }
 
 let stub: string | undefined;
@@ -55,7 +55,7 @@ export function providerStub(): string {
       createRequire(`${process.cwd()}/`).resolve(`${PACKAGE}/local-host`);
       return PROVIDER_STUB;
     } catch {
-      const links = linksTo(realpathSync.native(packageFile(".")));
+      const links = findLinksTo(realpathSync.native(packageFile(".")));
       return links ? indirectStub(links) : PROVIDER_STUB;
     }
   };

@@ -7,47 +7,47 @@ import { withAncestors } from "./resource-tree";
 type Method = (...args: unknown[]) => unknown;
 
 /** Set in the transform and in all that it starts, and nowhere else in the program. */
-const asking = new AsyncLocalStorage<true>();
+const insideTransform = new AsyncLocalStorage<true>();
 /** How to undo each change, once no question is open. */
-const undo = new Map<object, () => void>();
-let open = 0;
+const restorers = new Map<object, () => void>();
+let openCalls = 0;
 
 function silence(owner: object, names: string[], isSilenced: Method = () => true, answer?: unknown): void {
-  if (undo.has(owner)) return;
+  if (restorers.has(owner)) return;
   const methods = owner as Record<string, Method>;
   const originals = Object.fromEntries(names.map((name) => [name, methods[name]]));
   for (const [name, original] of Object.entries(originals)) {
-    methods[name] = (...args) => (asking.getStore() && isSilenced(...args) ? answer : original?.apply(owner, args));
+    methods[name] = (...args) => (insideTransform.getStore() && isSilenced(...args) ? answer : original?.apply(owner, args));
   }
-  undo.set(owner, () => Object.assign(owner, originals));
+  restorers.set(owner, () => Object.assign(owner, originals));
 }
 
 /** A transformation that does nothing outside `isolated`. */
 export function refuseResource(): undefined {
-  if (asking.getStore()) throw new Error("It makes a resource.");
+  if (insideTransform.getStore()) throw new Error("It makes a resource.");
 }
 
 /** Runs `work` so that it logs nothing, makes no resource, and cannot fail the program, inside `apply` or elsewhere. */
-export function isolated<Value>(component: pulumi.Resource, work: () => Value): Value {
+export function runIsolated<Value>(component: pulumi.Resource, work: () => Value): Value {
   silence(console, ["log", "info", "warn", "error", "debug"]);
   silence(pulumi.log, ["info", "warn", "error", "debug"], undefined, Promise.resolve());
   silence(process, ["emit"], (event) => event === "unhandledRejection", true);
   for (const list of withAncestors(component).map(transformationsOf)) {
     if (!list.includes(refuseResource)) list.unshift(refuseResource);
   }
-  open++;
+  openCalls++;
   const close = () => {
-    if (--open) return;
-    for (const restore of undo.values()) restore();
-    undo.clear();
+    if (--openCalls) return;
+    for (const restore of restorers.values()) restore();
+    restorers.clear();
   };
   let result: unknown;
   try {
-    return (result = asking.run(true, work));
+    return (result = insideTransform.run(true, work));
   } finally {
     // The args that it returns may be outputs, which wait for other resources.
     const settled = async () => peek(pulumi.output(((await result) as { props?: object } | undefined)?.props));
     // Node reports a rejection only after all promises that are ready have been settled.
-    void Promise.allSettled([asking.run(true, settled)]).then(() => setTimeout(close, 10));
+    void Promise.allSettled([insideTransform.run(true, settled)]).then(() => setTimeout(close, 10));
   }
 }

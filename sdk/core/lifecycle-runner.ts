@@ -9,16 +9,16 @@ import {
   type DeploymentFacts,
   type Outputs,
 } from "../../provider/pulumi/protocol";
-import { accountOf, noteProviderOption } from "./aws-provider";
+import { resolveAwsSettings, recordProviderOption } from "./aws-provider";
 import { Child, HistoryCopy, Nonce, OnDeleteNotice } from "./child";
 import { componentError, lastOutputsOf, storedOutputsOf, type CommonArgs, type ComponentOptions } from "./component";
-import { deploymentFactsOf, type ReadOptions } from "./deployment-facts";
-import { KeptOutputs, readOutcome, type Outcome } from "./outcome";
+import { gatherDeploymentFacts, type ReadOptions } from "./deployment-facts";
+import { UnchangedOutputs, readOutcome, type Outcome } from "./outcome";
 import { nameOf, peek, stayingJobs } from "./pulumi-internals";
-import { inspect } from "./resource-tree";
+import { inspectInput } from "./resource-tree";
 import { runtime } from "./runtime";
 import { governanceOf, modeOf } from "./settings";
-import { noteJob } from "./upstream";
+import { trackJob } from "./upstream";
 
 /** What a component asks of a lifecycle. */
 export interface LifecycleArgs {
@@ -39,7 +39,7 @@ export interface LifecycleArgs {
 }
 
 /** The data that anyone may see, and all of it. */
-interface Views<Data> {
+interface DataViews<Data> {
   plain: Partial<Data>;
   all: Partial<Data>;
   hasSecrets: boolean;
@@ -52,13 +52,13 @@ export class LifecycleRunner<Data> {
   readonly storedOutputs: Promise<pulumi.Inputs>;
   // Truly private, or a program that exports its component would export the secrets in them.
   readonly #child: Child;
-  readonly #kept?: KeptOutputs;
-  readonly #views: Promise<Views<Data> | undefined>;
+  readonly #unchanged?: UnchangedOutputs;
+  readonly #views: Promise<DataViews<Data> | undefined>;
 
   constructor(component: pulumi.Resource, opts: ComponentOptions, lifecycleArgs: LifecycleArgs) {
     const { mode, serviceToken, region, ...own } = { ...lifecycleArgs.args };
     const { lifecycle, properties = own, read } = lifecycleArgs;
-    noteProviderOption(component, opts);
+    recordProviderOption(component, opts);
     const lambda = pulumi.output(mode).apply((given) => {
       if (modeOf(component, given, serviceToken !== undefined) === "local") return undefined;
       const { cloudFormationRoleArn, ...ofFunction } = governanceOf(component);
@@ -69,18 +69,18 @@ export class LifecycleRunner<Data> {
       const stackId = addStack(component, region, { protect: false });
       return refuseSecrets(component, settings).then(() => ({ ...settings, stackId }));
     });
-    const account = accountOf(component, region, lifecycleArgs.hasStack ?? peek(lambda).then(Boolean, () => false));
+    const account = resolveAwsSettings(component, region, lifecycleArgs.hasStack ?? peek(lambda).then(Boolean, () => false));
     const nonce = read ? undefined : new Nonce(component);
-    const needs = async () => (await inspect([properties, lambda, nonce])).dependencies;
+    const needs = async () => (await inspectInput([properties, lambda, nonce])).dependencies;
     const copy = lifecycleArgs.copiesHistory ? new HistoryCopy(component, needs()) : undefined;
 
     const inputs = {
-      ...hostInputs(component, account),
+      ...commonChildInputs(component, account),
       lifecycle,
       properties,
       nonce: nonce?.id,
       lambda,
-      facts: deploymentFactsOf(component, opts, {
+      facts: gatherDeploymentFacts(component, opts, {
         properties,
         read,
         account,
@@ -94,19 +94,19 @@ export class LifecycleRunner<Data> {
       physicalId: undefined,
       ...(read ? {} : { __record: undefined, revision: undefined, target: undefined }),
     };
-    const kept = (this.#kept = read ? undefined : new KeptOutputs());
+    const unchanged = (this.#unchanged = read ? undefined : new UnchangedOutputs());
     const { deleteBeforeReplace, hideDiffs } = opts;
-    const hooks = kept?.hooks.length
-      ? { ...opts.hooks, beforeUpdate: [...(opts.hooks?.beforeUpdate ?? []), ...kept.hooks] }
+    const hooks = unchanged?.hooks.length
+      ? { ...opts.hooks, beforeUpdate: [...(opts.hooks?.beforeUpdate ?? []), ...unchanged.hooks] }
       : opts.hooks;
     const child = (this.#child = new Child(component, lifecycle.type, inputs, {
       deleteBeforeReplace: deleteBeforeReplace === true || undefined,
       hideDiffs,
       hooks,
-      renames: read && 1,
+      missedRenames: read && 1,
     }));
 
-    this.#views = readOutcome(child, kept).then(
+    this.#views = readOutcome(child, unchanged).then(
       (it) =>
         it && {
           plain: unescapeKeys(it.data) as Partial<Data>,
@@ -115,14 +115,14 @@ export class LifecycleRunner<Data> {
           history: it.history,
         },
     );
-    noteJob(child, { reads: read !== undefined, isSettled: this.#views.then(Boolean) });
-    const announces = lifecycleArgs.hasOnDelete === true && !opts.retainOnDelete;
-    this.storedOutputs = storedOutputsOf(component, announces);
-    if (nonce) void afterJob(component, lifecycle.type, { job: child, nonce, copy }, announces);
+    trackJob(child, { reads: read !== undefined, hasNoPendingChange: this.#views.then(Boolean) });
+    const showsOnDelete = lifecycleArgs.hasOnDelete === true && !opts.retainOnDelete;
+    this.storedOutputs = storedOutputsOf(component, showsOnDelete);
+    if (nonce) void recordJob(component, lifecycle.type, { job: child, nonce, copy }, showsOnDelete);
   }
 
   get physicalId(): pulumi.Output<string> {
-    return this.#use(() => this.#kept?.outputs?.physicalId ?? this.#child.physicalId);
+    return this.#use(() => this.#unchanged?.outputs?.physicalId ?? this.#child.physicalId);
   }
 
   /**
@@ -158,7 +158,7 @@ export class LifecycleRunner<Data> {
   }
 
   /** An output that depends on the child. The data is no output's value, which Pulumi would search at each use. */
-  #use<Value>(pick: (views: Views<Data>) => unknown): pulumi.Output<Value> {
+  #use<Value>(pick: (views: DataViews<Data>) => unknown): pulumi.Output<Value> {
     const picked = this.#child.urn.apply(async () => {
       const views = await this.#views;
       return views ? pick(views) : this.#child.data;
@@ -174,11 +174,11 @@ interface Children {
 }
 
 /** What follows from the job that the stack has now, be it new, unchanged or left out by `--target`. */
-async function afterJob(component: pulumi.Resource, type: string, { job, nonce, copy }: Children, announces: boolean) {
+async function recordJob(component: pulumi.Resource, type: string, { job, nonce, copy }: Children, showsOnDelete: boolean) {
   // Pulumi reports a registration that fails.
   const [stored, formatOneRevision] = await Promise.all([job.__record, job.revision].map(peek)).catch(() => []);
   // A job of format 1 has no record, and gets no notice, so that an upgrade alone changes nothing.
-  if (stored && (announces || (await lastOutputsOf(component)).__notice)) new OnDeleteNotice(component, announces);
+  if (stored && (showsOnDelete || (await lastOutputsOf(component)).__notice)) new OnDeleteNotice(component, showsOnDelete);
 
   const record = (stored ?? { revision: formatOneRevision }) as Partial<Outputs>;
   const { revision, deleteKeys, history, salt } = record;
@@ -189,15 +189,15 @@ async function afterJob(component: pulumi.Resource, type: string, { job, nonce, 
   staying.add({ type, name: nameOf(component), revision, deleteKeys });
   if (!wasDeployed) return;
   const last = toJson({ deleteKeys, target: (await peek(job.target)) as Outputs["target"], history, salt });
-  await nonce.remember({ ...last, revision }, await pulumi.isSecret(job.__record));
-  await copy?.remember(last);
+  await nonce.storeLastJob({ ...last, revision }, await pulumi.isSecret(job.__record));
+  await copy?.storeLastJob(last);
 }
 
 /** `pulumi.secret(value)` would copy the value, and lose a key named `__proto__`. */
 const secretIf = (isSecret: boolean, value: unknown) => (isSecret ? pulumi.secret(true).apply(() => value) : value);
 
 async function refuseSecrets(component: pulumi.Resource, settings: object): Promise<void> {
-  const [path] = (await inspect(settings)).secretPaths;
+  const [path] = (await inspectInput(settings)).secretPaths;
   if (!path) return;
   throw componentError(
     component,
@@ -205,7 +205,7 @@ async function refuseSecrets(component: pulumi.Resource, settings: object): Prom
   );
 }
 
-function hostInputs(component: pulumi.Resource, account: Promise<DeclaredInputs["aws"]>): pulumi.Inputs {
+function commonChildInputs(component: pulumi.Resource, account: Promise<DeclaredInputs["aws"]>): pulumi.Inputs {
   const aws = account.then(({ settings, ...rest }) => ({ ...rest, settings: settings && pulumi.secret(settings) }));
   return { __provider: runtime.providerStub(), component: peek(component.urn), aws };
 }
@@ -219,10 +219,10 @@ export function addStack(
   region: CommonArgs["region"],
   { uses, protect }: { uses?: unknown; protect?: false },
 ): pulumi.Output<string> {
-  const needs = inspect(uses).then(({ dependencies }) => dependencies);
+  const needs = inspectInput(uses).then(({ dependencies }) => dependencies);
   const facts: DeploymentFacts = { preview: pulumi.runtime.isDryRun() };
   const inputs = {
-    ...hostInputs(component, accountOf(component, region, true)),
+    ...commonChildInputs(component, resolveAwsSettings(component, region, true)),
     lifecycle: { type: STACK.type },
     properties: { cloudFormationRoleArn: governanceOf(component).cloudFormationRoleArn },
     facts,

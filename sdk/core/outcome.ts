@@ -20,7 +20,7 @@ const valueOf = async <Value>(input: unknown) =>
  * In a preview the engine forgets the outputs of any dynamic resource that is updated, but it does tell a hook. This
  * one keeps them where the provider has said that the update runs nothing. It exists only in a preview, never in state.
  */
-export class KeptOutputs {
+export class UnchangedOutputs {
   readonly hooks: pulumi.ResourceHook[] = [];
   outputs?: JsonObject;
 
@@ -36,13 +36,13 @@ export class KeptOutputs {
 }
 
 /** Undefined while it is not known. */
-export async function readOutcome(child: Child, kept?: KeptOutputs): Promise<Outcome | undefined> {
+export async function readOutcome(child: Child, unchanged?: UnchangedOutputs): Promise<Outcome | undefined> {
   const [result, data] = await Promise.all([child.result, child.data].map(isKnown));
-  if (!result && !data && !kept?.outputs) return undefined;
-  const outputs = kept?.outputs ?? child;
+  if (!result && !data && !unchanged?.outputs) return undefined;
+  const outputs = unchanged?.outputs ?? child;
   const history = await valueOf<string>((await valueOf<Outputs>(outputs.__record))?.history);
   return {
-    history: history ?? (kept?.outputs && UNKNOWN),
+    history: history ?? (unchanged?.outputs && UNKNOWN),
     data: parseIfText(await valueOf(outputs.result)) ?? (await valueOf<JsonObject>(outputs.data)) ?? {},
     // What is absent is no secret, and `secrets` is unknown in a preview that has none.
     secrets: parseIfText(await valueOf(outputs.secrets)),

@@ -11,7 +11,7 @@ import { version } from "@pulumi/pulumi/version";
 import { getOrInsert, lazy, memoize, type JsonObject } from "../../provider/primitives";
 import { StayingJobs } from "../../provider/pulumi/protocol";
 
-function check(isThere: unknown, what: string): void {
+function assertSupported(isThere: unknown, what: string): void {
   if (isThere) return;
   throw new Error(
     `pulumi-aws-custom-resources does not understand @pulumi/pulumi ${version}, which lacks ${what}. ` +
@@ -19,28 +19,28 @@ function check(isThere: unknown, what: string): void {
   );
 }
 
-function member(owner: object, name: string): never {
+function privateMember(owner: object, name: string): never {
   const value = (owner as JsonObject)[name];
-  check(value !== undefined, name);
+  assertSupported(value !== undefined, name);
   return (typeof value === "function" ? value.bind(owner) : value) as never;
 }
 
 // Outputs
 
-export const isKnown = (output: pulumi.Output<unknown>): Promise<boolean> => member(output, "isKnown");
+export const isKnown = (output: pulumi.Output<unknown>): Promise<boolean> => privateMember(output, "isKnown");
 
 /**
  * An output's value: `pulumi.unknown` where the engine has said that it is not known yet, and undefined where it has
  * said nothing. In a preview both are "unknown", but for a provider's setting the second means that it is not set.
  */
 export const peek = (output: pulumi.Output<unknown>): Promise<unknown> =>
-  (member(output, "promise") as (withUnknowns: true) => Promise<unknown>)(true);
+  (privateMember(output, "promise") as (withUnknowns: true) => Promise<unknown>)(true);
 
 export const resourcesOf = (output: pulumi.Output<unknown>): Promise<Set<pulumi.Resource>> =>
-  (member(output, "allResources") as () => never)();
+  (privateMember(output, "allResources") as () => never)();
 
 export const isSecretConfig = (key: string): boolean =>
-  (member(pulumi.runtime, "isConfigSecret") as (key: string) => boolean)(key);
+  (privateMember(pulumi.runtime, "isConfigSecret") as (key: string) => boolean)(key);
 
 // Resources. A mere reference to one has none of these members, so `checkChild` looks at a resource that must.
 
@@ -66,9 +66,9 @@ export const childrenOf = (resource: pulumi.Resource): pulumi.Resource[] => [
 export const transformationsOf = (resource: pulumi.Resource): pulumi.ResourceTransformation[] =>
   internalsOf(resource).__transformations ?? [];
 
-export function checkChild(child: pulumi.Resource, parent: pulumi.Resource): void {
-  for (const name of ["__pulumiType", "__name", "__parentResource", "__transformations"]) member(child, name);
-  member(parent, "__childResources");
+export function checkResourceInternals(child: pulumi.Resource, parent: pulumi.Resource): void {
+  for (const name of ["__pulumiType", "__name", "__parentResource", "__transformations"]) privateMember(child, name);
+  privateMember(parent, "__childResources");
 }
 
 // The engine
@@ -102,7 +102,7 @@ export function stateOf(urn: string): Promise<{ id?: string; provider?: string; 
 /** It tells one deployment from another. Undefined under mocks. */
 export function engineAddress(): string | undefined {
   const engine = registrations() && pulumi.runtime.getEngine();
-  return engine && (member(engine, "getChannel") as () => { getTarget(): string })().getTarget();
+  return engine && (privateMember(engine, "getChannel") as () => { getTarget(): string })().getTarget();
 }
 
 const stayingJobsByEngine = new Map<string, StayingJobs>();
@@ -166,7 +166,7 @@ export function registrations(): Registrations | undefined {
 export async function registrationOf(resource: pulumi.Resource): Promise<Registered | undefined> {
   const seen = registrations();
   const registered = seen?.resources.get(String(await peek(resource.urn)));
-  check(!seen || registered, "a monitor whose registerResource can be watched");
+  assertSupported(!seen || registered, "a monitor whose registerResource can be watched");
   return registered;
 }
 
@@ -174,14 +174,14 @@ type Callbacks = Map<string, (request: Uint8Array) => Promise<proto.TransformRes
 
 /** The functions that the engine can call in this program, in the order of their registration. */
 export function callbacks(): Callbacks {
-  const server = (member(state, "getStore") as () => { callbacks?: object })().callbacks;
-  return server ? member(server, "_callbacks") : (new Map() as Callbacks);
+  const server = (privateMember(state, "getStore") as () => { callbacks?: object })().callbacks;
+  return server ? privateMember(server, "_callbacks") : (new Map() as Callbacks);
 }
 
 const transformsAtImport = [...callbacks()].flatMap(([token, it]) => (String(it).includes("transform") ? [token] : []));
 
 /** Calls a transform as the engine would. A provider is a reference: its URN and its id. */
-export async function callByToken(
+export async function callTransformByToken(
   token: string,
   resource: { type: string; name: string; props: object; provider: string },
 ): Promise<{ provider?: string; region?: unknown }> {
@@ -225,19 +225,19 @@ function watchTransform(seen: Registrations, token: string): void {
 }
 
 /** `look` may change the arguments that are passed on. */
-function before(method: string, look: (seen: Registrations, args: unknown[]) => void, isOptional = false): void {
+function interceptMonitor(method: string, intercept: (seen: Registrations, args: unknown[]) => void, isOptional = false): void {
   const prototype = ResourceMonitorClient.prototype as unknown as Partial<
     Record<string, (...args: unknown[]) => unknown>
   >;
   const original = prototype[method];
-  check(isOptional || original, method);
+  assertSupported(isOptional || original, method);
   prototype[method] = function (this: object, ...args) {
-    look(registrationsOf(this), args);
+    intercept(registrationsOf(this), args);
     return original?.apply(this, args);
   };
 }
 
-before("registerResource", (seen, args) => {
+interceptMonitor("registerResource", (seen, args) => {
   const request = args[0] as proto.RegisterResourceRequest;
   const transforms = request.getTransformsList().map((it) => it.getToken());
   for (const token of transforms) watchTransform(seen, token);
@@ -263,15 +263,15 @@ before("registerResource", (seen, args) => {
   args.push(record);
 });
 
-before("registerStackTransform", (seen, [callback]) => {
+interceptMonitor("registerStackTransform", (seen, [callback]) => {
   seen.stackTransforms.push((callback as Callback).getToken());
   watchTransform(seen, (callback as Callback).getToken());
 });
 
-before("registerStackInvokeTransform", (seen, [callback]) => seen.sent.add((callback as Callback).getToken()));
+interceptMonitor("registerStackInvokeTransform", (seen, [callback]) => seen.sent.add((callback as Callback).getToken()));
 
 // Newer SDKs call this on any monitor that has it.
-before(
+interceptMonitor(
   "recordTransformCallback",
   (seen, [token, it]) => seen.functions.set(token as string, it as pulumi.ResourceTransform),
   true,
@@ -283,7 +283,7 @@ const providerRpc = lazy(() => require("@pulumi/pulumi/proto/provider_grpc_pb") 
 export function watchDeleteBeforeReplace(): (type: string, name: string, parent: string) => boolean {
   const keys = new Set<string>();
   const method = providerRpc.ResourceProviderService.construct;
-  const read = member(method, "requestDeserialize") as (bytes: Buffer) => ConstructRequest;
+  const read = privateMember(method, "requestDeserialize") as (bytes: Buffer) => ConstructRequest;
   method.requestDeserialize = (bytes) => {
     const request = read(bytes);
     if (request.getDeletebeforereplace()) keys.add(keyOf(request));

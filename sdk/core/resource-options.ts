@@ -6,7 +6,7 @@ import { componentError, type ComponentOptions } from "./component";
 import { engineAddress, registrationOf } from "./pulumi-internals";
 
 /** The args that say where a job runs. They are no properties of its lifecycle. */
-const HOST_ARGS = /^(mode|serviceToken|region|policy|codeBucket)\b/;
+const WHERE_TO_RUN_ARGS = /^(mode|serviceToken|region|policy|codeBucket)\b/;
 
 function timeoutsOf(component: pulumi.Resource, given: pulumi.CustomTimeouts = {}): DeploymentFacts["timeouts"] {
   const entries = (["create", "update", "delete"] as const).flatMap((operation) => {
@@ -21,7 +21,7 @@ function timeoutsOf(component: pulumi.Resource, given: pulumi.CustomTimeouts = {
 }
 
 /** The options that the local host acts on. What cannot be done costs a warning. */
-export async function hostOptionsOf(
+export async function readJobOptions(
   component: pulumi.Resource,
   given: ComponentOptions,
 ): Promise<Partial<DeploymentFacts>> {
@@ -30,7 +30,7 @@ export async function hostOptionsOf(
   const { ignoreChanges, replaceOnChanges, deleteBeforeReplace, customTimeouts } = options;
   const warn = (message: string) => void pulumi.log.warn(message, component);
   for (const [option, paths = []] of Object.entries({ ignoreChanges, replaceOnChanges })) {
-    const stray = paths.find((path) => HOST_ARGS.test(path));
+    const stray = paths.find((path) => WHERE_TO_RUN_ARGS.test(path));
     if (stray) warn(`${option}: has no effect on ${stray}, which says where the work runs. Keep that arg as it was.`);
   }
   if (options.additionalSecretOutputs?.length) {
@@ -38,8 +38,8 @@ export async function hostOptionsOf(
   }
   if (options.import) warn("import: has no effect on a component, which is created as if it were new. Remove it.");
   // The job gets these two as it is made, which is before a transformation's result can be seen.
-  const late = { hooks: registered?.hasHooks, hideDiffs: !same(options.hideDiffs ?? [], given.hideDiffs ?? []) };
-  for (const [option] of Object.entries(late).filter(([, isLate]) => isLate)) {
+  const setByTransformation = { hooks: registered?.hasHooks, hideDiffs: !same(options.hideDiffs ?? [], given.hideDiffs ?? []) };
+  for (const [option] of Object.entries(setByTransformation).filter(([, isSet]) => isSet)) {
     warn(
       `${option}: does not reach the component's work when a transformation gives it. Give it to the component itself.`,
     );
@@ -56,7 +56,7 @@ export async function hostOptionsOf(
 const warnedEngines = new Set<string>();
 
 /** Warns, once, where the engine cannot keep a job from running twice, or not at all. */
-export async function warnOfEngine(component: pulumi.Resource): Promise<void> {
+export async function warnOfUnsafeEngine(component: pulumi.Resource): Promise<void> {
   const engine = engineAddress();
   if (!engine || warnedEngines.has(engine)) return;
   warnedEngines.add(engine);

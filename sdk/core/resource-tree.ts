@@ -11,37 +11,37 @@ export function withAncestors(resource: pulumi.Resource): pulumi.Resource[] {
 /** The stack, or under mocks the topmost parent. */
 export const rootOf = (resource: pulumi.Resource): pulumi.Resource => withAncestors(resource).at(-1) ?? resource;
 
-const referents = new WeakMap<pulumi.Resource, pulumi.Resource[]>();
+const resourcesByReference = new WeakMap<pulumi.Resource, pulumi.Resource[]>();
 
 /** In the plugin, the program's resources are references that hold only a URN. This says what one stands for. */
-export const noteReferents: (typeof referents)["set"] = referents.set.bind(referents);
+export const mapUrnToResources: (typeof resourcesByReference)["set"] = resourcesByReference.set.bind(resourcesByReference);
 
-export const referentsOf = (resource: pulumi.Resource): pulumi.Resource[] => referents.get(resource) ?? [resource];
+export const resourcesBehind = (resource: pulumi.Resource): pulumi.Resource[] => resourcesByReference.get(resource) ?? [resource];
 
 /** The resources themselves, with each component replaced by what it holds, but for the one that asks. */
 export function customResourcesIn(
   resources: Iterable<pulumi.Resource>,
-  asker?: pulumi.Resource,
+  except?: pulumi.Resource,
 ): pulumi.CustomResource[] {
-  return [...resources].flatMap(referentsOf).flatMap((resource) => {
+  return [...resources].flatMap(resourcesBehind).flatMap((resource) => {
     if (pulumi.CustomResource.isInstance(resource)) return [resource];
-    return resource === asker ? [] : customResourcesIn(childrenOf(resource), asker);
+    return resource === except ? [] : customResourcesIn(childrenOf(resource), except);
   });
 }
 
 export interface Inspection {
   secretPaths: string[][];
   /** Where there is a value that Pulumi would drop, or turn into `{}`. */
-  lostPaths: string[][];
+  unserialisablePaths: string[][];
   dependencies: Set<pulumi.Resource>;
 }
 
-const isLost = (value: unknown) =>
+const isUnserialisable = (value: unknown) =>
   typeof value === "bigint" || [Date, Map, Set, RegExp, Function].some((Class) => value instanceof Class);
 
 /** Finds the secrets in an input, and the resources that it is or comes from. */
-export async function inspect(input: unknown): Promise<Inspection> {
-  const found: Inspection = { secretPaths: [], lostPaths: [], dependencies: new Set() };
+export async function inspectInput(input: unknown): Promise<Inspection> {
+  const found: Inspection = { secretPaths: [], unserialisablePaths: [], dependencies: new Set() };
   async function visit(given: unknown, path: string[]): Promise<void> {
     const value: unknown = await given;
     if (pulumi.Resource.isInstance(value)) found.dependencies.add(value);
@@ -49,7 +49,7 @@ export async function inspect(input: unknown): Promise<Inspection> {
       for (const resource of await resourcesOf(value)) found.dependencies.add(resource);
       if (await pulumi.isSecret(value)) found.secretPaths.push(path);
       else await visit(peek(value), path);
-    } else if (isLost(value)) found.lostPaths.push(path);
+    } else if (isUnserialisable(value)) found.unserialisablePaths.push(path);
     else if (typeof value === "object" && value !== null) {
       for (const [key, item] of Object.entries(value)) await visit(item, [...path, key]);
     }

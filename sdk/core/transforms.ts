@@ -1,8 +1,8 @@
 // A transform picks resources by type, so one that gives `aws:` resources their provider never touches ours. To follow
 // it, we ask it about samples of such resources. They are never registered, and it is asked only where it may matter.
 import * as pulumi from "@pulumi/pulumi";
-import { isolated, refuseResource } from "./isolation";
-import { callbacks, callByToken, childrenOf, nameOf, peek, registrations } from "./pulumi-internals";
+import { runIsolated, refuseResource } from "./isolation";
+import { callbacks, callTransformByToken, childrenOf, nameOf, peek, registrations } from "./pulumi-internals";
 import { transformationsOf, typeOf, type Registrations } from "./pulumi-internals";
 import { rootOf, withAncestors } from "./resource-tree";
 
@@ -31,21 +31,21 @@ const isAwsProvider = (resource: pulumi.Resource): resource is pulumi.ProviderRe
 const providersBelow = (resource: pulumi.Resource): pulumi.ProviderResource[] =>
   childrenOf(resource).flatMap((child) => (isAwsProvider(child) ? [child] : providersBelow(child)));
 
-const skipping = new WeakSet<pulumi.Resource>();
+const withSkippedTransforms = new WeakSet<pulumi.Resource>();
 
 /** Whether some transform was not asked on a component's behalf. */
-export const skipsTransforms = (component: pulumi.Resource): boolean => skipping.has(component);
+export const skipsTransforms = (component: pulumi.Resource): boolean => withSkippedTransforms.has(component);
 
 /** In a program without an AWS provider, a transform matters only if it makes one or sets a region, which its code shows. */
-function mayMatter(transform: { toString(): string } | undefined, component: pulumi.Resource): boolean {
+function mayChooseProvider(transform: { toString(): string } | undefined, component: pulumi.Resource): boolean {
   if (!transform || /provider|region/i.test(transform.toString()) || providersBelow(rootOf(component)).length)
     return true;
-  skipping.add(component);
+  withSkippedTransforms.add(component);
   return false;
 }
 
 /** A transform's effect, or why it cannot be followed. */
-function agreedBy(results: ProviderChoice[]): ProviderChoice | string {
+function commonChoiceOf(results: ProviderChoice[]): ProviderChoice | string {
   const [first = {}] = results;
   if (results.some((it) => it.provider !== first.provider || it.region !== first.region)) {
     return "gives only some types of aws: resource a provider or a region";
@@ -53,7 +53,7 @@ function agreedBy(results: ProviderChoice[]): ProviderChoice | string {
   return first.provider && !("region" in first.provider) ? "gives a provider whose settings cannot be read" : first;
 }
 
-const FAILS = "fails, or makes a resource, when it is asked about an aws: resource that has no args";
+const FAILS_ON_SAMPLE = "fails, or makes a resource, when it is asked about an aws: resource that has no args";
 
 function warn(component: pulumi.Resource, what: string): void {
   const fix = "Give the component its aws.Provider directly, in its option `provider`.";
@@ -66,23 +66,23 @@ function warn(component: pulumi.Resource, what: string): void {
 const label = (kind: string, at: number, name?: string) => `The ${kind} ${name ? `"${name}"` : `number ${at + 1}`}`;
 
 /** Applies the older `transformations`, which Pulumi runs first, and synchronously. */
-export function afterTransformations(component: pulumi.Resource, inherited: ProviderChoice): ProviderChoice {
+export function applyTransformations(component: pulumi.Resource, inherited: ProviderChoice): ProviderChoice {
   const transformations = transformationsOf(component).filter((it) => it !== refuseResource);
   const { provider, region } = transformations.reduce<ProviderChoice>((given, transformation, at) => {
-    if (!mayMatter(transformation, component)) return given;
+    if (!mayChooseProvider(transformation, component)) return given;
     const apply = (sample: Sample): ProviderChoice => {
       const args = { ...sample, resource: component, opts: { parent: component, provider: given.provider } };
       const { props, opts }: pulumi.ResourceTransformationResult =
-        isolated(component, () => transformation(args)) ?? args;
+        runIsolated(component, () => transformation(args)) ?? args;
       const listed = Object.values((opts as pulumi.ComponentResourceOptions).providers ?? {});
       const provider = [opts.provider, ...listed].find((it) => it && isAwsProvider(it));
       return { provider: provider ?? given.provider, region: (props.region as unknown) ?? given.region };
     };
     let result: ProviderChoice | string;
     try {
-      result = agreedBy(samplesFor(component).map(apply));
+      result = commonChoiceOf(samplesFor(component).map(apply));
     } catch {
-      result = FAILS;
+      result = FAILS_ON_SAMPLE;
     }
     if (typeof result !== "string") return result;
     warn(component, `${label("transformation", at, transformation.name)} ${result}`);
@@ -92,7 +92,7 @@ export function afterTransformations(component: pulumi.Resource, inherited: Prov
 }
 
 /** Applies the `transforms` of the component and its parents, and then the stack's, as the engine does. */
-export async function afterTransforms(component: pulumi.Resource, given: ProviderChoice): Promise<ProviderChoice> {
+export async function applyTransforms(component: pulumi.Resource, given: ProviderChoice): Promise<ProviderChoice> {
   const seen = registrations();
   if (!seen) return given;
   const earlier = new Set(callbacks().keys());
@@ -104,13 +104,13 @@ export async function afterTransforms(component: pulumi.Resource, given: Provide
   let choice = given;
   for (const [kind, tokens] of Object.entries({ transform: inherited, "stack transform": seen.stackTransforms })) {
     for (const [at, token] of [...tokens].entries()) {
-      if (!mayMatter(seen.functions.get(token), component)) continue;
+      if (!mayChooseProvider(seen.functions.get(token), component)) continue;
       const current = choice;
       const answers = samplesFor(component).map((sample) => applyTransform(component, seen, token, sample, current));
-      let result = await Promise.all(answers).then(agreedBy, () => FAILS);
+      let result = await Promise.all(answers).then(commonChoiceOf, () => FAILS_ON_SAMPLE);
       // Its provider may wait for this component's outputs, and then each would wait for the other.
       const isLate = tokens === seen.stackTransforms && !earlier.has(token);
-      if (isLate && typeof result !== "string" && agreedBy([result, current]) !== result) {
+      if (isLate && typeof result !== "string" && commonChoiceOf([result, current]) !== result) {
         result = "is registered after this component";
       }
       if (typeof result === "string") warn(component, `${label(kind, at, seen.functions.get(token)?.name)} ${result}`);
@@ -118,7 +118,7 @@ export async function afterTransforms(component: pulumi.Resource, given: Provide
     }
   }
   const own = seen.resources.get(urns[0] as string)?.provider;
-  return own ? { ...choice, provider: await providerAt(own, component) } : choice;
+  return own ? { ...choice, provider: await findProvider(own, component) } : choice;
 }
 
 async function applyTransform(
@@ -131,14 +131,14 @@ async function applyTransform(
   const transform = seen.functions.get(token);
   if (transform) {
     const args = { ...sample, custom: true, opts: { parent: component, provider } };
-    const result = await isolated(component, () => transform(args));
+    const result = await runIsolated(component, () => transform(args));
     return { provider: result?.opts.provider ?? provider, region: (result?.props.region as unknown) ?? region };
   }
   const reference = provider ? await referenceTo(provider) : "";
-  const result = await isolated(component, () => callByToken(token, { ...sample, provider: reference }));
+  const result = await runIsolated(component, () => callTransformByToken(token, { ...sample, provider: reference }));
   return {
     provider:
-      result.provider && result.provider !== reference ? await providerAt(result.provider, component) : provider,
+      result.provider && result.provider !== reference ? await findProvider(result.provider, component) : provider,
     region: typeof result.region === "string" ? result.region : region,
   };
 }
@@ -147,7 +147,7 @@ const referenceTo = async (provider: pulumi.ProviderResource) =>
   (await pulumi.ProviderResource.register(provider)) ?? "";
 
 /** Only providers of the right name are waited for: another may be waiting for the component. */
-function providerAt(reference: string, component: pulumi.Resource): Promise<pulumi.ProviderResource> {
+function findProvider(reference: string, component: pulumi.Resource): Promise<pulumi.ProviderResource> {
   const providers = providersBelow(rootOf(component)).filter((it) => reference.includes(`::${nameOf(it)}::`));
   return Promise.any(
     providers.map(async (it) => ((await referenceTo(it)) === reference ? it : Promise.reject(new Error("Another.")))),

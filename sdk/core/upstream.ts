@@ -7,7 +7,7 @@ import { isKnown, peek, stateOf, typeOf } from "./pulumi-internals";
 import { customResourcesIn, rootOf } from "./resource-tree";
 
 /** A resource that writes a parameter without saying which version gets this long for the write to spread. */
-const SETTLE_MS = 1000;
+const WRITE_PROPAGATION_MS = 1000;
 
 type SsmParameter = pulumi.CustomResource & Record<"name" | "version" | "region", pulumi.Output<unknown>>;
 
@@ -15,8 +15,8 @@ const isParameter = (resource: pulumi.Resource): resource is SsmParameter =>
   typeOf(resource) === "aws:ssm/parameter:Parameter";
 
 /** Our own jobs. `isSettled` is false in a preview in which one has something to do. */
-const jobs = new WeakMap<pulumi.Resource, { reads: boolean; isSettled: Promise<boolean> }>();
-export const noteJob: (typeof jobs)["set"] = jobs.set.bind(jobs);
+const jobs = new WeakMap<pulumi.Resource, { reads: boolean; hasNoPendingChange: Promise<boolean> }>();
+export const trackJob: (typeof jobs)["set"] = jobs.set.bind(jobs);
 
 export interface Upstream {
   /** This preview would create one of the resources, or write one of the parameters. */
@@ -32,12 +32,12 @@ export interface WantedParameters {
 }
 
 /** False in a preview in which the resource is about to change something. */
-async function isSettled(resource: pulumi.CustomResource, reads: boolean): Promise<boolean> {
+async function hasNoPendingChange(resource: pulumi.CustomResource, reads: boolean): Promise<boolean> {
   if (isParameter(resource)) return isKnown(pulumi.output([resource.id, resource.version]));
   const job = jobs.get(resource);
-  if (job && (reads || !job.reads)) return job.isSettled;
+  if (job && (reads || !job.reads)) return job.hasNoPendingChange;
   // A read writes nothing. Once it has its result, it waits for nothing that does, either.
-  if (await job?.isSettled) return true;
+  if (await job?.hasNoPendingChange) return true;
   // The stand-in for a resource inside a component of another language has no id.
   if (!(await isKnown(pulumi.output(resource.id)))) return false;
   if (reads || job || !pulumi.runtime.isDryRun()) return true;
@@ -57,11 +57,11 @@ export async function mayBeUpdated(resources: pulumi.Resource[]): Promise<boolea
 
 /** Waits for the resources that a component depends on, and says what they mean for looking something up. */
 export async function awaitUpstream(resources: pulumi.CustomResource[], reads: boolean): Promise<Upstream> {
-  const known = await Promise.all(resources.map((resource) => isSettled(resource, reads)));
+  const known = await Promise.all(resources.map((resource) => hasNoPendingChange(resource, reads)));
   if (known.includes(false)) return { changing: true, written: {} };
 
   const mayHaveWritten = resources.some((resource) => !isParameter(resource) && !jobs.get(resource)?.reads);
-  if (reads && mayHaveWritten && !pulumi.runtime.isDryRun()) await setTimeout(SETTLE_MS);
+  if (reads && mayHaveWritten && !pulumi.runtime.isDryRun()) await setTimeout(WRITE_PROPAGATION_MS);
   const written = resources
     .filter(isParameter)
     .map(async ({ name, version }) => [rooted(String(await peek(name))), Number(await peek(version)) || 0] as const);
@@ -72,7 +72,7 @@ export async function awaitUpstream(resources: pulumi.CustomResource[], reads: b
  * Pulumi does not say what a component's parents wait for, but once the component has its URN, all that is done. So this
  * finds the program's parameters that are done and that the read asks for. It waits for none, as they may wait for us.
  */
-export async function finishedParameters(
+export async function findFinishedParameters(
   component: pulumi.Resource,
   { names, path }: WantedParameters,
   region: string | undefined,

@@ -18,7 +18,7 @@ const SECRET = "[secret]";
  * - Python leaves a dictionary's keys in snake case where it may also be a string.
  * - YAML accepts a number or a boolean where text is expected, and does not convert it.
  */
-export function asWrittenInNode(
+export function normaliseArgs(
   schema: PackageSchema,
   args: Args,
   properties: Record<string, Property>,

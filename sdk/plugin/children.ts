@@ -16,7 +16,7 @@ function unwrap(value: unknown): unknown {
   return mapEntries(value, (key, item) => [key, unwrap(item)]);
 }
 
-const plain = (properties: unknown) => unwrap(properties) as JsonObject;
+const unwrapProperties = (properties: unknown) => unwrap(properties) as JsonObject;
 
 /** What `NONCE_STUB` is to a Node program. */
 const nonce: Omit<typeof host, "configure"> = {
@@ -33,7 +33,7 @@ const providerOf = (urn: string) => (parseUrn(urn).type.endsWith(":Nonce") ? non
 
 /** The nonce hands back what it gets, so its secrets stay in their envelopes. */
 const inputFor = (urn: string, properties: unknown) =>
-  providerOf(urn) === nonce ? (properties as JsonObject) : plain(properties);
+  providerOf(urn) === nonce ? (properties as JsonObject) : unwrapProperties(properties);
 
 export const children: Omit<pulumi.provider.Provider, "version"> = {
   check: (urn, olds, news) => providerOf(urn).check(inputFor(urn, olds), inputFor(urn, news)),

@@ -8,18 +8,18 @@ import {
   watchDeleteBeforeReplace,
   type ComponentOptions,
 } from "../core";
-import { asWrittenInNode } from "./args";
-import { components, isForeign, resolveReferences } from "./references";
+import { normaliseArgs } from "./args";
+import { components, isOtherPackagesComponent, resolveReferences } from "./references";
 import type { PackageSchema } from "./schema";
-import { warnOfLostProvider, warnOfRespeltConfig } from "./yaml-warnings";
+import { warnOfUninheritedProvider, warnOfConvertedConfig } from "./yaml-warnings";
 
-const deletesFirst = watchDeleteBeforeReplace();
+const hasDeleteBeforeReplace = watchDeleteBeforeReplace();
 
 /** Adds what a component must know of its options, and `pulumi.provider.main` does not pass on. */
 export async function withAllOptions(type: string, name: string, options: ComponentOptions): Promise<ComponentOptions> {
   const parent = options.parent ? String(await peek(options.parent.urn)) : "";
   const customTimeouts = options.customTimeouts && timeoutsIn(options.customTimeouts);
-  return { ...options, customTimeouts, deleteBeforeReplace: deletesFirst(type, name, parent) };
+  return { ...options, customTimeouts, deleteBeforeReplace: hasDeleteBeforeReplace(type, name, parent) };
 }
 
 type Members = Record<string, unknown>;
@@ -36,12 +36,12 @@ export async function construct(
   const resource = schema.resources[type];
   if (!resource) throw new Error(`There is no ${type}. There are ${Object.keys(schema.resources).join(", ")}.`);
   const Class = (classes as Members)[type.replace(/.*:/, "")] as ComponentClass;
-  const args = await asWrittenInNode(schema, inputs, resource.inputProperties);
+  const args = await normaliseArgs(schema, inputs, resource.inputProperties);
   const component = new Class(name, args, await withAllOptions(type, name, await resolveReferences(inputs, options)));
-  warnOfLostProvider(component, await isForeign(options.parent));
-  warnOfRespeltConfig();
+  warnOfUninheritedProvider(component, await isOtherPackagesComponent(options.parent));
+  warnOfConvertedConfig();
   components.set(String(await peek(component.urn)), component);
-  await refuseFailure(component, name);
+  await throwIfChildFailed(component, name);
   const outputs = Object.keys(resource.properties).map((key) => [key, component[key]] as const);
   return { urn: component.urn, state: Object.fromEntries(outputs) };
 }
@@ -50,7 +50,7 @@ export async function construct(
  * With --continue-on-error, Pulumi skips only what depends on the resource that failed. That is the job, and a dependent
  * in another language knows only the component. So this ends the deployment, unless the component itself was skipped.
  */
-async function refuseFailure(component: pulumi.Resource, name: string): Promise<void> {
+async function throwIfChildFailed(component: pulumi.Resource, name: string): Promise<void> {
   const [own, ...children] = await Promise.all([component, ...customResourcesIn([component])].map(registrationOf));
   if (own?.failed || !children.some((it) => it?.failed)) return;
   throw new Error(`${name} did not succeed, so the deployment stops here: what depends on it must not change.`);

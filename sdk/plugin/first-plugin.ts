@@ -4,7 +4,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { parseUrn } from "../../provider/pulumi/protocol";
 import { NAMESPACE, peek, stateOf } from "../core";
 
-const FIRST = "default_0_1_0";
+const FIRST_PROVIDER_NAME = "default_0_1_0";
 
 class Provider extends pulumi.ProviderResource {}
 
@@ -14,7 +14,7 @@ let replaced: Promise<unknown> | undefined;
 export async function replaceFirstPlugin(nonce: pulumi.Resource): Promise<void> {
   const urn = (await stateOf(String(await peek(nonce.urn))))?.provider?.replace(/::[^:]*$/, "") ?? "";
   const { name } = parseUrn(urn);
-  if (!name.startsWith("default_") || name === FIRST) return;
-  const isInUse = () => stateOf(urn.replace(name, FIRST));
-  await (replaced ??= isInUse().then((it) => it ?? peek(new Provider(NAMESPACE, FIRST).urn)));
+  if (!name.startsWith("default_") || name === FIRST_PROVIDER_NAME) return;
+  const isInUse = () => stateOf(urn.replace(name, FIRST_PROVIDER_NAME));
+  await (replaced ??= isInUse().then((it) => it ?? peek(new Provider(NAMESPACE, FIRST_PROVIDER_NAME).urn)));
 }

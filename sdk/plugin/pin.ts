@@ -19,7 +19,7 @@ export function pinPlugin(): string {
     throw new Error("A Node project needs no plugin. Install this package with npm, and import its components.");
   }
   const folder = join(root, FOLDER);
-  refuseForeignFolder(folder);
+  refuseToOverwrite(folder);
   // Before anything is written, so that a machine without Pulumi is left as it was.
   run("pulumi", ["version"], { cwd: root });
 
@@ -31,7 +31,7 @@ This project now uses the plugin ${PLUGIN_NAME} ${version}, from ${FOLDER}.
 Commit that folder and the other files that have changed. After a clone or a pull, run: pulumi install`;
 }
 
-function refuseForeignFolder(folder: string): void {
+function refuseToOverwrite(folder: string): void {
   const [script, names] = [join(folder, "index.js"), existsSync(folder) ? readdirSync(folder) : []];
   if (names.every((name) => name === "node_modules")) return;
   if (existsSync(script) && readFileSync(script, "utf8").includes("pin-plugin")) return;

@@ -1,7 +1,7 @@
 // The engine names the program's resources by URN alone. This looks up what components need to know of them.
 import * as pulumi from "@pulumi/pulumi";
 import { AWS_SETTINGS, parseUrn } from "../../provider/pulumi/protocol";
-import { inspect, noteReferents, peek } from "../core";
+import { inspectInput, mapUrnToResources, peek } from "../core";
 
 /** The components that this deployment has constructed, by URN. */
 export const components = new Map<string, pulumi.Resource>();
@@ -14,7 +14,7 @@ const typeIn = (urn: string) => parseUrn(urn).type.replace(/.*\$/, "");
 const outputs = (...keys: string[]) => Object.fromEntries(keys.map((key) => [key, undefined]));
 
 /** A resource that is made with the option `urn` registers nothing, and has the outputs of this deployment. */
-function lookingUp<Resource>(make: (name: string, urn: string) => Resource): (urn: string) => Resource {
+function memoizeByUrn<Resource>(make: (name: string, urn: string) => Resource): (urn: string) => Resource {
   const made = new Map<string, Resource>();
   return (urn) => {
     const resource = made.get(urn) ?? make(parseUrn(urn).name, urn);
@@ -23,22 +23,22 @@ function lookingUp<Resource>(make: (name: string, urn: string) => Resource): (ur
   };
 }
 
-const providerAt = lookingUp((name, urn) => new AwsProvider("aws", name, outputs("region", ...AWS_SETTINGS), { urn }));
-const resourceAt = lookingUp(
+const providerAt = memoizeByUrn((name, urn) => new AwsProvider("aws", name, outputs("region", ...AWS_SETTINGS), { urn }));
+const resourceAt = memoizeByUrn(
   (name, urn) => new AwsResource(typeIn(urn), name, outputs("region", "name", "version"), { urn }),
 );
 
-async function resolve(reference: pulumi.Resource): Promise<void> {
+async function resolveReference(reference: pulumi.Resource): Promise<void> {
   const urn = await urnOf(reference);
   // An output of one of our components depends on its child of the same name.
   const component = components.get(urn.replace(/\$custom-resources:jobs:\w+::/, "::"));
-  if (component) noteReferents(reference, [component]);
-  else if (typeIn(urn).startsWith("aws:")) noteReferents(reference, [resourceAt(urn)]);
-  else if (typeIn(urn) === "pulumi:pulumi:Stack") noteReferents(reference, []);
+  if (component) mapUrnToResources(reference, [component]);
+  else if (typeIn(urn).startsWith("aws:")) mapUrnToResources(reference, [resourceAt(urn)]);
+  else if (typeIn(urn) === "pulumi:pulumi:Stack") mapUrnToResources(reference, []);
 }
 
 /** The AWS provider that a parent hands down. YAML's host, unlike the others, does not pass it on to a component. */
-async function awsProviderBelow(parent: string): Promise<pulumi.ProviderResource | undefined> {
+async function findInheritedAwsProvider(parent: string): Promise<pulumi.ProviderResource | undefined> {
   if (!typeIn(parent).startsWith("aws:")) return components.get(parent)?.getProvider("aws:index:Provider");
   const reply = (await pulumi.runtime.invoke("pulumi:pulumi:getResource", { urn: parent })) as { provider?: string };
   const urn = reply.provider?.replace(/::[^:]*$/, "");
@@ -46,7 +46,7 @@ async function awsProviderBelow(parent: string): Promise<pulumi.ProviderResource
 }
 
 /** Whether a parent is a component of another package, whose providers cannot be looked up. */
-export async function isForeign(parent: pulumi.Resource | undefined): Promise<boolean> {
+export async function isOtherPackagesComponent(parent: pulumi.Resource | undefined): Promise<boolean> {
   return parent !== undefined && !/^(aws|custom-resources|pulumi):/.test(typeIn(await urnOf(parent)));
 }
 
@@ -55,11 +55,11 @@ export async function resolveReferences(
   inputs: pulumi.Inputs,
   options: pulumi.ComponentResourceOptions,
 ): Promise<pulumi.ComponentResourceOptions> {
-  const { dependencies } = await inspect([inputs, options.dependsOn, options.parent]);
-  await Promise.all([...dependencies].map(resolve));
+  const { dependencies } = await inspectInput([inputs, options.dependsOn, options.parent]);
+  await Promise.all([...dependencies].map(resolveReference));
   const providers = options.providers as Record<string, pulumi.ProviderResource>;
   const aws = providers.aws
     ? providerAt(await urnOf(providers.aws))
-    : options.parent && (await awsProviderBelow(await urnOf(options.parent)));
+    : options.parent && (await findInheritedAwsProvider(await urnOf(options.parent)));
   return { ...options, providers: aws ? { ...providers, aws } : providers };
 }

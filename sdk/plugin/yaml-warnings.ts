@@ -7,7 +7,7 @@ import { findProject } from "./project";
 let yamlWithProvider: string | undefined;
 
 /** YAML gives a component neither a `defaultProvider` nor its parent's, so it might work in another account. */
-export function warnOfLostProvider(component: pulumi.Resource, hasForeignParent: boolean): void {
+export function warnOfUninheritedProvider(component: pulumi.Resource, hasForeignParent: boolean): void {
   yamlWithProvider ??= ["Pulumi.yaml", "Pulumi.yml", "Main.yaml"]
     .filter(existsSync)
     .map((file) => readFileSync(file, "utf8"))
@@ -29,13 +29,13 @@ const OTHER_BOOLEAN = /^([tTfF]|True|TRUE|False|FALSE)$/;
 let hasCheckedConfig = false;
 
 /** YAML converts a config value whatever type it is declared with, so the image tag 1.10 becomes 1.1. */
-export function warnOfRespeltConfig(): void {
+export function warnOfConvertedConfig(): void {
   if (hasCheckedConfig) return;
   hasCheckedConfig = true;
   if (findProject(process.cwd())?.runtime !== "yaml") return;
   for (const [key, text] of Object.entries(pulumi.runtime.allConfig())) {
-    const isRespelt = NUMBER.test(text) ? String(Number(text)) !== text : OTHER_BOOLEAN.test(text);
-    if (!isRespelt || !key.startsWith(`${pulumi.getProject()}:`)) continue;
+    const isChanged = NUMBER.test(text) ? String(Number(text)) !== text : OTHER_BOOLEAN.test(text);
+    if (!isChanged || !key.startsWith(`${pulumi.getProject()}:`)) continue;
     void pulumi.log.warn(
       `YAML reads the config value ${printable(key)} as a number or a boolean, and so changes its text, as from 1.10 ` +
         `to 1.1. To keep the text, put double quotes into the value: pulumi config set <key> '"1.10"'`,

@@ -4,23 +4,23 @@ import { shorten, type JsonObject } from "../../primitives";
 import { encode, RESPONSE_ATTRIBUTE, type ComponentResponse } from "./component-protocol";
 import type { Event, Operation } from "./event";
 import type { EventContext } from "./event-context";
-import { MAX_BYTES, oversize, type Answer } from "./reply";
+import { MAX_BYTES, sizeProblemOf, type Answer } from "./reply";
 import { attributesOf } from "./template-properties";
 
 /** The answer with all the data, or where that is too long and the lifecycle allows it, with as much as fits. */
-function fitted(
+function fitIntoReply(
   lifecycle: AnyLifecycle,
   { event }: EventContext,
   data: JsonObject,
   answerWith: (data: JsonObject) => Answer,
 ): Answer {
   const whole = answerWith(data);
-  if (!lifecycle.truncate || !oversize(event, whole)) return whole;
+  if (!lifecycle.truncate || !sizeProblemOf(event, whole)) return whole;
   console.warn("The data is too long for CloudFormation's reply, so some of it is left out.");
   const most = lifecycle.truncate(data, MAX_BYTES) as JsonObject;
   for (let length = MAX_BYTES; length >= 0; length -= 64) {
     const answer = answerWith(lifecycle.truncate(most, length) as JsonObject);
-    if (!oversize(event, answer)) return answer;
+    if (!sizeProblemOf(event, answer)) return answer;
   }
   return whole;
 }
@@ -40,24 +40,24 @@ export function templateAnswer(
   const newId = done.id ?? (call.operation === "create" ? call.resourceId : undefined);
   const id = (keepsId ? undefined : newId) ?? call.id ?? call.resourceId;
   const noEcho = Object.keys(partition(done, secrets).secrets).length > 0;
-  const answer = fitted(lifecycle, eventContext, done.data ?? {}, (data) => ({
+  const answer = fitIntoReply(lifecycle, eventContext, done.data ?? {}, (data) => ({
     id,
     attributes: attributesOf(lifecycle, data, { id, template: event.ResourceProperties }),
     noEcho,
   }));
-  const reason = done.failure ?? oversize(event, answer);
+  const reason = done.failure ?? sizeProblemOf(event, answer);
   // With its id, so that the Delete that follows a failed Create finds what was made.
   return reason ? { id, reason } : answer;
 }
 
-export const answerCarrying = (event: Event, response: ComponentResponse): Answer => ({
+export const wrapComponentResponse = (event: Event, response: ComponentResponse): Answer => ({
   id: event.LogicalResourceId,
   attributes: { [RESPONSE_ATTRIBUTE]: encode(response) },
 });
 
 export function componentAnswer(lifecycle: AnyLifecycle, eventContext: EventContext, done: JsonResult): Answer {
   const { event, warnings } = eventContext;
-  const answer = (response: ComponentResponse) => answerCarrying(event, response);
+  const answer = (response: ComponentResponse) => wrapComponentResponse(event, response);
   const { data, secrets } = partition(done, eventContext.secrets);
   const withheld = Object.keys(secrets).length > 0;
   const secretId = eventContext.secrets.areIn(done.id);
@@ -68,11 +68,11 @@ export function componentAnswer(lifecycle: AnyLifecycle, eventContext: EventCont
   }
   const failure = done.failure && shorten(eventContext.secrets.redact(done.failure), 1000);
   const response = { id, data: done.data && data, withheld, failure };
-  const withWarnings = fitted(lifecycle, eventContext, data, (part) =>
+  const withWarnings = fitIntoReply(lifecycle, eventContext, data, (part) =>
     answer({ ...response, data: done.data && part, warnings }),
   );
-  if (!oversize(event, withWarnings)) return withWarnings;
-  const undeliverable = oversize(event, answer(response));
+  if (!sizeProblemOf(event, withWarnings)) return withWarnings;
+  const undeliverable = sizeProblemOf(event, answer(response));
   return answer(undeliverable ? { id, undeliverable } : response);
 }
 
@@ -90,7 +90,7 @@ export function succeedInRollback(
   if (!lifecycle || lifecycle.readOnly) return { id };
   try {
     const answer = { id, attributes: attributesOf(lifecycle, {}, { id, template: event.ResourceProperties }) };
-    return oversize(event, answer) ? { id } : answer;
+    return sizeProblemOf(event, answer) ? { id } : answer;
   } catch {
     return { id };
   }

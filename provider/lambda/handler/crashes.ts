@@ -3,13 +3,13 @@ import { Worker } from "node:worker_threads";
 
 type Report = (error: unknown) => void;
 
-const reports = new Set<Report>();
+const reporters = new Set<Report>();
 let restore = (): void => undefined;
 
-function intercept(): () => void {
-  const report: Report = (error) => reports.forEach((each) => each(error));
+function interceptCrashes(): () => void {
+  const report: Report = (error) => reporters.forEach((each) => each(error));
   const emitter: NodeJS.EventEmitter = process;
-  const runtimes = ["uncaughtException", "unhandledRejection"].map((name) => {
+  const removed = ["uncaughtException", "unhandledRejection"].map((name) => {
     const listeners = emitter.listeners(name) as Report[];
     emitter.removeAllListeners(name).on(name, report);
     return { name, listeners };
@@ -20,7 +20,7 @@ function intercept(): () => void {
   };
   return () => {
     process.exit = exit;
-    for (const { name, listeners } of runtimes) {
+    for (const { name, listeners } of removed) {
       emitter.off(name, report);
       for (const listener of listeners) emitter.on(name, listener);
     }
@@ -28,21 +28,21 @@ function intercept(): () => void {
 }
 
 /** Runs `work` with a promise that rejects with the first error that nobody catches meanwhile. */
-export async function catchingUncaughtErrors<Value>(work: (crash: Promise<never>) => Promise<Value>): Promise<Value> {
+export async function catchCrashes<Value>(work: (crash: Promise<never>) => Promise<Value>): Promise<Value> {
   let report: Report = () => undefined;
   const crash = new Promise<never>((_, reject) => (report = reject));
   crash.catch(() => undefined);
-  if (!reports.size) restore = intercept();
-  reports.add(report);
+  if (!reporters.size) restore = interceptCrashes();
+  reporters.add(report);
   try {
     return await work(crash);
   } finally {
-    reports.delete(report);
-    if (!reports.size) restore();
+    reporters.delete(report);
+    if (!reporters.size) restore();
   }
 }
 
-const PROGRAM = `
+const WATCHDOG_PROGRAM = `
 const { url, reply, at } = require("node:worker_threads").workerData;
 setTimeout(() => fetch(url, { method: "PUT", body: Buffer.from(reply) }), at - Date.now());`;
 
@@ -51,7 +51,7 @@ export async function withWatchdog<Value>(
   lastResort: { url: string; reply: string; at: number },
   work: () => Promise<Value>,
 ): Promise<Value> {
-  const thread = new Worker(PROGRAM, { eval: true, execArgv: [], workerData: lastResort }).on("error", () => undefined);
+  const thread = new Worker(WATCHDOG_PROGRAM, { eval: true, execArgv: [], workerData: lastResort }).on("error", () => undefined);
   try {
     return await work();
   } finally {

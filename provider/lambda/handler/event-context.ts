@@ -3,9 +3,9 @@ import { createContext, type Context, type LogSink } from "../../lifecycle";
 import type { Clock } from "../../primitives";
 import { requestIn, type ComponentRequest } from "./component-protocol";
 import type { Event } from "./event";
-import { PortableSecrets } from "./handover";
-import { roleLagCheck } from "./role-lag";
-import { rollbackOf, type Rollback } from "./rollback";
+import { HandoverSecrets } from "./handover";
+import { createNewRoleCheck } from "./role-propagation";
+import { detectRollback, type Rollback } from "./rollback";
 import type { Schedule } from "./schedule";
 
 /** One event in one invocation, with what is learnt while it is served. */
@@ -14,7 +14,7 @@ export class EventContext {
   readonly request: Partial<ComponentRequest> | undefined;
   /** In the function's own region. */
   readonly context: Context;
-  readonly secrets: PortableSecrets = new PortableSecrets();
+  readonly secrets: HandoverSecrets = new HandoverSecrets();
   readonly warnings: string[] = [];
   private readonly stop = new AbortController();
   private readonly isRoleNew: () => Promise<boolean>;
@@ -31,7 +31,7 @@ export class EventContext {
     for (const secret of [event.ResponseURL, ...(event.Handover?.secrets ?? [])]) this.secrets.add(secret);
     this.warnings.push(...(event.Handover?.warnings ?? []));
     const region = process.env.AWS_REGION ?? "";
-    this.isRoleNew = roleLagCheck(this.request?.freshRole ?? false, schedule, clock, () => this.createContext(region));
+    this.isRoleNew = createNewRoleCheck(this.request?.freshRole ?? false, schedule, clock, () => this.createContext(region));
     this.context = this.createContext(region, this.isRoleNew);
   }
 
@@ -41,7 +41,7 @@ export class EventContext {
 
   /** It costs a call, so it is looked up only where it matters, and once. */
   rollback(): Promise<Rollback> {
-    return (this.lookup ??= rollbackOf(this.event, this.context));
+    return (this.lookup ??= detectRollback(this.event, this.context));
   }
 
   /** Tells the lifecycle that nobody waits for it any more. */

@@ -1,6 +1,6 @@
 import type { AnyLifecycle } from "../../lifecycle";
 import { printable, systemClock as clock } from "../../primitives";
-import { catchingUncaughtErrors, withWatchdog } from "./crashes";
+import { catchCrashes, withWatchdog } from "./crashes";
 import { eventOf, type Event } from "./event";
 import { Invocation, type Runtime } from "./invocation";
 import { replyOf, send } from "./reply";
@@ -25,15 +25,15 @@ const BLOCKED = "The lifecycle blocked its function, as an endless loop does, un
  * export const handler = lambdaHandler(dnsRecord);
  */
 export function lambdaHandler(lifecycle: AnyLifecycle | (() => AnyLifecycle | Promise<AnyLifecycle>)): LambdaHandler {
-  return handlerOf(typeof lifecycle === "function" ? lifecycle : () => lifecycle, withWatchdog);
+  return createHandler(typeof lifecycle === "function" ? lifecycle : () => lifecycle, withWatchdog);
 }
 
 /** A built-in runs no code of the user's, so it is spared the watchdog's thread, a tenth of its cold start. */
 export function builtInHandler(load: Runtime["load"]): LambdaHandler {
-  return handlerOf(load, (_lastResort, work) => work());
+  return createHandler(load, (_lastResort, work) => work());
 }
 
-function handlerOf(load: Runtime["load"], guard: typeof withWatchdog): LambdaHandler {
+function createHandler(load: Runtime["load"], watchdog: typeof withWatchdog): LambdaHandler {
   const requests = new Map<string, { reply: Promise<string | undefined>; sent?: Promise<void> }>();
 
   /** A duplicate delivery, or Lambda's retry after a reply that was not accepted, joins the first. */
@@ -41,7 +41,7 @@ function handlerOf(load: Runtime["load"], guard: typeof withWatchdog): LambdaHan
     const { blockedAt, deadline } = runtime.schedule;
     const lastResort = { url: event.ResponseURL, reply: replyOf(event, { reason: BLOCKED }), at: blockedAt };
     const key = [event.StackId, event.LogicalResourceId, event.RequestId, event.Handover?.count].join(" ");
-    const request = requests.get(key) ?? { reply: guard(lastResort, () => replyTo(event, runtime)) };
+    const request = requests.get(key) ?? { reply: watchdog(lastResort, () => replyTo(event, runtime)) };
     requests.set(key, request);
     for (const old of [...requests.keys()].slice(0, -REMEMBERED_REQUESTS)) requests.delete(old);
 
@@ -61,7 +61,7 @@ function handlerOf(load: Runtime["load"], guard: typeof withWatchdog): LambdaHan
     }
     console.log(printable(`${event.RequestType} of ${event.LogicalResourceId} in ${event.StackId}`));
     const schedule = scheduleOf(event, clock.now(), context.getRemainingTimeInMillis());
-    return catchingUncaughtErrors(async (crash): Promise<unknown> => {
+    return catchCrashes(async (crash): Promise<unknown> => {
       const runtime = { load, functionArn: context.invokedFunctionArn, schedule, clock, crash };
       return event.Test ? JSON.parse((await replyTo(event, runtime)) ?? "null") : answerOnce(event, runtime);
     });

@@ -7,7 +7,7 @@ import type { Event, Handover } from "./event";
 export const MAX_HANDOVERS = 14;
 
 /** Secrets that can go along to the next invocation, which must mask them too. */
-export class PortableSecrets extends Secrets {
+export class HandoverSecrets extends Secrets {
   readonly all: Set<string> = new Set();
 
   override add(secret: string): string {

@@ -7,4 +7,4 @@ export {
   type ComponentResponse,
 } from "./component-protocol";
 export { lambdaHandler, type LambdaContext, type LambdaHandler } from "./handler";
-export { OWN_STACK_VARIABLE, ROLE_LAG_SECONDS } from "./role-lag";
+export { OWN_STACK_VARIABLE, ROLE_PROPAGATION_SECONDS } from "./role-propagation";

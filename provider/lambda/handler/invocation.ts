@@ -1,11 +1,11 @@
 import { messageOf } from "../../aws";
 import { advance, isPending, pauseOf, type AnyLifecycle, type JsonResult, type Pending } from "../../lifecycle";
 import type { Clock } from "../../primitives";
-import { answerCarrying, componentAnswer, succeedInRollback, templateAnswer } from "./answer";
+import { wrapComponentResponse, componentAnswer, succeedInRollback, templateAnswer } from "./answer";
 import { wasNeverCreated, type Event, type Handover, type Operation } from "./event";
 import { EventContext } from "./event-context";
 import { handOver, MAX_HANDOVERS } from "./handover";
-import { operationOf } from "./operation";
+import { resolveOperation } from "./operation";
 import type { Answer } from "./reply";
 import type { Rollback } from "./rollback";
 import type { Schedule } from "./schedule";
@@ -46,33 +46,33 @@ export class Invocation {
 
     // Each call is a new resource. An Update can only come from a change of the stack's tags, and repeats nothing.
     if (event.RequestType === "Update" && eventContext.request?.call) {
-      return answerCarrying(event, { undeliverable: "The stack no longer has this call's result." });
+      return wrapComponentResponse(event, { undeliverable: "The stack no longer has this call's result." });
     }
 
     const answer = await this.attempt().catch((error: unknown) => this.giveUp(messageOf(error)));
     eventContext.abort();
-    return answer?.reason === undefined ? answer : this.failed(answer.id, eventContext.context.redact(answer.reason));
+    return answer?.reason === undefined ? answer : this.answerFailure(answer.id, eventContext.context.redact(answer.reason));
   }
 
   private async attempt(): Promise<Answer | undefined> {
     const { schedule, crash, functionArn } = this.runtime;
-    const outcome = await this.until(schedule.workEndsAt, Promise.race([crash, this.perform()]));
+    const outcome = await this.awaitUntil(schedule.workEndsAt, Promise.race([crash, this.perform()]));
     if (!("progress" in outcome)) return outcome;
     // Apart from the work, so that a hand-over which begins at the last moment is not cut short and answered twice.
-    await this.until(schedule.answerBy, handOver(this.event, outcome, functionArn, this.eventContext.context));
+    await this.awaitUntil(schedule.answerBy, handOver(this.event, outcome, functionArn, this.eventContext.context));
     return undefined;
   }
 
   private async perform(): Promise<Answer | Handover> {
     const { event, eventContext } = this;
-    const lifecycle = (this.lifecycle = await loaded(this.runtime.load));
-    const work = event.Handover?.work ?? (await operationOf(lifecycle, eventContext));
+    const lifecycle = (this.lifecycle = await loadLifecycle(this.runtime.load));
+    const work = event.Handover?.work ?? (await resolveOperation(lifecycle, eventContext));
     if (!work) return eventContext.request ? componentAnswer(lifecycle, eventContext, {}) : {};
 
     const step = await this.runUntilHandover(lifecycle, work);
     if (!isPending(step)) return this.answerOf(lifecycle, work, step);
     const count = (event.Handover?.count ?? 0) + 1;
-    if (count > MAX_HANDOVERS) throw this.overdue();
+    if (count > MAX_HANDOVERS) throw this.timeoutError();
     const { receivedAt } = this.runtime.schedule;
     return {
       work,
@@ -116,18 +116,18 @@ export class Invocation {
       const wakeAt = Math.min(clock.now() + pauseOf(step), schedule.handOverAt, schedule.workEndsAt);
       await clock.sleep(Math.max(0, wakeAt - clock.now()));
       if (wakeAt === schedule.handOverAt) return step;
-      if (wakeAt === schedule.workEndsAt) throw this.overdue();
+      if (wakeAt === schedule.workEndsAt) throw this.timeoutError();
     }
   }
 
-  private async failed(id: string | undefined, reason: string): Promise<Answer> {
+  private async answerFailure(id: string | undefined, reason: string): Promise<Answer> {
     const { event, eventContext } = this;
     console.error(reason);
     if (event.RequestType === "Delete") {
-      const wayOut = `If the stack's deletion fails on this, delete it again, or with --retain-resources ${event.LogicalResourceId} to skip this step.`;
-      return { reason: `${reason}\n${wayOut}` };
+      const advice = `If the stack's deletion fails on this, delete it again, or with --retain-resources ${event.LogicalResourceId} to skip this step.`;
+      return { reason: `${reason}\n${advice}` };
     }
-    const rollback = await this.until(this.runtime.schedule.answerBy, eventContext.rollback()).catch(
+    const rollback = await this.awaitUntil(this.runtime.schedule.answerBy, eventContext.rollback()).catch(
       (): Rollback => ({}),
     );
     if (!rollback.isRollback) return { id, reason };
@@ -136,14 +136,14 @@ export class Invocation {
   }
 
   /** Stops waiting for a promise at a set time. */
-  private until<Value>(time: number, promise: Promise<Value>): Promise<Value> {
+  private awaitUntil<Value>(time: number, promise: Promise<Value>): Promise<Value> {
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => reject(this.overdue()), Math.max(0, time - this.runtime.clock.now()));
+      const timer = setTimeout(() => reject(this.timeoutError()), Math.max(0, time - this.runtime.clock.now()));
       void promise.then(resolve, reject).finally(() => clearTimeout(timer));
     });
   }
 
-  private overdue(): Error {
+  private timeoutError(): Error {
     const { clock, schedule } = this.runtime;
     const seconds = Math.round((clock.now() - schedule.receivedAt) / 1000);
     const limit = schedule.handOverAt === Infinity ? "ServiceTimeout" : "the function's timeout";
@@ -151,7 +151,7 @@ export class Invocation {
   }
 }
 
-async function loaded(load: Runtime["load"]): Promise<AnyLifecycle> {
+async function loadLifecycle(load: Runtime["load"]): Promise<AnyLifecycle> {
   try {
     const lifecycle = (await load()) as AnyLifecycle | undefined;
     if (!lifecycle?.schema) throw new Error("its file does not export it");

@@ -11,36 +11,36 @@ import {
 import { digest, same, type JsonObject } from "../../primitives";
 import { NEVER_CREATED, type Event, type Operation } from "./event";
 import type { EventContext } from "./event-context";
-import { writtenIn, type Written } from "./template-properties";
+import { parseTemplateProperties, type TemplateInput } from "./template-properties";
 
 /** Undefined when there is nothing to do. */
-export async function operationOf(lifecycle: AnyLifecycle, eventContext: EventContext): Promise<Operation | undefined> {
+export async function resolveOperation(lifecycle: AnyLifecycle, eventContext: EventContext): Promise<Operation | undefined> {
   const { event, request, context } = eventContext;
   if (request) {
     if (request.format === 1) return request.call && { call: request.call };
     throw new Error("This function cannot read the component's request. If it is of an older release, upgrade it.");
   }
-  if (event.RequestType === "Delete") return deletionOf(lifecycle, eventContext);
+  if (event.RequestType === "Delete") return resolveDelete(lifecycle, eventContext);
   if (!/^(Create|Update)$/.test(event.RequestType)) throw new Error("RequestType must be Create, Update or Delete.");
 
-  const { input: written, region } = await writtenIn(event.ResourceProperties, lifecycle, context);
-  const checking = { ...eventContext.contextIn(region), secretProperties: [] };
-  const pins = ((await lifecycle.check?.(await parse(lifecycle, written), checking)) ?? {}) as JsonObject;
-  const creation = operationOn(lifecycle, event, "create", { input: { ...written, ...pins }, region });
+  const { input: written, region } = await parseTemplateProperties(event.ResourceProperties, lifecycle, context);
+  const checkContext = { ...eventContext.contextIn(region), secretProperties: [] };
+  const pins = ((await lifecycle.check?.(await parse(lifecycle, written), checkContext)) ?? {}) as JsonObject;
+  const creation = operationOf(lifecycle, event, "create", { input: { ...written, ...pins }, region });
   if (event.RequestType === "Create" || event.PhysicalResourceId === NEVER_CREATED) return creation;
   if (lifecycle.readOnly) return { ...creation, keepsId: true };
 
   // The old properties had their warnings when they were new.
   const silent = { ...context, log: { ...context.log, warn: () => undefined } };
-  const old = await writtenIn(event.OldResourceProperties, lifecycle, silent).catch(() => undefined);
+  const old = await parseTemplateProperties(event.OldResourceProperties, lifecycle, silent).catch(() => undefined);
   // Nothing remembers what was pinned last time, so a pin counts as unchanged just where its property is.
-  const kept = Object.fromEntries(Object.entries(pins).filter(([key]) => same(old?.input[key], written[key])));
-  return updateOf(lifecycle, eventContext, creation, old && { ...old, input: { ...old.input, ...kept } });
+  const unchangedPins = Object.fromEntries(Object.entries(pins).filter(([key]) => same(old?.input[key], written[key])));
+  return resolveUpdate(lifecycle, eventContext, creation, old && { ...old, input: { ...old.input, ...unchangedPins } });
 }
 
-async function deletionOf(lifecycle: AnyLifecycle, { event, context }: EventContext): Promise<Operation | undefined> {
+async function resolveDelete(lifecycle: AnyLifecycle, { event, context }: EventContext): Promise<Operation | undefined> {
   try {
-    return operationOn(lifecycle, event, "delete", await writtenIn(event.ResourceProperties, lifecycle, context));
+    return operationOf(lifecycle, event, "delete", await parseTemplateProperties(event.ResourceProperties, lifecycle, context));
   } catch (error) {
     context.log.warn(`Nothing to delete, since these properties cannot have created anything. ${messageOf(error)}`);
     return undefined;
@@ -48,11 +48,11 @@ async function deletionOf(lifecycle: AnyLifecycle, { event, context }: EventCont
 }
 
 /** @param old Undefined where the old properties are malformed. */
-async function updateOf(
+async function resolveUpdate(
   lifecycle: AnyLifecycle & MoveHooks,
   eventContext: EventContext,
   creation: Operation,
-  old?: Written,
+  old?: TemplateInput,
 ): Promise<Operation> {
   const { call, region } = creation;
   const update = (previous: unknown, keepsId: boolean, id = call.id): Operation => ({
@@ -64,8 +64,8 @@ async function updateOf(
     await parse(lifecycle, call.input),
     await parse(lifecycle, old?.input ?? call.input),
   );
-  const stays = old !== undefined && old.region === region;
-  const hasSameIdentity = stays && same(identityOf(lifecycle, call.input), identityOf(lifecycle, old.input));
+  const staysInRegion = old !== undefined && old.region === region;
+  const hasSameIdentity = staysInRegion && same(identityOf(lifecycle, call.input), identityOf(lifecycle, old.input));
   const move = old && (await lifecycle.moveOf?.(old, { input: call.input, region }, eventContext.context));
   if (hasSameIdentity && !move) return update(old.input, !takesNewId);
 
@@ -79,15 +79,15 @@ async function updateOf(
   const needsNewId = rollback.isRollback === false && move?.needsNewId === true;
   const input = lifecycle.replacing?.(call.input, { id: call.id ?? NEVER_CREATED, needsNewId }) ?? call.input;
   // A new id would have the old resource deleted.
-  const keepsId = hasSameIdentity ? move?.keepsId : !stays && lifecycle.onMove === "create" && !takesNewId;
+  const keepsId = hasSameIdentity ? move?.keepsId : !staysInRegion && lifecycle.onMove === "create" && !takesNewId;
   return { call: { ...call, input }, region, keepsId };
 }
 
-function operationOn(
+function operationOf(
   lifecycle: AnyLifecycle,
   event: Event,
   operation: LifecycleCall["operation"],
-  { input, region }: Written,
+  { input, region }: TemplateInput,
 ): Operation {
   // The stack's ARN ends in a random part, which is left out so that a stack made anew finds its earlier runs.
   const place = [event.StackId.replace(/\/[^/]*$/, ""), event.LogicalResourceId, region];

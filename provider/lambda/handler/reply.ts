@@ -28,7 +28,7 @@ function serialise(event: Event, { id, attributes, noEcho, reason }: Answer): st
 }
 
 /** Why an answer cannot be sent, if it is too large. */
-export function oversize(event: Event, answer: Answer): string | undefined {
+export function sizeProblemOf(event: Event, answer: Answer): string | undefined {
   const bytes = Buffer.byteLength(serialise(event, answer));
   if (bytes <= MAX_BYTES) return undefined;
   return (
@@ -39,7 +39,7 @@ export function oversize(event: Event, answer: Answer): string | undefined {
 
 /** A reply that CloudFormation accepts, whatever the answer. */
 export function replyOf(event: Event, answer: Answer): string {
-  const reason = answer.reason ?? oversize(event, answer);
+  const reason = answer.reason ?? sizeProblemOf(event, answer);
   if (reason === undefined) return serialise(event, answer);
 
   const line = printable(reason)
@@ -50,12 +50,12 @@ export function replyOf(event: Event, answer: Answer): string {
     .join(" | ");
   const characters = Array.from(line || "The lifecycle failed and gave no reason.");
   // An id of control characters grows sixfold in JSON, and would leave no room for a reason.
-  const id = oversize(event, { id: answer.id, reason: " ".repeat(200) }) ? undefined : answer.id;
+  const id = sizeProblemOf(event, { id: answer.id, reason: " ".repeat(200) }) ? undefined : answer.id;
   // The middle goes first: the start names the cause, and the end of a log shows it.
   for (let keep = Math.min(characters.length, MAX_BYTES); ; keep = Math.floor(keep * 0.95)) {
     const [head, tail] = [characters.slice(0, keep / 2), characters.slice(characters.length - keep / 2)];
     const failure = { id, reason: (keep === characters.length ? characters : [...head, " … ", ...tail]).join("") };
-    if (!keep || !oversize(event, failure)) return serialise(event, failure);
+    if (!keep || !sizeProblemOf(event, failure)) return serialise(event, failure);
   }
 }
 

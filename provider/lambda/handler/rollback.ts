@@ -10,17 +10,17 @@ export interface Rollback {
   earlierId?: string;
 }
 
-export async function rollbackOf(event: Event, context: Context): Promise<Rollback> {
+export async function detectRollback(event: Event, context: Context): Promise<Rollback> {
   if (event.RequestType !== "Update" || event.Test) return { isRollback: false };
   try {
-    return await read(event, context);
+    return await readStackEvents(event, context);
   } catch (error) {
     context.log.warn(`Cannot tell whether this is a rollback, and takes it for none: ${messageOf(error)}`);
     return {};
   }
 }
 
-async function read({ StackId, LogicalResourceId }: Event, context: Context): Promise<Rollback> {
+async function readStackEvents({ StackId, LogicalResourceId }: Event, context: Context): Promise<Rollback> {
   const { CloudFormationClient, paginateDescribeStackEvents } = sdk.cloudFormation;
   const client = context.client(CloudFormationClient);
   const rollback: Rollback = {};

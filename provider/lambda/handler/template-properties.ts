@@ -11,28 +11,28 @@ import {
   type JsonObject,
 } from "../../primitives";
 
-function retype(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(retype);
-  if (isObject(value)) return mapEntries(value, (key, item) => [key, retype(item)]);
+function parseNumbersAndBooleans(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(parseNumbersAndBooleans);
+  if (isObject(value)) return mapEntries(value, (key, item) => [key, parseNumbersAndBooleans(item)]);
   return typeof value === "string" && /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(value) ? JSON.parse(value) : value;
 }
 
 /** What a template asks for. */
-export interface Written {
+export interface TemplateInput {
   input: JsonObject;
   /** Where it is not the function's own. */
   region?: string;
 }
 
-export async function writtenIn(properties: JsonObject, lifecycle: AnyLifecycle, context: Context): Promise<Written> {
+export async function parseTemplateProperties(properties: JsonObject, lifecycle: AnyLifecycle, context: Context): Promise<TemplateInput> {
   const { ServiceToken, ServiceTimeout, ...template } = structuredClone(properties);
-  if (!lifecycle.template?.regional) return { input: await inputOf(template, lifecycle, context.log) };
+  if (!lifecycle.template?.regional) return { input: await convertToInput(template, lifecycle, context.log) };
 
   const { Region = context.region, ...rest } = template;
   if (!isRegion(Region)) {
     throw new Error("Region: must be a region such as eu-west-1.");
   }
-  return { input: await inputOf(rest, lifecycle, context.log), region: Region === context.region ? undefined : Region };
+  return { input: await convertToInput(rest, lifecycle, context.log), region: Region === context.region ? undefined : Region };
 }
 
 /**
@@ -41,14 +41,14 @@ export async function writtenIn(properties: JsonObject, lifecycle: AnyLifecycle,
  * CloudFormation turns numbers and booleans into strings. They are turned back just where the schema refuses the
  * string, which works for any schema and leaves a version such as "1.10" alone.
  */
-async function inputOf(template: JsonObject, lifecycle: AnyLifecycle, log: Logger): Promise<JsonObject> {
+async function convertToInput(template: JsonObject, lifecycle: AnyLifecycle, log: Logger): Promise<JsonObject> {
   const input = (lifecycle.template?.properties?.(template, log) ??
     mapEntries(template, (key, value) => [lowerFirst(key), value])) as JsonObject;
 
   for (const { path } of (await validate(lifecycle, input)).problems) {
     const [parent, key] = [valueAt(input, path.slice(0, -1)), path.at(-1)];
     if (key !== undefined && typeof parent === "object" && parent && Object.hasOwn(parent, key)) {
-      (parent as JsonObject)[key] = retype((parent as JsonObject)[key]);
+      (parent as JsonObject)[key] = parseNumbersAndBooleans((parent as JsonObject)[key]);
     }
   }
   const { problems } = await validate(lifecycle, input);

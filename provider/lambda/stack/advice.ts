@@ -7,7 +7,7 @@ const DENIAL = /not authorized to perform|access ?denied|UnauthorizedOperation|e
 const NOT_INVOKED = /^User: \S+ is not authorized to perform: (lambda:InvokeFunction|sns:Publish)/i;
 const NO_REPLY = /did not receive a response|failed to stabilize in expected time/i;
 
-const CURES: Record<keyof Governance, string> = {
+const SETTING_ADVICE: Record<keyof Governance, string> = {
   permissionsBoundary: "if roles must have a permissions boundary, set custom-resources:permissionsBoundary",
   functionRoleArn: "if you may not make roles, set custom-resources:functionRoleArn to one that exists",
   vpc: "if functions must run in a VPC, set custom-resources:vpc",
@@ -15,7 +15,7 @@ const CURES: Record<keyof Governance, string> = {
 };
 
 /** By the resource or the action that was denied. A service role may cure any denial. */
-const CANDIDATES: [RegExp, (keyof Governance)[]][] = [
+const SETTINGS_BY_DENIAL: [RegExp, (keyof Governance)[]][] = [
   [/AWS::IAM::|perform: iam:(?!PassRole)/, ["permissionsBoundary", "functionRoleArn"]],
   [/AWS::Lambda::|perform: lambda:(?!Invoke)/, ["vpc", "functionRoleArn"]],
 ];
@@ -34,14 +34,14 @@ export function adviceOnStack(error: unknown, stackName: string, governance: Gov
     return `The function did not reply. ${subnets} a route to S3: a NAT gateway or a VPC endpoint. Its log may say more.`;
   }
   // A custom resource's reason is its function's, unless CloudFormation was not allowed to call that.
-  const isFunctions = type.startsWith("Custom::") && !NOT_INVOKED.test(message);
-  if (isFunctions || !DENIAL.test(message) || message.includes("cloudformation:Describe")) return undefined;
+  const isFromFunction = type.startsWith("Custom::") && !NOT_INVOKED.test(message);
+  if (isFromFunction || !DENIAL.test(message) || message.includes("cloudformation:Describe")) return undefined;
 
-  const keys = [...(CANDIDATES.find(([form]) => form.test(message))?.[1] ?? []), "cloudFormationRoleArn" as const];
+  const keys = [...(SETTINGS_BY_DENIAL.find(([form]) => form.test(message))?.[1] ?? []), "cloudFormationRoleArn" as const];
   const lines = keys.map((key) =>
     governance[key]
       ? `- check that custom-resources:${key} is what the rules ask for, and may be used`
-      : `- ${CURES[key]}`,
+      : `- ${SETTING_ADVICE[key]}`,
   );
   return [
     `Allow that action to ${governance.cloudFormationRoleArn ?? "the deployer"}. Or, where your organisation has rules:`,
@@ -63,7 +63,7 @@ export function adviceOnFunction(message: string, governance: Governance, policy
   if (permissionsBoundary && !functionRoleArn && message.includes("permissions boundary")) {
     return "The policy in custom-resources:permissionsBoundary must allow that too.";
   }
-  if (!vpc && message.includes("control policy")) return `Your organisation denies it. Ask why, and ${CURES.vpc}.`;
+  if (!vpc && message.includes("control policy")) return `Your organisation denies it. Ask why, and ${SETTING_ADVICE.vpc}.`;
   return functionRoleArn && policy && `The role in custom-resources:functionRoleArn needs this policy: ${policy}`;
 }
 

@@ -11,7 +11,7 @@ export const beginsOperation = (event: StackEvent): boolean =>
   isOfStack(event) && /^(CREATE|UPDATE|DELETE)_IN_PROGRESS$/.test(event.ResourceStatus ?? "");
 
 /** The event that says why an operation failed. The later failures follow from it. */
-export const causeIn = (events: StackEvent[]): StackEvent | undefined =>
+export const firstFailureIn = (events: StackEvent[]): StackEvent | undefined =>
   events.find(
     ({ ResourceStatus = "", ResourceStatusReason }) =>
       /_FAILED$|ROLLBACK_IN_PROGRESS$/.test(ResourceStatus) && ResourceStatusReason !== "User Initiated",
@@ -63,7 +63,7 @@ export class StackFailure extends Error {
   readonly resourceType: string;
 
   constructor(stackName: string, events: StackEvent[], advice = "") {
-    const cause = causeIn(events);
+    const cause = firstFailureIn(events);
     super(describe(stackName, cause) + advice);
     this.resourceType = cause?.ResourceType ?? "";
   }

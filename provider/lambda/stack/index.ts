@@ -3,7 +3,7 @@ import { existingFunction } from "./existing-function";
 import { stackLifecycle } from "./stack-lifecycle";
 
 export type { LambdaSettings } from "./lambda-resource";
-export { lastKeyIn, runInLambda } from "./run-in-lambda";
+export { readLastCallKey, runInLambda } from "./run-in-lambda";
 
 /** The lifecycles that keep a stack, by their types in users' state. They always run beside Pulumi. */
 export const STACK_LIFECYCLES: Partial<Record<string, LoadedLifecycle>> = {

@@ -13,14 +13,14 @@ import {
 } from "../../lifecycle";
 import { digest, lazy, toJson, type JsonObject } from "../../primitives";
 import type { BuiltInType } from "../../resources";
-import { ROLE_LAG_SECONDS, type ComponentRequest } from "../handler";
+import { ROLE_PROPAGATION_SECONDS, type ComponentRequest } from "../handler";
 import {
   builtInCode,
   bundler,
   componentTemplate,
   existingRolePolicy,
   fits,
-  FUNCTION_SECONDS,
+  MAX_FUNCTION_SECONDS,
   MAX_POLICY_LENGTH,
   policyLengthOf,
   statementOf,
@@ -54,7 +54,7 @@ export interface LambdaResource extends LambdaSettings, LoadedLifecycle {
 }
 
 /** @param before The outputs that the stack has now. */
-export async function templateOf(
+export async function buildTemplate(
   resource: LambdaResource,
   before: StackOutputs,
   key: string,
@@ -89,11 +89,11 @@ export async function templateOf(
 
 async function maxSecondsOf(lifecycle: AnyLifecycle, { input, operation }: LifecycleCall): Promise<number> {
   if (lifecycle.maxSeconds) return lifecycle.maxSeconds(await parse(lifecycle, input), operation);
-  return lifecycle.poll ? Infinity : FUNCTION_SECONDS;
+  return lifecycle.poll ? Infinity : MAX_FUNCTION_SECONDS;
 }
 
 /** What to try after its own function has failed. */
-export async function adviceOn(error: unknown, resource: LambdaResource): Promise<string | undefined> {
+export async function adviceOnFailedCall(error: unknown, resource: LambdaResource): Promise<string | undefined> {
   const { governance = {}, serviceToken, stackId } = resource;
   if (serviceToken) return undefined;
   const role = governance.functionRoleArn && (await roleOf(resource).catch(() => undefined));
@@ -136,7 +136,7 @@ async function upload(code: string, S3Bucket: string, context: Context): Promise
 // What a component's stack remembers of its function, in two outputs, from one deployment to the next.
 
 /** CloudFormation writes the role a little after we have made its template. */
-const ROLE_IS_NEW_MS = (ROLE_LAG_SECONDS + 60) * 1000;
+const ROLE_IS_NEW_MS = (ROLE_PROPAGATION_SECONDS + 60) * 1000;
 
 /** The output `Role`: a digest of the role, and when it last changed. */
 function roleOutputOf(role: RoleParts, governance: Governance, before: StackOutputs, now: number): string {

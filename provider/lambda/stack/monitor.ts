@@ -7,7 +7,7 @@ import {
 } from "@aws-sdk/client-cloudformation";
 import { isTransient } from "../../aws";
 import type { Context } from "../../lifecycle";
-import { causeIn } from "./events";
+import { firstFailureIn } from "./events";
 
 /** How many seconds a description may lag behind. */
 const MAX_STALE_POLLS = 60;
@@ -39,9 +39,9 @@ export class StackMonitor {
   ) {}
 
   /** Waits for whatever an earlier deployment left going. Undefined means that there is no stack. */
-  async atRest(): Promise<Description | undefined> {
+  async waitUntilIdle(): Promise<Description | undefined> {
     const stack = await this.describe();
-    this.lastEventId = stack && (await this.eventsSince(() => true))[0]?.EventId;
+    this.lastEventId = stack && (await this.readEventsSince(() => true))[0]?.EventId;
     if (!stack || !isBusy(stack)) return stack;
     this.context.log.progress(`Waiting for the stack ${this.name}, which an earlier deployment left going.`);
     return this.wait([]);
@@ -58,13 +58,13 @@ export class StackMonitor {
       // The last events of the operation before may come late.
       const events = seen.filter(({ ClientRequestToken = token }) => ClientRequestToken === token);
       const succeeded = hasSucceeded(stack);
-      if (succeeded || causeIn(events) || polls === MAX_STALE_POLLS) return { succeeded, stack, events };
+      if (succeeded || firstFailureIn(events) || polls === MAX_STALE_POLLS) return { succeeded, stack, events };
       await this.context.clock.sleep(1000);
     }
   }
 
   /** The events from the newest one that `isFirst`, oldest first. */
-  async eventsSince(isFirst: (event: StackEvent) => boolean): Promise<StackEvent[]> {
+  async readEventsSince(isFirst: (event: StackEvent) => boolean): Promise<StackEvent[]> {
     const events: StackEvent[] = [];
     try {
       for await (const page of paginateDescribeStackEvents({ client: this.client }, { StackName: this.name })) {
@@ -82,18 +82,18 @@ export class StackMonitor {
   /** Waits until nothing is in progress, and adds the events meanwhile to `seen`. */
   private async wait(seen: StackEvent[]): Promise<Description | undefined> {
     for (let pause = 200; ; pause = Math.min(pause * 1.5, 3000)) {
-      const stack = await this.throughOutage(() => this.describe());
+      const stack = await this.retryThroughOutage(() => this.describe());
       if (!stack) return undefined;
-      seen.push(...(await this.throughOutage(() => this.showNewEvents())));
+      seen.push(...(await this.retryThroughOutage(() => this.showNewEvents())));
       if (!isBusy(stack)) return stack;
       await this.context.clock.sleep(pause);
     }
   }
 
-  private async throughOutage<Value>(look: () => Promise<Value>): Promise<Value> {
+  private async retryThroughOutage<Value>(read: () => Promise<Value>): Promise<Value> {
     for (let failures = 0; ; failures++) {
       try {
-        return await look();
+        return await read();
       } catch (error) {
         if (!isTransient(error) || failures === MAX_FAILED_POLLS) throw error;
       }
@@ -103,7 +103,7 @@ export class StackMonitor {
 
   private async showNewEvents(): Promise<StackEvent[]> {
     const isKnown = ({ EventId }: StackEvent) => EventId === this.lastEventId;
-    const events = (await this.eventsSince(isKnown)).filter((event) => !isKnown(event));
+    const events = (await this.readEventsSince(isKnown)).filter((event) => !isKnown(event));
     for (const { EventId, ResourceType = "", ResourceStatus = "" } of events) {
       this.lastEventId = EventId;
       if (ResourceStatus !== "DELETE_SKIPPED") this.context.log.progress(`${ResourceType} ${ResourceStatus}`);

@@ -4,7 +4,7 @@ import { digest, same, type JsonObject } from "../../primitives";
 import type { ComponentResponse } from "../handler";
 import type { Template } from "../template";
 import { withAdvice } from "./advice";
-import { adviceOn, deployedGovernance, templateOf, type LambdaResource } from "./lambda-resource";
+import { adviceOnFailedCall, deployedGovernance, buildTemplate, type LambdaResource } from "./lambda-resource";
 import { Stack, type StackOutputs } from "./stack";
 
 const responseIn = ({ Response }: StackOutputs) => JSON.parse(Response ?? "{}") as ComponentResponse;
@@ -13,9 +13,9 @@ const responseIn = ({ Response }: StackOutputs) => JSON.parse(Response ?? "{}") 
  * The key of the last call that has succeeded in a component's stack: empty if there is none, and undefined if the stack
  * is busy and must not be waited for.
  */
-export async function lastKeyIn(stackId: string, context: Context, wait: boolean): Promise<string | undefined> {
+export async function readLastCallKey(stackId: string, context: Context, wait: boolean): Promise<string | undefined> {
   const stack = new Stack(stackId, context);
-  const outputs = (await stack.outputsUnlessBusy()) ?? (wait ? await stack.outputs() : undefined);
+  const outputs = (await stack.readOutputsUnlessBusy()) ?? (wait ? await stack.readOutputs() : undefined);
   return outputs && (responseIn(outputs).failure ? "" : (outputs.Key ?? ""));
 }
 
@@ -26,7 +26,7 @@ export async function lastKeyIn(stackId: string, context: Context, wait: boolean
  */
 export async function runInLambda(given: LambdaResource, call?: LifecycleCall, key = digest()): Promise<JsonResult> {
   const { lifecycle, context } = given;
-  const before = await new Stack(given.stackId, context).outputs();
+  const before = await new Stack(given.stackId, context).readOutputs();
   const isDelete = call?.operation === "delete";
   // A delete has the settings that were stored, and must not take off those that its replacement has deployed since.
   const resource = isDelete ? { ...given, governance: deployedGovernance(before, given.governance) } : given;
@@ -36,8 +36,8 @@ export async function runInLambda(given: LambdaResource, call?: LifecycleCall, k
   const last = before.Key === key || before.Key === keyInEarlierReleases ? responseIn(before) : undefined;
   // Pulumi stores nothing of a delete that fails, so the next attempt is this same change, and must run.
   const hasFailed = last?.undeliverable ?? (isDelete && last?.failure);
-  const made = call && !lifecycle.readOnly && last && !hasFailed;
-  if (made) {
+  const isAlreadyDone = call && !lifecycle.readOnly && last && !hasFailed;
+  if (isAlreadyDone) {
     context.log.info("Not run again: the stack has finished this same change.");
     if (!isDelete) await applyGovernance(resource, before, key);
   }
@@ -48,7 +48,7 @@ export async function runInLambda(given: LambdaResource, call?: LifecycleCall, k
     warnings = [],
     undeliverable,
     failure,
-  } = responseIn(made ? before : await deploy(resource, await templateOf(resource, before, key, call)));
+  } = responseIn(isAlreadyDone ? before : await deploy(resource, await buildTemplate(resource, before, key, call)));
 
   if (undeliverable) {
     if (call?.operation === "create" && lifecycle.delete) await undoCreate(resource, { ...call, id });
@@ -67,14 +67,14 @@ export async function runInLambda(given: LambdaResource, call?: LifecycleCall, k
 function deploy(resource: LambdaResource, template: Template): Promise<StackOutputs> {
   const stack = new Stack(resource.stackId, resource.context, resource.governance);
   return stack.deploy(template).catch(async (error: unknown) => {
-    throw withAdvice(error, await adviceOn(error, resource));
+    throw withAdvice(error, await adviceOnFailedCall(error, resource));
   });
 }
 
 /** For settings that have changed since a call was made. The stack keeps its response, in case this is killed too. */
 async function applyGovernance(resource: LambdaResource, before: StackOutputs, key: string): Promise<void> {
   if (same(deployedGovernance(before), resource.governance ?? {})) return;
-  const template = await templateOf(resource, before, key);
+  const template = await buildTemplate(resource, before, key);
   await deploy(resource, { ...template, Outputs: { ...template.Outputs, Response: { Value: before.Response } } });
 }
 

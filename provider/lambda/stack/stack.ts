@@ -15,7 +15,7 @@ import { textOf, type Governance, type Template } from "../template";
 import { adviceOnStack, withAdvice } from "./advice";
 import { adviceOnDelete, beginsOperation, failedDeletesIn, isLeftover, nameOf, reasonOf, StackFailure } from "./events";
 import { isBusy, StackMonitor, type OperationResult } from "./monitor";
-import { hasTags, newTags, refusesTags } from "./tags";
+import { hasTags, newTags, mayBeCausedByTags } from "./tags";
 
 /** A stack that was never made whole, or is half gone, can only be deleted. */
 const NOT_UPDATABLE = /^(CREATE_FAILED|ROLLBACK_COMPLETE|ROLLBACK_FAILED|DELETE_FAILED|REVIEW_IN_PROGRESS)$/;
@@ -48,11 +48,11 @@ export class Stack {
   }
 
   /** The outputs, once the stack is at rest. */
-  async outputs(): Promise<StackOutputs> {
-    return outputsOf(await this.monitor.atRest());
+  async readOutputs(): Promise<StackOutputs> {
+    return outputsOf(await this.monitor.waitUntilIdle());
   }
 
-  async outputsUnlessBusy(): Promise<StackOutputs | undefined> {
+  async readOutputsUnlessBusy(): Promise<StackOutputs | undefined> {
     const stack = await this.monitor.describe();
     return stack && isBusy(stack) ? undefined : outputsOf(stack);
   }
@@ -69,23 +69,23 @@ export class Stack {
 
   /** Changes only the tags, which runs nothing. A stack that has failed gets them with its next deployment. */
   async updateTags(earlierKeys?: string[]): Promise<void> {
-    const stack = await this.monitor.atRest();
+    const stack = await this.monitor.waitUntilIdle();
     const Tags = newTags(stack, this.context.defaultTags, earlierKeys);
     if (!Tags || !/^(CREATE|UPDATE|UPDATE_ROLLBACK)_COMPLETE$/.test(statusOf(stack))) return;
     const request = { ...this.newRequest(), UsePreviousTemplate: true, Capabilities, Tags };
     try {
       await this.client.send(new UpdateStackCommand(request));
       const isTagged = (it?: Description) => DEPLOYED.test(statusOf(it)) && hasTags(it, Tags);
-      this.unlessFailed(await this.monitor.follow(request.ClientRequestToken, isTagged));
+      this.throwIfFailed(await this.monitor.follow(request.ClientRequestToken, isTagged));
     } catch (error) {
-      if (!refusesTags(error)) throw this.withAdvice(error);
+      if (!mayBeCausedByTags(error)) throw this.withAdvice(error);
       this.warnOfTags(error);
     }
   }
 
   /** For an operation that a killed deployment began, and whose end nobody saw. */
   async warnOfLastCleanup(): Promise<void> {
-    this.warnOfLeftovers(failedDeletesIn(await this.monitor.eventsSince(beginsOperation)));
+    this.warnOfLeftovers(failedDeletesIn(await this.monitor.readEventsSince(beginsOperation)));
   }
 
   private withAdvice(error: unknown): Error {
@@ -93,35 +93,35 @@ export class Stack {
   }
 
   private async deployWithTags(template: Template): Promise<StackOutputs> {
-    const stack = await this.updatable();
+    const stack = await this.makeUpdatable();
     const tags = newTags(stack, this.context.defaultTags);
     try {
       return await this.createOrUpdate(stack, template, tags);
     } catch (error) {
-      if (!tags || !refusesTags(error)) throw error;
+      if (!tags || !mayBeCausedByTags(error)) throw error;
       this.warnOfTags(error);
-      return this.createOrUpdate(await this.updatable(), template);
+      return this.createOrUpdate(await this.makeUpdatable(), template);
     }
   }
 
   private async deleteStack(): Promise<void> {
-    const stack = await this.monitor.atRest();
+    const stack = await this.monitor.waitUntilIdle();
     if (!stack) return;
     const result = await this.deleteRetaining([]);
     if (result.succeeded) return;
     const failed = failedDeletesIn(result.events);
-    const history = await this.monitor.eventsSince(() => false);
+    const history = await this.monitor.readEventsSince(() => false);
     const mayBeLeft = NEVER_CREATED.test(statusOf(stack)) || failed.every((it) => isLeftover(it, history));
     if (!failed.length || !mayBeLeft) {
       throw new StackFailure(this.name, result.events, adviceOnDelete(this.name, this.context.region, failed));
     }
-    this.unlessFailed(await this.deleteRetaining(failed));
+    this.throwIfFailed(await this.deleteRetaining(failed));
     this.warnOfLeftovers(failed);
   }
 
   /** Brings the stack to where it can be updated, or else created. */
-  private async updatable(): Promise<Description | undefined> {
-    const stack = await this.monitor.atRest();
+  private async makeUpdatable(): Promise<Description | undefined> {
+    const stack = await this.monitor.waitUntilIdle();
     if (NOT_UPDATABLE.test(statusOf(stack))) return this.deleteStack().then(() => undefined);
     return statusOf(stack) === "UPDATE_ROLLBACK_FAILED" ? this.continueRollback() : stack;
   }
@@ -142,7 +142,7 @@ export class Stack {
     const result = await this.monitor.follow(token, isDeployed);
     // A create's rollback is not the last word: the next command tries to delete the stack.
     if (stack) this.warnOfLeftovers(failedDeletesIn(result.events));
-    return outputsOf(this.unlessFailed(result));
+    return outputsOf(this.throwIfFailed(result));
   }
 
   private async deleteRetaining(resources: StackEvent[]): Promise<OperationResult> {
@@ -153,7 +153,7 @@ export class Stack {
   }
 
   private async continueRollback(): Promise<Description | undefined> {
-    const rollback = await this.monitor.eventsSince((it) => it.ResourceStatus === "UPDATE_ROLLBACK_IN_PROGRESS");
+    const rollback = await this.monitor.readEventsSince((it) => it.ResourceStatus === "UPDATE_ROLLBACK_IN_PROGRESS");
     const failed = rollback.filter(({ ResourceStatus }) => ResourceStatus === "UPDATE_FAILED");
     const ResourcesToSkip = [...new Set(failed.map(({ LogicalResourceId = "" }) => LogicalResourceId))];
     const request = { ...this.newRequest(), ResourcesToSkip };
@@ -164,7 +164,7 @@ export class Stack {
     const isRolledBack = (it?: Description) => statusOf(it) === "UPDATE_ROLLBACK_COMPLETE";
     const result = await this.monitor.follow(request.ClientRequestToken, isRolledBack);
     this.warnOfLeftovers(failedDeletesIn(result.events));
-    return this.unlessFailed(result);
+    return this.throwIfFailed(result);
   }
 
   private newRequest() {
@@ -185,7 +185,7 @@ export class Stack {
     );
   }
 
-  private unlessFailed({ succeeded, stack, events }: OperationResult): Description | undefined {
+  private throwIfFailed({ succeeded, stack, events }: OperationResult): Description | undefined {
     if (succeeded) return stack;
     throw new StackFailure(this.name, events);
   }

@@ -31,7 +31,7 @@ const mentionsTags = (reason: string) =>
  * Whether tags may be why an operation failed before its custom resource was called. A stack passes them on to the
  * function, its role and its log group. A denial by a condition on tags does not mention them.
  */
-export function refusesTags(error: unknown): boolean {
+export function mayBeCausedByTags(error: unknown): boolean {
   if (error instanceof StackFailure)
     return /^AWS::(IAM|Lambda|Logs)::/.test(error.resourceType) && mentionsTags(error.message);
   const { $action = "", message = "" } = error as { $action?: string; message?: string };

@@ -5,7 +5,7 @@ import { BUILT_IN_FOLDERS, BUILT_IN_TYPES, type BuiltInType } from "../../resour
 import { bundleFile } from "./bundle";
 import { handlerFile } from "./function";
 
-const HOST = { file: resolve("provider/lambda/handler/handler.ts"), name: "builtInHandler" };
+const HANDLER_FACTORY = { file: resolve("provider/lambda/handler/handler.ts"), name: "builtInHandler" };
 
 /** A large built-in keeps what a function needs in lifecycle.ts, and its index.ts adds what only the local host does. */
 function sourceOf(type: BuiltInType): string {
@@ -15,7 +15,7 @@ function sourceOf(type: BuiltInType): string {
 
 void Promise.all(
   BUILT_IN_TYPES.map(async (type) => {
-    const code = await bundleFile(sourceOf(type), type, HOST);
+    const code = await bundleFile(sourceOf(type), type, HANDLER_FACTORY);
     mkdirSync(dirname(handlerFile(type)), { recursive: true });
     writeFileSync(handlerFile(type), code);
   }),

@@ -8,7 +8,7 @@ import { compile, withSourcePositions } from "./compile";
 export { compile, withSourcePositions };
 
 /** A function is one file, so that is where every module says it is. */
-const IN_ONE_FILE = {
+const IMPORT_META_DEFINES = {
   "import.meta.url": "__fileUrl",
   "import.meta.filename": "__filename",
   "import.meta.dirname": "__dirname",
@@ -18,16 +18,16 @@ const FILE_URL = "var __fileUrl=require('url').pathToFileURL(__filename).href;\n
 /** What stack traces call the code of a user's function. A built-in's has no name, and its errors no position. */
 const BUNDLE_NAME = "bundled-lifecycle.js";
 
-interface Host {
+interface HandlerFactory {
   file: string;
   name: string;
 }
 
 /** A function's whole code: the Lambda host, and the lifecycle of this type that a file exports. */
-export async function bundleFile(file: string, type: string, builtInHost?: Host): Promise<string> {
-  const code = await compile(bundleOptions(file, type, builtInHost));
-  const named = builtInHost ? code : `${code}//# sourceURL=${BUNDLE_NAME}`;
-  return (code.includes("__fileUrl") ? FILE_URL : "") + selfExtracting(named);
+export async function bundleFile(file: string, type: string, builtInFactory?: HandlerFactory): Promise<string> {
+  const code = await compile(bundleOptions(file, type, builtInFactory));
+  const named = builtInFactory ? code : `${code}//# sourceURL=${BUNDLE_NAME}`;
+  return (code.includes("__fileUrl") ? FILE_URL : "") + makeSelfExtracting(named);
 }
 
 /** A function's message, with the user's file and line in place of a position in its code. */
@@ -37,17 +37,17 @@ export const withPositionsOfBundle = (message: string, file: string, type: strin
 function bundleOptions(
   file: string,
   type: string,
-  host: Host = { file: packageFile("dist/provider/index.js"), name: "lambdaHandler" },
+  factory: HandlerFactory = { file: packageFile("dist/provider/index.js"), name: "lambdaHandler" },
 ): BuildOptions {
   // The host loads the lifecycle, so that it can still answer when that fails.
   const contents = `
-    import { ${host.name} } from ${JSON.stringify(host.file)};
-    export const handler = ${host.name}(() => {
+    import { ${factory.name} } from ${JSON.stringify(factory.file)};
+    export const handler = ${factory.name}(() => {
       const all = require(${JSON.stringify(file)});
       return [all, ...Object.values(all)].find((it) => it?.type === ${JSON.stringify(type)} && it.create);
     });`;
   return {
-    define: IN_ONE_FILE,
+    define: IMPORT_META_DEFINES,
     stdin: { contents, resolveDir: dirname(file) },
     external: ["@aws-sdk/*"],
     mainFields: ["module", "main"],
@@ -72,7 +72,7 @@ function toBase85(bytes: Buffer): string {
 }
 
 /** Halves the code, which leaves a template room for properties, and hides from CloudFormation what it might evaluate. */
-function selfExtracting(code: string): string {
+function makeSelfExtracting(code: string): string {
   const packed = brotliCompressSync(code);
   return (
     "// To read the code, replace eval with console.log.\n" +

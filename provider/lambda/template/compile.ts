@@ -2,7 +2,7 @@
 import { SourceMap, type SourceMapPayload } from "node:module";
 import { build, type BuildFailure, type BuildOptions, type Plugin } from "esbuild";
 
-const withoutPulumi: Plugin = {
+const refusePulumiImports: Plugin = {
   name: "without-pulumi",
   setup(builder) {
     const text =
@@ -18,7 +18,7 @@ const withDefaults = ({ plugins = [], ...options }: BuildOptions): BuildOptions 
   target: "node20",
   logLevel: "silent",
   ...options,
-  plugins: [withoutPulumi, ...plugins],
+  plugins: [refusePulumiImports, ...plugins],
 });
 
 /** Compiles a lifecycle's file and its imports to CommonJS text. */

@@ -1,5 +1,5 @@
 import { digest, mapEntries } from "../../primitives";
-import { encode, pack, RESPONSE_ATTRIBUTE, ROLE_LAG_SECONDS, type ComponentRequest } from "../handler";
+import { encode, pack, RESPONSE_ATTRIBUTE, ROLE_PROPAGATION_SECONDS, type ComponentRequest } from "../handler";
 import { FUNCTION_ARN, functionResources, requestResource, type FunctionParts } from "./function";
 import { fits, type Template } from "./template";
 
@@ -21,20 +21,20 @@ export function componentTemplate(
   type: string,
   request: ComponentRequest,
   outputs: Record<string, string>,
-  served: string | FunctionParts,
+  tokenOrFunction: string | FunctionParts,
   workSeconds = 0,
 ): Template {
-  const shared = typeof served === "string";
-  const logicalId = `Request${digest(request, shared && served)}`;
-  const own = shared ? {} : functionResources(served);
+  const shared = typeof tokenOrFunction === "string";
+  const logicalId = `Request${digest(request, shared && tokenOrFunction)}`;
+  const own = shared ? {} : functionResources(tokenOrFunction);
   const needs = ["Handover", "ReplyCheck"].filter((name) => name in own);
-  const seconds = Math.min(workSeconds + ROLE_LAG_SECONDS + SPARE_SECONDS, MAX_SERVICE_TIMEOUT);
-  const carrying = (text: string): Template => ({
+  const seconds = Math.min(workSeconds + ROLE_PROPAGATION_SECONDS + SPARE_SECONDS, MAX_SERVICE_TIMEOUT);
+  const templateWith = (text: string): Template => ({
     Description: `Custom::${type} for a Pulumi component, which updates and deletes this stack`,
     Resources: {
       ...own,
       [logicalId]: {
-        ...requestResource(type, shared ? served : FUNCTION_ARN, text, seconds),
+        ...requestResource(type, shared ? tokenOrFunction : FUNCTION_ARN, text, seconds),
         DependsOn: needs.length ? needs : undefined,
       },
     },
@@ -43,8 +43,8 @@ export function componentTemplate(
       Response: { Value: { "Fn::GetAtt": [logicalId, RESPONSE_ATTRIBUTE] } },
     },
   });
-  const template = carrying(encode(request));
-  return shared || fits(template) ? template : carrying(pack(request));
+  const template = templateWith(encode(request));
+  return shared || fits(template) ? template : templateWith(pack(request));
 }
 
 /** Why a stack in this region cannot use a service token. Given an account, the function must be in it. */

@@ -9,7 +9,7 @@ export const FUNCTION_ARN = { "Fn::GetAtt": ["Function", "Arn"] };
 export const LOG_RETENTION_DAYS = 30;
 
 /** The longest that Lambda allows. */
-export const FUNCTION_SECONDS = 900;
+export const MAX_FUNCTION_SECONDS = 900;
 
 /** Where the build puts a built-in's code. */
 export const handlerFile = (type: BuiltInType): string => packageFile(`dist/handlers/${type}.js`);
@@ -37,7 +37,7 @@ const FROM_PARAMETERS = {
 };
 
 /** The same choices for settings that are known now, and for those that CloudFormation gets as parameters. */
-function choicesFor(settings: NonNullable<FunctionParts["settings"]>) {
+function conditionalsFor(settings: NonNullable<FunctionParts["settings"]>) {
   const isShared = settings === "parameters";
   const values = isShared ? FROM_PARAMETERS : settings;
   return {
@@ -67,7 +67,7 @@ export function requestResource(
 
 /** One function, with its log group, and unless it is given one, its role. */
 export function functionResources({ type, code, statements, handsOver, settings = {} }: FunctionParts): JsonObject {
-  const { isShared, values, ifSet, onlyIf } = choicesFor(settings);
+  const { isShared, values, ifSet, onlyIf } = conditionalsFor(settings);
   const VpcConfig = { SubnetIds: values.vpc?.subnetIds, SecurityGroupIds: values.vpc?.securityGroupIds };
   const allowed = [...statements, ifSet("vpc", VPC_STATEMENT)].filter(Boolean);
   const PolicyDocument = lifecyclePolicy(allowed, { "Fn::GetAtt": ["LogGroup", "Arn"] });
@@ -97,7 +97,7 @@ export function functionResources({ type, code, statements, handsOver, settings 
         Runtime: "nodejs24.x",
         Handler: "index.handler",
         MemorySize: 512,
-        Timeout: FUNCTION_SECONDS,
+        Timeout: MAX_FUNCTION_SECONDS,
         Role: ifSet("functionRoleArn", values.functionRoleArn, { "Fn::GetAtt": ["Role", "Arn"] }),
         VpcConfig: ifSet("vpc", VpcConfig),
         Environment: isShared ? { Variables: { [OWN_STACK_VARIABLE]: { Ref: "AWS::StackId" } } } : undefined,

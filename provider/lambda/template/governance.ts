@@ -21,7 +21,7 @@ export interface Governance extends FunctionSettings {
 const VPC_PARAMETERS = { subnetIds: "SubnetIds", securityGroupIds: "SecurityGroupIds" } as const;
 
 /** The service role is no parameter, but has the form of this one. */
-const FORMS: Record<Exclude<keyof Governance, "vpc">, ParameterName> = {
+const PARAMETER_WITH_SAME_FORMAT: Record<Exclude<keyof Governance, "vpc">, ParameterName> = {
   permissionsBoundary: "PermissionsBoundary",
   functionRoleArn: "FunctionRoleArn",
   cloudFormationRoleArn: "FunctionRoleArn",
@@ -30,7 +30,7 @@ const FORMS: Record<Exclude<keyof Governance, "vpc">, ParameterName> = {
 /** What is wrong with a setting, in words that start with its name. */
 export function problemInSetting(key: keyof Governance, value: unknown): string | undefined {
   if (value === undefined) return undefined;
-  const problem = key === "vpc" ? problemInVpc(value) : problemInParameter(FORMS[key], value);
+  const problem = key === "vpc" ? problemInVpc(value) : problemInParameter(PARAMETER_WITH_SAME_FORMAT[key], value);
   return problem && `${key}: ${problem}`;
 }
 
@@ -47,7 +47,7 @@ function problemInVpc(vpc: unknown): string | undefined {
 
 /** Why a stack in this account cannot use these settings. IAM takes no role and no boundary from another. */
 export function problemInAccount(governance: Governance, account: string): string | undefined {
-  for (const key of Object.keys(FORMS) as (keyof typeof FORMS)[]) {
+  for (const key of Object.keys(PARAMETER_WITH_SAME_FORMAT) as (keyof typeof PARAMETER_WITH_SAME_FORMAT)[]) {
     const owner = governance[key]?.split(":")[4] ?? account;
     if (owner === account || owner === "aws") continue;
     return `custom-resources:${key}: is in the account ${owner}, and this deploys to ${account}. Name one in that account, or give this component mode "local".`;

@@ -2,7 +2,7 @@ import { lazy } from "../../primitives";
 import type * as Bundle from "./bundle";
 
 export { componentTemplate, problemInToken } from "./component";
-export { builtInCode, FUNCTION_SECONDS } from "./function";
+export { builtInCode, MAX_FUNCTION_SECONDS } from "./function";
 export { problemInAccount, problemInSetting, type Governance } from "./governance";
 export { PARAMETERS, parameterText, problemInParameter, type ParameterName } from "./parameters";
 export { existingRolePolicy, MAX_POLICY_LENGTH, policyLengthOf, statementOf, withVpc, type RoleParts } from "./role";

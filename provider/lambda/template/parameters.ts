@@ -38,7 +38,7 @@ const RETENTIONS = [
 ];
 
 /** For a list, the pattern holds for each item. */
-const allowing = (AllowedPattern: string, form: string) => ({
+const constraintOf = (AllowedPattern: string, form: string) => ({
   AllowedPattern,
   ConstraintDescription: `must be ${form}`,
 });
@@ -46,7 +46,7 @@ const list = (Description: string, Default: string | undefined, pattern: string,
   Type: "CommaDelimitedList",
   Description,
   Default,
-  ...allowing(pattern, form),
+  ...constraintOf(pattern, form),
 });
 
 export const PARAMETERS: Record<ParameterName, Parameter> = {
@@ -85,7 +85,7 @@ export const PARAMETERS: Record<ParameterName, Parameter> = {
     Type: "String",
     Description: "The token is exported as <prefix>-<Type>ServiceToken",
     Default: "custom-resources",
-    ...allowing("[A-Za-z0-9:-]+", "letters, digits, colons and hyphens"),
+    ...constraintOf("[A-Za-z0-9:-]+", "letters, digits, colons and hyphens"),
   },
   LogRetentionDays: {
     Type: "Number",
@@ -98,13 +98,13 @@ export const PARAMETERS: Record<ParameterName, Parameter> = {
     Type: "String",
     Description: "A policy to put on the role as its boundary",
     Default: "",
-    ...allowing("(arn:[\\w-]+:iam::(\\d{12}|aws):policy/.+)?", "the ARN of a policy"),
+    ...constraintOf("(arn:[\\w-]+:iam::(\\d{12}|aws):policy/.+)?", "the ARN of a policy"),
   },
   FunctionRoleArn: {
     Type: "String",
     Description: "An existing role, in place of a new one",
     Default: "",
-    ...allowing("(arn:[\\w-]+:iam::\\d{12}:role/.+)?", "the ARN of a role"),
+    ...constraintOf("(arn:[\\w-]+:iam::\\d{12}:role/.+)?", "the ARN of a role"),
   },
   SubnetIds: list("Subnets for the function, with a route to S3", "", "(subnet-\\w+)?", "the ids of subnets"),
   SecurityGroupIds: list("Its security groups, with SubnetIds", "", "(sg-\\w+)?", "the ids of security groups"),
@@ -139,11 +139,11 @@ export function problemInParameter(name: ParameterName, value: unknown): string 
   if (!items.length && !mayBeEmpty) return "must not be empty.";
   const stray = items.find((item) => !(isList ? /^[^,\s]+$/ : /^\S+$/).test(item) || !accepts(parameter, item));
   if (stray !== undefined) return `${parameter.ConstraintDescription}. ${JSON.stringify(stray)} is not.`;
-  const limit = limitPassedBy(name, items);
+  const limit = limitExceededBy(name, items);
   return limit && `has too many items for ${limit}. Cover them with a wildcard, or share them out among providers.`;
 }
 
-function limitPassedBy(name: ParameterName, items: string[]): string | undefined {
+function limitExceededBy(name: ParameterName, items: string[]): string | undefined {
   if (Buffer.byteLength(items.join()) > MAX_VALUE_BYTES)
     return `a stack's parameter, which holds ${MAX_VALUE_BYTES} bytes`;
   if (name !== "ParameterPaths") return undefined;

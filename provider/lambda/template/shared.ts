@@ -18,7 +18,7 @@ function parameterArns(suffix: string): JsonObject {
   return { "Fn::Split": [",", { "Fn::Join": ["", [PARAMETER_ARN, joined, suffix]] }] };
 }
 
-const reading = (actions: string[]) => [
+const readStatements = (actions: string[]) => [
   ...["", "/*"].map((suffix) => statementOf({ actions, resources: parameterArns(suffix) })),
   statementOf({
     actions: ["kms:Decrypt"],
@@ -35,7 +35,7 @@ const reading = (actions: string[]) => [
 const inAccount = (service: string, region: string, resource: string) => ({
   "Fn::Sub": `arn:\${AWS::Partition}:${service}:${region}:\${AWS::AccountId}:${resource}`,
 });
-const seeingRollbacks = statementOf({
+const detectRollbackStatement = statementOf({
   actions: ["cloudformation:DescribeStackEvents"],
   resources: inAccount("cloudformation", "${AWS::Region}", "stack/*"),
 });
@@ -53,11 +53,11 @@ interface Role {
 const ROLES: Record<BuiltInType, Role> = {
   SsmParseDict: {
     parameters: ["ParameterPaths", "KmsKeyArns", "SecretArns"],
-    statements: reading(["ssm:GetParameters", "ssm:GetParametersByPath"]),
+    statements: readStatements(["ssm:GetParameters", "ssm:GetParametersByPath"]),
   },
   GuGetSSMParameter: {
     parameters: ["ParameterPaths", "KmsKeyArns", "SecretArns"],
-    statements: reading(["ssm:GetParameters"]),
+    statements: readStatements(["ssm:GetParameters"]),
   },
   ECSRunTask: {
     handsOver: true,
@@ -104,7 +104,7 @@ export function parametersOf(type: BuiltInType): Map<ParameterName, Parameter> {
 
 export function sharedRole(type: BuiltInType): RoleParts {
   const { statements, handsOver = false } = ROLES[type];
-  return { statements: [...statements, seeingRollbacks], handsOver };
+  return { statements: [...statements, detectRollbackStatement], handsOver };
 }
 
 const isEmpty = (name: ParameterName) => ({

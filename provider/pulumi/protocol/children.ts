@@ -3,16 +3,16 @@
 import type { DeclaredInputs } from "./record";
 
 /** A child beside the one that does a component's work. Its name is the component's, and this suffix. */
-export interface Sibling {
+export interface ChildKind {
   type: string;
   suffix: string;
 }
 
-export const NONCE: Sibling = { type: "Nonce", suffix: "-nonce" };
-export const STACK: Sibling = { type: "Stack", suffix: "-stack" };
+export const NONCE: ChildKind = { type: "Nonce", suffix: "-nonce" };
+export const STACK: ChildKind = { type: "Stack", suffix: "-stack" };
 
 /** The child that runs a lifecycle. A user's lifecycle may have any type, and is never a sibling. */
-export const childRunning = ({ type, file }: DeclaredInputs["lifecycle"]): Sibling =>
+export const childKindOf = ({ type, file }: DeclaredInputs["lifecycle"]): ChildKind =>
   (file ? undefined : [NONCE, STACK].find((it) => it.type === type)) ?? { type, suffix: "" };
 
 /** The parts of a URN. Only the name may hold `::`. */

@@ -2,13 +2,13 @@ export { AWS_SETTINGS, settingsText } from "./aws-settings";
 export {
   escapeKeys,
   FORMAT,
-  functionOf,
+  lambdaFunctionOf,
   hasUnknown,
   isLarge,
   isSecretHistory,
   parseHistory,
   parseIfText,
-  secretsOf,
+  collectSecrets,
   unescapeKeys,
   UNKNOWN,
   type DeclaredInputs,
@@ -21,11 +21,11 @@ export {
 } from "./record";
 export { StayingJobs, type StayingJob } from "./staying-jobs";
 export {
-  childRunning,
+  childKindOf,
   childUrn,
   NONCE,
   STACK,
-  type Sibling,
+  type ChildKind,
   dynamicType,
   indirectStub,
   labelOf,

@@ -114,7 +114,7 @@ export function isSecretHistory(text: string | undefined): boolean {
 }
 
 /** Which function does a resource's work in Lambda mode, apart from the settings that an organisation asks for. */
-export const functionOf = ({ lambda }: DeclaredInputs): LambdaSettings | undefined =>
+export const lambdaFunctionOf = ({ lambda }: DeclaredInputs): LambdaSettings | undefined =>
   lambda && { ...lambda, governance: undefined };
 
 export const hasUnknown = (value: unknown): boolean => leavesOf(value).includes(UNKNOWN);
@@ -135,7 +135,7 @@ export const parseIfText = (stored: unknown): JsonObject | undefined =>
   (typeof stored === "string" ? JSON.parse(stored) : stored) as JsonObject | undefined;
 
 /** Adds the secrets among a record's properties to those that are known. */
-export function secretsOf({ properties, secretProperties = [] }: Inputs, secrets = new Secrets()): Secrets {
+export function collectSecrets({ properties, secretProperties = [] }: Inputs, secrets = new Secrets()): Secrets {
   for (const leaf of secretProperties.flatMap((path) => leavesOf(valueAt(properties, path)))) {
     if (typeof leaf === "string" || typeof leaf === "number") secrets.add(String(leaf));
   }

@@ -39,12 +39,12 @@ export class StayingJobs {
     const file = join(tmpdir(), `pulumi-custom-resources-${this.port}-${process.pid}-${randomUUID()}`);
     writeFileSync(file, "", { flag: "wx", mode: 0o600 });
     if (!process.listeners("exit").includes(removeFiles)) process.on("exit", removeFiles);
-    this.forgetAfterEngine(file);
+    this.forgetWhenEngineExits(file);
     return (this.ownFile = file);
   }
 
   /** An Automation API program outlives its deployments, and a later one may get the same port. */
-  private forgetAfterEngine(file: string): void {
+  private forgetWhenEngineExits(file: string): void {
     const forget = ({ code }: NodeJS.ErrnoException) => {
       if (code !== "ECONNREFUSED") return;
       clearInterval(timer);

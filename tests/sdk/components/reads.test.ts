@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { DependencyResource } from "@pulumi/pulumi/resource";
 import type { JsonObject } from "../../../provider/primitives/json";
 import { ECSRunTask, GuSSMIdentityParameter, GuSSMParameter, ParseDict } from "../../../sdk";
-import { batchOf } from "../../../sdk/core/batching";
+import { joinBatch } from "../../../sdk/core/batching";
 import { numbered } from "../../provider/resources/parameter-store/reads";
 
 const seen = async (output: pulumi.Output<unknown>) => [
@@ -122,7 +122,7 @@ describe("a read's component", () => {
 
 describe("batches", () => {
   const batchesOf = async (reads: [place: string, names: string[]][]) => {
-    const batches = await Promise.all(reads.map(([place, names]) => batchOf(Promise.resolve(place), names, "prompt")));
+    const batches = await Promise.all(reads.map(([place, names]) => joinBatch(Promise.resolve(place), names, "noDependencies")));
     return [...new Set(batches)].map((batch) => batch?.names.split(","));
   };
 
@@ -141,11 +141,11 @@ describe("batches", () => {
   });
 
   it("go without a read that is held up, which may be waiting for them", async () => {
-    const first = batchOf(Promise.resolve("here"), ["/a"], "prompt");
-    const second = batchOf(
+    const first = joinBatch(Promise.resolve("here"), ["/a"], "noDependencies");
+    const second = joinBatch(
       first.then(() => "here"),
       ["/b"],
-      "heldUp",
+      "hasDependencies",
     );
     assert.deepEqual([(await first)?.names, (await second)?.names], ["/a", "/b"]);
   });

@@ -5,7 +5,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { ConstructRequest } from "@pulumi/pulumi/proto/provider_pb";
 import * as v from "valibot";
 import { name } from "../../../package.json";
-import { asWrittenInNode } from "../../../sdk/plugin/args";
+import { normaliseArgs } from "../../../sdk/plugin/args";
 import { withAllOptions } from "../../../sdk/plugin/components";
 import { findProject } from "../../../sdk/plugin/project";
 import { loadSchema, schemaTextFor } from "../../../sdk/plugin/schema";
@@ -48,7 +48,7 @@ describe("args from another language", () => {
       platformVersion: "LATEST",
       networkConfiguration: { assignPublicIp: false },
     };
-    assert.deepEqual(await asWrittenInNode(loadSchema(), given, argsOf("ECSRunTask")), {
+    assert.deepEqual(await normaliseArgs(loadSchema(), given, argsOf("ECSRunTask")), {
       logs: false,
       platformVersion: "LATEST",
       networkConfiguration: {},
@@ -57,7 +57,7 @@ describe("args from another language", () => {
 
   it("lose Python's snake case, but for the user's own keys", async () => {
     const given = { onCreate: { physicalResourceId: { response_path: "Id" }, parameters: { wait_for: 1 } } };
-    assert.deepEqual(await asWrittenInNode(loadSchema(), given, argsOf("AwsCustomResource")), {
+    assert.deepEqual(await normaliseArgs(loadSchema(), given, argsOf("AwsCustomResource")), {
       onCreate: { physicalResourceId: { responsePath: "Id" }, parameters: { wait_for: 1 } },
     });
   });
@@ -65,7 +65,7 @@ describe("args from another language", () => {
 
 describe("args as YAML gives them", () => {
   const convert = async (name: string, given: pulumi.Inputs) =>
-    peek(pulumi.output(await asWrittenInNode(loadSchema(), given, argsOf(name))));
+    peek(pulumi.output(await normaliseArgs(loadSchema(), given, argsOf(name))));
   const SAME = Symbol();
   const CASES: [string, string, pulumi.Inputs, unknown][] = [
     ["in a map", "ECSRunTask", { environment: { A: 8080, B: true } }, { environment: { A: "8080", B: "true" } }],
@@ -96,7 +96,7 @@ describe("args as YAML gives them", () => {
   }
 
   it("keep a secret one", async () => {
-    const args = await asWrittenInNode(loadSchema(), { command: pulumi.secret([1]) }, argsOf("ECSRunTask"));
+    const args = await normaliseArgs(loadSchema(), { command: pulumi.secret([1]) }, argsOf("ECSRunTask"));
     assert.equal(await pulumi.isSecret(args.command as pulumi.Output<unknown>), true);
   });
 

@@ -6,7 +6,7 @@ import * as v from "valibot";
 import { eventOf, type Event } from "../../../../provider/lambda/handler/event";
 import { lambdaHandler } from "../../../../provider/lambda/handler/handler";
 import { Invocation, type Runtime } from "../../../../provider/lambda/handler/invocation";
-import { OWN_STACK_VARIABLE } from "../../../../provider/lambda/handler/role-lag";
+import { OWN_STACK_VARIABLE } from "../../../../provider/lambda/handler/role-propagation";
 import { scheduleOf } from "../../../../provider/lambda/handler/schedule";
 import { defineLifecycle } from "../../../../provider/lifecycle";
 import { xmlOf } from "../../../../sdk/testing/xml";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as v from "valibot";
-import { templateOf } from "../../../../provider/lambda/stack/lambda-resource";
+import { buildTemplate } from "../../../../provider/lambda/stack/lambda-resource";
 import { defineLifecycle, type AnyLifecycle, type Context } from "../../../../provider/lifecycle";
 import { builtIn, type BuiltInType } from "../../../../provider/resources";
 
@@ -13,7 +13,7 @@ async function minutesFor(type: BuiltInType | AnyLifecycle, input: object | unde
   const context = { defaultTags: {} } as Context;
   const call = input && { operation: "create" as const, input, resourceId: "it", changeId: "1", attemptId: "1" };
   const resource = { lifecycle, context, stackId: "it", serviceToken: "shared", properties: input };
-  const [request] = Object.values((await templateOf(resource, {}, "key", call)).Resources);
+  const [request] = Object.values((await buildTemplate(resource, {}, "key", call)).Resources);
   return (request as { Properties: { ServiceTimeout: number } }).Properties.ServiceTimeout / 60;
 }
 

@@ -5,7 +5,7 @@ import type { Clock } from "../../primitives";
 import type { Schedule } from "./schedule";
 
 /** A function has been seen to stay denied for three minutes. */
-export const ROLE_LAG_SECONDS = 210;
+export const ROLE_PROPAGATION_SECONDS = 210;
 
 /** A shared function's variable that names the stack which it belongs to. */
 export const OWN_STACK_VARIABLE = "CUSTOM_RESOURCES_STACK_ID";
@@ -14,7 +14,7 @@ export const OWN_STACK_VARIABLE = "CUSTOM_RESOURCES_STACK_ID";
 const LAST_TRY_MS = 10_000;
 
 /** When a shared function's stack last changed, or undefined if the function cannot tell, as while its role is new. */
-async function lastChangeOf(StackName: string, { client }: Context): Promise<number | undefined> {
+async function readLastChangeTime(StackName: string, { client }: Context): Promise<number | undefined> {
   const { CloudFormationClient, DescribeStackEventsCommand } = sdk.cloudFormation;
   const reply = await client(CloudFormationClient)
     .send(new DescribeStackEventsCommand({ StackName }))
@@ -28,7 +28,7 @@ async function lastChangeOf(StackName: string, { client }: Context): Promise<num
  * @param freshRole The role may have changed just now.
  * @param context Its clients do not retry a denial.
  */
-export function roleLagCheck(
+export function createNewRoleCheck(
   freshRole: boolean,
   { receivedAt, workEndsAt }: Schedule,
   clock: Clock,
@@ -37,8 +37,8 @@ export function roleLagCheck(
   async function findEnd(): Promise<number> {
     const stack = process.env[OWN_STACK_VARIABLE];
     if (!freshRole && !stack) return 0;
-    const changedAt = (stack ? await lastChangeOf(stack, context()) : undefined) ?? receivedAt;
-    const end = Math.min(changedAt + ROLE_LAG_SECONDS * 1000, workEndsAt - LAST_TRY_MS);
+    const changedAt = (stack ? await readLastChangeTime(stack, context()) : undefined) ?? receivedAt;
+    const end = Math.min(changedAt + ROLE_PROPAGATION_SECONDS * 1000, workEndsAt - LAST_TRY_MS);
     const seconds = Math.ceil((end - clock.now()) / 1000);
     if (seconds > 0) console.log(`The role may be new, so a denial is retried for ${seconds} s.`);
     return end;
