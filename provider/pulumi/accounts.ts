@@ -1,4 +1,4 @@
-// The credentials of one deployment, and which of them reach a resource that an earlier one made.
+// Opens the AWS accounts of one deployment, and finds credentials for a resource that an earlier deployment made.
 import { messageOf } from "../aws";
 import { openAccount, type Account, type HostDependencies } from "../aws/account";
 import { getOrInsert } from "../primitives";
@@ -16,16 +16,16 @@ export class Accounts {
     return getOrInsert(this.opened, key, () => openAccount({ region, settings }, this.dependencies));
   }
 
-  /** The account that some settings lead to now. */
+  /** The id of the account that these settings sign in to now. */
   async fetchAccountId(aws: Inputs["aws"]): Promise<string> {
     return (await (await this.open(aws)).target()).account;
   }
 
   /**
-   * A refresh and a delete are told only the settings that were stored. Where those no longer lead to the resource's
-   * account, this takes any of this deployment's that do.
+   * Opens the account that a stored resource is in. Pulumi gives a refresh and a delete only the settings that were
+   * stored. If those no longer sign in to that account, this uses any of this deployment's settings that do.
    *
-   * @param advice The command that stores new settings.
+   * @param advice Added to the error if signing in fails. It names the command that stores new settings.
    */
   async openForResource({ aws, target }: Inputs, advice = ""): Promise<Account> {
     const region = target?.region ?? aws.region;

@@ -18,12 +18,13 @@ import {
 } from "./protocol";
 import { flagsFor, type Scope } from "./scope";
 
-/** The pauses before looking again for something that the deployment has just written. */
+/** AWS may not yet show what this deployment has just written, so a lookup is retried after each of these delays. */
 const NOT_FOUND_DELAYS_MS = [200, 400, 800, 1600, 2000];
 
-/** The args, with what `ignoreChanges` names put back as it was. What was a secret there still is. */
+/** Restores the old value of each arg that `ignoreChanges` names. A restored value that was a secret stays one. */
 export function buildInputs(declared: DeclaredInputs, olds: Inputs | undefined, facts: DeploymentFacts): Inputs {
-  // Anything else was added by a transformation that is meant for other resources, and may hold a secret.
+  // Other inputs are dropped. A transformation that is meant for other resources added them, and they may hold a
+  // secret.
   const { __provider, lifecycle, component, properties, aws, nonce, lambda } = declared;
   const { secretProperties, timeouts, ignoreChanges = [] } = facts;
   const given = {
@@ -47,7 +48,9 @@ export function buildInputs(declared: DeclaredInputs, olds: Inputs | undefined, 
   return { ...given, properties: restored as JsonObject, secretProperties: unique.length ? unique : undefined };
 }
 
-/** Refuses what is wrong, and adds what only AWS knows, as far as a preview can. */
+/**
+ * Validates the inputs, and adds what must be looked up in AWS. In a preview, what cannot be known yet is marked so.
+ */
 export async function checkInputs(
   scope: Scope,
   olds: Inputs | undefined,
@@ -58,7 +61,7 @@ export async function checkInputs(
   await checkKnownProperties(lifecycle, declared);
   const given = hooks.history ? withSalt(declared, olds?.salt ?? facts.last?.salt) : declared;
   const { properties, aws } = given;
-  // The release that wrote format 2 asked every transform for a region.
+  // The release that wrote format 2 took a region from every transform, and this one skips some transforms.
   if (facts.skipsTransforms && olds?.format === 2 && olds.aws.region && olds.aws.region !== aws.region) {
     throw new Error(
       `This is deployed in ${olds.aws.region}, which a transform may have chosen that is no longer asked. ` +
@@ -67,7 +70,7 @@ export async function checkInputs(
   }
   if (!hasUnknown([properties, aws])) return completeInputs(scope, olds, given, facts);
 
-  // An unknown value that has no bearing on the run, such as a task's tag, need not keep the rest unknown.
+  // An unknown value that does not affect the run, such as a task's tag, must not keep the rest from being looked up.
   const needed = Object.entries(properties).filter(([key, it]) => !hasUnknown(it) || !hooks.notInRun?.includes(key));
   const known = Object.fromEntries(needed);
   if (isObject(properties) && !hasUnknown([known, aws]) && (await validate(lifecycle, known)).properties) {
@@ -75,7 +78,7 @@ export async function checkInputs(
     return { ...inputs, written: properties, properties: { ...properties, ...inputs.properties } };
   }
 
-  // Credentials that an upstream resource makes usable must not fail a preview that can tell little anyway.
+  // The credentials may work only once another resource is deployed, so failing to sign in does not fail this preview.
   const fetchTarget = async () => (await accounts.open(aws)).target();
   const target = lifecycle.readOnly || hasUnknown(aws) ? undefined : await fetchTarget().catch(() => undefined);
   const unknown: Inputs["unknown"] = [
@@ -86,8 +89,9 @@ export async function checkInputs(
 }
 
 /**
- * Refuses a move to another account that nobody has asked for, or that would leave behind what must be deleted.
- * Of a job that Pulumi is told to replace, only the account is known.
+ * Refuses a move to another account if the program has not asked for it, or if the old resource could not be deleted.
+ *
+ * @param olds Undefined under `--replace`, where only the old account's id is known.
  */
 async function checkAccountChange(
   scope: Scope,
@@ -106,7 +110,7 @@ async function checkAccountChange(
   if (needsDelete && !(await accounts.openForResource(olds).catch(() => false))) {
     throw refusal(`first delete it with those: pulumi destroy ${flagsFor("--target", [urn()])} --target-dependents`);
   }
-  // If the old settings lead there too, it is the shell that has changed, and not the program.
+  // If the old settings now sign in to the new account too, the shell's credentials have changed, and not the program.
   if (aws.settings?.includes(to) || (olds && (await accounts.fetchAccountId(olds.aws).catch(() => undefined)) !== to)) return;
   const command = `pulumi config set --path 'aws:allowedAccountIds[0]' ${to}`;
   throw refusal(`name the new account in the AWS provider's allowedAccountIds, as with: ${command}`);
@@ -116,7 +120,7 @@ async function checkAccountChange(
 const resultKeysOf = ({ lifecycle }: Inputs) =>
   ["result", "secrets", ...(lifecycle.file ? (["physicalId"] as const) : [])] as const;
 
-/** Refuses what is wrong with the properties, as far as they are known yet. */
+/** Validates the properties, and ignores problems in values that are not known yet. */
 async function checkKnownProperties(lifecycle: AnyLifecycle, { properties }: Inputs): Promise<void> {
   const touchesUnknown = (path: string[]) =>
     hasUnknown(valueAt(properties, path)) ||
@@ -124,7 +128,7 @@ async function checkKnownProperties(lifecycle: AnyLifecycle, { properties }: Inp
   throwProblems((await validate(lifecycle, properties)).problems.filter(({ path }) => !touchesUnknown(path)));
 }
 
-/** Adds what only AWS knows: the account, what the properties refer to, and for a read its result. */
+/** Adds what must be looked up in AWS: the account, what the properties refer to, and for a read its result. */
 async function completeInputs(
   scope: Scope,
   olds: Inputs | undefined,
@@ -176,7 +180,6 @@ function checkLambdaSettings({ lambda }: Inputs, region: string, account: string
   if (accountProblem) throw new Error(accountProblem);
 }
 
-/** Makes a read, and adds its result to the inputs. */
 async function readIntoInputs(
   scope: Scope,
   context: Context,
@@ -186,11 +189,11 @@ async function readIntoInputs(
 ): Promise<Inputs> {
   const reading = facts.upstream?.changing ? undefined : lookUpIfExists(context, facts, (it) => read(scope, it, inputs));
   const outcome = await reading?.catch((error: unknown) => {
-    // In Lambda mode it is enough that the function may read.
+    // In Lambda mode only the function needs permission to read, so a denial here is not an error.
     if (!inputs.lambda || !isDenied(error)) throw error;
   });
   if (outcome) {
-    // A saved plan compares the inputs, also those that do not count.
+    // A saved plan compares all inputs. So the old data is kept when only keys that we ignore have changed.
     const isUnchanged =
       olds && same(olds.properties, inputs.properties) && isSameResult(scope, olds, { ...inputs, ...outcome });
     return { ...inputs, ...outcome, ...(isUnchanged && { data: olds.data }) };
@@ -199,7 +202,7 @@ async function readIntoInputs(
   return { ...inputs, readAt: context.clock.now() };
 }
 
-/** Asks AWS for something that this deployment may create. Undefined where a preview cannot know yet. */
+/** Looks up something that this deployment may create. Returns undefined if a preview does not find it yet. */
 async function lookUpIfExists<Value>(
   context: Context,
   facts: DeploymentFacts,
@@ -215,13 +218,15 @@ async function lookUpIfExists<Value>(
   }
 }
 
-/** What a held read was asked. Another spelling of the same properties, or new credentials, change nothing in it. */
+/**
+ * A read that `holds` its result is repeated only when this changes. New credentials or a written-out default do not.
+ */
 async function readCacheKey(lifecycle: AnyLifecycle, inputs: Inputs): Promise<unknown[]> {
   const { properties } = await validate(lifecycle, withAssetsAsHashes(inputs.properties));
   return [properties, inputs.secretProperties, inputs.target, lambdaFunctionOf(inputs)];
 }
 
-/** The last look is without hints, so that a wrong hint costs a moment and never the deployment. */
+/** The last attempt goes without hints, so that a wrong hint can delay the deployment and never fail it. */
 async function retryWhileNotFound<Value>(
   context: Context,
   facts: DeploymentFacts,
@@ -241,10 +246,10 @@ async function retryWhileNotFound<Value>(
 }
 
 /**
- * A preview does not approve a run that cannot start. This fails for what is sure to stop the deployment.
- * What it may yet mend, or may never come to, costs a warning.
+ * Fails a preview if AWS shows that the run cannot start. It only warns if the deployment may fix the problem first, or
+ * if the run may not happen.
  *
- * @param isCertain The run is sure to be made.
+ * @param isCertain The run is sure to happen.
  */
 export async function reportObstacles(
   { hooks, context, log, isSkipped }: Scope,
@@ -253,13 +258,14 @@ export async function reportObstacles(
   isCertain: boolean,
 ): Promise<void> {
   if (!hooks.obstacles || isSkipped || hasUnknown(aws)) return;
-  // Credentials that an upstream resource makes usable must not fail a preview.
+  // The credentials may work only once another resource is deployed, so failing to sign in does not fail a preview.
   const openedContext = await context().catch(() => undefined);
   const found = openedContext ? await hooks.obstacles((written ?? properties) as never, openedContext, (it) => it !== UNKNOWN) : [];
 
   const errors = [];
   for (const { message, isFinal } of found) {
-    // A first deployment mostly creates the cluster and the definition too.
+    // A first deployment usually creates the cluster and the task definition too, so their absence is not worth a
+    // warning.
     if (!isFinal && upstream?.changing && !last) continue;
     if (!isFinal && upstream && (upstream.changing || upstream.mayChange || upstream.hasParent)) {
       log.warn(`Unless this deployment mends this first, it will fail: ${message}`);

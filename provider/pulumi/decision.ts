@@ -1,4 +1,4 @@
-// The one decision on a change. The diff, the preview's sentence, the outputs in a preview and the update all follow it.
+// Decides what a change does. The diff, the preview's text, the outputs in a preview and the update all follow this.
 import { identityOf, validate } from "../lifecycle";
 import { mapEntries, same, valueAt, withAssetsAsHashes } from "../primitives";
 import { doneEntryOf, oncePerKeyOf, withoutMovedTriggers } from "./once-per";
@@ -7,22 +7,23 @@ import { hasUnknown, UNKNOWN, type DeploymentFacts, type Inputs, type Outputs } 
 import type { Scope } from "./scope";
 
 export interface Decision {
-  /** What the lifecycle is asked to do. With neither, only the record changes. */
+  /** What the lifecycle is asked to do. If this is undefined, nothing runs and only the state changes. */
   operation?: "create" | "update";
   /** Why Pulumi must replace the resource. */
   replaces: string[];
   /** Whether anything that is stored changes. */
   changes: boolean;
-  /** Why the operation is certain. Without this, a preview cannot know yet. */
+  /** Why the operation is sure to run. It is undefined if a preview cannot know yet. */
   cause?: "replaced" | "changed" | "failed" | "deleted";
-  /** The properties that bear on the operation and have changed, or may have. */
+  /** The properties that affect the operation and have changed. */
   changed: Path[];
+  /** The properties that affect the operation and are not known yet. */
   unknown: Path[];
-  /** Its `oncePer` values are done. `despite` holds the changes that would run it without that arg. */
+  /** Set if its `oncePer` values have already run. Without `oncePer`, the `ignoredChanges` would run it again. */
   done?: { outcome?: string; time?: string; ignoredChanges: Path[] };
 }
 
-/** What the records do not say. */
+/** What a decision depends on, besides the old state and the new inputs. */
 export interface DecisionFacts extends Pick<DeploymentFacts, "replaceOnChanges" | "upstream" | "componentStays"> {
   /** An interrupted deployment has run the delete. */
   wasDeleted?: boolean | "unknown";
@@ -33,11 +34,11 @@ const differs = (olds: Outputs, news: Inputs, keys: (keyof Inputs)[]) =>
 
 export const isUnknown = ({ unknown }: Inputs, key: "target" | "resolved"): boolean => unknown?.includes(key) ?? false;
 
-/** A preview that cannot know the account yet takes it for the same. */
+/** Whether the account or region has changed. A preview that does not know them yet assumes that they have not. */
 export const hasMoved = (olds: Outputs, news: Inputs): boolean =>
   Boolean(olds.target && news.target) && differs(olds, news, ["target"]);
 
-/** What makes a run. Undefined for properties that are not valid. */
+/** The part of the properties whose change causes a run. It is undefined if the properties are not valid. */
 export async function runKeyOf({ lifecycle, hooks, context }: Scope, input: unknown): Promise<unknown> {
   if (!hooks.runKey) return withAssetsAsHashes(input);
   const { properties } = await validate(lifecycle, withAssetsAsHashes(input));
@@ -46,12 +47,14 @@ export async function runKeyOf({ lifecycle, hooks, context }: Scope, input: unkn
 
 export async function decide(scope: Scope, olds: Outputs, news: Inputs, given: DecisionFacts = {}): Promise<Decision> {
   const decision = scope.lifecycle.readOnly ? decideRead(scope, olds, news) : await decideJob(scope, olds, news, given);
-  // New credentials must be stored too, since a delete sees nothing else.
+  // New credentials count as a change, because a later delete gets only what is stored.
   const storedKeys = ["__provider", "lifecycle", "properties", "secretProperties", "aws", "lambda", "target"] as const;
-  // The first release takes a job of format 2 for another resource, and would replace it.
+  // This package's first release would mistake a job of format 2 for another resource and replace it. It refuses format
+  // 3.
   const needsNewFormat = olds.format === 2 && news.format > 2 && olds.revision !== undefined;
   const changes = Boolean(decision.operation ?? news.unknown) || differs(olds, news, [...storedKeys, "timeouts", "nonce"]);
-  // What a job refers to may yet change. That is no diff, or no stack with such a job would ever be free of one.
+  // A dependency may yet change what the job has pinned, so the preview says that it may run. This is not reported as a
+  // diff, or a stack with such a job would never have a clean preview.
   const pinnedPaths =
     given.upstream?.mayChange && !decision.operation && !decision.done
       ? changedPaths(news.written, news.properties)
@@ -60,7 +63,7 @@ export async function decide(scope: Scope, olds: Outputs, news: Inputs, given: D
   return { ...decision, ...possibleUpdate, changes: changes || needsNewFormat };
 }
 
-/** Whether two reads have found the same, in all that counts. */
+/** Whether two reads have the same result, apart from the keys that the lifecycle says to ignore. */
 export function isSameResult({ hooks }: Scope, olds: Inputs, news: Inputs): boolean {
   const ignored = hooks.notInResult?.(news.properties as never) ?? [];
   const [old, now] = [olds, news].map(({ data, secrets }) => [
@@ -85,12 +88,12 @@ async function decideJob(
 ): Promise<Omit<Decision, "changes">> {
   const { lifecycle, hooks } = scope;
   const { replaceOnChanges = [], wasDeleted = false } = given;
-  // A pin that has not been looked up must not pass for a change.
+  // If the new pins could not be looked up, the old pins are left out too, or their absence would look like a change.
   const before = withAssetsAsHashes(isUnknown(news, "resolved") ? (olds.written ?? olds.properties) : olds.properties);
   const after = withAssetsAsHashes(news.properties);
   const paths = changedPaths(before, after);
   const isUnknownAt = (path: Path) => hasUnknown(valueAt(after, path));
-  // What is certain follows from the properties as they would be if nothing that is not known yet had changed.
+  // To find what is sure to happen, assume that every unknown value stays as it was.
   const known = paths.filter(isUnknownAt).reduce((now, path) => withOldValue(now, before, path), after);
 
   const patterns = patternsIn(replaceOnChanges, news);
@@ -105,7 +108,8 @@ async function decideJob(
       throw error;
     }
   };
-  // Before it deletes a dependency first, the engine asks with all the properties unknown, and without `check`.
+  // Before the engine deletes a dependency in order to replace it, it calls `diff` with unknown properties and no
+  // `check`.
   const isDependencyProbe = after === UNKNOWN && news.target !== undefined && lifecycle.update !== undefined;
   const moved = hasMoved(olds, news);
   const [oldKey, key] = [olds, news].map(oncePerKeyOf);
@@ -114,7 +118,8 @@ async function decideJob(
   const reasons = {
     properties: !isDependencyProbe && needsReplacement(after),
     target: moved && lifecycle.onMove !== "create",
-    // A replacement that has failed is still to be made, but not with the migration of an earlier release.
+    // A new nonce means that a replacement is due, perhaps one that failed. A rollback skips it, or it would run an old
+    // migration.
     nonce: olds.nonce !== news.nonce && !(isRollback && given.componentStays),
     replaceOnChanges: paths.some(isInReplaceOnChanges),
     failure: olds.failure !== undefined && !lifecycle.update,
@@ -122,7 +127,7 @@ async function decideJob(
   const replaces = Object.entries(reasons).flatMap(([reason, applies]) => (applies ? [reason] : []));
 
   const affectsRun = ([key = ""]: Path) => !hooks.notInRun?.includes(key);
-  // Where `oncePer` has just been added, the other args tell whether its values are the deployed ones.
+  // If `oncePer` has just been added, it has no history to go by, so the other args decide whether the job runs.
   const isOncePerNew = !done && oldKey === undefined && !(key === UNKNOWN && paths.some(affectsRun));
   const oncePerDecides = key !== undefined && !isOncePerNew;
   const isRelevant = (path: Path) =>

@@ -13,7 +13,7 @@ export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): P
   return lifecycle.delete !== undefined && lifecycle.deletes?.(await parse(lifecycle, properties)) !== false;
 }
 
-/** Later releases compare theirs with those in state, so what goes into them must never change. */
+/** Later releases compare the keys that they compute with those in state, so the digests' inputs must never change. */
 export async function deleteKeysOf({ lifecycle, hooks }: Scope, record: Outputs): Promise<DeleteKeys> {
   const { target = { account: "", region: "" }, physicalId = "" } = record;
   const keyOf = (part: unknown) => digest(lifecycle.type, part);
@@ -39,12 +39,12 @@ export const isSameRequest = ({ request: a }: DeleteKeys, { request: b }: Delete
 
 /** Decides which of one deployment's deletes run. */
 export class DeleteGuard {
-  /** Those that have begun, by their requests. */
+  /** The deletes that have started, by the key of their request. */
   private readonly started = new Map<string | undefined, { done: Promise<void>; components: string[] }>();
 
   constructor(private readonly staying: StayingJobs) {}
 
-  /** Lists a job as one that stays, and returns it with its keys. */
+  /** Adds a job to the list of those that stay in the stack, and returns it with its delete keys. */
   async markAsStaying(scope: Scope, job: Outputs): Promise<Outputs> {
     if (!job.nonce) return job;
     const deleteKeys = await deleteKeysOf(scope, job);
@@ -57,7 +57,7 @@ export class DeleteGuard {
     return { ...job, deleteKeys };
   }
 
-  /** Runs a delete unless a job that stays needs what it acts on. Where that cannot be known, the resource stays. */
+  /** Runs a delete, unless a job that stays needs what it would remove. If that cannot be known, it throws. */
   async runUnlessNeeded(scope: Scope, olds: Outputs, remove: () => Promise<void>): Promise<void> {
     const keys = await deleteKeysOf(scope, olds);
     const all = this.staying.all();
@@ -90,7 +90,9 @@ export class DeleteGuard {
     await this.runOneAtATime(scope, olds, remove);
   }
 
-  /** Deletes that make the same request take turns, and a later one may well find that nothing is left. */
+  /**
+   * Deletes with the same request run in sequence. A later one may find nothing left, so its failure is only a warning.
+   */
   async runOneAtATime(scope: Scope, olds: Outputs, remove: () => Promise<void>): Promise<void> {
     const { log, accounts, isSkipped } = scope;
     if (isSkipped) {
@@ -106,7 +108,8 @@ export class DeleteGuard {
         log.info("Skipped the delete: it has just run for this component.");
         return;
       }
-      // Credentials that fail are no sign that nothing is left.
+      // Sign in first, so that bad credentials fail the delete and are not mistaken for a resource that is already
+      // gone.
       await accounts.openForResource(olds);
       await remove().catch((error: unknown) => log.warn(`${REPEATED_DELETE_FAILED}\n${messageOf(error)}`));
     };

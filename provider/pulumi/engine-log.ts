@@ -3,7 +3,7 @@ import type * as Rpc from "@pulumi/pulumi/proto/engine_grpc_pb";
 import type * as Messages from "@pulumi/pulumi/proto/engine_pb";
 import type { Logger } from "../lifecycle";
 
-/** Prints a line under a component, and resolves once it is out. */
+/** Prints a line under a resource, and resolves once it has been printed. */
 export type Print = (urn: string, level: keyof Logger, line: string) => Promise<void>;
 
 function connect(address: string): Print {
@@ -25,10 +25,10 @@ function connect(address: string): Print {
 
 let connection: Print | undefined;
 
-/** A provider is started with the engine's address. */
+/** Pulumi passes the engine's address to a provider as a command-line argument. */
 export const engineAddress = (): string | undefined => process.argv.slice(2).find((it) => /^[\w.]+:\d+$/.test(it));
 
-/** Standard output is the fallback. */
+/** Prints through the engine, or to standard output if the engine cannot be reached. */
 export const printToEngine: Print = async (urn, level, line) => {
   try {
     const address = engineAddress();
@@ -39,7 +39,10 @@ export const printToEngine: Print = async (urn, level, line) => {
   }
 };
 
-/** The engine ends a provider with SIGINT, which is the only sign that a dynamic one gets of a deployment's end. */
+/**
+ * Warns when the deployment ends. A dynamic provider learns of that only from the SIGINT with which the engine stops
+ * it.
+ */
 export function warnAtEnd(warnings: () => string[]): void {
   process.once("SIGINT", () => {
     void Promise.all(warnings().map((line) => printToEngine("", "warn", line))).then(() => process.exit());

@@ -35,7 +35,7 @@ const leaveCommonJsExternal: Plugin = {
   },
 };
 
-/** Each file keeps its own place, so that it finds what lies beside it. */
+/** Gives each bundled file its original `__dirname` and `import.meta`, so that it finds the files beside it. */
 const keepFileLocations: Plugin = {
   name: "own-places",
   setup(builder) {
@@ -60,7 +60,7 @@ const keepFileLocations: Plugin = {
   },
 };
 
-/** What stack traces call a compiled file. */
+/** The name of the compiled code in stack traces. */
 const COMPILED_NAME = "compiled-lifecycle.js";
 
 const optionsFor = (path: string): BuildOptions => ({
@@ -69,11 +69,11 @@ const optionsFor = (path: string): BuildOptions => ({
   supported: { "dynamic-import": false },
 });
 
-/** A message with the user's file and line in place of a position in what `evaluate` has run. */
+/** Replaces each position in the compiled code that a message mentions with the user's file and line. */
 export const withPositionsOfFile = (message: string, path: string): Promise<string> =>
   bundler.withSourcePositions(message, COMPILED_NAME, optionsFor(path));
 
-/** A file's exports. */
+/** Compiles and runs a file, and returns its exports. */
 export async function evaluate(path: string): Promise<object> {
   const code = await bundler.compile(optionsFor(path));
   const module = { exports: {} };

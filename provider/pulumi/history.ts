@@ -1,4 +1,4 @@
-// What a job has run. It is stored with the job, in the same write as each result, and depends on nothing in AWS.
+// The history of a job's runs. It is stored with the job, in the same write as each result, and needs nothing in AWS.
 import { hasMoved, type DecisionFacts } from "./decision";
 import { deleteKeysOf, isSameRequest } from "./deletes";
 import { wasDeleted } from "./interruptions";
@@ -15,7 +15,7 @@ function describeRun({ hooks }: Scope, { properties, data, secrets }: Outputs, i
   return { ...rest, outcome };
 }
 
-/** A job that an earlier release has run has no history, but its data tells of the last run. */
+/** A job from an earlier release of this package has no history, so its last run is taken from its data. */
 export function historyOf(scope: Scope, olds: Partial<Outputs> = {}): History {
   if (olds.history !== undefined || !olds.data) return parseHistory(olds.history);
   const { time, ...run } = describeRun(scope, olds as Outputs);
@@ -24,8 +24,8 @@ export function historyOf(scope: Scope, olds: Partial<Outputs> = {}): History {
 }
 
 /**
- * The history with which a new job begins. It is that of the job before, unless this one is elsewhere, or that one's
- * delete has run or is about to. Ask before the job runs, since that hides the delete.
+ * The history with which a new job begins. It inherits the previous job's, unless the account or region has changed, or
+ * the previous job's delete has run or is about to. Call this before the new job runs, since a run hides that delete.
  */
 export async function inheritHistory(
   scope: Scope,
@@ -39,14 +39,15 @@ export async function inheritHistory(
   const { deleteKeys } = before;
   if (deleteKeys?.request !== undefined) {
     const isDeleteSkipped = !deleteBeforeReplace && isSameRequest(deleteKeys, await deleteKeysOf(scope, news));
-    // The engine does not tell a job that it was told to replace from one that `destroy --target` has deleted.
+    // Without `olds`, the job is either under `--replace` or was deleted by `destroy --target`. Only AWS can tell
+    // which.
     const hasRun = olds ? checked.wasDeleted : await wasDeleted(scope, id, before, false);
     if (hasRun || !(isDeleteSkipped || scope.isSkipped)) return parseHistory();
   }
   return historyOf(scope, before);
 }
 
-/** A job with its history, to which the run that it has just made or skipped is added. */
+/** Returns the job with its history, and adds the run that has just been made or skipped, if there is one. */
 export function withHistory(scope: Scope, job: Outputs, before: History, hasNewRun: boolean): Outputs {
   if (!scope.hooks.history) return job;
   let { runs, done, hasSecrets } = before;
@@ -57,7 +58,7 @@ export function withHistory(scope: Scope, job: Outputs, before: History, hasNewR
     hasSecrets ||= scope.secrets.areIn(run) || undefined;
   }
 
-  // Without a new run, these values are not in the history only if `oncePer` has just been added.
+  // Values that are missing from the history without a new run mean that `oncePer` was just added. They count as done.
   const key = oncePerKeyOf(job);
   const others = done.filter(([it]) => it !== key);
   if (key !== undefined && (hasNewRun || others.length === done.length)) {

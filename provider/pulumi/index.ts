@@ -8,7 +8,9 @@ import { SKIP_VARIABLE, SkipList } from "./skip-list";
 /** @internal */
 export { deployUnderMocks } from "./mock-host";
 
-/** For these methods Pulumi also prints an error's text and stack, which would say it all three times. */
+/**
+ * For `diff`, `read` and `delete`, Pulumi prints an error's message, its `toString()` and its stack. Once is enough.
+ */
 function rethrowWithoutStack(error: unknown): never {
   throw Object.assign(error as Error, { toString: () => "custom-resources", stack: "see the resource's error" });
 }
@@ -16,7 +18,7 @@ function rethrowWithoutStack(error: unknown): never {
 const skipList = new SkipList(process.env[SKIP_VARIABLE]);
 if (process.env[SKIP_VARIABLE]) warnAtEnd(() => skipList.warnings());
 
-/** @internal The local host, for children of these type tokens. */
+/** @internal Creates the local host. `childType` gives the type tokens of the children that it serves. */
 export function providerFor(childType: (type: string) => string): Provider {
   const engine = engineAddress();
   const host = createProvider({ clock: systemClock, print: printToEngine, childType, engine, skipList });

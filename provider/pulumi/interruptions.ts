@@ -1,4 +1,4 @@
-// What a killed deployment has done and not stored. The component's stack may tell, or else the lifecycle.
+// Finds out what a killed deployment did and never stored, from the CloudFormation stack or from the lifecycle's hooks.
 import { isDenied, isNotFound, messageOf } from "../aws";
 import { parse } from "../lifecycle";
 import type { DecisionFacts } from "./decision";
@@ -8,7 +8,7 @@ import { callOf, openStoredContext, newResourceIdOf, stackKeyOf } from "./operat
 import { hasUnknown, parseHistory, type Inputs, type Outputs } from "./protocol";
 import type { Scope } from "./scope";
 
-/** Whether a job's delete has begun. Pulumi then still has the job, but not what it made. */
+/** Whether a job's delete has begun. The job is then still in Pulumi's state, but what it created may be gone. */
 export async function wasDeleted(
   scope: Scope,
   id: string,
@@ -30,14 +30,14 @@ export async function wasDeleted(
     const properties = (await parse(lifecycle, olds.properties)) as never;
     return await hooks.wasDeleted?.(properties, deletion, (olds.data ?? {}) as never, since);
   } catch (error) {
-    // A deployer who may not look learns nothing, and goes on.
+    // Missing permission to look must not block the deployment, so assume that nothing was deleted.
     if (isDenied(error) || isNotFound(error)) return false;
     log.warn(`Cannot tell whether an interrupted deployment has deleted this: ${messageOf(error)}`);
     return false;
   }
 }
 
-/** For a preview: whether an operation has begun, so that `up` may take its result. A new resource has no `id` yet. */
+/** For a preview: whether an operation has begun, so that `up` may reuse its result. A new resource has no `id` yet. */
 export async function wasBegun(
   scope: Scope,
   operation: "create" | "update",
@@ -55,7 +55,7 @@ export async function wasBegun(
     const key = await lambdaMode.readLastCallKey(lambda.stackId, context, false);
     return key === undefined || key === (await stackKeyOf(scope, news, call));
   } catch {
-    // Whatever keeps a preview from looking is for the run to say.
+    // The preview goes on. If the problem matters, the run itself reports it.
     return false;
   }
 }

@@ -13,24 +13,25 @@ const ADVICE_IF_REMOVED =
   "Deleting a resource runs its lifecycle too: put that back, run this command again, and remove it afterwards. " +
   "Or, to forget the resource without deleting it, give its URN (`pulumi stack --show-urns`) to `pulumi state delete`.";
 
-// A built-in in local mode loads neither of these.
+// These are loaded lazily, because a built-in in local mode needs neither.
 export const lambdaMode = lazy(() => require("../lambda/stack") as typeof LambdaStack);
 export const templates = lazy(() => require("../lambda/template") as typeof LambdaTemplate);
 
 /** It loads esbuild, which only users' lifecycles need. */
 const evaluator = lazy(() => require("./evaluate-file") as typeof EvaluateFile);
 
-/** Finds a user's file from the program's folder. An inline program's `workDir` may lie below that. */
+/** Looks in the program's folder and then in its parents, because an inline program's `workDir` may be a subfolder. */
 export function findLifecycleFile(file: string, folder = process.cwd()): string | undefined {
-  // A library's lifecycle was once stored by its place in pnpm's store, which holds the library's version.
+  // Earlier releases stored a library's lifecycle by its path in pnpm's store, which changes with the library's
+  // version.
   const paths = [file, file.replace(/\.pnpm\/[^/]+\/node_modules\//, "")];
-  // Not `resolve`, which would take a `..` after a link for the link's parent, and not for its target's.
+  // `path.resolve` would not do: after a symlink, `..` must mean the parent of the link's target.
   const found = paths.map((path) => (isAbsolute(path) ? path : `${folder}/${path}`)).find(existsSync);
   if (found) return realpathSync.native(found);
   return dirname(folder) === folder ? undefined : findLifecycleFile(file, dirname(folder));
 }
 
-/** A file's exports, or the file's one export, as with `module.exports = defineLifecycle(…)`. */
+/** Looks among a file's exports, and at the exports object itself, as with `module.exports = defineLifecycle(…)`. */
 const lifecycleIn = (exports: object, type: string) =>
   ([exports, ...(Object.values(exports) as unknown[])] as (Partial<AnyLifecycle> | undefined)[]).find(
     (it) => it?.type === type && it.create,
@@ -40,7 +41,7 @@ const modules = new Map<string, Promise<object>>();
 
 const evaluateOnce = (path: string) => getOrInsert(modules, path, () => evaluator.evaluate(path));
 
-/** What was thrown, in words. A mistake in a user's lifecycle has their file and line, wherever it ran. */
+/** An error's message. For a bug in a user's lifecycle it gives their file and line, in local and in Lambda mode. */
 export async function messageWithPositions(
   error: unknown,
   { type, file }: DeclaredInputs["lifecycle"],

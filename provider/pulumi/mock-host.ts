@@ -20,7 +20,7 @@ export interface MockHostOptions {
   print: Print;
 }
 
-/** A wait takes no time. */
+/** A clock whose `sleep` returns at once. */
 function instantClock(): Clock {
   let now = Date.now();
   return { now: () => now, sleep: (milliseconds) => Promise.resolve(void (now += milliseconds)) };
@@ -41,12 +41,12 @@ export function deployUnderMocks(
   return runInScope(deployment, given, async (real) => {
     checkRegion(account.clients.region);
     const lifecycle = { ...real.lifecycle, ...standIn(real.lifecycle) };
-    // Nothing is skipped here, so no failure advises it.
+    // CUSTOM_RESOURCES_SKIP has no effect under mocks, so errors do not suggest it.
     const history = real.hooks.history && { ...real.hooks.history, withSkipAdvice: (message: string) => message };
     const scope = { ...real, lifecycle, hooks: { ...real.hooks, history } };
     const inputs = await checkInputs(scope, undefined, given, facts);
     if (facts.preview) return toStored(inputs, scope.secrets);
-    // In Lambda mode too it runs here. Its context still names that mode, so the mode's rules apply.
+    // Under mocks even Lambda mode runs in this process. The context still says "lambda", so that mode's rules apply.
     const outputs = await create(scope, newResourceIdOf(scope, inputs), { ...inputs, lambda: undefined });
     if (outputs.failure) throw new Error(outputs.failure);
     return toStored(withHistory(scope, outputs, parseHistory(), true), scope.secrets);

@@ -1,5 +1,5 @@
-// `oncePer`: a job runs only for a list of values that is not in its history. A list is known by a key, which is made of
-// its values' salted hashes. So a secret value can be stored as its hash alone.
+// With `oncePer`, a job runs only for a list of values that is not in its history. The history identifies a list by a
+// key, which is a digest of its values' salted hashes. So a secret value needs to be stored only as its hash.
 import { ONCE_PER_TRIGGER } from "../lifecycle";
 import { digest, isAsset, isObject, mapEntries, withAssetsAsHashes, type JsonObject } from "../primitives";
 import { hasUnknown, parseHistory, UNKNOWN, type History, type Inputs, type Outputs } from "./protocol";
@@ -15,13 +15,14 @@ const hashOf = ({ salt }: Inputs, value: unknown) =>
 /** Only a lifecycle with a history gets a salt. In any other, `oncePer` is a property like the rest. */
 const oncePerValuesOf = ({ salt, properties }: Inputs) => (salt ? properties.oncePer : undefined);
 
-/** The paths of the secrets that a lifecycle is given. */
+/** The paths of the secrets that reach the lifecycle. Those in `oncePer` do not, since it gets only their key. */
 export const secretsInCall = ({ salt, secretProperties = [] }: Inputs): string[][] =>
   secretProperties.filter(([key]) => !salt || key !== "oncePer");
 
 /**
- * Gives a job its salt, and puts hashes in place of the secrets in `oncePer`. The first salt comes from the nonce,
- * which is stored before the first attempt, so that the next attempt finds what a killed one has started.
+ * Gives a job its salt, and replaces the secrets in `oncePer` with their hashes. The first salt is derived from the
+ * nonce, which is stored before the first attempt. So a retry computes the same key, and finds what a killed attempt
+ * has started.
  */
 export function withSalt(given: Inputs, lastSalt: string | undefined): Inputs {
   const { nonce, properties, secretProperties = [] } = given;
@@ -41,7 +42,10 @@ export function withSalt(given: Inputs, lastSalt: string | undefined): Inputs {
   };
 }
 
-/** Undefined without `oncePer`, and UNKNOWN in a preview that lacks a value. Histories hold it, so it must never change. */
+/**
+ * The key of the `oncePer` values. It is undefined without that arg, and UNKNOWN in a preview that lacks a value.
+ * Stored histories hold these keys, so the way that they are computed must never change.
+ */
 export function oncePerKeyOf(record: Inputs): string | undefined {
   const values = oncePerValuesOf(record);
   if (values === undefined) return undefined;
@@ -49,14 +53,17 @@ export function oncePerKeyOf(record: Inputs): string | undefined {
   return digest(values.map((value) => hashOf(record, value)));
 }
 
-/** What the history has for the new values, if they are done. The deployed ones always are. */
+/**
+ * The history's entry for the new values, if they have already run. The values that are deployed now always count as
+ * run.
+ */
 export function doneEntryOf(olds: Outputs, news: Inputs): History["done"][number] | undefined {
   const key = oncePerKeyOf(news);
   if (key === undefined || key === UNKNOWN) return undefined;
   return parseHistory(olds.history).done.find(([it]) => it === key) ?? (key === oncePerKeyOf(olds) ? [key] : undefined);
 }
 
-/** The values as anyone may see them. */
+/** The `oncePer` values in a form that is safe to print. */
 export function shownValuesOf(record: Inputs): unknown[] | undefined {
   const withoutAssets = (value: unknown): unknown => {
     if (isAsset(value)) return `[asset ${String(value.hash)}]`;
@@ -70,7 +77,10 @@ export function shownValuesOf(record: Inputs): unknown[] | undefined {
   });
 }
 
-/** What the lifecycle is given. It runs for each new key, and takes over a task of the same key whatever else differs. */
+/**
+ * The properties that the lifecycle gets, with the `oncePer` key as the only trigger. So it runs for each new key, and
+ * takes over a task of the same key even if other properties differ.
+ */
 export function lifecycleInputOf(record: Inputs): JsonObject {
   const key = oncePerKeyOf(record);
   if (key === undefined) return record.properties;
@@ -78,7 +88,7 @@ export function lifecycleInputOf(record: Inputs): JsonObject {
   return { ...rest, triggers: [ONCE_PER_TRIGGER + key] };
 }
 
-/** An input without the triggers that a job has in `oncePer`, so that moving a value from one to the other is no change. */
+/** Drops the triggers that are also in `oncePer`, so that moving a value from `triggers` to `oncePer` runs nothing. */
 export function withoutMovedTriggers(input: unknown, news: Inputs): unknown {
   const values = oncePerValuesOf(news);
   if (!Array.isArray(values) || !isObject(input) || !Array.isArray(input.triggers)) return input;

@@ -22,7 +22,9 @@ import {
 import { tryPreview, flagsFor, quoteForShell, type Scope } from "./scope";
 import { SKIP_VARIABLE } from "./skip-list";
 
-/** The nonce keeps the component's first label, so that a rename between two attempts does not make another resource. */
+/**
+ * The label that the nonce was created with. Ids use it, so that a rename between two attempts does not change them.
+ */
 const firstLabelOf = ({ nonce = "", component }: Inputs) => /^(.*)\/[^/]*$/s.exec(nonce)?.[1] ?? labelOf(component);
 
 function componentIdOf(record: Inputs): string {
@@ -30,7 +32,7 @@ function componentIdOf(record: Inputs): string {
   return digest(project, type, firstLabelOf(record));
 }
 
-/** In the characters and the length that AWS takes in a tag's value. */
+/** Tags that name the project, the stack and the component, within AWS's limits on a tag's characters and length. */
 function originTagsOf({ component }: Inputs): Record<string, string> {
   const { project, stack, name } = parseUrn(component);
   return mapEntries({ project, stack, component: name }, (key, value) => [
@@ -45,7 +47,7 @@ export function newResourceIdOf({ lifecycle }: Scope, news: Inputs): string {
   return resourceIdOf(firstLabelOf(news), nonce, identityOf(lifecycle, properties), target);
 }
 
-/** @param olds What the operation starts from. Its revision makes the change's id, which so lasts until it has succeeded. */
+/** @param olds The state before the operation. The change's id comes from its revision, so retries share one id. */
 export function callOf(
   { hooks }: Scope,
   operation: LifecycleCall["operation"],
@@ -69,7 +71,10 @@ async function runLocally({ lifecycle }: Scope, context: Context, call: Lifecycl
   return step;
 }
 
-/** By which a stack knows a call. A delete's starts with its request, so that any job with the same can find it. */
+/**
+ * The key by which a component's CloudFormation stack recognises a call that it has already made. A delete's key starts
+ * with the digest of its request, so that any job with the same request can find it.
+ */
 export async function stackKeyOf(
   scope: Scope,
   record: Outputs,
@@ -84,13 +89,13 @@ async function dispatch(scope: Scope, context: Context, record: Outputs, call?: 
   if (!lambda) return call ? runLocally(scope, context, call) : {};
   const { lifecycle, hooks } = scope;
   const { file } = record.lifecycle;
-  // For a read that the deployer may make too, `check` has shown the warnings.
+  // If `check` was allowed to make this read itself, it has already shown the warnings.
   const quiet = lifecycle.readOnly && !!data;
   const resource = { ...lambda, lifecycle, hooks, context, file: file && (findLifecycleFile(file) ?? file), properties, quiet };
   return lambdaMode.runInLambda(resource, call, call && (await stackKeyOf(scope, record, call)));
 }
 
-/** The engine leaves `customTimeouts` to the provider, and does not tell a dynamic one of them. */
+/** The engine does not enforce `customTimeouts`, nor pass them to a dynamic provider, so they come from the record. */
 function runWithCustomTimeout(scope: Scope, context: Context, record: Outputs, call: LifecycleCall): Promise<JsonResult> {
   const { operation } = call;
   const seconds = record.timeouts?.[operation];
@@ -107,11 +112,11 @@ function runWithCustomTimeout(scope: Scope, context: Context, record: Outputs, c
   });
 }
 
-/** An update that is skipped keeps its data. */
+/** Records an operation as done without running it. A skipped update keeps the old data. */
 async function skip(scope: Scope, context: Context, record: Outputs, call: LifecycleCall): Promise<JsonResult> {
   scope.log.info(`Skipped, and recorded as done, because ${SKIP_VARIABLE} names it.`);
   if (call.operation === "update") return {};
-  // If the stack's last call was a delete, the next deployment would take this job for deleted too.
+  // Clear the CloudFormation stack's last call. If that was a delete, the next deployment would think this job deleted.
   if (record.lambda && (await lambdaMode.readLastCallKey(record.lambda.stackId, context, true))) {
     await dispatch(scope, context, record);
   }
@@ -146,7 +151,7 @@ function outcomeOf({ secrets: known }: Scope, done: JsonResult): Outcome & Pick<
   };
 }
 
-/** Runs a read in this process. It leaves nothing to remember, so its `failure` is an error like any other. */
+/** Runs a read in this process. A read creates nothing that must be stored, so its `failure` is simply thrown. */
 export async function read(scope: Scope, context: Context, record: Inputs, id = "read"): Promise<Outcome> {
   const { failure, ...outcome } = outcomeOf(scope, await runLocally(scope, context, callOf(scope, "create", id, record)));
   if (failure) throw new Error(failure);
@@ -186,7 +191,7 @@ export async function update(
           'Deploy this change with mode "local" first.',
       );
     }
-    // In Lambda mode it travels in a template, and so without its secrets.
+    // In Lambda mode the partial result goes into a template, so its secrets are left out.
     const partialResult = news.lambda
       ? { data: unescapeKeys(olds.data ?? {}), secret: [] }
       : { data, secret: Object.keys(secrets) };
@@ -204,13 +209,13 @@ export async function update(
   }
   if ((!operation || scope.isSkipped) && !same(olds.lambda, news.lambda)) await dispatch(scope, context, news);
 
-  // Without new data the old stays, and what is secret in it stays so or becomes so.
+  // If the update returned no data, the old data stays. Its secrets stay secret, and the update may mark more.
   const secret = done.secret === true || [...(done.secret || []), ...Object.keys(secrets)];
   const outcome = outcomeOf(scope, done.data ? done : { ...done, data, secret });
   return { ...news, ...outcome, physicalId: olds.physicalId, revision: operation ? randomUUID() : olds.revision };
 }
 
-/** A context for a resource that an earlier deployment made. */
+/** Opens a context in the account that an earlier deployment created the resource in. */
 export function openStoredContext({ accounts, context, urn }: Scope, olds: Outputs): Promise<Context> {
   const advice =
     "\nThis uses the AWS settings that the last `pulumi up` stored. If they have changed, store the new ones, with the " +
@@ -219,7 +224,9 @@ export function openStoredContext({ accounts, context, urn }: Scope, olds: Outpu
   return context(accounts.openForResource(olds, advice));
 }
 
-/** A read that follows the latest values is made again. Undefined means that what it read is gone. */
+/**
+ * Repeats a read, unless it holds its result or only the function may read. Returns undefined if what it read is gone.
+ */
 export async function refresh(scope: Scope, id: string, olds: Outputs): Promise<Outputs | undefined> {
   const { lifecycle } = scope;
   if (olds.readAt !== undefined || lifecycle.holds?.(await parse(lifecycle, olds.properties))) return olds;

@@ -8,7 +8,7 @@ const MAX_ITEMS = 10;
 export function describeRead(scope: Scope, olds: Outputs | undefined, news: Inputs): string[] {
   if (!news.data) return ["will be read during the update, and may change"];
   const { lifecycle, secrets } = scope;
-  // An empty part is not asked about, since most reads have no secrets, and a new one has no earlier data.
+  // `preview.values` is not called for a missing part. Most reads have no secrets, and a new read has no earlier data.
   const valuesOf = (part?: JsonObject) =>
     (part && tryPreview(scope, () => lifecycle.preview?.values?.(unescapeKeys(part)))) ?? unescapeKeys(part ?? {});
   const [before, after] = [valuesOf(olds?.data), valuesOf(news.data)];
@@ -21,7 +21,7 @@ export function describeRead(scope: Scope, olds: Outputs | undefined, news: Inpu
   const show = (plain: JsonObject, secret: JsonObject, key: string) => {
     if (Object.hasOwn(secret, key)) return "[secret]";
     if (!Object.hasOwn(plain, key)) return "(none)";
-    // What has just become a secret may well have kept its value.
+    // A value that has just become a secret may not have changed, so its old value is hidden too.
     if (Object.hasOwn(secretAfter, key)) return "[secret]";
     const value = plain[key];
     return shorten(
@@ -35,7 +35,7 @@ export function describeRead(scope: Scope, olds: Outputs | undefined, news: Inpu
     return `${key.replace(/\s/g, " ")}: ${olds ? `${show(before, secretBefore, key)} => ${now}` : now}`;
   });
   if (keys.length > MAX_ITEMS) lines.push(`… and ${keys.length - MAX_ITEMS} more`);
-  // No line quotes a secret, not even its keys.
+  // Even the keys of secret data are not printed, so these are only counted.
   const hidden = changedKeys(secretBefore, secretAfter).filter(
     (key) => !Object.hasOwn(before, key) && !Object.hasOwn(after, key),
   ).length;

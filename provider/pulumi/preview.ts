@@ -24,7 +24,7 @@ import { withSecretsAt } from "./stored-state";
 
 const MAX_CAUSES = 4;
 
-/** As one message, whose first line the resource's row shows. Empty if there is nothing to say. */
+/** Pulumi shows a message's first line in the resource's row. The result is empty if there is nothing to say. */
 const joinLines = (lines: (string | false | undefined)[]): string => lines.filter(Boolean).join("\n");
 
 function listOf(items: string[]): string {
@@ -33,7 +33,7 @@ function listOf(items: string[]): string {
   return new Intl.ListFormat("en-GB").format([...unique, ...more]);
 }
 
-/** A property's name in a sentence. It ends at a list, and at a secret, whose keys are part of it. */
+/** A property's name for a message. It stops before a list's index, and before the keys inside a secret. */
 export function propertyNameOf(path: Path, ...records: Inputs[]): string {
   if (path[0] === "oncePer" && records.some((it) => it.salt)) return "oncePer";
   const secrets = records.flatMap((it) => it.secretProperties ?? []);
@@ -62,7 +62,7 @@ function describeAction(scope: Scope, operation: LifecycleCall["operation"], rec
   const real = ask(record.properties, olds.properties, hasUnknown(record.properties));
   if (real === false || !(real ?? lifecycle[operation])) return undefined;
 
-  // The two marks differ, so that a change of a secret is still a change.
+  // The old and new secrets are masked differently, so that the lifecycle still sees a changed secret as a change.
   const planned = ask(printableInput(record), printableInput(olds, "[previous secret]"), true);
   const parts = typeof planned === "string" ? { action: planned } : { ...(planned || undefined) };
   const { target } = record;
@@ -71,12 +71,14 @@ function describeAction(scope: Scope, operation: LifecycleCall["operation"], rec
   return quote(action, author) + (target ? ` (${quote([role, region].join(", "), "package")})` : "");
 }
 
-/** Whoever excluded the component's URN would find that its job has run all the same. */
+/**
+ * Excluding the component's URN still runs its job, so the preview gives the URN that `--exclude` and `--target` need.
+ */
 function targetingAdviceOf({ urn, isNewAdvice }: Scope, news: Inputs): string | undefined {
   const { component, nonce, lambda } = news;
   if (!isNewAdvice("--exclude")) return undefined;
   const exclude = `To put it off: ${flagsFor("--exclude", [urn()])} (excluding the component's URN still runs it).`;
-  // Alone, it would run the last release's task definition, and count this release as done.
+  // No `--target` is suggested: it would run the last release's task definition, and record this release as done.
   if (oncePerKeyOf(news) !== undefined) return exclude;
   const stack = hasUnknown(lambda?.stackId) ? [urn(STACK)] : [];
   const needs = [...(hasUnknown(nonce) ? [component, urn(NONCE)] : []), ...stack];
@@ -86,7 +88,7 @@ function targetingAdviceOf({ urn, isNewAdvice }: Scope, news: Inputs): string | 
   return `${exclude} ${alone}`;
 }
 
-/** Only a run can tell a new resource's physical id, and a later delete must not guess it. */
+/** A skipped create would leave no physical id, and a later delete must not guess one. */
 export function refuseSkippedCreate(scope: Scope, news: Inputs): void {
   if (!scope.isSkipped || scope.hooks.history || !describeAction(scope, "create", news)) return;
   throw new Error(
@@ -112,7 +114,7 @@ export function runsNothing(
   return !runs && (changes || olds.format === 2) && same(olds.secretProperties, news.secretProperties);
 }
 
-/** The engine does not tell a new job from one that it was told to replace, but the nonce remembers the last. */
+/** The engine checks a job under `--replace` as if it were new. `last`, which the nonce stores, tells the two apart. */
 export async function describeCreate(
   scope: Scope,
   news: Inputs,
@@ -123,7 +125,7 @@ export async function describeCreate(
   const isSame = last?.deleteKeys && isSameRequest(last.deleteKeys, await deleteKeysOf(scope, news));
   const mayDelete = last?.deleteKeys?.request !== undefined && (!isSame || deleteBeforeReplace);
   if (action && scope.isSkipped) return describeSkip(scope, action, Boolean(mayDelete));
-  // Of the old delete only the key is known, so the new one's words hold only if it is the same.
+  // Only the key of the old delete is known. The new job's delete describes it only if the keys match.
   const deletion = isSame || !scope.hooks.deleteKey ? describeAction(scope, "delete", news) : undefined;
   const isBegun = action && (await wasBegun(scope, "create", undefined, news, last));
   return joinLines([
@@ -187,7 +189,7 @@ export async function describeChange(
   const governance = olds.lambda && news.lambda ? changedPaths(olds.lambda.governance, news.lambda.governance) : [];
   const config = governance.flatMap(([key]) => (key ? [`custom-resources:${key}`] : []));
   const all = listOf([...args, ...config, ...Object.keys(settings).filter((key) => settings[key])]);
-  // The component's stack has no nonce, and nothing to add to what its job says.
+  // The child that owns the CloudFormation stack has no nonce. It stays silent, since the job describes the change.
   return joinLines([news.nonce && `will not run: only ${all || "the format of its state"} changed`]);
 }
 
@@ -195,9 +197,9 @@ async function describeDeletion(scope: Scope, olds: Outputs, news: Inputs, will:
   const deletion = describeAction(scope, "delete", olds);
   if (!deletion) return undefined;
   if (facts.deleteBeforeReplace) return `Before that, deleting the old one ${will} ${deletion}`;
-  // The new physical id is not known yet, so a request that holds it must not pass for the same.
+  // The new physical id is not known yet, so two requests that contain the id must not compare as equal.
   const [old, next] = [await deleteKeysOf(scope, olds), await deleteKeysOf(scope, { ...news, physicalId: UNKNOWN })];
-  // A replacement also gets the changes that are being ignored.
+  // With `ignoreChanges` this is not certain, because a replacement also gets the ignored changes.
   if (isSameRequest(old, next) && !facts.ignoreChanges)
     return "Deleting the old one will run nothing, since the new one needs what that would remove.";
   const isCertain = scope.lifecycle.onMove === "create" && !hasUnknown(news.properties);
@@ -219,7 +221,7 @@ export function whyNotRun(
   const values = shorten(JSON.stringify(shownValuesOf(news)), 300);
   const what = done.outcome === "succeeded" ? "ran" : `was ${done.outcome ?? ""}`;
   const ignoredChanges = listOf(done.ignoredChanges.map((path) => propertyNameOf(path, olds, news)));
-  // A replaced component tells us that its job is being replaced too, and was not deleted.
+  // The component's URN is included, because its replacement tells us that the job is replaced and was not deleted.
   const byHand = flagsFor("--target-replace", [news.component, scope.urn()]);
   return joinLines([
     `oncePer ${values} ${done.time ? `${what} at ${done.time}` : "is done"}`,
@@ -228,7 +230,9 @@ export function whyNotRun(
   ]);
 }
 
-/** `--target-replace` leaves the task definition out, while `oncePer` may come from the config, and be ahead of it. */
+/**
+ * `--target-replace` does not update the task definition, but `oncePer` may already have new values from the config.
+ */
 export function warnOfUndeployedValues({ log }: Scope, news: Inputs, { last }: DeploymentFacts): void {
   const key = oncePerKeyOf(news);
   const { done } = parseHistory(last?.history);

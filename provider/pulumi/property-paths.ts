@@ -11,7 +11,7 @@ function parsePath(text: string): Path {
   );
 }
 
-/** Paths among a component's args, as paths among its lifecycle's properties. */
+/** Converts paths in a component's args to paths in its lifecycle's properties. */
 export function patternsIn(texts: string[], { lifecycle }: DeclaredInputs): Path[] {
   const root = pathOfProperties(lifecycle);
   return texts.map(parsePath).flatMap((path) => (path.length && overlaps(path, root) ? [path.slice(root.length)] : []));
@@ -40,7 +40,7 @@ export function changedPaths(old: unknown, now: unknown): Path[] {
   return inner.length ? inner : [[]];
 }
 
-/** A value with what lies at a path put back as it was. Like Pulumi, it adds no item to a list, and removes none. */
+/** Returns `now` with the old value restored at a path. Like Pulumi, it adds no item to a list, and removes none. */
 export function withOldValue(now: unknown, old: unknown, [step, ...rest]: Path): unknown {
   if (step === undefined) return old;
   const restored = (key: string) =>

@@ -33,9 +33,9 @@ export interface ProviderOptions extends HostDependencies {
   skipList?: SkipList;
 }
 
-/** What `check` and `diff` have learnt of a resource, and the later methods are not told. */
+/** What `check` and `diff` learn about a resource. Pulumi does not pass it to the later methods, so it is kept here. */
 interface CheckedResource extends DeploymentFacts, DecisionFacts {
-  /** As the component gave them, with the secrets of which only a hash is stored. */
+  /** The inputs as the component gave them, including the secrets of which only a hash is stored. */
   given: Inputs;
   olds?: Outputs;
 }
@@ -107,7 +107,7 @@ async function check(
       return { inputs: toStored(inputs, scope.secrets) };
     });
   } catch (error) {
-    // A failure with a property would print as "property … value {<nil>} has a problem".
+    // `property` is empty, or Pulumi would print "property … value {<nil>} has a problem".
     return { inputs: declared, failures: [{ property: "", reason: (error as Error).message }] };
   }
 }
@@ -121,7 +121,9 @@ async function previewCreate(scope: Scope, news: Inputs, facts: DeploymentFacts)
   logUnlessEmpty(scope, await describeCreate(scope, news, facts));
 }
 
-/** Returns true if the update runs nothing. Only `diff` describes it, since `check` is not told the old outputs. */
+/**
+ * Returns true if the update runs nothing. `diff` prints the description, because `check` does not get the old outputs.
+ */
 async function previewUpdate(scope: Scope, olds: Inputs, news: Inputs, facts: DeploymentFacts) {
   if (scope.lifecycle.readOnly) return undefined;
   const decision = await decide(scope, { ...olds, history: facts.last?.history }, news, facts);
@@ -130,7 +132,7 @@ async function previewUpdate(scope: Scope, olds: Inputs, news: Inputs, facts: De
 }
 
 function diff(state: ProviderState, id: string, olds: Outputs, news: Inputs) {
-  // Absent in a refresh, and where the engine only asks what a dependency's replacement would mean.
+  // `check` has not run in a refresh, nor when the engine only asks what replacing a dependency would mean.
   const checked = state.checkedResources.get(urnOf(state, news));
   return runInScope(state, { ...news, format: olds.format }, async (scope) => {
     collectSecrets(olds, scope.secrets);
@@ -170,18 +172,17 @@ function update(state: ProviderState, id: string, olds: Outputs, news: Inputs) {
   });
 }
 
-/** Runs a create or an update. */
 async function createOrUpdate(state: ProviderState, news: Inputs, work: (scope: Scope, checked?: CheckedResource) => Promise<[string, Outputs]>) {
   const { checkedResources, deletes } = state;
   const checked = checkedResources.get(urnOf(state, news));
-  // Any delete from now on is no longer the one before its replacement.
+  // The replacement is being created, so a later delete is not the one that `deleteBeforeReplace` asks for.
   if (checked) checkedResources.set(urnOf(state, news), { ...checked, deleteBeforeReplace: false });
   const { id, failure, outs } = await runInScope(state, news, async (scope) => {
     if (checked) collectSecrets(checked.given, scope.secrets);
     const [id, outputs] = await work(scope, checked);
     return { id, failure: outputs.failure, outs: toStored(await deletes.markAsStaying(scope, outputs), scope.secrets) };
   });
-  // An error with an id and properties has the engine store the resource, and come back to it in the next deployment.
+  // When an error has an id and properties, the engine stores the resource, and updates it in the next deployment.
   if (failure !== undefined) throw Object.assign(new Error(failure), { id, properties: outs, reasons: [failure] });
   return { id, outs };
 }
@@ -189,7 +190,7 @@ async function createOrUpdate(state: ProviderState, news: Inputs, work: (scope: 
 function read(state: ProviderState, id: string, olds: Outputs) {
   return runInScope(state, olds, async (scope) => {
     const outputs = scope.lifecycle.readOnly ? await operations.refresh(scope, id, olds) : olds;
-    // It keeps its format, since another would show as drift.
+    // The record keeps its format, because a new format would show as drift.
     return outputs ? { id, props: toStored(outputs, scope.secrets) } : { id: "", props: {} };
   });
 }
@@ -202,7 +203,7 @@ function remove(state: ProviderState, id: string, olds: Outputs) {
   });
 }
 
-/** Whether a delete is the one that `deleteBeforeReplace` asks for. The nonce finds a job that has been renamed. */
+/** A job that has been renamed has another URN, so it is also matched by its nonce. */
 function isDeleteBeforeReplace(state: ProviderState, olds: Outputs): boolean {
   return [...state.checkedResources].some(
     ([urn, it]) =>

@@ -34,17 +34,20 @@ export interface Scope extends Required<LoadedLifecycle> {
   accounts: Accounts;
   clock: Clock;
   secrets: Secrets;
-  /** Of the lifecycle, and so of its messages. */
+  /** Who wrote the lifecycle. That decides how short secrets are masked in its messages. */
   author: Author;
-  /** Its operations are recorded as done, and not run. */
+  /** CUSTOM_RESOURCES_SKIP names it, so its operations are recorded as done and not run. */
   isSkipped: boolean;
-  /** For the host's own lines. */
+  /** For this package's own lines. The lifecycle's go through its context. */
   log: Logger;
   /** True the first time that any resource of this deployment asks about a topic, so that advice is given once. */
   isNewAdvice: (topic: string) => boolean;
   /** The URN of the component's job, or of another of its children. */
   urn: (child?: ChildKind) => string;
-  /** By default for the record's own settings. Nothing is opened before it is needed: deleting a read needs no credentials. */
+  /**
+   * Opens the lifecycle's context, by default with the record's AWS settings. It is lazy, so that deleting a read needs
+   * no credentials.
+   */
   context: (account?: Promise<Account>) => Promise<Context>;
 }
 
@@ -53,15 +56,14 @@ export function urnOf({ childType }: Deployment, { component, lifecycle }: Decla
   return childUrn(component, childType(type), suffix);
 }
 
-/** A word as a shell takes it. */
 export const quoteForShell = (word: string): string =>
   /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
-/** A command's flag for each of some URNs, as a shell takes them. */
+/** Repeats a command-line flag for each URN, quoted for a shell. */
 export const flagsFor = (flag: string, urns: string[]): string =>
   [...new Set(urns)].map((urn) => `${flag} ${quoteForShell(urn)}`).join(" ");
 
-/** Runs a method. Whatever goes wrong comes out as one plain message, with no secret in it. */
+/** Runs one of the provider's methods. Any error is rethrown as one plain message, with its secrets masked. */
 export async function runInScope<Value>(
   deployment: Deployment,
   record: Inputs,
@@ -114,7 +116,7 @@ export async function runInScope<Value>(
   }
 }
 
-/** Asks a lifecycle's `preview`. That only words things, so its failure must cost neither a preview nor a result. */
+/** Calls a lifecycle's `preview`. That only supplies text, so its failure must not fail a preview or lose a result. */
 export function tryPreview<Value>(scope: Scope, ask: () => Value, isQuiet = false): Value | undefined {
   try {
     return ask();

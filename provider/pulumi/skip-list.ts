@@ -13,14 +13,16 @@ export class SkipList {
     this.names.delete("");
   }
 
-  /** @param isJob It does more than read, and is not a component's stack, which must always be deleted. */
+  /**
+   * @param isJob False for a read, and for the child that owns a CloudFormation stack, which must always be deleted.
+   */
   skips(name: string, isJob: boolean): boolean {
     this.seen ??= new Set();
     if (isJob) this.seen.add(name);
     return isJob && this.names.has(name);
   }
 
-  /** A warning for each name that has matched nothing. Ask once the deployment is over. */
+  /** A warning for each name that has matched nothing. Call this once the deployment is over. */
   warnings(): string[] {
     const { seen = this.names } = this;
     const unmatched = [...this.names].filter((name) => !seen.has(name));

@@ -1,9 +1,9 @@
-// A record as Pulumi stores and shows it. Every later release must open what is written here.
+// A record as Pulumi stores and shows it. Every later release must be able to read what is written here.
 //
-// Format 1 is the record itself. In format 2 the component's args stand at the top, under their own names, for diffs
-// and hooks. What a saved plan must hold stands beside them, and the rest in `__record`, which Pulumi does not show.
-// Format 3 adds the delete keys and a task's history, and repeats the format at the top of a job's outputs, where the
-// first release looks.
+// Format 1 is the record itself. Format 2 puts the component's args at the top level under their own names, for diffs
+// and hooks. What a saved plan must hold is beside them, and the rest is in `__record`, which Pulumi does not show.
+// Format 3 adds the delete keys and a task's history. It also repeats the format at the top level of a job's outputs,
+// which is where this package's first release looks for it.
 import { isObject, mapEntries, same, SIGNATURE_KEY, toJson, type JsonObject, type Secrets } from "../primitives";
 import { isLarge, isSecretHistory, parseIfText, UNKNOWN, type DeclaredInputs, type Outputs } from "./protocol";
 
@@ -11,10 +11,10 @@ const SECRET_SIGNATURE = "1b47061264138c4ac30d75fd1eb44270";
 
 const secret = (value: unknown) => ({ [SIGNATURE_KEY]: SECRET_SIGNATURE, value });
 
-/** Where a lifecycle's properties stand among its component's args. */
+/** Where a lifecycle's properties are in its component's args: under `properties` for a user's, and else at the top. */
 export const pathOfProperties = ({ file }: DeclaredInputs["lifecycle"]): string[] => (file ? ["properties"] : []);
 
-/** A value in which each secret is wrapped, by default for the engine. */
+/** Wraps the value at each path, by default in the engine's envelope for a secret. */
 export function withSecretsAt(value: unknown, paths: string[][], wrap: (value: unknown) => unknown = secret): unknown {
   if (!paths.length || value === undefined) return value;
   if (paths.some((path) => !path.length) || typeof value !== "object" || value === null) return wrap(value);
@@ -29,7 +29,9 @@ export function withSecretsAt(value: unknown, paths: string[][], wrap: (value: u
     : mapEntries(value as JsonObject, (key, item) => [key, marked(key, item)]);
 }
 
-/** For the engine: pure JSON, with its secrets marked. A map is marked key by key, for an exact preview. */
+/**
+ * Converts a record to JSON for the engine, with its secrets marked. A map is marked key by key, for an exact preview.
+ */
 export function toStored(record: Outputs, known: Secrets): JsonObject {
   const { __provider, properties, written = properties, data, secrets, physicalId, target, lambda, ...rest } = record;
   const { format, aws, lifecycle, revision, deleteKeys, history, secretProperties = [], unknown = [] } = rest;
@@ -54,11 +56,11 @@ export function toStored(record: Outputs, known: Secrets): JsonObject {
     ...(secrets && isLarge(secrets) && { secrets: secret(JSON.stringify(secrets)) }),
     target,
     lambda,
-    // A saved plan refuses a key that it did not foresee.
+    // A saved plan refuses a key that the preview did not have, so an unknown key is written as unknown.
     ...Object.fromEntries(unknown.map((key) => [key, UNKNOWN])),
     format: format > 2 && revision ? format : undefined,
     __provider,
-    // A digest gives away a secret that can be guessed.
+    // The delete keys and the history hold digests, and a digest reveals a secret that can be guessed.
     __record: {
       ...rest,
       aws: account,
@@ -68,7 +70,7 @@ export function toStored(record: Outputs, known: Secrets): JsonObject {
   });
 }
 
-/** From the engine, which has unwrapped the secrets. */
+/** Reads a record from the engine, which has already unwrapped the secrets. */
 export function fromStored(stored: JsonObject): Outputs {
   if (!isObject(stored.__record)) return stored as unknown as Outputs;
   const record = stored.__record as unknown as Outputs;

@@ -12,12 +12,12 @@ const providerInOptions = (resource?: pulumi.Resource) => resource?.getProvider(
 
 const givenDirectly = new WeakSet<pulumi.Resource>();
 
-/** Pulumi keeps no trace of a `provider` option that names the parent's provider again. */
+/** Pulumi keeps no trace of a `provider` option that repeats the parent's provider, so it is recorded here. */
 export function recordProviderOption(component: pulumi.Resource, { provider }: pulumi.ResourceOptions): void {
   if (provider && provider === providerInOptions(component)) givenDirectly.add(component);
 }
 
-/** A provider that was given to the component itself stands, whatever transforms do to other resources. */
+/** A provider that was given to the component itself wins, whatever transforms do to other resources. */
 const providerChoiceOf = memoize(
   (resource: pulumi.Resource): { now: ProviderChoice; final: ProviderChoice | Promise<ProviderChoice> } => {
     const given = { provider: providerInOptions(resource) };
@@ -32,7 +32,9 @@ const providerChoiceOf = memoize(
 export const awsProviderOf = (component: pulumi.Resource): pulumi.ProviderResource | undefined =>
   providerChoiceOf(component).now.provider;
 
-/** A dynamic provider inherits nothing, so it is told the settings of the provider that the component's siblings use. */
+/**
+ * A dynamic provider inherits no AWS settings, so this reads them from the provider that an `aws:` resource would use.
+ */
 export async function resolveAwsSettings(
   component: pulumi.Resource,
   region: pulumi.Input<string> | undefined,
@@ -61,7 +63,7 @@ export async function resolveAwsSettings(
   const secretTags = Boolean(values.defaultTags && areSecret);
   const omitsTags = secretTags && (await hasStack);
   if (omitsTags) warnOfSecretTags(component);
-  // Tags choose no account, so a preview that does not know them yet can still read.
+  // Unknown tags are dropped too. They do not affect the account, so a preview can still read without them.
   if (omitsTags || values.defaultTags === UNKNOWN) values.defaultTags = undefined;
   const settings = settingsText({ ...values, ...(provider && (await readProviderOptions(provider))) });
   const own = pulumi.all([region, choice.region]).apply(([arg, transformed]) => arg ?? transformed);
@@ -73,7 +75,7 @@ export async function resolveAwsSettings(
   };
 }
 
-/** Its settings are not followed, and whoever gave it nearer than any aws.Provider expects that they are. */
+/** We ignore an aws-native provider. This warns if one was given closer to the component than any aws.Provider. */
 const warnOfNativeProvider = memoize((component: pulumi.Resource) => {
   const nativeOf = (resource?: pulumi.Resource) => resource?.getProvider("aws-native:index:Provider");
   if (!nativeOf(component)) return;
@@ -114,7 +116,10 @@ const readProviderArgs = memoize(async (provider: pulumi.ProviderResource): Prom
   return Object.fromEntries(await Promise.all(entries));
 });
 
-/** Where a provider's registration was not seen, the provider is asked whom it signs for, to be compared later. */
+/**
+ * If we missed the provider's registration, its `envVarMappings` are unknown. So we ask it for its account, to check
+ * ours.
+ */
 const readProviderOptions = memoize(async (provider: pulumi.ProviderResource): Promise<ProviderOptions> => {
   const seen = registrations();
   if (!seen) return {};

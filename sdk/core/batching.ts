@@ -3,12 +3,12 @@
 import { Batcher, getOrInsert } from "../../provider/primitives";
 import { batchOfNames, NAMES_PER_CALL, type Batch } from "../../provider/resources";
 
-/** Each member carries all the names to the provider, so a batch cannot be of any size. */
+/** Each read sends all of its batch's names to the provider, so the size of a batch is limited. */
 const NAMES_PER_BATCH = 10 * NAMES_PER_CALL;
-/** How long a batch waits for its next member. One that is held up may be waiting for a member of this very batch. */
+/** How long a batch waits for its next read. A read with dependencies may be waiting for a read in this very batch. */
 const MAX_WAIT_MS = { noDependencies: 10_000, hasDependencies: 500 };
 
-/** By the place that their reads are made in. */
+/** One for each combination of stack, account and region. */
 const batchers = new Map<string, Batcher<Batch>>();
 /** The reads that have not joined a batch yet. */
 const pendingReads = { noDependencies: 0, hasDependencies: 0 };
@@ -26,8 +26,11 @@ function flushUnlessMoreAreExpected(): void {
 }
 
 /**
- * Puts a read into a batch. `place` tells stacks, accounts and regions apart. It must not resolve before the read may be
- * made, since any member of the batch may fetch for it. It is `prompt` if it waits for nothing but the engine.
+ * Puts a read into a batch.
+ *
+ * @param location Identifies the stack, account and region. It must not resolve before the read may be made, because
+ * any read in the batch may fetch for this one.
+ * @param kind "noDependencies" if the read waits for nothing but the engine.
  */
 export async function joinBatch(
   location: Promise<string>,

@@ -7,23 +7,23 @@ import { checkResourceInternals, childrenOf, nameOf, parentOf, peek, typeOf } fr
 import { runtime } from "./runtime";
 import { NAMESPACE } from "./settings";
 
-/** How many missed renames a child has aliases for, unless it says otherwise. */
+/** `pulumi state rename` does not rename children. By default a child has aliases for this many of the former names. */
 const MAX_MISSED_RENAMES = 3;
 
 export interface ChildOptions extends Pick<
   pulumi.CustomResourceOptions,
   "deletedWith" | "deleteBeforeReplace" | "hideDiffs" | "hooks" | "protect"
 > {
-  /** What its name has after the component's. */
+  /** Its name is the component's name and this suffix. */
   suffix?: string;
-  /** How many renames of the component it may have missed. */
+  /** How many of the component's former names it has aliases for. */
   missedRenames?: number;
   needs?: Promise<Iterable<pulumi.Resource>>;
 }
 
 /**
- * The other names and types that a child may have in state. Pulumi wants the number of aliases at once, so they cover
- * only the last few renames. A name that a sibling has taken since is the sibling's.
+ * The other names and types that a child may have in state. Pulumi needs the number of aliases synchronously, so they
+ * cover only the last few renames. A former name that another component now has is left out.
  */
 function aliasesOf(component: pulumi.Resource, missedRenames: number, forms: { suffix: string; type?: string }[]) {
   const names = formerNamesOf(component).then((former) => {
@@ -38,7 +38,7 @@ function aliasesOf(component: pulumi.Resource, missedRenames: number, forms: { s
   return aliases.flat();
 }
 
-/** Through the provider a child depends on what its credentials need, so that it is deleted before those. */
+/** A child depends on the AWS provider, so that it is deleted before the resources that its credentials need. */
 function dependenciesOf(component: pulumi.Resource, needs?: ChildOptions["needs"]) {
   const provider = [awsProviderOf(component) ?? []].flat();
   return needs?.then((resources) => [...provider, ...resources]) ?? provider;
@@ -71,8 +71,8 @@ export class Child extends pulumi.CustomResource {
 }
 
 /**
- * A random id that lasts until the component is replaced. Pulumi does not replace a component's children with it, but
- * for those that are `deletedWith` it. `replaceWith` would break `pulumi state move` and `pulumi state rename`.
+ * A random id that lasts until the component is replaced. When Pulumi replaces a component, it replaces only the
+ * children that are `deletedWith` it. `replaceWith` would break `pulumi state move` and `pulumi state rename`.
  */
 export class Nonce extends Child {
   declare readonly __last: pulumi.Output<DeploymentFacts["last"]>;
@@ -83,7 +83,10 @@ export class Nonce extends Child {
     super(component, NONCE.type, inputs, { suffix: NONCE.suffix, deletedWith: component });
   }
 
-  /** The job's last revision and history. The nonce outlasts the job, and the component's outputs do not. */
+  /**
+   * The job's last revision and history. They are stored here because the nonce outlasts the job, and the component's
+   * outputs do not.
+   */
   async loadLastJob(): Promise<DeploymentFacts["last"]> {
     const last = await peek(this.__last);
     return pulumi.containsUnknowns(last) ? undefined : (last as DeploymentFacts["last"]);
@@ -97,8 +100,9 @@ export class Nonce extends Child {
 }
 
 /**
- * A second copy of the job's history, beside the nonce's. It outlasts a `--replace` that hits the component, its nonce and
- * its job at once. It does not outlast a `destroy` that gets as far as the job, which the nonce may.
+ * A second copy of the job's history. The nonce's copy is lost when `--replace` hits the component, its nonce and its
+ * job at once, and this one survives that. A partial `destroy` that deletes the job deletes this copy too, though the
+ * nonce may remain.
  */
 export class HistoryCopy extends pulumi.Resource {
   /** @param needs What the job depends on. Pulumi then deletes the two together. */
@@ -120,8 +124,9 @@ export class HistoryCopy extends pulumi.Resource {
 }
 
 /**
- * A preview asks no provider about a delete, and shows only names. So this child's name is the warning. When the
- * `onDelete` is removed it is renamed, since its own deletion would announce one.
+ * A child whose name warns that deleting the component runs its `onDelete`. The preview of a delete calls no provider,
+ * and shows only names. When `onDelete` is removed, this child is renamed and kept, because its deletion would show
+ * that warning.
  */
 export class OnDeleteNotice extends pulumi.ComponentResource {
   constructor(component: pulumi.Resource, runs: boolean) {

@@ -14,7 +14,7 @@ import { skipsTransforms } from "./transforms";
 import { awaitUpstream, findFinishedParameters, mayBeUpdated, type WantedParameters } from "./upstream";
 
 export interface ReadOptions {
-  /** The parameters that it needs, so that they are fetched with its neighbours'. The properties are not checked yet. */
+  /** The parameters that the read needs, so that they can be batched. It gets properties that are not validated yet. */
   wants?: (properties: JsonObject) => WantedParameters;
 }
 
@@ -27,7 +27,12 @@ interface ComponentInputs {
   copy?: HistoryCopy;
 }
 
-/** @param last What the nonce remembers. */
+/**
+ * Merges what the nonce and the history's copy have stored about the job. If only the copy is gone, a partial `destroy`
+ * has deleted the job, and its history no longer counts.
+ *
+ * @param last What the nonce has stored.
+ */
 async function findLastJob(component: pulumi.Resource, last: DeploymentFacts["last"], copy?: HistoryCopy) {
   // A component that is replaced loses its outputs.
   const componentStays = (await lastOutputsOf(component)).__name !== undefined;
@@ -37,7 +42,7 @@ async function findLastJob(component: pulumi.Resource, last: DeploymentFacts["la
   return { componentStays, last: wasDestroyed ? { ...last, history: undefined } : last };
 }
 
-/** What a component knows about this deployment, and its provider is not told. */
+/** Gathers what a component knows about this deployment, and Pulumi does not tell its provider. */
 export async function gatherDeploymentFacts(
   component: pulumi.Resource,
   options: ComponentOptions,
@@ -58,12 +63,12 @@ export async function gatherDeploymentFacts(
 
   const resolved = pulumi.output(properties);
   const wanted = (await isKnown(resolved)) ? read?.wants?.((await peek(resolved)) as JsonObject) : undefined;
-  // The URN comes once the component's parents have what they wait for.
+  // The URN resolves only after the dependencies of the component's parents, so the read is not made too early.
   const location = Promise.all([peek(component.urn), account]).then(([urn, aws]) =>
     JSON.stringify([String(urn).split("::", 2), aws]),
   );
   const hasDependencies = [parent, explicit.dependencies.size, awsProviderOf(component), ownRegion].some(Boolean);
-  // A secret name must not reach a neighbour, which would not mask it.
+  // A secret name is not batched, because the other reads in the batch would not mask it.
   const batch = await joinBatch(
     location,
     secretPaths.length ? [] : (wanted?.names ?? []),
@@ -85,7 +90,7 @@ export async function gatherDeploymentFacts(
   const last = await nonce?.loadLastJob();
   if (nonce) await Promise.all([warnOfUnsafeEngine(component), last ?? runtime.beforeUnknownJob?.(nonce)]);
   const job = nonce && { ...(await findLastJob(component, last, copy)), stayingFile: stayingJobs()?.file() };
-  // Pulumi would spend as long on each undefined key as on a value.
+  // `toJson` drops undefined keys, which take Pulumi as long to serialise as values do.
   return toJson({
     ...(await readJobOptions(component, options)),
     ...job,

@@ -1,5 +1,5 @@
 // pnpm keeps each package in a folder that is named for its version, and hides a library's dependencies from the
-// program. State must outlast an upgrade, so it names such a package by the links that lead there.
+// program. Paths in state must survive an upgrade, so they name such a package by the symlinks that lead to it.
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, relative, sep } from "node:path";
@@ -16,7 +16,7 @@ function dependenciesOf(folder: string): string[] {
   return Object.keys({ ...manifest.dependencies, ...manifest.devDependencies, ...manifest.peerDependencies });
 }
 
-/** The shortest chain of links to a package's folder. A `..` in it counts from a link's target. */
+/** Finds the shortest chain of symlinks to a package's folder. A `..` in it means the parent of a link's target. */
 function findLinksTo(target: string): string | undefined {
   const queue: { path: string; siblings?: string }[] = [];
   for (let folder = process.cwd(); dirname(folder) !== folder; folder = dirname(folder)) {

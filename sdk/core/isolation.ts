@@ -1,4 +1,4 @@
-// Asks a user's transform about a sample, and lets nothing else come of that.
+// Lets us call a user's transform on a sample resource without side effects on their program.
 import { AsyncLocalStorage } from "node:async_hooks";
 import * as pulumi from "@pulumi/pulumi";
 import { peek, transformationsOf } from "./pulumi-internals";
@@ -8,7 +8,7 @@ type Method = (...args: unknown[]) => unknown;
 
 /** Set in the transform and in all that it starts, and nowhere else in the program. */
 const insideTransform = new AsyncLocalStorage<true>();
-/** How to undo each change, once no question is open. */
+/** These restore the patched methods, once no isolated call is still running. */
 const restorers = new Map<object, () => void>();
 let openCalls = 0;
 
@@ -22,7 +22,7 @@ function silence(owner: object, names: string[], isSilenced: Method = () => true
   restorers.set(owner, () => Object.assign(owner, originals));
 }
 
-/** A transformation that does nothing outside `isolated`. */
+/** A transformation that refuses any resource created inside `runIsolated`, and does nothing elsewhere. */
 export function refuseResource(): undefined {
   if (insideTransform.getStore()) throw new Error("It makes a resource.");
 }

@@ -30,15 +30,15 @@ export interface LifecycleArgs {
   read?: ReadOptions;
   /** More settings for Lambda mode. */
   lambda?: pulumi.Inputs;
-  /** It drives a stack although it runs here. */
+  /** The lifecycle manages a CloudFormation stack even in local mode. */
   hasStack?: boolean;
-  /** Its history decides what runs, and so must outlast the nonce. */
+  /** Its history decides what runs, so the history needs a copy that survives a replaced nonce. */
   copiesHistory?: boolean;
   /** Its delete runs something, which a preview of that delete must show. */
   hasOnDelete?: boolean;
 }
 
-/** The data that anyone may see, and all of it. */
+/** A result's data without its secrets (`plain`), and with them (`all`). */
 interface DataViews<Data> {
   plain: Partial<Data>;
   all: Partial<Data>;
@@ -46,11 +46,11 @@ interface DataViews<Data> {
   history: Outcome["history"];
 }
 
-/** A lifecycle at work under a component: the component's children, and what they come to. */
+/** Registers the children that run a lifecycle under a component, and turns their result into outputs. */
 export class LifecycleRunner<Data> {
   /** What the component must register as its outputs. */
   readonly storedOutputs: Promise<pulumi.Inputs>;
-  // Truly private, or a program that exports its component would export the secrets in them.
+  // These are `#` fields, or a program that exports its component would export the secrets in them.
   readonly #child: Child;
   readonly #unchanged?: UnchangedOutputs;
   readonly #views: Promise<DataViews<Data> | undefined>;
@@ -65,7 +65,8 @@ export class LifecycleRunner<Data> {
       const applied = toJson({ cloudFormationRoleArn, ...(serviceToken === undefined && ofFunction) });
       const governance = Object.keys(applied).length ? applied : undefined;
       const settings = { ...lifecycleArgs.lambda, serviceToken, governance };
-      // The job is what `protect` protects. Its stack holds nothing, and goes when the mode changes.
+      // `protect` applies to the job only. The CloudFormation stack holds no data, and is deleted when the mode
+      // changes.
       const stackId = addStack(component, region, { protect: false });
       return refuseSecrets(component, settings).then(() => ({ ...settings, stackId }));
     });
@@ -143,7 +144,7 @@ export class LifecycleRunner<Data> {
     return this.#use(({ all, hasSecrets }) => secretIf(hasSecrets, all));
   }
 
-  /** Something of the part of the data that is no secret. */
+  /** Picks something from the part of the data that is not secret. */
   plain<Value>(pick: (data: Partial<Data>) => Value): pulumi.Output<Value> {
     return this.#use(({ plain }) => pick(plain));
   }
@@ -157,7 +158,10 @@ export class LifecycleRunner<Data> {
     });
   }
 
-  /** An output that depends on the child. The data is no output's value, which Pulumi would search at each use. */
+  /**
+   * An output that depends on the child. The data is kept outside any output, because Pulumi would search all of it at
+   * each use.
+   */
   #use<Value>(pick: (views: DataViews<Data>) => unknown): pulumi.Output<Value> {
     const picked = this.#child.urn.apply(async () => {
       const views = await this.#views;
@@ -173,9 +177,12 @@ interface Children {
   copy?: HistoryCopy;
 }
 
-/** What follows from the job that the stack has now, be it new, unchanged or left out by `--target`. */
+/**
+ * Once the job is registered, whether it is new, unchanged or left out by `--target`, this lists it as staying, stores
+ * its revision and history in the other children, and adds the child that warns of an `onDelete`.
+ */
 async function recordJob(component: pulumi.Resource, type: string, { job, nonce, copy }: Children, showsOnDelete: boolean) {
-  // Pulumi reports a registration that fails.
+  // A failed registration is ignored here, because Pulumi reports it.
   const [stored, formatOneRevision] = await Promise.all([job.__record, job.revision].map(peek)).catch(() => []);
   // A job of format 1 has no record, and gets no notice, so that an upgrade alone changes nothing.
   if (stored && (showsOnDelete || (await lastOutputsOf(component)).__notice)) new OnDeleteNotice(component, showsOnDelete);
@@ -184,7 +191,8 @@ async function recordJob(component: pulumi.Resource, type: string, { job, nonce,
   const { revision, deleteKeys, history, salt } = record;
   const staying = stayingJobs();
   if (!staying || typeof revision !== "string") return;
-  // Its provider has listed it, unless it was left out, or this is a refresh, in which a nonce takes no outputs.
+  // The provider has already listed the job, unless it was left out or this is a refresh. The nonce is not updated in
+  // those cases, and in a refresh it could not be.
   const wasDeployed = staying.all().some((it) => it !== "failure" && it.revision === revision);
   staying.add({ type, name: nameOf(component), revision, deleteKeys });
   if (!wasDeployed) return;
@@ -211,8 +219,8 @@ function commonChildInputs(component: pulumi.Resource, account: Promise<Declared
 }
 
 /**
- * The id of the component's CloudFormation stack, which lives as long as the child that this adds.
- * It is deleted before the resources that it `uses`.
+ * Adds the child that owns the component's CloudFormation stack, and returns the stack's id. The stack is deleted
+ * before the resources in `uses`.
  */
 export function addStack(
   component: pulumi.Resource,

@@ -4,7 +4,7 @@ import { printable } from "../../provider/primitives";
 import { isKnown, peek } from "./pulumi-internals";
 
 interface Null {
-  /** It ends where a secret begins. */
+  /** The path stops at a secret, so that it shows none of the keys inside. */
   path: string;
   /** Whether the value is an item of a list. */
   isItem: boolean;
@@ -31,7 +31,7 @@ export async function findNulls(input: unknown, arg: string): Promise<Null[]> {
       }
     }
   }
-  // Pulumi reports an input that fails.
+  // A rejected input is ignored here, because Pulumi reports it.
   await visit(input, { path: arg, isItem: false }, false).catch(() => undefined);
   return found;
 }

@@ -5,7 +5,7 @@ import { parseIfText, UNKNOWN, type Outputs } from "../../provider/pulumi/protoc
 import type { Child } from "./child";
 import { isKnown, peek } from "./pulumi-internals";
 
-/** What a job came to, with its keys still escaped. */
+/** A job's result, with its keys still escaped. */
 export interface Outcome {
   data: JsonObject;
   secrets?: JsonObject;
@@ -17,8 +17,9 @@ const valueOf = async <Value>(input: unknown) =>
   (pulumi.Output.isInstance(input) ? await peek(input) : input) as Value | undefined;
 
 /**
- * In a preview the engine forgets the outputs of any dynamic resource that is updated, but it does tell a hook. This
- * one keeps them where the provider has said that the update runs nothing. It exists only in a preview, never in state.
+ * In a preview the engine makes all outputs of an updated dynamic resource unknown, but it passes the old ones to a
+ * hook. This hook keeps them if the provider has said that the update runs nothing. It exists only in a preview, never
+ * in state.
  */
 export class UnchangedOutputs {
   readonly hooks: pulumi.ResourceHook[] = [];
@@ -35,7 +36,7 @@ export class UnchangedOutputs {
   }
 }
 
-/** Undefined while it is not known. */
+/** Returns undefined in a preview that does not know the result yet. */
 export async function readOutcome(child: Child, unchanged?: UnchangedOutputs): Promise<Outcome | undefined> {
   const [result, data] = await Promise.all([child.result, child.data].map(isKnown));
   if (!result && !data && !unchanged?.outputs) return undefined;
@@ -44,7 +45,7 @@ export async function readOutcome(child: Child, unchanged?: UnchangedOutputs): P
   return {
     history: history ?? (unchanged?.outputs && UNKNOWN),
     data: parseIfText(await valueOf(outputs.result)) ?? (await valueOf<JsonObject>(outputs.data)) ?? {},
-    // What is absent is no secret, and `secrets` is unknown in a preview that has none.
+    // In a preview, `secrets` is unknown when there are none, and reads as undefined.
     secrets: parseIfText(await valueOf(outputs.secrets)),
   };
 }

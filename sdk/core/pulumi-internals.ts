@@ -42,7 +42,7 @@ export const resourcesOf = (output: pulumi.Output<unknown>): Promise<Set<pulumi.
 export const isSecretConfig = (key: string): boolean =>
   (privateMember(pulumi.runtime, "isConfigSecret") as (key: string) => boolean)(key);
 
-// Resources. A mere reference to one has none of these members, so `checkChild` looks at a resource that must.
+// Resources. A mere reference to one has none of these members, so `checkResourceInternals` looks at a real child.
 
 interface ResourceInternals {
   __pulumiType?: string;
@@ -62,7 +62,10 @@ export const childrenOf = (resource: pulumi.Resource): pulumi.Resource[] => [
   ...(internalsOf(resource).__childResources ?? []),
 ];
 
-/** Its own, then its parents', then the stack's. A new child takes over what this list holds then. */
+/**
+ * A resource's own transformations, then its parents', then the stack's. A new child copies this list when it is
+ * created.
+ */
 export const transformationsOf = (resource: pulumi.Resource): pulumi.ResourceTransformation[] =>
   internalsOf(resource).__transformations ?? [];
 
@@ -75,7 +78,7 @@ export function checkResourceInternals(child: pulumi.Resource, parent: pulumi.Re
 
 type Struct = NonNullable<ReturnType<proto.ResourceInvokeRequest["getArgs"]>>;
 
-/** Pulumi's own copy. */
+/** The copy of google-protobuf that Pulumi itself uses. */
 const protobuf = lazy(
   () =>
     createRequire(require.resolve("@pulumi/pulumi"))("google-protobuf/google/protobuf/struct_pb") as {
@@ -85,7 +88,8 @@ const protobuf = lazy(
 
 /**
  * A resource as the engine has it now, or undefined for one that this deployment has not registered.
- * `pulumi.runtime.invoke` would drop its unknown values, and sends three debug messages, which many reads would feel.
+ * `pulumi.runtime.invoke` would drop its unknown values, and sends three debug messages, which slows a program with
+ * many reads.
  */
 export function stateOf(urn: string): Promise<{ id?: string; provider?: string; state?: JsonObject } | undefined> {
   const request = new proto.ResourceInvokeRequest();
@@ -99,7 +103,7 @@ export function stateOf(urn: string): Promise<{ id?: string; provider?: string; 
   });
 }
 
-/** It tells one deployment from another. Undefined under mocks. */
+/** The engine's address, which identifies the deployment. It is undefined under mocks. */
 export function engineAddress(): string | undefined {
   const engine = registrations() && pulumi.runtime.getEngine();
   return engine && (privateMember(engine, "getChannel") as () => { getTarget(): string })().getTarget();
@@ -107,7 +111,7 @@ export function engineAddress(): string | undefined {
 
 const stayingJobsByEngine = new Map<string, StayingJobs>();
 
-/** This deployment's list. Undefined in a preview, which deletes nothing. */
+/** This deployment's list of the jobs that stay. It is undefined in a preview, which deletes nothing. */
 export function stayingJobs(): StayingJobs | undefined {
   const address = pulumi.runtime.isDryRun() ? undefined : engineAddress();
   return address ? getOrInsert(stayingJobsByEngine, address, () => new StayingJobs(address)) : undefined;
@@ -129,7 +133,7 @@ export interface Registered extends Pick<
   | "envVarMappings"
 > {
   hasHooks: boolean;
-  /** The tokens of their callbacks. */
+  /** The callback tokens of its transforms. */
   transforms: string[];
   /** A reference to the AWS provider that a transform has given it. */
   provider?: string;
@@ -142,7 +146,7 @@ export class Registrations {
   /** By URN. */
   readonly resources: Map<string, Registered> = new Map();
   readonly stackTransforms: string[] = [];
-  /** By token, but only those that were registered after this package was imported. */
+  /** The transforms by token, but only those that were registered after this package was imported. */
   readonly functions: Map<string, pulumi.ResourceTransform> = new Map();
   readonly sent: Set<string> = new Set();
   /** What the last transform has made of a component's options, by its type, name and parent. */
@@ -224,7 +228,7 @@ function watchTransform(seen: Registrations, token: string): void {
   });
 }
 
-/** `look` may change the arguments that are passed on. */
+/** Calls `intercept` before each call of one of the resource monitor's methods. It may change the arguments. */
 function interceptMonitor(method: string, intercept: (seen: Registrations, args: unknown[]) => void, isOptional = false): void {
   const prototype = ResourceMonitorClient.prototype as unknown as Partial<
     Record<string, (...args: unknown[]) => unknown>
@@ -279,7 +283,10 @@ interceptMonitor(
 
 const providerRpc = lazy(() => require("@pulumi/pulumi/proto/provider_grpc_pb") as typeof ProviderRpc);
 
-/** For the plugin, before its server starts: that drops `deleteBeforeReplace`, so this reads it off the requests. */
+/**
+ * Pulumi's provider server drops `deleteBeforeReplace`, so this reads it from the requests. Call it before the server
+ * starts.
+ */
 export function watchDeleteBeforeReplace(): (type: string, name: string, parent: string) => boolean {
   const keys = new Set<string>();
   const method = providerRpc.ResourceProviderService.construct;

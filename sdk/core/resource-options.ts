@@ -5,7 +5,7 @@ import type { DeploymentFacts } from "../../provider/pulumi/protocol";
 import { componentError, type ComponentOptions } from "./component";
 import { engineAddress, registrationOf } from "./pulumi-internals";
 
-/** The args that say where a job runs. They are no properties of its lifecycle. */
+/** These args are not properties of the lifecycle, so `ignoreChanges` and `replaceOnChanges` cannot apply to them. */
 const WHERE_TO_RUN_ARGS = /^(mode|serviceToken|region|policy|codeBucket)\b/;
 
 function timeoutsOf(component: pulumi.Resource, given: pulumi.CustomTimeouts = {}): DeploymentFacts["timeouts"] {
@@ -20,7 +20,7 @@ function timeoutsOf(component: pulumi.Resource, given: pulumi.CustomTimeouts = {
   return entries.length ? Object.fromEntries(entries) : undefined;
 }
 
-/** The options that the local host acts on. What cannot be done costs a warning. */
+/** Reads the options that the local host acts on, and warns of those that cannot have any effect. */
 export async function readJobOptions(
   component: pulumi.Resource,
   given: ComponentOptions,
@@ -37,7 +37,7 @@ export async function readJobOptions(
     warn("additionalSecretOutputs: has no effect on a component. Use pulumi.secret(output), or the arg `secure`.");
   }
   if (options.import) warn("import: has no effect on a component, which is created as if it were new. Remove it.");
-  // The job gets these two as it is made, which is before a transformation's result can be seen.
+  // The job gets these two options in its constructor, before we can see what a transformation has set.
   const setByTransformation = { hooks: registered?.hasHooks, hideDiffs: !same(options.hideDiffs ?? [], given.hideDiffs ?? []) };
   for (const [option] of Object.entries(setByTransformation).filter(([, isSet]) => isSet)) {
     warn(
@@ -55,7 +55,7 @@ export async function readJobOptions(
 
 const warnedEngines = new Set<string>();
 
-/** Warns, once, where the engine cannot keep a job from running twice, or not at all. */
+/** Warns once for each deployment if the engine's settings or version could repeat a job, or fail to run it again. */
 export async function warnOfUnsafeEngine(component: pulumi.Resource): Promise<void> {
   const engine = engineAddress();
   if (!engine || warnedEngines.has(engine)) return;

@@ -1,4 +1,4 @@
-// A resource's relatives, and what an input waits for.
+// Walks the tree of resources, and finds the secrets and dependencies in an input.
 import * as pulumi from "@pulumi/pulumi";
 import { childrenOf, parentOf, peek, resourcesOf } from "./pulumi-internals";
 
@@ -13,12 +13,14 @@ export const rootOf = (resource: pulumi.Resource): pulumi.Resource => withAncest
 
 const resourcesByReference = new WeakMap<pulumi.Resource, pulumi.Resource[]>();
 
-/** In the plugin, the program's resources are references that hold only a URN. This says what one stands for. */
+/**
+ * In the plugin, the program's resources are references that hold only a URN. This records the resources behind one.
+ */
 export const mapUrnToResources: (typeof resourcesByReference)["set"] = resourcesByReference.set.bind(resourcesByReference);
 
 export const resourcesBehind = (resource: pulumi.Resource): pulumi.Resource[] => resourcesByReference.get(resource) ?? [resource];
 
-/** The resources themselves, with each component replaced by what it holds, but for the one that asks. */
+/** Expands each component to the custom resources inside it, and leaves out the component `except`. */
 export function customResourcesIn(
   resources: Iterable<pulumi.Resource>,
   except?: pulumi.Resource,

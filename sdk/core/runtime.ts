@@ -1,4 +1,4 @@
-// From its own file, because the compiler needs seconds to read the types of all of `@pulumi/aws`.
+// These types come from their own file, because the compiler needs seconds to read all of `@pulumi/aws`.
 import type { Stack, StackArgs } from "@pulumi/aws/cloudformation/stack";
 import type * as pulumi from "@pulumi/pulumi";
 import { lazy } from "../../provider/primitives";
@@ -14,13 +14,15 @@ export interface ComponentRuntime {
   /** That child's token in the other runtime. It is an alias, so that a stack can move between languages. */
   otherChildType: (type: string) => string;
   providerStub: () => string;
-  /** Is awaited before a job that its nonce does not remember, and which an earlier release may have deployed. */
+  /**
+   * Awaited before registering a job of which the nonce has no record. An earlier release may have deployed that job.
+   */
   beforeUnknownJob?: (nonce: pulumi.Resource) => Promise<void>;
   /** @internal Left out of the declarations, so that the compiler need not read those of `@pulumi/aws`. */
   newStack: (name: string, args: StackArgs, opts: pulumi.CustomResourceOptions) => Pick<Stack, "outputs">;
 }
 
-/** That of a Node program. The plugin puts its own in place before it makes a component. */
+/** The runtime of a Node program. The plugin overwrites it before it makes a component. */
 export const runtime: ComponentRuntime = {
   childType: dynamicType,
   otherChildType: pluginType,

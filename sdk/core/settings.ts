@@ -13,7 +13,7 @@ export const templates = lazy(() => require("../../provider/lambda/template") as
 
 function textOf(component: pulumi.Resource, key: (typeof KEYS)[number]): string | undefined {
   const known = KEYS.map((it) => `${NAMESPACE}:${it}`);
-  // A project of that name keeps its own config there.
+  // A project that is itself named custom-resources keeps its own config in this namespace, so any key is allowed.
   const given = pulumi.getProject() === NAMESPACE ? [] : Object.keys(pulumi.runtime.allConfig());
   const stray = given.find((it) => it.startsWith(`${NAMESPACE}:`) && !known.includes(it));
   if (stray) throw componentError(component, `${stray} is not a setting.${suggest(stray, known)}`);
@@ -26,7 +26,7 @@ export function configOf(component: pulumi.Resource, key: (typeof KEYS)[number])
   return text !== undefined && isSecretConfig(`${NAMESPACE}:${key}`) ? pulumi.secret(text) : text;
 }
 
-/** What the stack config says of the organisation's rules. Only Lambda mode asks. */
+/** Reads and validates the governance settings in the stack config. Only Lambda mode calls this. */
 export function governanceOf(component: pulumi.Resource): Templates.Governance {
   const entries = GOVERNANCE_KEYS.flatMap((key) => {
     const text = textOf(component, key);

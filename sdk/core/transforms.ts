@@ -1,12 +1,13 @@
-// A transform picks resources by type, so one that gives `aws:` resources their provider never touches ours. To follow
-// it, we ask it about samples of such resources. They are never registered, and it is asked only where it may matter.
+// A transform picks resources by type, so one that gives `aws:` resources their provider never touches ours. To use the
+// same provider, we call the transform on sample `aws:` resources, which are never registered. We call it only if it
+// may choose a provider or a region.
 import * as pulumi from "@pulumi/pulumi";
 import { runIsolated, refuseResource } from "./isolation";
 import { callbacks, callTransformByToken, childrenOf, nameOf, peek, registrations } from "./pulumi-internals";
 import { transformationsOf, typeOf, type Registrations } from "./pulumi-internals";
 import { rootOf, withAncestors } from "./resource-tree";
 
-/** What our components work with. A transform for other types, such as certificates, has no bearing on them. */
+/** The types that our components work with. A transform for other types, such as certificates, does not affect them. */
 const SAMPLES = Object.entries({
   "aws:ecs/cluster:Cluster": {},
   "aws:ecs/taskDefinition:TaskDefinition": { family: "sample", containerDefinitions: '[{"name":"app","image":"app"}]' },
@@ -33,7 +34,7 @@ const providersBelow = (resource: pulumi.Resource): pulumi.ProviderResource[] =>
 
 const withSkippedTransforms = new WeakSet<pulumi.Resource>();
 
-/** Whether some transform was not asked on a component's behalf. */
+/** Whether any of the component's transforms was not called on the samples. */
 export const skipsTransforms = (component: pulumi.Resource): boolean => withSkippedTransforms.has(component);
 
 /** In a program without an AWS provider, a transform matters only if it makes one or sets a region, which its code shows. */
@@ -44,7 +45,7 @@ function mayChooseProvider(transform: { toString(): string } | undefined, compon
   return false;
 }
 
-/** A transform's effect, or why it cannot be followed. */
+/** The choice that a transform made for all samples, or else the reason why it cannot be followed. */
 function commonChoiceOf(results: ProviderChoice[]): ProviderChoice | string {
   const [first = {}] = results;
   if (results.some((it) => it.provider !== first.provider || it.region !== first.region)) {
@@ -108,7 +109,8 @@ export async function applyTransforms(component: pulumi.Resource, given: Provide
       const current = choice;
       const answers = samplesFor(component).map((sample) => applyTransform(component, seen, token, sample, current));
       let result = await Promise.all(answers).then(commonChoiceOf, () => FAILS_ON_SAMPLE);
-      // Its provider may wait for this component's outputs, and then each would wait for the other.
+      // A transform that is registered later is not followed: its provider may depend on this component, which would
+      // deadlock.
       const isLate = tokens === seen.stackTransforms && !earlier.has(token);
       if (isLate && typeof result !== "string" && commonChoiceOf([result, current]) !== result) {
         result = "is registered after this component";
@@ -146,7 +148,7 @@ async function applyTransform(
 const referenceTo = async (provider: pulumi.ProviderResource) =>
   (await pulumi.ProviderResource.register(provider)) ?? "";
 
-/** Only providers of the right name are waited for: another may be waiting for the component. */
+/** This waits only for providers of the right name, because another provider may be waiting for the component. */
 function findProvider(reference: string, component: pulumi.Resource): Promise<pulumi.ProviderResource> {
   const providers = providersBelow(rootOf(component)).filter((it) => reference.includes(`::${nameOf(it)}::`));
   return Promise.any(

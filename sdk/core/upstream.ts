@@ -6,7 +6,7 @@ import { awsProviderOf } from "./aws-provider";
 import { isKnown, peek, stateOf, typeOf } from "./pulumi-internals";
 import { customResourcesIn, rootOf } from "./resource-tree";
 
-/** A resource that writes a parameter without saying which version gets this long for the write to spread. */
+/** How long a read waits after a dependency that may have written a parameter, and does not say which version. */
 const WRITE_PROPAGATION_MS = 1000;
 
 type SsmParameter = pulumi.CustomResource & Record<"name" | "version" | "region", pulumi.Output<unknown>>;
@@ -14,7 +14,7 @@ type SsmParameter = pulumi.CustomResource & Record<"name" | "version" | "region"
 const isParameter = (resource: pulumi.Resource): resource is SsmParameter =>
   typeOf(resource) === "aws:ssm/parameter:Parameter";
 
-/** Our own jobs. `isSettled` is false in a preview in which one has something to do. */
+/** Our own jobs. `hasNoPendingChange` is false in a preview in which the job has something to do. */
 const jobs = new WeakMap<pulumi.Resource, { reads: boolean; hasNoPendingChange: Promise<boolean> }>();
 export const trackJob: (typeof jobs)["set"] = jobs.set.bind(jobs);
 
@@ -36,18 +36,18 @@ async function hasNoPendingChange(resource: pulumi.CustomResource, reads: boolea
   if (isParameter(resource)) return isKnown(pulumi.output([resource.id, resource.version]));
   const job = jobs.get(resource);
   if (job && (reads || !job.reads)) return job.hasNoPendingChange;
-  // A read writes nothing. Once it has its result, it waits for nothing that does, either.
+  // A read writes nothing. If it has its result, none of its own dependencies is about to change either.
   if (await job?.hasNoPendingChange) return true;
   // The stand-in for a resource inside a component of another language has no id.
   if (!(await isKnown(pulumi.output(resource.id)))) return false;
   if (reads || job || !pulumi.runtime.isDryRun()) return true;
-  // An update may register a task definition too.
+  // An update may register a new task definition too, which shows as unknown outputs.
   return !hasUnknown((await stateOf(String(await peek(resource.urn))))?.state);
 }
 
 /**
- * Whether a preview may be updating one of these. For a dynamic resource or another package's component, it shows that
- * only by outputs that are missing, as they also are where they were never set.
+ * Whether a preview may be updating one of these. For a dynamic resource or another package's component, the only sign
+ * is a missing output, and an output that was never set looks the same.
  */
 export async function mayBeUpdated(resources: pulumi.Resource[]): Promise<boolean> {
   const others = resources.filter((it) => !/^aws:|custom-resources:/.test(typeOf(it) ?? ""));
@@ -55,7 +55,10 @@ export async function mayBeUpdated(resources: pulumi.Resource[]): Promise<boolea
   return (await Promise.all(outputs.map(isKnown))).includes(false);
 }
 
-/** Waits for the resources that a component depends on, and says what they mean for looking something up. */
+/**
+ * Waits for the resources that a component depends on, and reports whether they are changing and what they have
+ * written.
+ */
 export async function awaitUpstream(resources: pulumi.CustomResource[], reads: boolean): Promise<Upstream> {
   const known = await Promise.all(resources.map((resource) => hasNoPendingChange(resource, reads)));
   if (known.includes(false)) return { changing: true, written: {} };
@@ -69,8 +72,9 @@ export async function awaitUpstream(resources: pulumi.CustomResource[], reads: b
 }
 
 /**
- * Pulumi does not say what a component's parents wait for, but once the component has its URN, all that is done. So this
- * finds the program's parameters that are done and that the read asks for. It waits for none, as they may wait for us.
+ * Finds the program's parameters that the read asks for and that are already deployed. Pulumi does not say what a
+ * component's parents depend on, but all of that is deployed once the component has its URN. This waits for no
+ * parameter, because a parameter may be waiting for the component.
  */
 export async function findFinishedParameters(
   component: pulumi.Resource,

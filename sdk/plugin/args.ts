@@ -8,11 +8,12 @@ type Args = Record<string, unknown>;
 /** A null for one of these is passed on as an output with no value, so that the component can warn of it. */
 const WARN_OF_NULL = ["triggers", "oncePer"];
 
-/** Stands in a path for the keys inside a secret. */
+/** Marks the point in a path at which a secret begins, so that an error shows none of the keys inside it. */
 const SECRET = "[secret]";
 
 /**
- * Args as a Node program would have written them, so that a stack that moves between languages shows no change.
+ * Converts args to what a Node program would have written, so that a stack that moves between languages shows no
+ * change.
  *
  * - A generated SDK fills in defaults, and YAML gives null for an arg that is left out.
  * - Python leaves a dictionary's keys in snake case where it may also be a string.
@@ -72,7 +73,7 @@ function refuseNull(path: string[]): never {
 
 const isAny = ({ $ref, asList }: TypeSpec) => $ref === "pulumi.json#/Any" && !asList;
 
-/** The kinds of single value that a type takes. */
+/** The scalar types that a type accepts. */
 function kindsOf({ type, oneOf, asList }: TypeSpec): TypeSpec["type"][] {
   return asList?.items ? kindsOf(asList.items) : (oneOf?.flatMap(kindsOf) ?? [type]);
 }

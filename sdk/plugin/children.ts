@@ -18,7 +18,7 @@ function unwrap(value: unknown): unknown {
 
 const unwrapProperties = (properties: unknown) => unwrap(properties) as JsonObject;
 
-/** What `NONCE_STUB` is to a Node program. */
+/** The plugin's counterpart of `NONCE_STUB`. */
 const nonce: Omit<typeof host, "configure"> = {
   check: (_, inputs) => Promise.resolve({ inputs }),
   diff: () => Promise.resolve({ changes: false }),
@@ -28,7 +28,10 @@ const nonce: Omit<typeof host, "configure"> = {
   delete: () => Promise.resolve(),
 };
 
-/** A child that is replaced as it moves to Node waits for its delete under Node's type, and is still the plugin's. */
+/**
+ * This matches Node's type token too. A child that is replaced as it moves to Node has that token when the plugin
+ * deletes it.
+ */
 const providerOf = (urn: string) => (parseUrn(urn).type.endsWith(":Nonce") ? nonce : host);
 
 /** The nonce hands back what it gets, so its secrets stay in their envelopes. */

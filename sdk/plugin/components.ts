@@ -15,7 +15,7 @@ import { warnOfUninheritedProvider, warnOfConvertedConfig } from "./yaml-warning
 
 const hasDeleteBeforeReplace = watchDeleteBeforeReplace();
 
-/** Adds what a component must know of its options, and `pulumi.provider.main` does not pass on. */
+/** Adds the options that a component needs and that `pulumi.provider.main` does not pass on correctly. */
 export async function withAllOptions(type: string, name: string, options: ComponentOptions): Promise<ComponentOptions> {
   const parent = options.parent ? String(await peek(options.parent.urn)) : "";
   const customTimeouts = options.customTimeouts && timeoutsIn(options.customTimeouts);
@@ -56,7 +56,7 @@ async function throwIfChildFailed(component: pulumi.Resource, name: string): Pro
   throw new Error(`${name} did not succeed, so the deployment stops here: what depends on it must not change.`);
 }
 
-/** Calls a method of a component that this process has made. A list is a rest parameter. */
+/** Calls a method of a component that this process has made. A list is spread into the method's rest parameter. */
 export async function call(
   schema: PackageSchema,
   token: string,

@@ -13,7 +13,10 @@ function locate(name: string, from: string): string | undefined {
   return found && realpathSync(found);
 }
 
-/** Copies packages and all that they need. Each goes to the top, unless another version is there or on the way up. */
+/**
+ * Copies packages and their dependencies. Each goes into the top node_modules, unless Node would find another version
+ * first.
+ */
 function copyDependencies(names: string[], source: string, root: string): void {
   const top = new Map<string, string>();
   const queue = [{ names, source, target: root, nested: new Map<string, string>() }];
@@ -21,7 +24,7 @@ function copyDependencies(names: string[], source: string, root: string): void {
     for (const name of parent.names) {
       const folder = locate(name, parent.source);
       const visible = parent.nested.get(name) ?? top.get(name);
-      // What is absent is optional, or for another platform.
+      // A package that is not installed is optional, or for another platform.
       if (!folder || folder === visible) continue;
       const target = join(visible ? parent.target : root, "node_modules", name);
       (visible ? parent.nested : top).set(name, folder);
@@ -44,7 +47,7 @@ export function installPlugin(): string {
   const home = process.env.PULUMI_HOME || join(homedir(), ".pulumi");
   const folder = join(home, "plugins", `resource-${PLUGIN_NAME}-v${version}`);
 
-  // Pulumi must never find half a plugin.
+  // The plugin is built in another folder and then renamed, so that Pulumi never finds half of it.
   const draft = join(home, `${PLUGIN_NAME}-${process.pid}.partial`);
   try {
     copyDependencies(Object.keys(copyPlugin(draft).dependencies ?? {}), source, draft);

@@ -1,6 +1,6 @@
-// Puts the plugin into a project, as a Pulumi package that is named by its path. Such a package serves every version that
-// the stack's resources ask for, so no earlier plugin is needed. It has an executable and no PulumiPlugin.yaml, with which
-// `pulumi install` 3.277 would end the plugin too early and report that as a crash.
+// Puts the plugin into a project, as a Pulumi package that is named by its path. Such a package serves every version
+// that the stack's resources ask for, so no earlier plugin is needed. The package has an executable and no
+// PulumiPlugin.yaml. With that file, `pulumi install` 3.277 would end the plugin too early and report a crash.
 import { spawnSync, type SpawnSyncOptions } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -20,7 +20,7 @@ export function pinPlugin(): string {
   }
   const folder = join(root, FOLDER);
   refuseToOverwrite(folder);
-  // Before anything is written, so that a machine without Pulumi is left as it was.
+  // Check for Pulumi before anything is written, so that a failure leaves the project as it was.
   run("pulumi", ["version"], { cwd: root });
 
   const { version } = writePackage(folder);
@@ -38,14 +38,16 @@ function refuseToOverwrite(folder: string): void {
   throw new Error(`${FOLDER} holds files that pin-plugin did not write. Move them away, and try again.`);
 }
 
-/** Writes the package around a tarball of the plugin, which spares the project a registry or a git server that has it. */
+/**
+ * Writes the package, which holds the plugin as a tarball, so that the project needs no registry or git server for it.
+ */
 function writePackage(folder: string): Manifest {
   const draft = mkdtempSync(join(tmpdir(), `${PLUGIN_NAME}-`));
   try {
     const manifest = copyPlugin(draft);
     const { name, version } = manifest;
     const [{ filename, shasum }] = JSON.parse(run("npm", ["pack", "--json"], { cwd: draft })) as [Packed];
-    // npm would not install other code under a name that it knows.
+    // The name holds a hash, because npm does not reinstall a tarball whose name is unchanged.
     const tarball = `${name}-${version}-${shasum.slice(0, 8)}.tgz`;
 
     mkdirSync(folder, { recursive: true });

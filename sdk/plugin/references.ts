@@ -13,7 +13,7 @@ const urnOf = async (reference: pulumi.Resource) => String(await peek(reference.
 const typeIn = (urn: string) => parseUrn(urn).type.replace(/.*\$/, "");
 const outputs = (...keys: string[]) => Object.fromEntries(keys.map((key) => [key, undefined]));
 
-/** A resource that is made with the option `urn` registers nothing, and has the outputs of this deployment. */
+/** Makes one resource for each URN. With the option `urn` it registers nothing, and has this deployment's outputs. */
 function memoizeByUrn<Resource>(make: (name: string, urn: string) => Resource): (urn: string) => Resource {
   const made = new Map<string, Resource>();
   return (urn) => {
@@ -37,7 +37,10 @@ async function resolveReference(reference: pulumi.Resource): Promise<void> {
   else if (typeIn(urn) === "pulumi:pulumi:Stack") mapUrnToResources(reference, []);
 }
 
-/** The AWS provider that a parent hands down. YAML's host, unlike the others, does not pass it on to a component. */
+/**
+ * Finds the AWS provider that a parent hands down. Pulumi YAML, unlike other languages, does not pass it to a
+ * component.
+ */
 async function findInheritedAwsProvider(parent: string): Promise<pulumi.ProviderResource | undefined> {
   if (!typeIn(parent).startsWith("aws:")) return components.get(parent)?.getProvider("aws:index:Provider");
   const reply = (await pulumi.runtime.invoke("pulumi:pulumi:getResource", { urn: parent })) as { provider?: string };

@@ -1,4 +1,4 @@
-// A second way into the same components and the same host. It holds no rule of its own.
+// Serves the same components and the same local host as a Node program uses. The plugin adds no behaviour of its own.
 import * as pulumi from "@pulumi/pulumi";
 import { dynamicType, pluginType, PROVIDER_STUB } from "../../provider/pulumi/protocol";
 import { runtime, type ComponentRuntime } from "../core";
@@ -16,7 +16,7 @@ class Stack extends pulumi.CustomResource {
 const inPlugin: ComponentRuntime = {
   childType: pluginType,
   otherChildType: dynamicType,
-  // The plugin never evaluates it. With it, a child's state is the same as under a Node program.
+  // The plugin never evaluates the stub. It is stored so that a child's state is the same as under a Node program.
   providerStub: () => PROVIDER_STUB,
   beforeUnknownJob: replaceFirstPlugin,
   newStack: (name, args, opts) =>

@@ -1,4 +1,4 @@
-// What Pulumi's YAML host does in silence, and a component would suffer from.
+// Warnings about things that Pulumi YAML does silently, and that would make a component misbehave.
 import { existsSync, readFileSync } from "node:fs";
 import * as pulumi from "@pulumi/pulumi";
 import { printable } from "../../provider/primitives";

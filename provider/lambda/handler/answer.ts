@@ -1,4 +1,4 @@
-// What finished work comes to, for a template's resource and for a component's.
+// Turns a lifecycle's result into an answer, for a resource in a user's template or in a component's stack.
 import { partition, type AnyLifecycle, type JsonResult } from "../../lifecycle";
 import { shorten, type JsonObject } from "../../primitives";
 import { encode, RESPONSE_ATTRIBUTE, type ComponentResponse } from "./component-protocol";
@@ -7,7 +7,7 @@ import type { EventContext } from "./event-context";
 import { MAX_BYTES, sizeProblemOf, type Answer } from "./reply";
 import { attributesOf } from "./template-properties";
 
-/** The answer with all the data, or where that is too long and the lifecycle allows it, with as much as fits. */
+/** Truncates the data until the answer fits CloudFormation's limit, if the lifecycle allows that. */
 function fitIntoReply(
   lifecycle: AnyLifecycle,
   { event }: EventContext,
@@ -46,7 +46,7 @@ export function templateAnswer(
     noEcho,
   }));
   const reason = done.failure ?? sizeProblemOf(event, answer);
-  // With its id, so that the Delete that follows a failed Create finds what was made.
+  // A failure keeps its id, so that the Delete that follows a failed Create finds what was made.
   return reason ? { id, reason } : answer;
 }
 
@@ -77,8 +77,8 @@ export function componentAnswer(lifecycle: AnyLifecycle, eventContext: EventCont
 }
 
 /**
- * A failure in a rollback, turned into a success: it would leave the stack in UPDATE_ROLLBACK_FAILED. The id is the one
- * from before the update, or the clean-up would delete that resource and keep its replacement.
+ * Turns a failure during a rollback into a success, because it would leave the stack in UPDATE_ROLLBACK_FAILED. The
+ * answer has the id from before the update, or the clean-up would delete that resource and keep its replacement.
  */
 export function succeedInRollback(
   lifecycle: AnyLifecycle | undefined,
@@ -86,7 +86,7 @@ export function succeedInRollback(
   earlierId?: string,
 ): Answer {
   const id = earlierId ?? event.PhysicalResourceId ?? event.LogicalResourceId;
-  // An attribute that is absent fails whatever reads it, where an empty one would be deployed.
+  // A read gives no attributes. A missing one fails the resource that uses it, whereas an empty one would be deployed.
   if (!lifecycle || lifecycle.readOnly) return { id };
   try {
     const answer = { id, attributes: attributesOf(lifecycle, {}, { id, template: event.ResourceProperties }) };

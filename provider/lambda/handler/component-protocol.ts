@@ -21,7 +21,7 @@ export interface ComponentRequest {
 
 export interface ComponentResponse {
   id?: string;
-  /** Without its secrets. */
+  /** The data, without its secrets. */
   data?: JsonObject;
   /** There is secret data, which the component must fetch itself. */
   withheld?: boolean;
@@ -40,14 +40,16 @@ export function encode(message: ComponentRequest | ComponentResponse): string {
 
 const PACKED = "brotli:";
 
-/** For a request that would not fit its template. Only a function of this release or a later one can read it. */
+/**
+ * Compresses a request that would not fit its template. Functions from before this encoding was added cannot read it.
+ */
 export const pack = (request: ComponentRequest): string =>
   PACKED + brotliCompressSync(JSON.stringify(request)).toString("base64");
 
 const unpack = (text: string) =>
   text.startsWith(PACKED) ? brotliDecompressSync(Buffer.from(text.slice(PACKED.length), "base64")).toString() : text;
 
-/** The request in a resource's properties, if it is a component's. One that cannot be read has no format. */
+/** The request in a resource's properties, if it is a component's resource. An unreadable request has no `format`. */
 export function requestIn(properties: JsonObject): Partial<ComponentRequest> | undefined {
   if (!(REQUEST_PROPERTY in properties)) return undefined;
   try {

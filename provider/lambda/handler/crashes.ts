@@ -1,4 +1,4 @@
-// A function that has crashed or hangs sends no reply. These keep a lifecycle from doing that to its function.
+// A function that crashes or hangs sends no reply. This file makes sure of a reply when a lifecycle does either.
 import { Worker } from "node:worker_threads";
 
 type Report = (error: unknown) => void;

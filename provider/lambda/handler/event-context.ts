@@ -12,7 +12,7 @@ import type { Schedule } from "./schedule";
 export class EventContext {
   /** Present when the resource is a component's and not a template's. */
   readonly request: Partial<ComponentRequest> | undefined;
-  /** In the function's own region. */
+  /** The lifecycle's context for the function's own region. */
   readonly context: Context;
   readonly secrets: HandoverSecrets = new HandoverSecrets();
   readonly warnings: string[] = [];
@@ -39,7 +39,7 @@ export class EventContext {
     return region === undefined ? this.context : this.createContext(region, this.isRoleNew);
   }
 
-  /** It costs a call, so it is looked up only where it matters, and once. */
+  /** Whether this event is part of a rollback. Finding out takes an AWS call, so it is done on demand, and once. */
   rollback(): Promise<Rollback> {
     return (this.lookup ??= detectRollback(this.event, this.context));
   }

@@ -5,7 +5,7 @@ import { isObject, type JsonObject } from "../../primitives";
 /** What an event asks of the lifecycle. */
 export interface Operation {
   call: LifecycleCall;
-  /** Where it is not the function's own. */
+  /** Set if the region is not the function's own. */
   region?: string;
   /** The physical id is the call's, whatever the lifecycle returns. */
   keepsId?: boolean;
@@ -46,7 +46,7 @@ function unwrapSns(payload: unknown): unknown {
   }
 }
 
-/** The event in a payload, or undefined when there is nobody to answer. */
+/** The event in a payload, or undefined if it has no usable ResponseURL. */
 export function eventOf(payload: unknown): Event | undefined {
   const event = unwrapSns(payload);
   if (!isObject(event)) return undefined;
@@ -70,13 +70,14 @@ export function eventOf(payload: unknown): Event | undefined {
   };
 }
 
-/** The id of a FAILED Create. */
+/** The physical id that we send with a FAILED Create that made nothing. */
 export const NEVER_CREATED = "never-created";
 
-/** Whether an id is our mark of a failed Create, or one that CloudFormation made up since it got none. */
+/** Whether the id is NEVER_CREATED, or one that CloudFormation made up because the Create never replied. */
 export function wasNeverCreated({ PhysicalResourceId: id, StackId, LogicalResourceId }: Event): boolean {
   if (!id || id === NEVER_CREATED) return true;
-  // It makes up <stack>-<logical id>-<random>, and may shorten the first two. A sibling's name has that form too.
+  // CloudFormation's ids are <stack>-<logical id>-<random>, with the first two perhaps shortened. The generated name of
+  // another resource in the stack has that form too, so the logical id must match.
   const [, stack, logicalId] = /^(.+)-([A-Za-z0-9]+)-[A-Za-z0-9]{12,13}$/.exec(id) ?? [];
   if (!stack || !logicalId || !StackId.includes(`/${stack}`)) return false;
   const mayBeShortened = id.length >= 63 || !StackId.includes(`/${stack}/`);

@@ -28,7 +28,9 @@ export function lambdaHandler(lifecycle: AnyLifecycle | (() => AnyLifecycle | Pr
   return createHandler(typeof lifecycle === "function" ? lifecycle : () => lifecycle, withWatchdog);
 }
 
-/** A built-in runs no code of the user's, so it is spared the watchdog's thread, a tenth of its cold start. */
+/**
+ * A built-in runs none of the user's code, so it goes without the watchdog, whose thread costs a tenth of a cold start.
+ */
 export function builtInHandler(load: Runtime["load"]): LambdaHandler {
   return createHandler(load, (_lastResort, work) => work());
 }
@@ -36,7 +38,7 @@ export function builtInHandler(load: Runtime["load"]): LambdaHandler {
 function createHandler(load: Runtime["load"], watchdog: typeof withWatchdog): LambdaHandler {
   const requests = new Map<string, { reply: Promise<string | undefined>; sent?: Promise<void> }>();
 
-  /** A duplicate delivery, or Lambda's retry after a reply that was not accepted, joins the first. */
+  /** A duplicate delivery, or Lambda's retry after a reply was not accepted, reuses the first delivery's work. */
   async function answerOnce(event: Event, runtime: Runtime): Promise<void> {
     const { blockedAt, deadline } = runtime.schedule;
     const lastResort = { url: event.ResponseURL, reply: replyOf(event, { reason: BLOCKED }), at: blockedAt };

@@ -6,7 +6,7 @@ import type { Event, Handover } from "./event";
 /** Lambda cuts a chain of self-invocations at about 16. */
 export const MAX_HANDOVERS = 14;
 
-/** Secrets that can go along to the next invocation, which must mask them too. */
+/** Keeps a list of its secrets for the next invocation, which must mask them too. */
 export class HandoverSecrets extends Secrets {
   readonly all: Set<string> = new Set();
 
@@ -16,7 +16,7 @@ export class HandoverSecrets extends Secrets {
   }
 }
 
-/** Has a new invocation of the function go on with the work, and answer. */
+/** Invokes the function again, so that the new invocation continues the work and sends the answer. */
 export async function handOver(event: Event, Handover: Handover, functionArn: string, context: Context): Promise<void> {
   const { LambdaClient, InvokeCommand } = sdk.lambda;
   const Payload = JSON.stringify({ ...event, Handover });

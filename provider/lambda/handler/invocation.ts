@@ -35,10 +35,10 @@ export class Invocation {
     this.eventContext = new EventContext(event, runtime.clock, runtime.schedule, runtime.settings);
   }
 
-  /** Comes to an answer in time, and never throws. Undefined means that a later invocation will answer. */
+  /** Returns an answer before the deadline, and never throws. Undefined means that a later invocation will answer. */
   async serve(): Promise<Answer | undefined> {
     const { event, eventContext } = this;
-    // A component's resource is only a messenger: what is to be deleted comes as a call of its own.
+    // A component's resource only carries a call, so its Delete means nothing. A real delete arrives as a new call.
     if (event.RequestType === "Delete" && (eventContext.request || wasNeverCreated(event))) {
       eventContext.context.log.info("Nothing to delete: this function has created nothing under that id.");
       return {};
@@ -58,7 +58,7 @@ export class Invocation {
     const { schedule, crash, functionArn } = this.runtime;
     const outcome = await this.awaitUntil(schedule.workEndsAt, Promise.race([crash, this.perform()]));
     if (!("progress" in outcome)) return outcome;
-    // Apart from the work, so that a hand-over which begins at the last moment is not cut short and answered twice.
+    // The hand-over has a later deadline than the work. If it were cut short, both invocations could answer.
     await this.awaitUntil(schedule.answerBy, handOver(this.event, outcome, functionArn, this.eventContext.context));
     return undefined;
   }
@@ -91,7 +91,7 @@ export class Invocation {
       : templateAnswer(lifecycle, eventContext, work, done);
   }
 
-  /** What pending work has made goes into the answer, so that it can still be deleted. */
+  /** Fails the work. What it has created so far goes into the answer, so that it can still be deleted. */
   private giveUp(reason: string): Answer {
     const { lifecycle, pending } = this;
     const result: JsonResult | undefined = pending?.progress && lifecycle?.resultSoFar?.(pending.progress.pending);
@@ -108,7 +108,7 @@ export class Invocation {
     const isRollback = async () => (await this.eventContext.rollback()).isRollback === true;
     for (let progress = this.event.Handover?.progress; ;) {
       this.pending = { work, progress };
-      // Work that was given up wakes with the container's next event, and must then do no more.
+      // Abandoned work resumes when Lambda thaws the container for another event, and must then stop.
       context.signal.throwIfAborted();
       const step = await advance(lifecycle, call, progress, context, isRollback);
       if (!isPending(step)) return step;

@@ -1,4 +1,4 @@
-// Which operation of the lifecycle an event means.
+// Works out which of the lifecycle's operations a CloudFormation event asks for.
 import { messageOf } from "../../aws";
 import {
   identityOf,
@@ -13,7 +13,7 @@ import { NEVER_CREATED, type Event, type Operation } from "./event";
 import type { EventContext } from "./event-context";
 import { parseTemplateProperties, type TemplateInput } from "./template-properties";
 
-/** Undefined when there is nothing to do. */
+/** Returns undefined when there is nothing to do. */
 export async function resolveOperation(lifecycle: AnyLifecycle, eventContext: EventContext): Promise<Operation | undefined> {
   const { event, request, context } = eventContext;
   if (request) {
@@ -30,10 +30,10 @@ export async function resolveOperation(lifecycle: AnyLifecycle, eventContext: Ev
   if (event.RequestType === "Create" || event.PhysicalResourceId === NEVER_CREATED) return creation;
   if (lifecycle.readOnly) return { ...creation, keepsId: true };
 
-  // The old properties had their warnings when they were new.
+  // Warnings about the old properties were already logged when those were deployed.
   const silent = { ...context, log: { ...context.log, warn: () => undefined } };
   const old = await parseTemplateProperties(event.OldResourceProperties, lifecycle, silent).catch(() => undefined);
-  // Nothing remembers what was pinned last time, so a pin counts as unchanged just where its property is.
+  // The last pins are not stored anywhere, so a pin counts as unchanged if its property is unchanged.
   const unchangedPins = Object.fromEntries(Object.entries(pins).filter(([key]) => same(old?.input[key], written[key])));
   return resolveUpdate(lifecycle, eventContext, creation, old && { ...old, input: { ...old.input, ...unchangedPins } });
 }
@@ -69,16 +69,18 @@ async function resolveUpdate(
   const move = old && (await lifecycle.moveOf?.(old, { input: call.input, region }, eventContext.context));
   if (hasSameIdentity && !move) return update(old.input, !takesNewId);
 
-  // A rollback asks for a resource that is still there: an update with malformed properties changed nothing, and what
-  // is replaced goes only at clean-up. Where the stack's events cannot be read, the event gives a hint.
+  // A rollback must not create anything, because the old resource still exists: an update with malformed properties
+  // changed nothing, and a replaced resource is deleted only at clean-up. If the stack's events cannot be read, we
+  // guess from the event whether this is a rollback.
   const rollback = await eventContext.rollback();
   const { isRollback = !old || (!hasSameIdentity && call.resourceId === call.id), earlierId } = rollback;
   if (isRollback) return update(call.input, true, earlierId);
 
-  // If this were a rollback after all, a new id would have the resource that stays deleted.
+  // Only when this is surely no rollback. In a rollback, a new id would make CloudFormation delete the resource that
+  // stays.
   const needsNewId = rollback.isRollback === false && move?.needsNewId === true;
   const input = lifecycle.replacing?.(call.input, { id: call.id ?? NEVER_CREATED, needsNewId }) ?? call.input;
-  // A new id would have the old resource deleted.
+  // The id is kept where the old resource must stay, because a new id makes CloudFormation delete it.
   const keepsId = hasSameIdentity ? move?.keepsId : !staysInRegion && lifecycle.onMove === "create" && !takesNewId;
   return { call: { ...call, input }, region, keepsId };
 }
@@ -89,7 +91,7 @@ function operationOf(
   operation: LifecycleCall["operation"],
   { input, region }: TemplateInput,
 ): Operation {
-  // The stack's ARN ends in a random part, which is left out so that a stack made anew finds its earlier runs.
+  // The random end of the stack's ARN is left out, so that a stack that is created again finds its earlier runs.
   const place = [event.StackId.replace(/\/[^/]*$/, ""), event.LogicalResourceId, region];
   const resourceId = resourceIdOf(event.LogicalResourceId, place, identityOf(lifecycle, input));
   const changeId = digest(place, event.RequestId);

@@ -6,7 +6,7 @@ import { NEVER_CREATED, type Event } from "./event";
 export const MAX_BYTES = 4096;
 const TRIES = 10;
 
-/** What a request came to. With a reason, it is a failure. */
+/** The outcome of a request. It is a failure if it has a `reason`. */
 export interface Answer {
   id?: string;
   attributes?: Record<string, string>;
@@ -37,7 +37,7 @@ export function sizeProblemOf(event: Event, answer: Answer): string | undefined 
   );
 }
 
-/** A reply that CloudFormation accepts, whatever the answer. */
+/** Serialises any answer as a reply that CloudFormation accepts. */
 export function replyOf(event: Event, answer: Answer): string {
   const reason = answer.reason ?? sizeProblemOf(event, answer);
   if (reason === undefined) return serialise(event, answer);
@@ -51,7 +51,7 @@ export function replyOf(event: Event, answer: Answer): string {
   const characters = Array.from(line || "The lifecycle failed and gave no reason.");
   // An id of control characters grows sixfold in JSON, and would leave no room for a reason.
   const id = sizeProblemOf(event, { id: answer.id, reason: " ".repeat(200) }) ? undefined : answer.id;
-  // The middle goes first: the start names the cause, and the end of a log shows it.
+  // A long reason is cut in the middle, because its start names the cause and its end has the last lines of any log.
   for (let keep = Math.min(characters.length, MAX_BYTES); ; keep = Math.floor(keep * 0.95)) {
     const [head, tail] = [characters.slice(0, keep / 2), characters.slice(characters.length - keep / 2)];
     const failure = { id, reason: (keep === characters.length ? characters : [...head, " … ", ...tail]).join("") };

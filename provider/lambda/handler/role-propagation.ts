@@ -1,4 +1,4 @@
-// A change of a role's policy reaches its function late. Until it has, a denial proves nothing.
+// A change to a role's policy takes a while to reach its function. Until then, a denied call is retried.
 import { sdk } from "../../aws";
 import type { Context } from "../../lifecycle";
 import type { Clock } from "../../primitives";
@@ -10,7 +10,7 @@ export const ROLE_PROPAGATION_SECONDS = 210;
 /** A shared function's variable that names the stack which it belongs to. */
 export const OWN_STACK_VARIABLE = "CUSTOM_RESOURCES_STACK_ID";
 
-/** Room for the last try, so that a true denial is reported as one, and not as a timeout. */
+/** Time left for the last attempt, so that a real denial is reported as one, and not as a timeout. */
 const LAST_TRY_MS = 10_000;
 
 /** When a shared function's stack last changed, or undefined if the function cannot tell, as while its role is new. */

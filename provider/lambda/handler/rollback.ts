@@ -4,7 +4,7 @@ import type { Event } from "./event";
 
 /** What a stack's events say about an Update. Empty when they cannot be read. */
 export interface Rollback {
-  /** It undoes a failed stack update. Nothing in the event itself says so. */
+  /** The Update undoes a failed stack update. Nothing in CloudFormation's request says so. */
   isRollback?: boolean;
   /** The physical id before the update that is being undone. */
   earlierId?: string;
@@ -24,7 +24,8 @@ async function readStackEvents({ StackId, LogicalResourceId }: Event, context: C
   const { CloudFormationClient, paginateDescribeStackEvents } = sdk.cloudFormation;
   const client = context.client(CloudFormationClient);
   const rollback: Rollback = {};
-  // Newest first: the stack's status now, and then back to where it last came to rest.
+  // Events come newest first. The first of the stack's own gives its status, and we read back to its last completed
+  // one.
   for await (const { StackEvents = [] } of paginateDescribeStackEvents({ client }, { StackName: StackId })) {
     for (const { PhysicalResourceId: id, LogicalResourceId: subject, ResourceStatus: status } of StackEvents) {
       if (id === StackId) {

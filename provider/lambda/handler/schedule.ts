@@ -4,12 +4,14 @@ import type { Event } from "./event";
 export interface Schedule {
   /** When the event first came, which may be some invocations ago. */
   receivedAt: number;
-  /** Pending work moves on to a new invocation. Infinity where CloudFormation stops waiting before this one ends. */
+  /**
+   * When pending work moves to a new invocation. It is Infinity if CloudFormation stops waiting before this one ends.
+   */
   handOverAt: number;
   workEndsAt: number;
-  /** For the hand-over, or the look at whether a failure is part of a rollback. */
+  /** The deadline for the hand-over, or for finding out whether a failure is part of a rollback. */
   answerBy: number;
-  /** If there is no answer yet, the main thread is blocked. */
+  /** If there is no answer by then, the main thread is blocked, and the watchdog replies. */
   blockedAt: number;
   /** Lambda ends the invocation. */
   deadline: number;

@@ -17,10 +17,10 @@ function parseNumbersAndBooleans(value: unknown): unknown {
   return typeof value === "string" && /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(value) ? JSON.parse(value) : value;
 }
 
-/** What a template asks for. */
+/** A template's properties, as the lifecycle's input and the region to work in. */
 export interface TemplateInput {
   input: JsonObject;
-  /** Where it is not the function's own. */
+  /** Set if the region is not the function's own. */
   region?: string;
 }
 

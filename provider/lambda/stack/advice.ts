@@ -1,4 +1,4 @@
-// Which setting may cure a failure in an account that has rules. AWS's denials name an action, and seldom the rule.
+// Suggests the setting that may fix a failure in a governed account. AWS's denials name an action, and seldom the rule.
 import { messageOf } from "../../aws";
 import type { Governance } from "../template";
 import { StackFailure } from "./events";
@@ -14,7 +14,7 @@ const SETTING_ADVICE: Record<keyof Governance, string> = {
   cloudFormationRoleArn: "if stacks must be deployed by a service role, set custom-resources:cloudFormationRoleArn",
 };
 
-/** By the resource or the action that was denied. A service role may cure any denial. */
+/** The settings to suggest for each denied resource or action. A service role is suggested for every denial. */
 const SETTINGS_BY_DENIAL: [RegExp, (keyof Governance)[]][] = [
   [/AWS::IAM::|perform: iam:(?!PassRole)/, ["permissionsBoundary", "functionRoleArn"]],
   [/AWS::Lambda::|perform: lambda:(?!Invoke)/, ["vpc", "functionRoleArn"]],
@@ -33,7 +33,7 @@ export function adviceOnStack(error: unknown, stackName: string, governance: Gov
     const subnets = governance.vpc ? "The subnets in custom-resources:vpc need" : "A function in a VPC needs";
     return `The function did not reply. ${subnets} a route to S3: a NAT gateway or a VPC endpoint. Its log may say more.`;
   }
-  // A custom resource's reason is its function's, unless CloudFormation was not allowed to call that.
+  // A custom resource's failure comes from its function, unless CloudFormation was not allowed to invoke the function.
   const isFromFunction = type.startsWith("Custom::") && !NOT_INVOKED.test(message);
   if (isFromFunction || !DENIAL.test(message) || message.includes("cloudformation:Describe")) return undefined;
 
@@ -67,6 +67,6 @@ export function adviceOnFunction(message: string, governance: Governance, policy
   return functionRoleArn && policy && `The role in custom-resources:functionRoleArn needs this policy: ${policy}`;
 }
 
-/** The same error, with advice on a line of its own. */
+/** Returns the error with the advice on a line of its own. */
 export const withAdvice = (error: unknown, advice: string | undefined): Error =>
   advice ? new Error(`${messageOf(error)}\n${advice}`) : (error as Error);

@@ -17,7 +17,9 @@ export const firstFailureIn = (events: StackEvent[]): StackEvent | undefined =>
       /_FAILED$|ROLLBACK_IN_PROGRESS$/.test(ResourceStatus) && ResourceStatusReason !== "User Initiated",
   );
 
-/** An event's reason. A custom resource's is given in its function's own words. */
+/**
+ * An event's reason. For a custom resource, CloudFormation's wrapping is removed, which leaves the function's message.
+ */
 export function reasonOf({ ResourceType, ResourceStatusReason = "CloudFormation gave no reason" }: StackEvent): string {
   if (!ResourceType?.startsWith("Custom::")) return ResourceStatusReason;
   return ResourceStatusReason.replace(
@@ -40,8 +42,8 @@ export function failedDeletesIn(events: StackEvent[]): StackEvent[] {
 }
 
 /**
- * Whether a rollback or a clean-up had already failed to delete this resource. It is then a failed create's or a
- * replaced one, and not the resource that Pulumi manages.
+ * Whether a rollback or a clean-up had already failed to delete this resource. If so, it is left over from a failed
+ * create or from a replacement, and is not the resource that Pulumi manages.
  */
 export function isLeftover(resource: StackEvent, history: StackEvent[]): boolean {
   const deletion = history.findIndex((it) => isOfStack(it) && it.ResourceStatus === "DELETE_IN_PROGRESS");
@@ -59,7 +61,7 @@ function describe(stackName: string, cause?: StackEvent): string {
 
 /** A stack operation that CloudFormation accepted, and that then failed. */
 export class StackFailure extends Error {
-  /** Of the resource that failed first. */
+  /** The type of the resource that failed first. */
   readonly resourceType: string;
 
   constructor(stackName: string, events: StackEvent[], advice = "") {
@@ -69,7 +71,7 @@ export class StackFailure extends Error {
   }
 }
 
-/** The two ways on from DELETE_FAILED. */
+/** What a user can do about a stack in DELETE_FAILED. */
 export function adviceOnDelete(stackName: string, region: string, failedDeletes: StackEvent[]): string {
   if (!failedDeletes.length) return "";
   const logicalIds = failedDeletes.map(({ LogicalResourceId }) => LogicalResourceId).join(" ");

@@ -22,7 +22,7 @@ function problemIn(value: unknown): string | undefined {
   return isFunction || keys.some(isDynamicReference) ? WOULD_BE_EVALUATED : undefined;
 }
 
-/** All that a template cannot pass on to the function as it is. */
+/** Finds each value that a template cannot pass to the function unchanged. */
 function problemsIn(value: unknown, path: string[] = []): Problem[] {
   const message = problemIn(value);
   if (message) return [{ path, message }];
@@ -31,9 +31,12 @@ function problemsIn(value: unknown, path: string[] = []): Problem[] {
     : [];
 }
 
-/** In the schema, each with its path, so that a preview refuses them while other values are still unknown. */
+/**
+ * This is part of the schema and gives each problem's path, so that a preview reports it while other values are
+ * unknown.
+ */
 const checkTemplateValues = v.rawCheck<JsonObject>(({ dataset: { value }, addIssue }) => {
-  // In the template, a property named Ref is never alone.
+  // The template adds ServiceToken, so a top-level property named Ref is never taken for the intrinsic function.
   for (const { path, message } of isObject(value) ? problemsIn({ ...value, ServiceToken: "" }) : []) {
     const [first, ...rest] = path.map(
       (key) => ({ type: "unknown", origin: "value", input: value, key, value }) as const,
@@ -63,13 +66,13 @@ export const schema: v.GenericSchema<unknown, Properties> = fields({
   cloudFormationRoleArn: v.optional(text),
 });
 
-/** A stack's outputs give `?` for every character outside ASCII. */
+/** A stack's outputs turn every character outside ASCII into `?`, so values go through them as base64. */
 const base64Output = (value: object) => ({ Value: { "Fn::Base64": value } });
 const decode = (output = "") => Buffer.from(output, "base64").toString();
 
 function templateOf({ type, serviceToken, properties, attributes }: Properties, changeId: string): Template {
   const Type = `Custom::${type.replace(/^Custom::/, "")}`;
-  // Neither a resource's type nor its token can change, so others make another resource.
+  // CloudFormation cannot change a resource's type or service token, so a change of either gives a new logical id.
   const logicalId = `Resource${digest(Type, serviceToken)}`;
   const outputs = attributes.map(
     (name, index) => [`Attribute${index}`, base64Output({ "Fn::GetAtt": [logicalId, name] })] as const,
@@ -86,7 +89,7 @@ function check(resource: Properties, { secretProperties, region }: CheckContext)
   const secret = secretProperties[0]?.join(".");
   if (secret)
     throw new Error(`${secret}: a secret cannot go into a template. Pass the name of a SecureString instead.`);
-  // In place of the change's id, text as long as that and the output that each deployment adds.
+  // The padding is as long as the change's id and the output that each deployment adds.
   if (!fits(templateOf(resource, " ".repeat(82)))) {
     throw new Error(
       `properties: do not fit a template's ${MAX_BYTES} bytes. Put the long ones in S3, and pass the function their place.`,
@@ -96,7 +99,7 @@ function check(resource: Properties, { secretProperties, region }: CheckContext)
 
 async function deploy(resource: Properties, context: OperationContext) {
   const stack = new Stack(resource.stackId, context, { cloudFormationRoleArn: resource.cloudFormationRoleArn });
-  // A stack goes on when its deployment is killed, so this very change may have been made meanwhile.
+  // CloudFormation carries on when Pulumi is killed, so the stack may already have made this change.
   if ((await stack.readOutputs()).Key === context.changeId) await stack.warnOfLastCleanup();
   const outputs = await stack.deploy(templateOf(resource, context.changeId));
   const attributes = resource.attributes.map((name, index) => [name, decode(outputs[`Attribute${index}`])] as const);
@@ -106,7 +109,9 @@ async function deploy(resource: Properties, context: OperationContext) {
 const describeRequest = (request: string) => (input: unknown) =>
   `send ${request} to the function of ${(input as Properties).type}`;
 
-/** Drives a custom-resource function that was not made with this package. Its Delete comes with the stack's. */
+/**
+ * Calls a custom-resource function that was not made with this package. It gets its Delete when the stack is deleted.
+ */
 export const existingFunction = defineLifecycle({
   type: "ExistingFunction",
   schema,

@@ -5,7 +5,7 @@ import { stackLifecycle } from "./stack-lifecycle";
 export type { LambdaSettings } from "./lambda-resource";
 export { readLastCallKey, runInLambda } from "./run-in-lambda";
 
-/** The lifecycles that keep a stack, by their types in users' state. They always run beside Pulumi. */
+/** The lifecycles that manage a CloudFormation stack, by their types in users' state. They always run locally. */
 export const STACK_LIFECYCLES: Partial<Record<string, LoadedLifecycle>> = {
   Stack: { lifecycle: stackLifecycle },
   ExistingFunction: { lifecycle: existingFunction, hooks: { notInRun: ["cloudFormationRoleArn"] } },

@@ -38,7 +38,7 @@ export interface LambdaSettings {
   stackId: string;
   serviceToken?: string;
   codeBucket?: string;
-  /** In place of the lifecycle's permissions. */
+  /** Replaces the lifecycle's permissions. */
   policy?: Permission[];
   governance?: Governance;
 }
@@ -92,7 +92,7 @@ async function maxSecondsOf(lifecycle: AnyLifecycle, { input, operation }: Lifec
   return lifecycle.poll ? Infinity : MAX_FUNCTION_SECONDS;
 }
 
-/** What to try after its own function has failed. */
+/** What to try after a call to the component's own function has failed. A shared function gets no advice. */
 export async function adviceOnFailedCall(error: unknown, resource: LambdaResource): Promise<string | undefined> {
   const { governance = {}, serviceToken, stackId } = resource;
   if (serviceToken) return undefined;
@@ -101,7 +101,7 @@ export async function adviceOnFailedCall(error: unknown, resource: LambdaResourc
   return adviceOnFunction(messageOf(error), governance, policy && JSON.stringify(policy));
 }
 
-/** What a component's own function must be allowed for its work. */
+/** The permissions that a component's own function needs for its work. */
 async function roleOf({ lifecycle, context, properties, policy }: LambdaResource): Promise<RoleParts> {
   const granted = policy ?? lifecycle.permissions ?? [];
   const needs = typeof granted === "function" ? await granted(await parse(lifecycle, properties), context) : granted;
@@ -122,7 +122,7 @@ function checkPolicyLength(role: RoleParts, { hooks, context, stackId, governanc
 async function upload(code: string, S3Bucket: string, context: Context): Promise<JsonObject> {
   const { S3Client, PutObjectCommand } = s3;
   const S3Key = `custom-resources/${createHash("sha256").update(code).digest("hex")}.zip`;
-  // Lambda must be able to read the file, which a zip says in the upper bits of its attributes.
+  // Lambda needs read permission on the file. A zip holds the Unix mode in the upper 16 bits of its attributes.
   const Body = zipSync({ "index.js": [Buffer.from(code), { os: 3, attrs: 0o100644 << 16 }] });
   await context
     .client(S3Client)
@@ -133,16 +133,16 @@ async function upload(code: string, S3Bucket: string, context: Context): Promise
   return { S3Bucket, S3Key };
 }
 
-// What a component's stack remembers of its function, in two outputs, from one deployment to the next.
+// The stack's outputs `Role` and `Governance` carry facts about its function from one deployment to the next.
 
-/** CloudFormation writes the role a little after we have made its template. */
+/** This has a spare minute, because CloudFormation writes the role a little after we have made the template. */
 const ROLE_IS_NEW_MS = (ROLE_PROPAGATION_SECONDS + 60) * 1000;
 
 /** The output `Role`: a digest of the role, and when it last changed. */
 function roleOutputOf(role: RoleParts, governance: Governance, before: StackOutputs, now: number): string {
   const { cloudFormationRoleArn, ...settings } = governance;
   const id = digest(role, settings);
-  // Somebody else's role may have changed at any time.
+  // A role from `functionRoleArn` may have changed at any time, so it always counts as new.
   return before.Role?.startsWith(id) && !settings.functionRoleArn ? before.Role : `${id} ${now}`;
 }
 
@@ -154,7 +154,7 @@ function governanceOutputOf(governance: Governance, hasFunction: boolean): strin
   return JSON.stringify({ cloudFormationRoleArn: null, ...unset, ...toJson(governance) });
 }
 
-/** The settings that the stack was last deployed with. `fallback` gives those of which it says nothing. */
+/** The settings that the stack was last deployed with. Those that its output does not mention come from `fallback`. */
 export function deployedGovernance({ Governance = "{}" }: StackOutputs, fallback?: Governance): Governance {
   const entries = Object.entries({ ...fallback, ...(JSON.parse(Governance) as JsonObject) });
   return Object.fromEntries(entries.filter(([, value]) => value));

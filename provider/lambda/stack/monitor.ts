@@ -9,10 +9,10 @@ import { isTransient } from "../../aws";
 import type { Context } from "../../lifecycle";
 import { firstFailureIn } from "./events";
 
-/** How many seconds a description may lag behind. */
+/** DescribeStacks may lag behind an operation. We poll for it this many times, a second apart. */
 const MAX_STALE_POLLS = 60;
 
-/** A stack goes on while CloudFormation is out of reach, so we ask this often more, five seconds apart. */
+/** The operation continues while CloudFormation cannot be reached, so we retry this many times, five seconds apart. */
 const MAX_FAILED_POLLS = 60;
 
 const isAbsent = (error: unknown) => error instanceof Error && error.message.includes("does not exist");
@@ -29,7 +29,7 @@ export interface OperationResult {
 
 /** Reads a stack's status and events, and shows them as progress. It changes nothing. */
 export class StackMonitor {
-  /** The newest event that has been dealt with. */
+  /** The newest event that has been seen. */
   private lastEventId?: string;
 
   constructor(
@@ -38,7 +38,7 @@ export class StackMonitor {
     private readonly context: Context,
   ) {}
 
-  /** Waits for whatever an earlier deployment left going. Undefined means that there is no stack. */
+  /** Waits for any operation that an earlier deployment started. Returns undefined if there is no stack. */
   async waitUntilIdle(): Promise<Description | undefined> {
     const stack = await this.describe();
     this.lastEventId = stack && (await this.readEventsSince(() => true))[0]?.EventId;
@@ -49,13 +49,14 @@ export class StackMonitor {
 
   /**
    * Follows the operation that has just begun. For a moment CloudFormation may still describe the stack as it was
-   * before, so a stack at rest proves nothing: either it shows our work, or its events show our failure.
+   * before, so an idle stack proves nothing. This waits until the stack shows our change, or its events show our
+   * failure.
    */
   async follow(token: string, hasSucceeded: (stack?: Description) => boolean): Promise<OperationResult> {
     const seen: StackEvent[] = [];
     for (let polls = 1; ; polls++) {
       const stack = await this.wait(seen);
-      // The last events of the operation before may come late.
+      // The previous operation's last events may arrive late, and are filtered out.
       const events = seen.filter(({ ClientRequestToken = token }) => ClientRequestToken === token);
       const succeeded = hasSucceeded(stack);
       if (succeeded || firstFailureIn(events) || polls === MAX_STALE_POLLS) return { succeeded, stack, events };
@@ -63,7 +64,7 @@ export class StackMonitor {
     }
   }
 
-  /** The events from the newest one that `isFirst`, oldest first. */
+  /** Reads back to the newest event for which `isFirst` is true, and returns the events from there on, oldest first. */
   async readEventsSince(isFirst: (event: StackEvent) => boolean): Promise<StackEvent[]> {
     const events: StackEvent[] = [];
     try {

@@ -10,8 +10,8 @@ import { Stack, type StackOutputs } from "./stack";
 const responseIn = ({ Response }: StackOutputs) => JSON.parse(Response ?? "{}") as ComponentResponse;
 
 /**
- * The key of the last call that has succeeded in a component's stack: empty if there is none, and undefined if the stack
- * is busy and must not be waited for.
+ * Reads the key of the last call in a component's stack. It is empty if there is no call or the call failed, and
+ * undefined if the stack is busy and `wait` is false.
  */
 export async function readLastCallKey(stackId: string, context: Context, wait: boolean): Promise<string | undefined> {
   const stack = new Stack(stackId, context);
@@ -28,13 +28,13 @@ export async function runInLambda(given: LambdaResource, call?: LifecycleCall, k
   const { lifecycle, context } = given;
   const before = await new Stack(given.stackId, context).readOutputs();
   const isDelete = call?.operation === "delete";
-  // A delete has the settings that were stored, and must not take off those that its replacement has deployed since.
+  // A delete gets the old stored settings, and must not undo the governance settings that its replacement has deployed.
   const resource = isDelete ? { ...given, governance: deployedGovernance(before, given.governance) } : given;
 
-  // A stack goes on when its deployment is killed, so this very change may have been made meanwhile.
+  // CloudFormation carries on when Pulumi is killed, so the stack may already have made this change.
   const keyInEarlierReleases = digest(call?.changeId, call?.input);
   const last = before.Key === key || before.Key === keyInEarlierReleases ? responseIn(before) : undefined;
-  // Pulumi stores nothing of a delete that fails, so the next attempt is this same change, and must run.
+  // Pulumi stores nothing about a failed delete, so the retry has the same key, and must run all the same.
   const hasFailed = last?.undeliverable ?? (isDelete && last?.failure);
   const isAlreadyDone = call && !lifecycle.readOnly && last && !hasFailed;
   if (isAlreadyDone) {
@@ -71,14 +71,17 @@ function deploy(resource: LambdaResource, template: Template): Promise<StackOutp
   });
 }
 
-/** For settings that have changed since a call was made. The stack keeps its response, in case this is killed too. */
+/**
+ * Deploys governance settings that changed after the call was made. The stack keeps its response, in case of another
+ * kill.
+ */
 async function applyGovernance(resource: LambdaResource, before: StackOutputs, key: string): Promise<void> {
   if (same(deployedGovernance(before), resource.governance ?? {})) return;
   const template = await buildTemplate(resource, before, key);
   await deploy(resource, { ...template, Outputs: { ...template.Outputs, Response: { Value: before.Response } } });
 }
 
-/** Pulumi will not know of a resource whose data cannot be delivered, so it must not stay. */
+/** Pulumi cannot store a resource whose data could not be delivered, so the resource is deleted again. */
 async function undoCreate(resource: LambdaResource, create: LifecycleCall): Promise<void> {
   const call: LifecycleCall = { ...create, operation: "delete", changeId: digest(create.attemptId) };
   const failure = await runInLambda(resource, call, call.changeId).then((done) => done.failure, messageOf);

@@ -10,13 +10,14 @@ import { Stack } from "./stack";
  */
 export const stackLifecycle = defineLifecycle({
   type: "Stack",
-  // The provider's default tags are pinned, so that a change of them is an update. A value may be a secret.
+  // The default tags are pinned, so that a change of them is an update. Their values may be secrets, and go into a
+  // digest.
   schema: fields({ tagKeys: v.optional(texts), tagsDigest: v.optional(text), cloudFormationRoleArn: v.optional(text) }),
   check(_, { defaultTags }) {
     const tagKeys = Object.keys(defaultTags).sort();
     return tagKeys.length ? { tagKeys, tagsDigest: digest(defaultTags) } : undefined;
   },
-  // The component's job says what will happen.
+  // The preview of the component's job describes the change, so this one prints nothing.
   preview: { create: () => false, update: () => false, delete: () => false },
   create: () => undefined,
   update({ cloudFormationRoleArn }, context) {

@@ -17,7 +17,7 @@ import { adviceOnDelete, beginsOperation, failedDeletesIn, isLeftover, nameOf, r
 import { isBusy, StackMonitor, type OperationResult } from "./monitor";
 import { hasTags, newTags, mayBeCausedByTags } from "./tags";
 
-/** A stack that was never made whole, or is half gone, can only be deleted. */
+/** A stack whose create or delete did not finish can only be deleted. */
 const NOT_UPDATABLE = /^(CREATE_FAILED|ROLLBACK_COMPLETE|ROLLBACK_FAILED|DELETE_FAILED|REVIEW_IN_PROGRESS)$/;
 const NEVER_CREATED = /^(CREATE_FAILED|ROLLBACK_COMPLETE|ROLLBACK_FAILED)$/;
 const DEPLOYED = /^(CREATE|UPDATE)_COMPLETE$/;
@@ -47,7 +47,7 @@ export class Stack {
     this.monitor = new StackMonitor(this.client, this.name, context);
   }
 
-  /** The outputs, once the stack is at rest. */
+  /** Waits until the stack is idle, and returns its outputs. */
   async readOutputs(): Promise<StackOutputs> {
     return outputsOf(await this.monitor.waitUntilIdle());
   }
@@ -57,12 +57,12 @@ export class Stack {
     return stack && isBusy(stack) ? undefined : outputsOf(stack);
   }
 
-  /** Creates or updates the stack, with the default tags if it may, and returns its outputs. */
+  /** Creates or updates the stack, and returns its outputs. If AWS refuses the default tags, it goes without them. */
   deploy(template: Template): Promise<StackOutputs> {
     return this.deployWithTags(template).catch((error: unknown) => Promise.reject(this.withAdvice(error)));
   }
 
-  /** Deletes the stack. Only a leftover is ever given up: the resource that Pulumi manages must really be deleted. */
+  /** Deletes the stack. It may retain a leftover that cannot be deleted, but never the resource that Pulumi manages. */
   remove(): Promise<void> {
     return this.deleteStack().catch((error: unknown) => Promise.reject(this.withAdvice(error)));
   }
@@ -83,7 +83,7 @@ export class Stack {
     }
   }
 
-  /** For an operation that a killed deployment began, and whose end nobody saw. */
+  /** Warns of what the last operation failed to clean up. The deployment that began it was killed, and could not. */
   async warnOfLastCleanup(): Promise<void> {
     this.warnOfLeftovers(failedDeletesIn(await this.monitor.readEventsSince(beginsOperation)));
   }
@@ -119,7 +119,9 @@ export class Stack {
     this.warnOfLeftovers(failed);
   }
 
-  /** Brings the stack to where it can be updated, or else created. */
+  /**
+   * Repairs a stack that cannot be updated. Returns undefined if there is no stack then, so that one must be created.
+   */
   private async makeUpdatable(): Promise<Description | undefined> {
     const stack = await this.monitor.waitUntilIdle();
     if (NOT_UPDATABLE.test(statusOf(stack))) return this.deleteStack().then(() => undefined);
@@ -140,7 +142,7 @@ export class Stack {
     );
     const isDeployed = (it?: Description) => DEPLOYED.test(statusOf(it)) && outputsOf(it).Deployment === token;
     const result = await this.monitor.follow(token, isDeployed);
-    // A create's rollback is not the last word: the next command tries to delete the stack.
+    // After a failed create there is no warning, because the next command tries again to delete the stack.
     if (stack) this.warnOfLeftovers(failedDeletesIn(result.events));
     return outputsOf(this.throwIfFailed(result));
   }

@@ -9,7 +9,9 @@ const tagsOf = (stack?: Tagged) => Object.fromEntries((stack?.Tags ?? []).map(({
 
 export const hasTags = (stack: Tagged | undefined, Tags: Tag[]): boolean => same(tagsOf(stack), tagsOf({ Tags }));
 
-/** The stack's tags with the default ones, or undefined if it has just those. What others have put on it stays. */
+/**
+ * The stack's tags with the default tags added, or undefined if that changes nothing. Tags that others have added stay.
+ */
 export function newTags(
   stack: Tagged | undefined,
   defaultTags: Record<string, string>,
@@ -23,7 +25,7 @@ export function newTags(
   return hasTags(stack, tags) ? undefined : tags;
 }
 
-/** Names are left out, since one may well hold the word. */
+/** ARNs and stack names are ignored, because they may contain the word "tag". */
 const mentionsTags = (reason: string) =>
   /\btag(s|ging)?\b|:(Un|List)?tag/i.test(reason.replace(/arn:\S+|pulumi-[\w-]+/g, ""));
 

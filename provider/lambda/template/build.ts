@@ -1,4 +1,5 @@
-// The build's second step: bundles each built-in's function. It starts from the TypeScript, which shakes down smaller.
+// A step of the build: bundles each built-in's function. It starts from the TypeScript, where tree shaking removes
+// more.
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { BUILT_IN_FOLDERS, BUILT_IN_TYPES, type BuiltInType } from "../../resources";
@@ -7,7 +8,7 @@ import { handlerFile } from "./function";
 
 const HANDLER_FACTORY = { file: resolve("provider/lambda/handler/handler.ts"), name: "builtInHandler" };
 
-/** A large built-in keeps what a function needs in lifecycle.ts, and its index.ts adds what only the local host does. */
+/** A large built-in keeps what a function needs in lifecycle.ts. Its index.ts adds what only the local host needs. */
 function sourceOf(type: BuiltInType): string {
   const folder = resolve("provider/resources", BUILT_IN_FOLDERS[type]);
   return resolve(folder, existsSync(resolve(folder, "lifecycle.ts")) ? "lifecycle.ts" : "index.ts");

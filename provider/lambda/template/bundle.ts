@@ -7,7 +7,7 @@ import { compile, withSourcePositions } from "./compile";
 
 export { compile, withSourcePositions };
 
-/** A function is one file, so that is where every module says it is. */
+/** A function is bundled into one file, so `import.meta` names that file in every module. */
 const IMPORT_META_DEFINES = {
   "import.meta.url": "__fileUrl",
   "import.meta.filename": "__filename",
@@ -15,7 +15,7 @@ const IMPORT_META_DEFINES = {
 };
 const FILE_URL = "var __fileUrl=require('url').pathToFileURL(__filename).href;\n";
 
-/** What stack traces call the code of a user's function. A built-in's has no name, and its errors no position. */
+/** The name of a user's bundle in stack traces. A built-in's bundle has none, so its errors show no position. */
 const BUNDLE_NAME = "bundled-lifecycle.js";
 
 interface HandlerFactory {
@@ -30,7 +30,7 @@ export async function bundleFile(file: string, type: string, builtInFactory?: Ha
   return (code.includes("__fileUrl") ? FILE_URL : "") + makeSelfExtracting(named);
 }
 
-/** A function's message, with the user's file and line in place of a position in its code. */
+/** Replaces each position in a function's bundle that a message mentions with the user's file and line. */
 export const withPositionsOfBundle = (message: string, file: string, type: string): Promise<string> =>
   withSourcePositions(message, BUNDLE_NAME, bundleOptions(file, type));
 
@@ -39,7 +39,7 @@ function bundleOptions(
   type: string,
   factory: HandlerFactory = { file: packageFile("dist/provider/index.js"), name: "lambdaHandler" },
 ): BuildOptions {
-  // The host loads the lifecycle, so that it can still answer when that fails.
+  // The lifecycle is loaded inside the handler, so that the function can still answer if loading fails.
   const contents = `
     import { ${factory.name} } from ${JSON.stringify(factory.file)};
     export const handler = ${factory.name}(() => {
@@ -64,14 +64,16 @@ const DECODE =
   "for(let c,i=0,w=0;c=b[i++];)" +
   "w=w*85+c-35-2*(c>39)-(c>60)-(c>62)-(c>92)-(c>123),i%5||(b.writeUInt32BE(w,i/5*4-4),w=0)";
 
-/** Five characters for four bytes, where base64 takes a fifteenth more. */
+/** Base 85 writes four bytes as five characters. Base64 would be a fifteenth longer. */
 function toBase85(bytes: Buffer): string {
   const padded = Buffer.concat([bytes], Math.ceil(bytes.length / 4) * 4);
   const digitAt = (at: number) => Math.floor(padded.readUInt32BE(Math.floor(at / 5) * 4) / 85 ** (4 - (at % 5))) % 85;
   return Array.from({ length: (padded.length / 4) * 5 }, (_, at) => BASE_85[digitAt(at)]).join("");
 }
 
-/** Halves the code, which leaves a template room for properties, and hides from CloudFormation what it might evaluate. */
+/**
+ * Compression halves the code, which leaves room in the template, and hides text that CloudFormation would evaluate.
+ */
 function makeSelfExtracting(code: string): string {
   const packed = brotliCompressSync(code);
   return (

@@ -1,4 +1,4 @@
-// A user's lifecycle runs as one compiled text, beside Pulumi or in a function.
+// Compiles a user's lifecycle and its imports to one script, which runs locally or in a function.
 import { SourceMap, type SourceMapPayload } from "node:module";
 import { build, type BuildFailure, type BuildOptions, type Plugin } from "esbuild";
 

@@ -5,7 +5,7 @@ import { fits, type Template } from "./template";
 
 /** The longest that CloudFormation waits. */
 const MAX_SERVICE_TIMEOUT = 3600;
-/** For the function to start and to reply. */
+/** Extra time for the function to start and to reply. */
 const SPARE_SECONDS = 90;
 
 /**

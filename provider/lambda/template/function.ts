@@ -36,7 +36,7 @@ const FROM_PARAMETERS = {
   vpc: { subnetIds: { Ref: "SubnetIds" }, securityGroupIds: { Ref: "SecurityGroupIds" } },
 };
 
-/** The same choices for settings that are known now, and for those that CloudFormation gets as parameters. */
+/** Conditionals that are decided now for a component's own function, and by CloudFormation for a shared function. */
 function conditionalsFor(settings: NonNullable<FunctionParts["settings"]>) {
   const isShared = settings === "parameters";
   const values = isShared ? FROM_PARAMETERS : settings;
@@ -54,7 +54,7 @@ function conditionalsFor(settings: NonNullable<FunctionParts["settings"]>) {
   };
 }
 
-/** A resource that carries a request to a function. It is dropped without a Delete, which so cannot get stuck. */
+/** A resource that carries a request to a function. It is retained, so it gets no Delete that could get stuck. */
 export function requestResource(
   type: string,
   ServiceToken: unknown,
@@ -65,7 +65,7 @@ export function requestResource(
   return { Type: `Custom::${type}`, DeletionPolicy: "Retain", UpdateReplacePolicy: "Retain", Properties };
 }
 
-/** One function, with its log group, and unless it is given one, its role. */
+/** The resources of one function: itself, its log group, and its role unless it is given one. */
 export function functionResources({ type, code, statements, handsOver, settings = {} }: FunctionParts): JsonObject {
   const { isShared, values, ifSet, onlyIf } = conditionalsFor(settings);
   const VpcConfig = { SubnetIds: values.vpc?.subnetIds, SecurityGroupIds: values.vpc?.securityGroupIds };
@@ -77,9 +77,9 @@ export function functionResources({ type, code, statements, handsOver, settings 
     PermissionsBoundary: ifSet("permissionsBoundary", values.permissionsBoundary),
     Policies: [{ PolicyName: "lifecycle", PolicyDocument }],
   };
-  // A policy of its own, since the role cannot name a function that needs the role.
+  // This is a separate policy, because a role that named its own function would be a circular dependency.
   const handover = { PolicyName: "handover", Roles: [{ Ref: "Role" }], PolicyDocument: handoverPolicy(FUNCTION_ARN) };
-  // A function with no route to S3 cannot reply. This finds that out in minutes, and before any work has begun.
+  // A function with no route to S3 cannot reply. This empty request finds that out in minutes, before any work begins.
   const replyCheck = requestResource("ReplyCheck", FUNCTION_ARN, encode({ format: 1 }), 180);
 
   const resources = {

@@ -1,4 +1,4 @@
-// What an organisation's rules may ask of our functions and stacks.
+// The settings for accounts whose organisation has rules about roles, functions and stacks.
 import { isObject } from "../../primitives";
 import { problemInParameter, type ParameterName } from "./parameters";
 
@@ -13,21 +13,23 @@ export interface FunctionSettings {
   vpc?: Vpc;
 }
 
-/** A change of these runs nothing. */
+/** Changing these updates the CloudFormation stack, and never runs the lifecycle. */
 export interface Governance extends FunctionSettings {
   cloudFormationRoleArn?: string;
 }
 
 const VPC_PARAMETERS = { subnetIds: "SubnetIds", securityGroupIds: "SecurityGroupIds" } as const;
 
-/** The service role is no parameter, but has the form of this one. */
+/**
+ * Each setting is validated like a template parameter. The service role has none, and is validated like the other role.
+ */
 const PARAMETER_WITH_SAME_FORMAT: Record<Exclude<keyof Governance, "vpc">, ParameterName> = {
   permissionsBoundary: "PermissionsBoundary",
   functionRoleArn: "FunctionRoleArn",
   cloudFormationRoleArn: "FunctionRoleArn",
 };
 
-/** What is wrong with a setting, in words that start with its name. */
+/** What is wrong with a setting, as a message that starts with its name. */
 export function problemInSetting(key: keyof Governance, value: unknown): string | undefined {
   if (value === undefined) return undefined;
   const problem = key === "vpc" ? problemInVpc(value) : problemInParameter(PARAMETER_WITH_SAME_FORMAT[key], value);
@@ -45,7 +47,7 @@ function problemInVpc(vpc: unknown): string | undefined {
   return undefined;
 }
 
-/** Why a stack in this account cannot use these settings. IAM takes no role and no boundary from another. */
+/** Why a stack in this account cannot use these settings. IAM accepts no role or boundary from another account. */
 export function problemInAccount(governance: Governance, account: string): string | undefined {
   for (const key of Object.keys(PARAMETER_WITH_SAME_FORMAT) as (keyof typeof PARAMETER_WITH_SAME_FORMAT)[]) {
     const owner = governance[key]?.split(":")[4] ?? account;

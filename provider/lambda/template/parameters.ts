@@ -25,11 +25,11 @@ export type ParameterName =
   | "SubnetIds"
   | "SecurityGroupIds";
 
-/** Of any account, since a parameter may be shared from another, and a public one has none. */
+/** Matches any account, because a parameter may be shared from another account, and a public one has none. */
 export const PARAMETER_ARN = "arn:*:ssm:*:*:parameter";
 
 const MAX_VALUE_BYTES = 4096;
-/** About what a reading function's policy holds beside the parameters' ARNs. */
+/** Roughly how many characters a reading function's policy has besides the parameters' ARNs. */
 const OTHER_STATEMENTS_LENGTH = 700;
 
 /** What CloudWatch Logs accepts. */
@@ -115,18 +115,20 @@ export function accepts({ AllowedPattern = ".*", AllowedValues }: Parameter, val
   return AllowedValues?.map(String).includes(value) ?? new RegExp(`^(${AllowedPattern})$`).test(value);
 }
 
-/** A path may lack its first slash, or have a last one. An empty path stays empty, so that it never stands for all. */
+/**
+ * Gives each path a leading slash and no trailing one. An empty path stays empty, so that it never grants all paths.
+ */
 function itemsOf(name: ParameterName, value: unknown): string[] {
   const pathOf = (given: string) => (given === "/" ? "/*" : given.replace(/^\/?(.+?)\/?$/, "/$1"));
   const items = [value].flat().map(String);
   return name === "ParameterPaths" ? items.map(pathOf) : items;
 }
 
-/** An arg as CloudFormation takes it. */
+/** Converts an arg to the text of a stack's parameter. */
 export const parameterText = (name: ParameterName, value: unknown): string =>
   itemsOf(name, value ?? PARAMETERS[name].Default).join();
 
-/** Why CloudFormation would refuse an arg, so that a preview can. */
+/** Why CloudFormation would refuse an arg, so that a preview can refuse it first. */
 export function problemInParameter(name: ParameterName, value: unknown): string | undefined {
   const parameter = PARAMETERS[name];
   const [isList, mayBeEmpty] = [parameter.Type === "CommaDelimitedList", accepts(parameter, "")];

@@ -7,7 +7,7 @@ export interface RoleParts {
   handsOver: boolean;
 }
 
-/** What IAM allows a role's inline policies together. */
+/** IAM's limit on the characters in all of a role's inline policies. */
 export const MAX_POLICY_LENGTH = 10_240;
 
 /** An IAM statement, from a lifecycle's permission or from one whose parts come from the template's parameters. */
@@ -20,7 +20,7 @@ export function statementOf(permission: { actions: unknown; resources?: unknown;
   };
 }
 
-/** With this Lambda connects a function to a VPC. It asks for these on every resource. */
+/** Lambda needs these actions to connect a function to a VPC, and needs them on all resources. */
 export const VPC_STATEMENT: JsonObject = statementOf({
   actions: [
     "ec2:CreateNetworkInterface",
@@ -63,7 +63,7 @@ export function policyLengthOf({ statements, handsOver }: RoleParts, stackName: 
 }
 
 /**
- * The one policy that a role made by somebody else needs, for the functions of all stacks whose names begin so.
+ * The policy that an existing role needs to serve the functions of all stacks whose names begin with `stackPrefix`.
  * CloudFormation names a function after its stack, and may cut that name short.
  */
 export function existingRolePolicy({ statements, handsOver }: RoleParts, stackPrefix: string): PolicyDocument {

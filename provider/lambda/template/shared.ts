@@ -7,7 +7,7 @@ import { statementOf, type RoleParts } from "./role";
 import type { Template } from "./template";
 
 const ref = (Ref: ParameterName) => ({ Ref });
-/** IAM refuses a statement without resources, so that of an empty list is left out. */
+/** IAM refuses a statement without resources, so a statement is left out when its list is empty. */
 const ifGiven = (name: ParameterName, statement: JsonObject) => ({
   "Fn::If": [`Has${name}`, statement, { Ref: "AWS::NoValue" }],
 });

@@ -8,7 +8,7 @@ export interface Template {
   Outputs: JsonObject;
 }
 
-/** What CloudFormation takes without a bucket. */
+/** The largest template that CloudFormation accepts without an S3 bucket. */
 export const MAX_BYTES = 51_200;
 
 export const fits = (template: Template): boolean => Buffer.byteLength(JSON.stringify(template)) <= MAX_BYTES;

@@ -1,7 +1,7 @@
 import type { AccountSettings } from "../../aws/account";
 import type { JsonObject } from "../../primitives";
 
-/** New ones go last, so that the stored text of the others stays the same. */
+/** The AWS provider's settings that we follow. Add new ones at the end, so that the stored JSON does not change. */
 export const AWS_SETTINGS = Object.keys({
   profile: 0,
   accessKey: 0,
@@ -30,7 +30,9 @@ export const AWS_SETTINGS = Object.keys({
   defaultTags: 0,
 } satisfies Record<Exclude<keyof AccountSettings, "envVarMappings" | "providerAccountId">, 0>);
 
-/** The settings of an AWS provider as they are stored. An empty one is not set, except that it may mean "no proxy". */
+/**
+ * An AWS provider's settings as they are stored. Empty ones are dropped, except a proxy, where empty means "no proxy".
+ */
 export function settingsText(settings: JsonObject): string | undefined {
   const isSet = ([key, value]: [string, unknown]) => value !== null && (value !== "" || /^https?Proxy$/.test(key));
   const text = JSON.stringify(Object.fromEntries(Object.entries(settings).filter(isSet)));

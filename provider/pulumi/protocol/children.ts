@@ -1,8 +1,8 @@
-// How a component's children stand in state: their URNs, their type tokens and their provider.
+// How a component's children appear in state: their URNs, their type tokens and their provider.
 
 import type { DeclaredInputs } from "./record";
 
-/** A child beside the one that does a component's work. Its name is the component's, and this suffix. */
+/** One kind of a component's children. Its name is the component's name and this suffix. */
 export interface ChildKind {
   type: string;
   suffix: string;
@@ -11,7 +11,9 @@ export interface ChildKind {
 export const NONCE: ChildKind = { type: "Nonce", suffix: "-nonce" };
 export const STACK: ChildKind = { type: "Stack", suffix: "-stack" };
 
-/** The child that runs a lifecycle. A user's lifecycle may have any type, and is never a sibling. */
+/**
+ * The kind of child that runs a lifecycle. A user's lifecycle is always a job, even if its type is "Nonce" or "Stack".
+ */
 export const childKindOf = ({ type, file }: DeclaredInputs["lifecycle"]): ChildKind =>
   (file ? undefined : [NONCE, STACK].find((it) => it.type === type)) ?? { type, suffix: "" };
 
@@ -47,7 +49,7 @@ export const indirectStub = (packageFolder: string): string =>
       `require("node:module").createRequire(require("node:fs").realpathSync.native(${JSON.stringify(packageFolder)}) + "/")(`,
   );
 
-/** A resource that is nothing but a random id, after the label that it was created with. It never changes. */
+/** The provider of a nonce: a resource whose id is its first label and a random UUID, and which never has a diff. */
 export const NONCE_STUB =
   'exports.handler = () => ({ create: async ({ label }) => ({ id: label + "/" + require("node:crypto").randomUUID() }), ' +
   "diff: async () => ({ changes: false }) });";

@@ -8,7 +8,7 @@ export const FORMAT = 3;
 /** Pulumi's text for a value that is not known yet. Its SDK has it too, but takes half a second to load. */
 export const UNKNOWN = "04da6b54-80e4-46f7-96ec-b56ff0331ba9";
 
-/** What a component says. */
+/** The inputs that a component gives its child. */
 export interface DeclaredInputs {
   /** The text that loads the dynamic provider. */
   __provider?: string;
@@ -17,9 +17,9 @@ export interface DeclaredInputs {
   /** The component's URN. */
   component: string;
   properties: JsonObject;
-  /** `settings` is `AccountSettings` as JSON text, and a secret. `secretTags`: its default tags were given as one. */
+  /** `settings` is `AccountSettings` as JSON text, and a secret. `secretTags` says that `defaultTags` was a secret. */
   aws: { region?: string; settings?: string; secretTags?: boolean };
-  /** Random, and stored before the first attempt, so that the next one can tell what a killed one has done. */
+  /** A random id that is stored before the first attempt, so that a retry can find what a killed attempt has done. */
   nonce?: string;
   /** Present in Lambda mode. */
   lambda?: LambdaSettings;
@@ -27,30 +27,38 @@ export interface DeclaredInputs {
 
 /** What a component knows about this one deployment. */
 export interface DeploymentFacts {
-  /** The paths of the secrets in `properties`, which arrive unwrapped. Only they and `timeouts` are stored. */
+  /**
+   * The paths of the secrets in `properties`, which arrive unwrapped. Of these facts, only this and `timeouts` are
+   * stored.
+   */
   secretProperties?: string[][];
   /** `customTimeouts`, in seconds. */
   timeouts?: Partial<Record<"create" | "update" | "delete", number>>;
-  /** Like the next two, the component's option of that name. */
+  /** This and the next two are the component's resource options of the same names. */
   ignoreChanges?: string[];
   replaceOnChanges?: string[];
   deleteBeforeReplace?: boolean;
   preview: boolean;
-  /** What its siblings remember of the job. The engine tells nothing of a job that it has deleted, or is told to replace. */
+  /**
+   * What the other children have stored about the job. The engine passes no old state after a delete or under
+   * `--replace`.
+   */
   last?: Pick<Outputs, "revision" | "deleteKeys" | "target" | "history" | "salt">;
   /** The component is in the stack already, and this deployment does not replace it. */
   componentStays?: boolean;
-  /** It has no `region` of its own, and some transform was not asked for one. */
+  /** The component has no `region` arg, and at least one transform was not tried to see whether it sets a region. */
   skipsTransforms?: boolean;
   /** Where the program lists the jobs that stay. */
   stayingFile?: string;
-  /** Present when the component waits for other resources. `changing`: this preview would change one of them. */
+  /**
+   * Present when the component depends on other resources. `changing` says that this preview would change one of them.
+   */
   upstream?: { changing: boolean; mayChange?: boolean; hasParent?: boolean };
-  /** For the lifecycle. A `batch` is good for the first look only. */
+  /** Passed on to the lifecycle. A `batch` is valid for the first attempt only. */
   hints?: { batch?: unknown };
 }
 
-/** What `check` makes of it. For a read this includes the result, so that a preview shows it. */
+/** The inputs after `check`. For a read they include the result, so that a preview shows it. */
 export interface Inputs
   extends DeclaredInputs, Partial<Outcome>, Pick<DeploymentFacts, "secretProperties" | "timeouts"> {
   format: number;
@@ -61,11 +69,11 @@ export interface Inputs
   /** In a preview: the update runs nothing, and so leaves the outputs as they are. */
   runsNothing?: boolean;
   target?: Target;
-  /** For the hashes of the values in `oncePer`. It never changes once a job has had that arg. */
+  /** Salts the hashes of the values in `oncePer`. It never changes once a job has had that arg. */
   salt?: string;
-  /** In place of a result, where only the function may read. */
+  /** The time of the read. It takes the result's place when only the function has permission to read. */
   readAt?: number;
-  /** The last result stands, whatever AWS says now. */
+  /** The read keeps its last result, whatever AWS has now. */
   held?: boolean;
 }
 
@@ -78,7 +86,7 @@ export interface Outcome {
 
 /** What a job's delete would act on, as digests. */
 export interface DeleteKeys {
-  /** Its type, its physical id, and where that names one thing. */
+  /** Covers the type, the physical id, and the scope in which that id is unique, such as the account and region. */
   id: string;
   /** The request that the delete makes. Two match if one is the start of the other. Absent if there is no delete. */
   request?: string;
@@ -95,7 +103,7 @@ export interface Outputs extends Inputs {
   history?: string;
 }
 
-/** What a job has run. */
+/** The history of a job's runs. */
 export interface History {
   /** The last runs, oldest first, as its component's output `runs` gives them. */
   runs: (JsonObject & { outcome: string; time: string })[];
@@ -107,19 +115,19 @@ export interface History {
 
 export const parseHistory = (text = '{"runs":[],"done":[]}'): History => JSON.parse(text) as History;
 
-/** The keys in `done` count too, since a digest gives away a secret that can be guessed. */
+/** The keys in `done` make a history secret too, because a digest reveals a secret that can be guessed. */
 export function isSecretHistory(text: string | undefined): boolean {
   const { done, hasSecrets = false } = parseHistory(text);
   return hasSecrets || done.length > 0;
 }
 
-/** Which function does a resource's work in Lambda mode, apart from the settings that an organisation asks for. */
+/** The settings that choose the function in Lambda mode, without the governance settings, whose change runs nothing. */
 export const lambdaFunctionOf = ({ lambda }: DeclaredInputs): LambdaSettings | undefined =>
   lambda && { ...lambda, governance: undefined };
 
 export const hasUnknown = (value: unknown): boolean => leavesOf(value).includes(UNKNOWN);
 
-/** On the way through the engine, some keys would be lost, hidden or taken for a signature. */
+/** Escapes the keys that Pulumi would drop, hide or mistake for the signature of a special value. */
 export const escapeKeys = (data: JsonObject): JsonObject =>
   renameKeys(data, (key) =>
     /^(__|\\)/.test(key) || key in {} || key === SIGNATURE_KEY ? `\\${key}` : key,

@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Outputs } from "./record";
 
-/** A job that stays, or word that something has failed, after which nobody knows what stays. */
+/** A job that stays, or "failure" if a resource has failed, after which the list may be incomplete. */
 export type StayingJob = ({ type: string; name: string } & Pick<Outputs, "revision" | "deleteKeys">) | "failure";
 
 const FILE = /^pulumi-custom-resources-(\d+)-(\d+)-[\da-f-]{36}$/;
@@ -28,7 +28,7 @@ export class StayingJobs {
   private readonly host?: string;
   private readonly port?: string;
 
-  /** @param engine The engine's address, whose port tells this deployment from others. Without one nothing is shared. */
+  /** @param engine The engine's address. Its port identifies the deployment. Without it, nothing is shared. */
   constructor(engine = "") {
     [, this.host, this.port] = /([\w.]+):(\d+)$/.exec(engine) ?? [];
   }
@@ -86,7 +86,7 @@ function allFiles() {
   });
 }
 
-/** Pulumi kills its providers, so whoever exits removes the files of those too. */
+/** Pulumi kills its providers before they can clean up, so a process that exits also removes the files of dead ones. */
 function removeFiles(): void {
   for (const { path, pid } of allFiles()) if (pid === process.pid || !isRunning(pid)) rmSync(path, { force: true });
 }
