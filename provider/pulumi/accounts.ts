@@ -34,7 +34,7 @@ export class Accounts {
       try {
         const accountId = await this.fetchAccountId({ region, settings });
         if (accountId === (target?.account ?? accountId)) return await this.open({ region, settings });
-        problem ??= `This was created in the account ${target?.account ?? ""}, and the credentials are now for ${accountId}. Use credentials for the first.`;
+        problem ??= `This resource was created in the account ${target?.account ?? ""}, and the credentials are now for ${accountId}. Use credentials for the account that it was created in.`;
       } catch (error) {
         problem ??= messageOf(error) + advice;
       }

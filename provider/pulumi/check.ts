@@ -64,7 +64,8 @@ export async function checkInputs(
   // The release that wrote format 2 took a region from every transform, and this one skips some transforms.
   if (facts.skipsTransforms && olds?.format === 2 && olds.aws.region && olds.aws.region !== aws.region) {
     throw new Error(
-      `This is deployed in ${olds.aws.region}, which a transform may have chosen that is no longer asked. ` +
+      `This is deployed in ${olds.aws.region}. A transform may have chosen that region, and this version of ` +
+        "pulumi-aws-custom-resources no longer follows that transform. " +
         "So that it does not move by mistake, give the component the arg `region`.",
     );
   }
@@ -108,7 +109,7 @@ async function checkAccountChange(
     );
   const needsDelete = olds && lifecycle.onMove !== "create" && (await hasDelete(scope, olds));
   if (needsDelete && !(await accounts.openForResource(olds).catch(() => false))) {
-    throw refusal(`first delete it with those: pulumi destroy ${flagsFor("--target", [urn()])} --target-dependents`);
+    throw refusal(`first delete it with those credentials: pulumi destroy ${flagsFor("--target", [urn()])} --target-dependents`);
   }
   // If the old settings now sign in to the new account too, the shell's credentials have changed, and not the program.
   if (aws.settings?.includes(to) || (olds && (await accounts.fetchAccountId(olds.aws).catch(() => undefined)) !== to)) return;
@@ -152,7 +153,7 @@ async function completeInputs(
   const [secret] = secretsInCall(given);
   if (lambda && secret) {
     throw new Error(
-      `${secret.join(".")}: a secret cannot go into a template. Use mode "local", or pass the name of a SecureString.`,
+      `${secret.join(".")}: a secret cannot go into a CloudFormation template. Use mode "local", or pass the name of a SecureString.`,
     );
   }
   const unknownPins = facts.upstream?.changing ? mapEntries(pinned ?? {}, (key) => [key, UNKNOWN]) : {};
@@ -213,7 +214,7 @@ async function lookUpIfExists<Value>(
   } catch (error) {
     if (!facts.preview || !facts.upstream || !isNotFound(error)) throw error;
     if (!facts.upstream.changing)
-      context.log.warn(`Unless this deployment creates it, it will fail: ${messageOf(error)}`);
+      context.log.warn(`This deployment will fail unless it first creates what is missing: ${messageOf(error)}`);
     return undefined;
   }
 }
@@ -268,7 +269,7 @@ export async function reportObstacles(
     // warning.
     if (!isFinal && upstream?.changing && !last) continue;
     if (!isFinal && upstream && (upstream.changing || upstream.mayChange || upstream.hasParent)) {
-      log.warn(`Unless this deployment mends this first, it will fail: ${message}`);
+      log.warn(`This deployment will fail unless it first fixes this problem: ${message}`);
     } else if (isCertain) errors.push(message);
     else log.warn(`If it runs, it will fail: ${message}`);
   }

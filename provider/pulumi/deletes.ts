@@ -7,7 +7,7 @@ import type { Scope } from "./scope";
 import { SKIP_VARIABLE } from "./skip-list";
 
 const REPEATED_DELETE_FAILED =
-  "The same delete has just succeeded for another resource, so this failure is passed over. If the two are different things, remove this one by hand.";
+  "The same delete has just succeeded for another resource, so this failure is ignored. If the two are different things, remove this one by hand.";
 
 export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
   return lifecycle.delete !== undefined && lifecycle.deletes?.(await parse(lifecycle, properties)) !== false;
@@ -66,7 +66,7 @@ export class DeleteGuard {
     if (listed.includes("failure")) {
       throw new Error(
         "Not deleted: something failed earlier in this deployment, so it is not known whether the stack still needs " +
-          "what this would remove. The next `pulumi up` that succeeds decides that.",
+          "what this would remove. Fix that failure, and run `pulumi up` again.",
       );
     }
     const jobs = listed.filter((it) => it !== "failure").filter(({ type }) => type === olds.lifecycle.type);
@@ -82,8 +82,9 @@ export class DeleteGuard {
     const withoutDeleteKeys = jobs.find(({ revision }) => !jobs.some((it) => it.revision === revision && it.deleteKeys));
     if (withoutDeleteKeys) {
       throw new Error(
-        `Not deleted: "${withoutDeleteKeys.name}" may still need what this would remove. An earlier release deployed it, and ` +
-          "this deployment leaves it out. Run `pulumi up` without --target and --exclude.",
+        `Not deleted: "${withoutDeleteKeys.name}" may still need what this would remove. An earlier version of ` +
+          "pulumi-aws-custom-resources deployed it, and this deployment leaves it out. " +
+ "Run `pulumi up` without --target and --exclude.",
       );
     }
 
@@ -96,7 +97,7 @@ export class DeleteGuard {
   async runOneAtATime(scope: Scope, olds: Outputs, remove: () => Promise<void>): Promise<void> {
     const { log, accounts, isSkipped } = scope;
     if (isSkipped) {
-      log.info(`Skipped the delete, because ${SKIP_VARIABLE} names it. What it has made stays.`);
+      log.info(`Skipped the delete, because ${SKIP_VARIABLE} names it. Whatever it created is left in place.`);
       return;
     }
     const { request } = await deleteKeysOf(scope, olds);

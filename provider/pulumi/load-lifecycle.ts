@@ -10,7 +10,8 @@ import type * as EvaluateFile from "./evaluate-file";
 import type { DeclaredInputs } from "./protocol";
 
 const ADVICE_IF_REMOVED =
-  "Deleting a resource runs its lifecycle too: put that back, run this command again, and remove it afterwards. " +
+  "Pulumi needs the lifecycle even to delete its resource. " +
+  "If you have removed it, put it back, run this command again, and remove it afterwards. " +
   "Or, to forget the resource without deleting it, give its URN (`pulumi stack --show-urns`) to `pulumi state delete`.";
 
 // These are loaded lazily, because a built-in in local mode needs neither.
@@ -56,11 +57,11 @@ export async function loadLifecycle({ type, file }: DeclaredInputs["lifecycle"])
   if (file === undefined) {
     const own = isBuiltIn(type) ? builtIn(type) : lambdaMode.STACK_LIFECYCLES[type];
     if (own) return { lifecycle: own.lifecycle, hooks: own.hooks };
-    throw new Error(`This release has no ${type}. Upgrade pulumi-aws-custom-resources.`);
+    throw new Error(`This version of pulumi-aws-custom-resources has no resource type ${type}. Upgrade the package.`);
   }
 
   const path = findLifecycleFile(file);
-  if (!path) throw new Error(`${file} is gone, and held the lifecycle ${type}. ${ADVICE_IF_REMOVED}`);
+  if (!path) throw new Error(`${file}, which held the lifecycle ${type}, no longer exists. ${ADVICE_IF_REMOVED}`);
   const exported = await evaluateOnce(path).catch((error: unknown) => {
     throw new Error(`The lifecycle in ${file} failed to load: ${messageOf(error)}`);
   });

@@ -104,7 +104,7 @@ function runWithCustomTimeout(scope: Scope, context: Context, record: Outputs, c
   if (input) return dispatch(scope, context, record, { ...call, input });
   const signal = AbortSignal.any([context.signal, AbortSignal.timeout(seconds * 1000)]);
   const timeoutError = new Error(
-    `The work had not finished after ${seconds} s, and customTimeouts.${operation} allows no more. It may still go on.`,
+    `The work had not finished after ${seconds} s, which is all that customTimeouts.${operation} allows. It may still be running.`,
   );
   return new Promise((resolve, reject) => {
     signal.addEventListener("abort", () => reject(timeoutError));
@@ -187,7 +187,8 @@ export async function update(
   if (operation) {
     if (news.lambda && secretsInCall(olds).length) {
       throw new Error(
-        "An update is told the previous args, and their secret cannot go into a template. " +
+        "The previous args hold a secret. An update sends them to the function, and a secret cannot go into a " +
+          "CloudFormation template. " +
           'Deploy this change with mode "local" first.',
       );
     }
@@ -218,8 +219,8 @@ export async function update(
 /** Opens a context in the account that an earlier deployment created the resource in. */
 export function openStoredContext({ accounts, context, urn }: Scope, olds: Outputs): Promise<Context> {
   const advice =
-    "\nThis uses the AWS settings that the last `pulumi up` stored. If they have changed, store the new ones, with the " +
-    "component in the program as it was deployed: pulumi up --refresh=false " +
+    "\nThis uses the AWS settings that the last `pulumi up` stored. If they have changed, keep the component in the " +
+    "program as it was deployed, and store the new settings with: pulumi up --refresh=false " +
     flagsFor("--target", [urn(), ...(olds.lambda ? [urn(STACK)] : [])]);
   return context(accounts.openForResource(olds, advice));
 }

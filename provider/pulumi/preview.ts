@@ -42,7 +42,7 @@ export function propertyNameOf(path: Path, ...records: Inputs[]): string {
   return (secretAbove ?? (index > 0 ? path.slice(0, index) : path)).join(".") || "properties";
 }
 
-const ALREADY_STARTED = "An interrupted deployment has begun this. If that run has succeeded, its result is taken.";
+const ALREADY_STARTED = "An interrupted deployment has already started this. If that run succeeded, its result is used instead.";
 
 /** A record's properties as they may be printed. */
 function printableInput({ properties, secretProperties = [] }: Inputs, mark = "[secret]"): unknown {
@@ -84,7 +84,7 @@ function targetingAdviceOf({ urn, isNewAdvice }: Scope, news: Inputs): string | 
   const needs = [...(hasUnknown(nonce) ? [component, urn(NONCE)] : []), ...stack];
   const alone = needs.length
     ? `To run it alone: ${flagsFor("--target", [...needs, urn()])}`
-    : "--target takes the same.";
+    : "To run it alone, give that URN to --target.";
   return `${exclude} ${alone}`;
 }
 
@@ -92,7 +92,7 @@ function targetingAdviceOf({ urn, isNewAdvice }: Scope, news: Inputs): string | 
 export function refuseSkippedCreate(scope: Scope, news: Inputs): void {
   if (!scope.isSkipped || scope.hooks.history || !describeAction(scope, "create", news)) return;
   throw new Error(
-    `${SKIP_VARIABLE} cannot skip the creation of this resource, since only that gives its id and its outputs. ` +
+    `${SKIP_VARIABLE} cannot skip the creation of this resource, since it would then have no id and no outputs. ` +
       `Take its name off that list. To put it off: ${flagsFor("--exclude", [scope.urn()])}`,
   );
 }
@@ -155,7 +155,7 @@ export async function describeChange(
     changed: `${listOf(changed)} changed`,
     failed: "it failed in the last deployment",
     deleted: "an interrupted deployment has run its delete",
-    unknown: `${listOf(unknown) || "the state of what it refers to"} ${new Set(unknown).size > 1 ? "are" : "is"} not known yet`,
+    unknown: `${listOf(unknown) || "the state of a resource that it refers to"} ${new Set(unknown).size > 1 ? "are" : "is"} not known yet`,
   }[cause ?? "unknown"];
 
   const will = cause ? "will" : "may";
@@ -203,7 +203,7 @@ async function describeDeletion(scope: Scope, olds: Outputs, news: Inputs, will:
   if (isSameRequest(old, next) && !facts.ignoreChanges)
     return "Deleting the old one will run nothing, since the new one needs what that would remove.";
   const isCertain = scope.lifecycle.onMove === "create" && !hasUnknown(news.properties);
-  return `Afterwards, deleting the old one ${isCertain ? will : "may"} ${deletion}, unless a resource that stays needs the same`;
+  return `Afterwards, deleting the old one ${isCertain ? will : "may"} ${deletion}, unless another resource in the stack still needs what that would remove`;
 }
 
 /** Why `oncePer` keeps a change from running, as the words after "will not run: ". Undefined if it plays no part. */

@@ -49,8 +49,9 @@ interface ProviderState extends Deployment {
 }
 
 const STAYING_FILE_UNREADABLE =
-  "The provider cannot read the program's list of the resources that stay, so with --target a delete may run although " +
-  "another resource needs what it removes. Give both processes the same temporary folder.";
+  "The provider cannot read the temporary file in which the program lists the stack's components. With --target, a " +
+  "delete may therefore remove something that another resource still needs. " +
+  "Give the program and the Pulumi CLI the same temporary folder (TMPDIR).";
 
 /** The dynamic provider. One serves one deployment. */
 export function createProvider(options: ProviderOptions): Provider {

@@ -89,7 +89,7 @@ export async function runInScope<Value>(
 
   try {
     if (record.format > FORMAT) {
-      throw new Error("A newer release of pulumi-aws-custom-resources wrote this state. Upgrade it.");
+      throw new Error("A newer release of pulumi-aws-custom-resources wrote this state. Upgrade the package.");
     }
     const { lifecycle, hooks = {} } = await loadLifecycle(record.lifecycle);
     const isJob = record.nonce !== undefined && !lifecycle.readOnly;
@@ -121,7 +121,7 @@ export function tryPreview<Value>(scope: Scope, ask: () => Value, isQuiet = fals
   try {
     return ask();
   } catch (error) {
-    const warning = `The preview of ${scope.lifecycle.type} failed: ${scope.secrets.redact(messageOf(error))}`;
+    const warning = `The lifecycle ${scope.lifecycle.type} threw in its \`preview\`, which affects only what is printed: ${scope.secrets.redact(messageOf(error))}`;
     if (!isQuiet && scope.isNewAdvice(warning)) scope.log.warn(warning);
     return undefined;
   }

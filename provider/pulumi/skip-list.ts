@@ -28,7 +28,7 @@ export class SkipList {
     const unmatched = [...this.names].filter((name) => !seen.has(name));
     return unmatched.map((name) =>
       printable(
-        `${SKIP_VARIABLE} names ${JSON.stringify(name)}, but this deployment has come to no component of that name that has work to skip.` +
+        `${SKIP_VARIABLE} names ${JSON.stringify(name)}, but this deployment found no component of that name with work to skip.` +
           (suggest(name, seen) || " A preview does not see a component that is being deleted."),
       ),
     );

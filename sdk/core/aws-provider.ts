@@ -85,7 +85,7 @@ const warnOfNativeProvider = memoize((component: pulumi.Resource) => {
   }
   const used = providerInOptions(component) ? "the aws.Provider of a parent" : "the aws: stack config and the environment";
   void pulumi.log.warn(
-    `Its aws-native provider is not used. The account and the region come from ${used}, and may be others. ` +
+    `Its aws-native provider is not used. The account and the region come from ${used}, and may differ from that provider's. ` +
       "Give the component an aws.Provider in its option `providers`.",
     component,
   );
@@ -94,7 +94,7 @@ const warnOfNativeProvider = memoize((component: pulumi.Resource) => {
 const warnOfSecretTags = memoize((component: pulumi.Resource) => {
   const fix = "Give defaultTags without a secret, or give the component its own aws.Provider.";
   void pulumi.log.warn(
-    `defaultTags is a secret, and a stack is not private, so its tags are left off. ${fix}`,
+    `defaultTags is a secret, and a CloudFormation stack is not private, so this component's stack gets none of those tags. ${fix}`,
     component,
   );
 });

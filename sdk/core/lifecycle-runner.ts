@@ -209,7 +209,7 @@ async function refuseSecrets(component: pulumi.Resource, settings: object): Prom
   if (!path) return;
   throw componentError(
     component,
-    `${path.join(".")}: a secret cannot go into a template. If it is none, use pulumi.unsecret.`,
+    `${path.join(".")}: a secret cannot go into a CloudFormation template. If the value is safe to show, wrap it in pulumi.unsecret.`,
   );
 }
 

@@ -41,7 +41,7 @@ export async function readJobOptions(
   const setByTransformation = { hooks: registered?.hasHooks, hideDiffs: !same(options.hideDiffs ?? [], given.hideDiffs ?? []) };
   for (const [option] of Object.entries(setByTransformation).filter(([, isSet]) => isSet)) {
     warn(
-      `${option}: does not reach the component's work when a transformation gives it. Give it to the component itself.`,
+      `${option}: does not reach the child resource that does the work when a transformation sets it. Set it in the component's own options.`,
     );
   }
   const unlessEmpty = (paths?: string[]) => (paths?.length ? paths : undefined);

@@ -33,7 +33,7 @@ export function governanceOf(component: pulumi.Resource): Templates.Governance {
     if (!text) return [];
     const value = key === "vpc" ? parseIfJson(text) : text;
     const problem = isSecretConfig(`${NAMESPACE}:${key}`)
-      ? `${key}: is a secret, and a stack is not private. Set it without --secret.`
+      ? `${key}: is a secret, and a CloudFormation stack is not private. Set it without --secret.`
       : templates.problemInSetting(key, value);
     if (problem) throw componentError(component, `${NAMESPACE}:${problem}`);
     return [[key, value] as const];

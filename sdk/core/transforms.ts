@@ -54,12 +54,12 @@ function commonChoiceOf(results: ProviderChoice[]): ProviderChoice | string {
   return first.provider && !("region" in first.provider) ? "gives a provider whose settings cannot be read" : first;
 }
 
-const FAILS_ON_SAMPLE = "fails, or makes a resource, when it is asked about an aws: resource that has no args";
+const FAILS_ON_SAMPLE = "fails, or creates a resource, when this component tries it on a sample aws: resource";
 
 function warn(component: pulumi.Resource, what: string): void {
   const fix = "Give the component its aws.Provider directly, in its option `provider`.";
   void pulumi.log.warn(
-    `${what}, so this may not work in the account and region of the aws: resources. ${fix}`,
+    `${what}, so this component may use a different account or region from your aws: resources. ${fix}`,
     component,
   );
 }

@@ -68,7 +68,7 @@ const resolved = (value: unknown) => (pulumi.Output.isInstance(value) ? peek(val
 
 function refuseNull(path: string[]): never {
   const shown = path.includes(SECRET) ? path.slice(0, path.indexOf(SECRET)) : path;
-  throw new Error(printable(`${shown.join(".")}: is null, as a mistyped key is. Give it a value, or leave it out.`));
+  throw new Error(printable(`${shown.join(".")}: is null, which often comes from a mistyped key. Give it a value, or leave it out.`));
 }
 
 const isAny = ({ $ref, asList }: TypeSpec) => $ref === "pulumi.json#/Any" && !asList;

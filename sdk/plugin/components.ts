@@ -34,7 +34,7 @@ export async function construct(
   options: pulumi.ComponentResourceOptions,
 ): Promise<pulumi.provider.ConstructResult> {
   const resource = schema.resources[type];
-  if (!resource) throw new Error(`There is no ${type}. There are ${Object.keys(schema.resources).join(", ")}.`);
+  if (!resource) throw new Error(`This plugin has no resource type ${type}. Its types are ${Object.keys(schema.resources).join(", ")}.`);
   const Class = (classes as Members)[type.replace(/.*:/, "")] as ComponentClass;
   const args = await normaliseArgs(schema, inputs, resource.inputProperties);
   const component = new Class(name, args, await withAllOptions(type, name, await resolveReferences(inputs, options)));
@@ -64,7 +64,7 @@ export async function call(
 ): Promise<pulumi.provider.InvokeResult> {
   const { inputs } = schema.functions[token] ?? {};
   const component = components.get(String(await peek(pulumi.output(self)))) as Members | undefined;
-  if (!inputs || !component) throw new Error(`${token}: call it in the program that makes the component.`);
+  if (!inputs || !component) throw new Error(`${token}: can be called only in the program that creates the component.`);
   const method = component[token.replace(/.*\//, "")] as (...args: unknown[]) => unknown;
   const names = Object.keys(inputs.properties).filter((key) => key !== "__self__");
   const given = pulumi.all(names.map((key) => args[key] as unknown));

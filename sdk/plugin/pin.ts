@@ -77,5 +77,5 @@ function run(command: string, args: string[], options: SpawnSyncOptions): string
   if (error) throw new Error(`pin-plugin needs ${command} on PATH, and could not start it: ${error.message}`);
   if (status === 0) return stdout;
   const output = options.stdio ? "" : `\n${stderr.trim()}`;
-  throw new Error(`\`${[command, ...args].join(" ")}\` failed. Mend that, and run pin-plugin again.${output}`);
+  throw new Error(`\`${[command, ...args].join(" ")}\` failed. Fix that, and run pin-plugin again.${output}`);
 }

@@ -52,7 +52,7 @@ try {
 } catch (error) {
   if (!isInstalled()) {
     console.error(`The plugin in ${__dirname} could not be installed: ${(error as Error).message.trim()}`);
-    console.error("It needs npm and its registry. Once that is mended, run: pulumi install");
+    console.error("Installing it needs npm and access to its registry. Fix that, and then run: pulumi install");
     process.exit(1);
   }
 }

@@ -16,8 +16,8 @@ export function warnOfUninheritedProvider(component: pulumi.Resource, hasForeign
   const hasDefault = /^[^#\n]*\bdefaultProvider"?: *true/m.test(yamlWithProvider);
   if (component.getProvider("aws:index:Provider") || !(hasDefault || (yamlWithProvider && hasForeignParent))) return;
   void pulumi.log.warn(
-    `YAML does not give this component ${hasDefault ? "the defaultProvider" : "its parent's provider"}, so it may not ` +
-      "work in the account and region of the aws: resources. Name the AWS provider in its option `providers`.",
+    `YAML does not give this component ${hasDefault ? "the defaultProvider" : "its parent's provider"}, so it may use ` +
+      "a different account or region from your aws: resources. Name the AWS provider in its option `providers`.",
     component,
   );
 }

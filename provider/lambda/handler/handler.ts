@@ -15,7 +15,7 @@ export interface LambdaContext {
 export type LambdaHandler = (event: unknown, context: LambdaContext) => Promise<unknown>;
 
 const REMEMBERED_REQUESTS = 100;
-const BLOCKED = "The lifecycle blocked its function, as an endless loop does, until the time was up.";
+const BLOCKED = "The lifecycle blocked its function until the time was up. Look for an endless loop.";
 
 /**
  * Makes a CloudFormation custom-resource handler of a lifecycle. Given a function that loads the lifecycle, it can

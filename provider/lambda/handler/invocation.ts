@@ -46,7 +46,7 @@ export class Invocation {
 
     // Each call is a new resource. An Update can only come from a change of the stack's tags, and repeats nothing.
     if (event.RequestType === "Update" && eventContext.request?.call) {
-      return wrapComponentResponse(event, { undeliverable: "The stack no longer has this call's result." });
+      return wrapComponentResponse(event, { undeliverable: "The CloudFormation stack no longer has this call's result. Try again." });
     }
 
     const answer = await this.attempt().catch((error: unknown) => this.giveUp(messageOf(error)));
@@ -124,7 +124,7 @@ export class Invocation {
     const { event, eventContext } = this;
     console.error(reason);
     if (event.RequestType === "Delete") {
-      const advice = `If the stack's deletion fails on this, delete it again, or with --retain-resources ${event.LogicalResourceId} to skip this step.`;
+      const advice = `If this fails the stack's deletion, delete the stack again. To skip this step, add --retain-resources ${event.LogicalResourceId}.`;
       return { reason: `${reason}\n${advice}` };
     }
     const rollback = await this.awaitUntil(this.runtime.schedule.answerBy, eventContext.rollback()).catch(
@@ -147,7 +147,7 @@ export class Invocation {
     const { clock, schedule } = this.runtime;
     const seconds = Math.round((clock.now() - schedule.receivedAt) / 1000);
     const limit = schedule.handOverAt === Infinity ? "ServiceTimeout" : "the function's timeout";
-    return new Error(`The work had not finished after ${seconds} s, and ${limit} allows no more. It may still go on.`);
+    return new Error(`The work had not finished after ${seconds} s, which is all that ${limit} allows. It may still be running.`);
   }
 }
 

@@ -18,7 +18,7 @@ export async function resolveOperation(lifecycle: AnyLifecycle, eventContext: Ev
   const { event, request, context } = eventContext;
   if (request) {
     if (request.format === 1) return request.call && { call: request.call };
-    throw new Error("This function cannot read the component's request. If it is of an older release, upgrade it.");
+    throw new Error("This function cannot read the component's request. If it is older than the component, upgrade it.");
   }
   if (event.RequestType === "Delete") return resolveDelete(lifecycle, eventContext);
   if (!/^(Create|Update)$/.test(event.RequestType)) throw new Error("RequestType must be Create, Update or Delete.");

@@ -15,7 +15,7 @@ export async function detectRollback(event: Event, context: Context): Promise<Ro
   try {
     return await readStackEvents(event, context);
   } catch (error) {
-    context.log.warn(`Cannot tell whether this is a rollback, and takes it for none: ${messageOf(error)}`);
+    context.log.warn(`Cannot tell whether this is a rollback, so it is treated as an update: ${messageOf(error)}`);
     return {};
   }
 }

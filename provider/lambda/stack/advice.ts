@@ -40,11 +40,11 @@ export function adviceOnStack(error: unknown, stackName: string, governance: Gov
   const keys = [...(SETTINGS_BY_DENIAL.find(([form]) => form.test(message))?.[1] ?? []), "cloudFormationRoleArn" as const];
   const lines = keys.map((key) =>
     governance[key]
-      ? `- check that custom-resources:${key} is what the rules ask for, and may be used`
+      ? `- check that custom-resources:${key} is what the rules ask for, and that you may use it`
       : `- ${SETTING_ADVICE[key]}`,
   );
   return [
-    `Allow that action to ${governance.cloudFormationRoleArn ?? "the deployer"}. Or, where your organisation has rules:`,
+    `Allow that action to ${governance.cloudFormationRoleArn ?? "the role or user that runs Pulumi"}. Or, where your organisation has rules:`,
     ...lines,
   ].join("\n");
 }
@@ -63,7 +63,7 @@ export function adviceOnFunction(message: string, governance: Governance, policy
   if (permissionsBoundary && !functionRoleArn && message.includes("permissions boundary")) {
     return "The policy in custom-resources:permissionsBoundary must allow that too.";
   }
-  if (!vpc && message.includes("control policy")) return `Your organisation denies it. Ask why, and ${SETTING_ADVICE.vpc}.`;
+  if (!vpc && message.includes("control policy")) return `A policy of your organisation denies it. Ask its administrator why, and ${SETTING_ADVICE.vpc}.`;
   return functionRoleArn && policy && `The role in custom-resources:functionRoleArn needs this policy: ${policy}`;
 }
 

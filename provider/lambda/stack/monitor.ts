@@ -43,7 +43,7 @@ export class StackMonitor {
     const stack = await this.describe();
     this.lastEventId = stack && (await this.readEventsSince(() => true))[0]?.EventId;
     if (!stack || !isBusy(stack)) return stack;
-    this.context.log.progress(`Waiting for the stack ${this.name}, which an earlier deployment left going.`);
+    this.context.log.progress(`Waiting for the stack ${this.name} to finish what an earlier deployment started.`);
     return this.wait([]);
   }
 

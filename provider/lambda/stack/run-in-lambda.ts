@@ -38,7 +38,7 @@ export async function runInLambda(given: LambdaResource, call?: LifecycleCall, k
   const hasFailed = last?.undeliverable ?? (isDelete && last?.failure);
   const isAlreadyDone = call && !lifecycle.readOnly && last && !hasFailed;
   if (isAlreadyDone) {
-    context.log.info("Not run again: the stack has finished this same change.");
+    context.log.info("Not run again: the component's CloudFormation stack has already finished this change.");
     if (!isDelete) await applyGovernance(resource, before, key);
   }
   const {

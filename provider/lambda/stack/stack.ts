@@ -138,7 +138,7 @@ export class Stack {
       : this.client.send(new CreateStackCommand(request)));
     this.context.log.progress(`Deploying the stack ${StackName}.`);
     this.context.advise?.(
-      "After one Ctrl-C, Pulumi waits for the stack and then stops. A second leaves it going, for the next `pulumi up` to pick up.",
+      "After one Ctrl-C, Pulumi waits for the CloudFormation stack and then stops. After a second, CloudFormation carries on, and the next `pulumi up` picks up its result.",
     );
     const isDeployed = (it?: Description) => DEPLOYED.test(statusOf(it)) && outputsOf(it).Deployment === token;
     const result = await this.monitor.follow(token, isDeployed);

@@ -51,13 +51,13 @@ const list = (Description: string, Default: string | undefined, pattern: string,
 
 export const PARAMETERS: Record<ParameterName, Parameter> = {
   ParameterPaths: list(
-    "Parameters that may be read, each with all below it",
+    "Paths in Parameter Store that the function may read, with everything below them",
     "/*",
     "(/[\\w.*-]+)+",
     "paths such as /shop/prod",
   ),
   KmsKeyArns: list(
-    "Keys that may decrypt a SecureString or a secret",
+    "KMS keys with which the function may decrypt a SecureString or a secret",
     "*",
     "\\*|arn:.+:key/.+",
     "the ARNs of keys, not of aliases",
@@ -83,31 +83,31 @@ export const PARAMETERS: Record<ParameterName, Parameter> = {
   ),
   ExportPrefix: {
     Type: "String",
-    Description: "The token is exported as <prefix>-<Type>ServiceToken",
+    Description: "The service token is exported as <prefix>-<Type>ServiceToken",
     Default: "custom-resources",
     ...constraintOf("[A-Za-z0-9:-]+", "letters, digits, colons and hyphens"),
   },
   LogRetentionDays: {
     Type: "Number",
-    Description: "How long the function's log is kept",
+    Description: "How many days the function's log is kept",
     Default: LOG_RETENTION_DAYS,
     AllowedValues: RETENTIONS,
     ConstraintDescription: `must be one of ${RETENTIONS.join(", ")}`,
   },
   PermissionsBoundary: {
     Type: "String",
-    Description: "A policy to put on the role as its boundary",
+    Description: "The permissions boundary for the function's role",
     Default: "",
     ...constraintOf("(arn:[\\w-]+:iam::(\\d{12}|aws):policy/.+)?", "the ARN of a policy"),
   },
   FunctionRoleArn: {
     Type: "String",
-    Description: "An existing role, in place of a new one",
+    Description: "An existing role for the function, in place of a new one",
     Default: "",
     ...constraintOf("(arn:[\\w-]+:iam::\\d{12}:role/.+)?", "the ARN of a role"),
   },
   SubnetIds: list("Subnets for the function, with a route to S3", "", "(subnet-\\w+)?", "the ids of subnets"),
-  SecurityGroupIds: list("Its security groups, with SubnetIds", "", "(sg-\\w+)?", "the ids of security groups"),
+  SecurityGroupIds: list("Security groups for the function. Give them with SubnetIds", "", "(sg-\\w+)?", "the ids of security groups"),
 };
 
 /** Whether CloudFormation would take this value, or this item of a list. */
@@ -134,7 +134,7 @@ export function problemInParameter(name: ParameterName, value: unknown): string 
   const [isList, mayBeEmpty] = [parameter.Type === "CommaDelimitedList", accepts(parameter, "")];
   if (value === undefined) {
     if (parameter.Default !== undefined) return undefined;
-    return `is required, since nothing is granted unasked.${mayBeEmpty ? " Give [] if there are none." : ""}`;
+    return `is required, since the function is granted none by default.${mayBeEmpty ? " Give [] if there are none." : ""}`;
   }
   if (isList !== Array.isArray(value)) return isList ? "must be a list." : "must not be a list.";
   const items = itemsOf(name, value);
@@ -142,7 +142,7 @@ export function problemInParameter(name: ParameterName, value: unknown): string 
   const stray = items.find((item) => !(isList ? /^[^,\s]+$/ : /^\S+$/).test(item) || !accepts(parameter, item));
   if (stray !== undefined) return `${parameter.ConstraintDescription}. ${JSON.stringify(stray)} is not.`;
   const limit = limitExceededBy(name, items);
-  return limit && `has too many items for ${limit}. Cover them with a wildcard, or share them out among providers.`;
+  return limit && `has too many items for ${limit}. Cover them with a wildcard, or split them among several providers.`;
 }
 
 function limitExceededBy(name: ParameterName, items: string[]): string | undefined {

@@ -56,7 +56,7 @@ describe("the preview of a task that cannot start", () => {
       { cluster: "new" },
       { facts: { upstream: { changing: false, hasParent: true } } },
     );
-    assert.match(warning!, /^warn: Unless this deployment mends this first, it will fail: cluster: new/);
+    assert.match(warning!, /^warn: This deployment will fail unless it first fixes this problem: cluster: new/);
     await world.up({ oncePer: [1] });
     const [later] = await world.preview({ oncePer: [2], cluster: "new" }, { facts: { upstream: { changing: true } } });
     assert.equal(later, warning);

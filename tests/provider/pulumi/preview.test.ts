@@ -91,7 +91,7 @@ describe("the preview of a task", () => {
       { facts: { replaceOnChanges: ["onDelete"] } },
       [
         `will ${RUN}, because onDelete.command changed`,
-        `Afterwards, deleting the old one will ${DROP}, unless a resource that stays needs the same`,
+        `Afterwards, deleting the old one will ${DROP}, unless another resource in the stack still needs what that would remove`,
       ],
     ],
     [
@@ -191,7 +191,7 @@ describe("the preview of a user's lifecycle", () => {
     ]);
     assert.deepEqual(await said(note, { channel: "#b", text: "one" }), [
       `will post ONE in #b ${WHERE}, because channel changed`,
-      `Afterwards, deleting the old one may delete the Announcer ${WHERE}, unless a resource that stays needs the same`,
+      `Afterwards, deleting the old one may delete the Announcer ${WHERE}, unless another resource in the stack still needs what that would remove`,
     ]);
     assert.deepEqual(await said(resource("Recorder"), { name: "a" }), [`will create the Recorder ${WHERE}`]);
   });
@@ -232,7 +232,7 @@ describe("the preview of a user's lifecycle", () => {
     assert.equal(note.data.text, "throw");
     assert.deepEqual(
       note.lines.filter((line) => line.startsWith("warn")),
-      ["warn: The preview of Announcer failed: no words", "warn: The preview of Announcer failed: no summary"],
+      ["warn: The lifecycle Announcer threw in its `preview`, which affects only what is printed: no words", "warn: The lifecycle Announcer threw in its `preview`, which affects only what is printed: no summary"],
     );
   });
 });

@@ -203,7 +203,7 @@ describe("the preview after a kill", () => {
         await world.resource.preview({ ...ARGS, triggers: [trigger] });
         return world.lines.join("\n");
       };
-      assert.match(await said(1), /^info: may run `migrate`.*\ninfo: An interrupted deployment has begun this/);
+      assert.match(await said(1), /^info: may run `migrate`.*\ninfo: An interrupted deployment has already started this/);
       assert.match(await said(2), /^info: will run `migrate`/);
     });
   }
@@ -250,11 +250,11 @@ describe("credentials that have come to lead to another account", () => {
 });
 
 describe("a job of format 2 whose region a transform may have chosen", () => {
-  rule("does not move when that transform is no longer asked", async (world) => {
+  rule("does not move when that transform is no longer followed", async (world) => {
     await world.up();
     Object.assign(world.resource.state!.inputs.__record!, { format: 2 });
     const once = { region: "us-east-1", facts: { skipsTransforms: true } };
-    assert.match(await world.failure({}, once), /deployed in eu-west-1, .* give the component the arg `region`/);
+    assert.match(await world.failure({}, once), /deployed in eu-west-1\. .* give the component the arg `region`/);
   });
 });
 

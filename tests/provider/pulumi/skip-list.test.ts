@@ -111,7 +111,7 @@ describe("CUSTOM_RESOURCES_SKIP", () => {
     const [read = "", typo = "", ...more] = list.warnings();
     assert.match(
       read,
-      /^CUSTOM_RESOURCES_SKIP names "images", but this deployment has come to no component of that name/,
+      /^CUSTOM_RESOURCES_SKIP names "images", but this deployment found no component of that name/,
     );
     assert.match(typo, /names "seeed".*Did you mean "seed"/);
     assert.deepEqual(more, []);

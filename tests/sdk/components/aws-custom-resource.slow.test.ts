@@ -161,12 +161,12 @@ describe("AwsCustomResource under the engine", function () {
     [
       "a value that Pulumi would turn into {}",
       `onUpdate: { ...call, parameters: { Since: new Map() } }`,
-      /onUpdate\.parameters\.Since: Pulumi cannot carry/,
+      /onUpdate\.parameters\.Since: Pulumi cannot serialise/,
     ],
     [
       "a secret in the function's policy",
       `onUpdate: call, mode: "lambda", policy: [{ actions: ["ssm:*"], resources: [pulumi.secret("${PASSWORD}")] }]`,
-      /policy\.0\.resources\.0: a secret cannot go into a template/,
+      /policy\.0\.resources\.0: a secret cannot go into a CloudFormation template/,
     ],
   ] as const) {
     it(`refuses ${what}`, async () => {

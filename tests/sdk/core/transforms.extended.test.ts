@@ -108,17 +108,17 @@ describe("a provider that is not in a component's options, on the engine", funct
         `);
       deploy("");
       const fix =
-        /, so this may not work in the account .* Give the component its aws\.Provider directly, in its option `provider`\.$/;
+        /, so this component may use a different account .* Give the component its aws\.Provider directly, in its option `provider`\.$/;
       const warnings = warningsIn(await project.preview());
       for (const warning of warnings) assert.match(warning, fix);
       assert.deepEqual(
         warnings.map((warning) => warning.replace(fix, "")),
         [
           'The stack transform "tooLate" is registered after this component',
-          'The transform "making" fails, or makes a resource, when it is asked about an aws: resource that has no args',
+          'The transform "making" fails, or creates a resource, when this component tries it on a sample aws: resource',
           'The transform "onlyEcs" gives only some types of aws: resource a provider or a region',
           "The transform number 1 gives only some types of aws: resource a provider or a region",
-          'The transformation "byName" fails, or makes a resource, when it is asked about an aws: resource that has no args',
+          'The transformation "byName" fails, or creates a resource, when this component tries it on a sample aws: resource',
         ],
       );
       assertPlaces(aws, {});

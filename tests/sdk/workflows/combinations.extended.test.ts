@@ -120,7 +120,7 @@ describe("a task in Lambda mode", function () {
   it("is not run again by a retry after a kill, although a tag has changed", async () => {
     await killDuring("migrate", "up");
     story.give({ args: { tags: { build: "2" } } });
-    assert.match(await story.project.up(), /Not run again: the stack has finished this same change/);
+    assert.match(await story.project.up(), /Not run again: the component's CloudFormation stack has already finished this change/);
     story.give({ args: { tags: { build: "3" } } });
     await story.project.up();
     assert.deepEqual(story.ran(), ["migrate"]);
@@ -181,7 +181,7 @@ describe("an option that a transformation or a transform gives a component", fun
     story.give({ release: 1 });
     story.project.env.PULUMI_SKIP_CHECKPOINTS = "true";
     const shown = await story.project.up();
-    assert.match(shown, /warning: hideDiffs: does not reach the component's work/);
+    assert.match(shown, /warning: hideDiffs: does not reach the child resource that does the work/);
     assert.match(shown, /warning: PULUMI_SKIP_CHECKPOINTS is set/);
     assert.equal(story.ran().length, 3);
     story.give({ release: 2 });

@@ -10,7 +10,7 @@ describe("the Lambda host, against a real deadline", function () {
   it("answers for a lifecycle that hangs, before the function's time is up", async () => {
     driver = await CloudFormationDriver.start({ lifecycle: scripted, timeoutSeconds: 12 });
     const { reason, stackStatus, exchanges } = await driver.create({ Name: "a", Create: "hang" });
-    assert.match(reason!, /had not finished after \d+ s, and the function's timeout allows no more/);
+    assert.match(reason!, /had not finished after \d+ s, which is all that the function's timeout allows/);
     assert.deepEqual(exchanges[0]?.invocations, [{ container: 1, ending: "returned" }]);
     assert.deepEqual([exchanges[0]?.acceptedPuts, stackStatus], [1, "ROLLBACK_COMPLETE"]);
   });
@@ -18,7 +18,7 @@ describe("the Lambda host, against a real deadline", function () {
   it("answers for a lifecycle that never yields, and again in each of Lambda's retries", async () => {
     driver = await CloudFormationDriver.start({ lifecycle: scripted, timeoutSeconds: 5 });
     const { reason, stackStatus } = await driver.create({ Name: "a", Create: "loop", ServiceTimeout: 1 });
-    assert.match(reason!, /blocked its function, as an endless loop does/);
+    assert.match(reason!, /blocked its function until the time was up\. Look for an endless loop/);
     assert.equal(stackStatus, "ROLLBACK_COMPLETE");
   });
 });

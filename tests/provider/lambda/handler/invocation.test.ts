@@ -181,14 +181,14 @@ describe("work that takes long", () => {
   ] as const) {
     it(`fails just before ${limit} is over`, async () => {
       const { reason, minutes } = await serve(taking(70, more));
-      assert.match(reason!, /had not finished after \d+ s, and ServiceTimeout allows no more/);
+      assert.match(reason!, /had not finished after \d+ s, which is all that ServiceTimeout allows/);
       assert.ok(minutes < before && minutes > before - 1, String(minutes));
     });
   }
 
   it("fails before Lambda cuts the chain of invocations", async () => {
     const { reason, invocations } = await serve(taking(50), { timeoutSeconds: 60 });
-    assert.match(reason!, /the function's timeout allows no more/);
+    assert.match(reason!, /all that the function's timeout allows/);
     assert.equal(invocations, 15);
   });
 

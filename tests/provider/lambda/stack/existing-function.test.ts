@@ -38,7 +38,7 @@ describe("an existing function", () => {
 
   it("is never sent a secret", async () => {
     const failure = preview({ properties: { Key: "top-secret" } }, [["properties", "Key"]]);
-    await assert.rejects(failure, /properties.Key: a secret cannot go into a template/);
+    await assert.rejects(failure, /properties.Key: a secret cannot go into a CloudFormation template/);
   });
 
   it("may have a property named Ref", async () => {

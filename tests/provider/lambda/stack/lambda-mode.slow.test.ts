@@ -297,7 +297,7 @@ describe("a component in Lambda mode", function () {
       "GuGetSSMParameter",
       { parameter: "/plain", default: SECRET },
       { secretProperties: [["default"]] },
-      /default: a secret cannot go into a template/,
+      /default: a secret cannot go into a CloudFormation template/,
     ],
     [
       "a timeout past CloudFormation's hour",

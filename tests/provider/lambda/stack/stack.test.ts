@@ -91,7 +91,7 @@ describe("a component's stack", () => {
 
   it("gives up on a stack that never shows the update", async () => {
     const { stack } = scripted(["UPDATE_COMPLETE"], { UpdateStack: ["stale UPDATE_COMPLETE"] });
-    await assert.rejects(stack.deploy(TEMPLATE), /does not show our change/);
+    await assert.rejects(stack.deploy(TEMPLATE), /accepted a change to the stack .* does not show it/);
   });
 
   it("fails in the lifecycle's own words, without CloudFormation's wrapping", async () => {
@@ -125,7 +125,7 @@ describe("a component's stack", () => {
     await stack.deploy(TEMPLATE);
     assert.match(
       lines.join("\n"),
-      /^progress: Waiting.*\nprogress: Deploying.*\nadvice: After one Ctrl-C, Pulumi waits.*A second leaves it going.*$/,
+      /^progress: Waiting.*\nprogress: Deploying.*\nadvice: After one Ctrl-C, Pulumi waits.*After a second, CloudFormation carries on.*$/,
     );
   });
 });
