@@ -23,8 +23,8 @@ const NOT_FOUND_DELAYS_MS = [200, 400, 800, 1600, 2000];
 
 /** Restores the old value of each arg that `ignoreChanges` names. A restored value that was a secret stays one. */
 export function buildInputs(declared: DeclaredInputs, olds: Inputs | undefined, facts: DeploymentFacts): Inputs {
-  // Other inputs are dropped. A transformation that is meant for other resources added them, and they may hold a
-  // secret.
+  // Other inputs are dropped.
+  // A transformation that is meant for other resources added them, and they may hold a secret.
   const { __provider, lifecycle, component, properties, aws, nonce, lambda } = declared;
   const { secretProperties, timeouts, ignoreChanges = [] } = facts;
   const given = {
@@ -247,8 +247,8 @@ async function retryWhileNotFound<Value>(
 }
 
 /**
- * Fails a preview if AWS shows that the run cannot start. It only warns if the deployment may fix the problem first, or
- * if the run may not happen.
+ * Fails a preview if AWS shows that the run cannot start.
+ * It only warns if the deployment may fix the problem first, or if the run may not happen.
  *
  * @param isCertain The run is sure to happen.
  */
@@ -265,8 +265,8 @@ export async function reportObstacles(
 
   const errors = [];
   for (const { message, isFinal } of found) {
-    // A first deployment usually creates the cluster and the task definition too, so their absence is not worth a
-    // warning.
+    // A first deployment usually creates the cluster and the task definition too,
+    // so their absence is not worth a warning.
     if (!isFinal && upstream?.changing && !last) continue;
     if (!isFinal && upstream && (upstream.changing || upstream.mayChange || upstream.hasParent)) {
       log.warn(`This deployment will fail unless it first fixes this problem: ${message}`);

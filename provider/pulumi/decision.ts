@@ -49,8 +49,8 @@ export async function decide(scope: Scope, olds: Outputs, news: Inputs, given: D
   const decision = scope.lifecycle.readOnly ? decideRead(scope, olds, news) : await decideJob(scope, olds, news, given);
   // New credentials count as a change, because a later delete gets only what is stored.
   const storedKeys = ["__provider", "lifecycle", "properties", "secretProperties", "aws", "lambda", "target"] as const;
-  // This package's first release would mistake a job of format 2 for another resource and replace it. It refuses format
-  // 3.
+  // This package's first release would mistake a job of format 2 for another resource and
+  // replace it. It refuses format 3.
   const needsNewFormat = olds.format === 2 && news.format > 2 && olds.revision !== undefined;
   const changes = Boolean(decision.operation ?? news.unknown) || differs(olds, news, [...storedKeys, "timeouts", "nonce"]);
   // A dependency may yet change what the job has pinned, so the preview says that it may run. This is not reported as a
@@ -108,8 +108,8 @@ async function decideJob(
       throw error;
     }
   };
-  // Before the engine deletes a dependency in order to replace it, it calls `diff` with unknown properties and no
-  // `check`.
+  // Before the engine deletes a dependency in order to replace it,
+  // it calls `diff` with unknown properties and no `check`.
   const isDependencyProbe = after === UNKNOWN && news.target !== undefined && lifecycle.update !== undefined;
   const moved = hasMoved(olds, news);
   const [oldKey, key] = [olds, news].map(oncePerKeyOf);
@@ -118,8 +118,8 @@ async function decideJob(
   const reasons = {
     properties: !isDependencyProbe && needsReplacement(after),
     target: moved && lifecycle.onMove !== "create",
-    // A new nonce means that a replacement is due, perhaps one that failed. A rollback skips it, or it would run an old
-    // migration.
+    // A new nonce means that a replacement is due, perhaps one that failed.
+    // A rollback skips it, or it would run an old migration.
     nonce: olds.nonce !== news.nonce && !(isRollback && given.componentStays),
     replaceOnChanges: paths.some(isInReplaceOnChanges),
     failure: olds.failure !== undefined && !lifecycle.update,

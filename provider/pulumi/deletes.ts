@@ -109,8 +109,8 @@ export class DeleteGuard {
         log.info("Skipped the delete: it has just run for this component.");
         return;
       }
-      // Sign in first, so that bad credentials fail the delete and are not mistaken for a resource that is already
-      // gone.
+      // Sign in first, so that bad credentials fail the delete and are not mistaken for a
+      // resource that is already gone.
       await accounts.openForResource(olds);
       await remove().catch((error: unknown) => log.warn(`${REPEATED_DELETE_FAILED}\n${messageOf(error)}`));
     };

@@ -40,8 +40,8 @@ export const printToEngine: Print = async (urn, level, line) => {
 };
 
 /**
- * Warns when the deployment ends. A dynamic provider learns of that only from the SIGINT with which the engine stops
- * it.
+ * Warns when the deployment ends.
+ * A dynamic provider learns of that only from the SIGINT with which the engine stops it.
  */
 export function warnAtEnd(warnings: () => string[]): void {
   process.once("SIGINT", () => {

@@ -39,8 +39,8 @@ export async function inheritHistory(
   const { deleteKeys } = before;
   if (deleteKeys?.request !== undefined) {
     const isDeleteSkipped = !deleteBeforeReplace && isSameRequest(deleteKeys, await deleteKeysOf(scope, news));
-    // Without `olds`, the job is either under `--replace` or was deleted by `destroy --target`. Only AWS can tell
-    // which.
+    // Without `olds`, the job is either under `--replace` or was deleted by `destroy
+    // --target`. Only AWS can tell which.
     const hasRun = olds ? checked.wasDeleted : await wasDeleted(scope, id, before, false);
     if (hasRun || !(isDeleteSkipped || scope.isSkipped)) return parseHistory();
   }

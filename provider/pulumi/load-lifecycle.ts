@@ -23,8 +23,8 @@ const evaluator = lazy(() => require("./evaluate-file") as typeof EvaluateFile);
 
 /** Looks in the program's folder and then in its parents, because an inline program's `workDir` may be a subfolder. */
 export function findLifecycleFile(file: string, folder = process.cwd()): string | undefined {
-  // Earlier releases stored a library's lifecycle by its path in pnpm's store, which changes with the library's
-  // version.
+  // Earlier releases stored a library's lifecycle by its path in pnpm's store,
+  // which changes with the library's version.
   const paths = [file, file.replace(/\.pnpm\/[^/]+\/node_modules\//, "")];
   // `path.resolve` would not do: after a symlink, `..` must mean the parent of the link's target.
   const found = paths.map((path) => (isAbsolute(path) ? path : `${folder}/${path}`)).find(existsSync);

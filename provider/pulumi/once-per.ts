@@ -21,8 +21,8 @@ export const secretsInCall = ({ salt, secretProperties = [] }: Inputs): string[]
 
 /**
  * Gives a job its salt, and replaces the secrets in `oncePer` with their hashes. The first salt is derived from the
- * nonce, which is stored before the first attempt. So a retry computes the same key, and finds what a killed attempt
- * has started.
+ * nonce, which is stored before the first attempt.
+ * So a retry computes the same key, and finds what a killed attempt has started.
  */
 export function withSalt(given: Inputs, lastSalt: string | undefined): Inputs {
   const { nonce, properties, secretProperties = [] } = given;
@@ -54,8 +54,8 @@ export function oncePerKeyOf(record: Inputs): string | undefined {
 }
 
 /**
- * The history's entry for the new values, if they have already run. The values that are deployed now always count as
- * run.
+ * The history's entry for the new values, if they have already run.
+ * The values that are deployed now always count as run.
  */
 export function doneEntryOf(olds: Outputs, news: Inputs): History["done"][number] | undefined {
   const key = oncePerKeyOf(news);

@@ -45,8 +45,8 @@ export interface Scope extends Required<LoadedLifecycle> {
   /** The URN of the component's job, or of another of its children. */
   urn: (child?: ChildKind) => string;
   /**
-   * Opens the lifecycle's context, by default with the record's AWS settings. It is lazy, so that deleting a read needs
-   * no credentials.
+   * Opens the lifecycle's context, by default with the record's AWS settings.
+   * It is lazy, so that deleting a read needs no credentials.
    */
   context: (account?: Promise<Account>) => Promise<Context>;
 }

@@ -117,8 +117,8 @@ const readProviderArgs = memoize(async (provider: pulumi.ProviderResource): Prom
 });
 
 /**
- * If we missed the provider's registration, its `envVarMappings` are unknown. So we ask it for its account, to check
- * ours.
+ * If we missed the provider's registration, its `envVarMappings` are unknown.
+ * So we ask it for its account, to check ours.
  */
 const readProviderOptions = memoize(async (provider: pulumi.ProviderResource): Promise<ProviderOptions> => {
   const seen = registrations();

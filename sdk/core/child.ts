@@ -84,8 +84,8 @@ export class Nonce extends Child {
   }
 
   /**
-   * The job's last revision and history. They are stored here because the nonce outlasts the job, and the component's
-   * outputs do not.
+   * The job's last revision and history.
+   * They are stored here because the nonce outlasts the job, and the component's outputs do not.
    */
   async loadLastJob(): Promise<DeploymentFacts["last"]> {
     const last = await peek(this.__last);
@@ -101,8 +101,8 @@ export class Nonce extends Child {
 
 /**
  * A second copy of the job's history. The nonce's copy is lost when `--replace` hits the component, its nonce and its
- * job at once, and this one survives that. A partial `destroy` that deletes the job deletes this copy too, though the
- * nonce may remain.
+ * job at once, and this one survives that.
+ * A partial `destroy` that deletes the job deletes this copy too, though the nonce may remain.
  */
 export class HistoryCopy extends pulumi.Resource {
   /** @param needs What the job depends on. Pulumi then deletes the two together. */
@@ -125,8 +125,8 @@ export class HistoryCopy extends pulumi.Resource {
 
 /**
  * A child whose name warns that deleting the component runs its `onDelete`. The preview of a delete calls no provider,
- * and shows only names. When `onDelete` is removed, this child is renamed and kept, because its deletion would show
- * that warning.
+ * and shows only names. When `onDelete` is removed, this child is renamed and kept,
+ * because its deletion would show that warning.
  */
 export class OnDeleteNotice extends pulumi.ComponentResource {
   constructor(component: pulumi.Resource, runs: boolean) {

@@ -65,8 +65,8 @@ export class LifecycleRunner<Data> {
       const applied = toJson({ cloudFormationRoleArn, ...(serviceToken === undefined && ofFunction) });
       const governance = Object.keys(applied).length ? applied : undefined;
       const settings = { ...lifecycleArgs.lambda, serviceToken, governance };
-      // `protect` applies to the job only. The CloudFormation stack holds no data, and is deleted when the mode
-      // changes.
+      // `protect` applies to the job only.
+      // The CloudFormation stack holds no data, and is deleted when the mode changes.
       const stackId = addStack(component, region, { protect: false });
       return refuseSecrets(component, settings).then(() => ({ ...settings, stackId }));
     });
@@ -159,8 +159,8 @@ export class LifecycleRunner<Data> {
   }
 
   /**
-   * An output that depends on the child. The data is kept outside any output, because Pulumi would search all of it at
-   * each use.
+   * An output that depends on the child.
+   * The data is kept outside any output, because Pulumi would search all of it at each use.
    */
   #use<Value>(pick: (views: DataViews<Data>) => unknown): pulumi.Output<Value> {
     const picked = this.#child.urn.apply(async () => {

@@ -18,8 +18,8 @@ const valueOf = async <Value>(input: unknown) =>
 
 /**
  * In a preview the engine makes all outputs of an updated dynamic resource unknown, but it passes the old ones to a
- * hook. This hook keeps them if the provider has said that the update runs nothing. It exists only in a preview, never
- * in state.
+ * hook. This hook keeps them if the provider has said that the update runs nothing.
+ * It exists only in a preview, never in state.
  */
 export class UnchangedOutputs {
   readonly hooks: pulumi.ResourceHook[] = [];

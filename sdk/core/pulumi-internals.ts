@@ -63,8 +63,8 @@ export const childrenOf = (resource: pulumi.Resource): pulumi.Resource[] => [
 ];
 
 /**
- * A resource's own transformations, then its parents', then the stack's. A new child copies this list when it is
- * created.
+ * A resource's own transformations, then its parents', then the stack's.
+ * A new child copies this list when it is created.
  */
 export const transformationsOf = (resource: pulumi.Resource): pulumi.ResourceTransformation[] =>
   internalsOf(resource).__transformations ?? [];
@@ -88,8 +88,8 @@ const protobuf = lazy(
 
 /**
  * A resource as the engine has it now, or undefined for one that this deployment has not registered.
- * `pulumi.runtime.invoke` would drop its unknown values, and sends three debug messages, which slows a program with
- * many reads.
+ * `pulumi.runtime.invoke` would drop its unknown values, and sends three debug messages,
+ * which slows a program with many reads.
  */
 export function stateOf(urn: string): Promise<{ id?: string; provider?: string; state?: JsonObject } | undefined> {
   const request = new proto.ResourceInvokeRequest();
@@ -284,8 +284,8 @@ interceptMonitor(
 const providerRpc = lazy(() => require("@pulumi/pulumi/proto/provider_grpc_pb") as typeof ProviderRpc);
 
 /**
- * Pulumi's provider server drops `deleteBeforeReplace`, so this reads it from the requests. Call it before the server
- * starts.
+ * Pulumi's provider server drops `deleteBeforeReplace`, so this reads it from the requests.
+ * Call it before the server starts.
  */
 export function watchDeleteBeforeReplace(): (type: string, name: string, parent: string) => boolean {
   const keys = new Set<string>();

@@ -109,8 +109,8 @@ export async function applyTransforms(component: pulumi.Resource, given: Provide
       const current = choice;
       const answers = samplesFor(component).map((sample) => applyTransform(component, seen, token, sample, current));
       let result = await Promise.all(answers).then(commonChoiceOf, () => FAILS_ON_SAMPLE);
-      // A transform that is registered later is not followed: its provider may depend on this component, which would
-      // deadlock.
+      // A transform that is registered later is not followed:
+      // its provider may depend on this component, which would deadlock.
       const isLate = tokens === seen.stackTransforms && !earlier.has(token);
       if (isLate && typeof result !== "string" && commonChoiceOf([result, current]) !== result) {
         result = "is registered after this component";

@@ -56,8 +56,8 @@ export async function mayBeUpdated(resources: pulumi.Resource[]): Promise<boolea
 }
 
 /**
- * Waits for the resources that a component depends on, and reports whether they are changing and what they have
- * written.
+ * Waits for the resources that a component depends on,
+ * and reports whether they are changing and what they have written.
  */
 export async function awaitUpstream(resources: pulumi.CustomResource[], reads: boolean): Promise<Upstream> {
   const known = await Promise.all(resources.map((resource) => hasNoPendingChange(resource, reads)));

@@ -12,8 +12,8 @@ const WARN_OF_NULL = ["triggers", "oncePer"];
 const SECRET = "[secret]";
 
 /**
- * Converts args to what a Node program would have written, so that a stack that moves between languages shows no
- * change.
+ * Converts args to what a Node program would have written,
+ * so that a stack that moves between languages shows no change.
  *
  * - A generated SDK fills in defaults, and YAML gives null for an arg that is left out.
  * - Python leaves a dictionary's keys in snake case where it may also be a string.

@@ -29,8 +29,8 @@ const nonce: Omit<typeof host, "configure"> = {
 };
 
 /**
- * This matches Node's type token too. A child that is replaced as it moves to Node has that token when the plugin
- * deletes it.
+ * This matches Node's type token too.
+ * A child that is replaced as it moves to Node has that token when the plugin deletes it.
  */
 const providerOf = (urn: string) => (parseUrn(urn).type.endsWith(":Nonce") ? nonce : host);
 

@@ -1,6 +1,6 @@
 // Pulumi deletes a resource with the provider that created it, even in the `up` that upgrades the plugin. Later
-// versions know which jobs stay (see `StayingJobs`). Version 0.1.0 does not, and would delete what a replacement has
-// just made.
+// versions know which jobs stay (see `StayingJobs`).
+// Version 0.1.0 does not, and would delete what a replacement has just made.
 import * as pulumi from "@pulumi/pulumi";
 import { parseUrn } from "../../provider/pulumi/protocol";
 import { NAMESPACE, peek, stateOf } from "../core";

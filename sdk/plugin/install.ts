@@ -14,8 +14,8 @@ function locate(name: string, from: string): string | undefined {
 }
 
 /**
- * Copies packages and their dependencies. Each goes into the top node_modules, unless Node would find another version
- * first.
+ * Copies packages and their dependencies.
+ * Each goes into the top node_modules, unless Node would find another version first.
  */
 function copyDependencies(names: string[], source: string, root: string): void {
   const top = new Map<string, string>();

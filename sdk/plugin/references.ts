@@ -38,8 +38,8 @@ async function resolveReference(reference: pulumi.Resource): Promise<void> {
 }
 
 /**
- * Finds the AWS provider that a parent hands down. Pulumi YAML, unlike other languages, does not pass it to a
- * component.
+ * Finds the AWS provider that a parent hands down.
+ * Pulumi YAML, unlike other languages, does not pass it to a component.
  */
 async function findInheritedAwsProvider(parent: string): Promise<pulumi.ProviderResource | undefined> {
   if (!typeIn(parent).startsWith("aws:")) return components.get(parent)?.getProvider("aws:index:Provider");

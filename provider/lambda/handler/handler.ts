@@ -18,8 +18,8 @@ const REMEMBERED_REQUESTS = 100;
 const BLOCKED = "The lifecycle blocked its function until the time was up. Look for an endless loop.";
 
 /**
- * Makes a CloudFormation custom-resource handler of a lifecycle. Given a function that loads the lifecycle, it can
- * answer even when that fails.
+ * Makes a CloudFormation custom-resource handler of a lifecycle.
+ * Given a function that loads the lifecycle, it can answer even when that fails.
  *
  * @example
  * export const handler = lambdaHandler(dnsRecord);

@@ -76,8 +76,8 @@ async function resolveUpdate(
   const { isRollback = !old || (!hasSameIdentity && call.resourceId === call.id), earlierId } = rollback;
   if (isRollback) return update(call.input, true, earlierId);
 
-  // Only when this is surely no rollback. In a rollback, a new id would make CloudFormation delete the resource that
-  // stays.
+  // Only when this is surely no rollback.
+  // In a rollback, a new id would make CloudFormation delete the resource that stays.
   const needsNewId = rollback.isRollback === false && move?.needsNewId === true;
   const input = lifecycle.replacing?.(call.input, { id: call.id ?? NEVER_CREATED, needsNewId }) ?? call.input;
   // The id is kept where the old resource must stay, because a new id makes CloudFormation delete it.

@@ -24,8 +24,8 @@ async function readStackEvents({ StackId, LogicalResourceId }: Event, context: C
   const { CloudFormationClient, paginateDescribeStackEvents } = sdk.cloudFormation;
   const client = context.client(CloudFormationClient);
   const rollback: Rollback = {};
-  // Events come newest first. The first of the stack's own gives its status, and we read back to its last completed
-  // one.
+  // Events come newest first.
+  // The first of the stack's own gives its status, and we read back to its last completed one.
   for await (const { StackEvents = [] } of paginateDescribeStackEvents({ client }, { StackName: StackId })) {
     for (const { PhysicalResourceId: id, LogicalResourceId: subject, ResourceStatus: status } of StackEvents) {
       if (id === StackId) {

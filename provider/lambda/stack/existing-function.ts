@@ -32,8 +32,8 @@ function problemsIn(value: unknown, path: string[] = []): Problem[] {
 }
 
 /**
- * This is part of the schema and gives each problem's path, so that a preview reports it while other values are
- * unknown.
+ * This is part of the schema and gives each problem's path,
+ * so that a preview reports it while other values are unknown.
  */
 const checkTemplateValues = v.rawCheck<JsonObject>(({ dataset: { value }, addIssue }) => {
   // The template adds ServiceToken, so a top-level property named Ref is never taken for the intrinsic function.

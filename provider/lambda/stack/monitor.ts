@@ -49,8 +49,8 @@ export class StackMonitor {
 
   /**
    * Follows the operation that has just begun. For a moment CloudFormation may still describe the stack as it was
-   * before, so an idle stack proves nothing. This waits until the stack shows our change, or its events show our
-   * failure.
+   * before, so an idle stack proves nothing.
+   * This waits until the stack shows our change, or its events show our failure.
    */
   async follow(token: string, hasSucceeded: (stack?: Description) => boolean): Promise<OperationResult> {
     const seen: StackEvent[] = [];

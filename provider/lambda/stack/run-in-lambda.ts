@@ -72,8 +72,8 @@ function deploy(resource: LambdaResource, template: Template): Promise<StackOutp
 }
 
 /**
- * Deploys governance settings that changed after the call was made. The stack keeps its response, in case of another
- * kill.
+ * Deploys governance settings that changed after the call was made.
+ * The stack keeps its response, in case of another kill.
  */
 async function applyGovernance(resource: LambdaResource, before: StackOutputs, key: string): Promise<void> {
   if (same(deployedGovernance(before), resource.governance ?? {})) return;

@@ -10,8 +10,8 @@ import { Stack } from "./stack";
  */
 export const stackLifecycle = defineLifecycle({
   type: "Stack",
-  // The default tags are pinned, so that a change of them is an update. Their values may be secrets, and go into a
-  // digest.
+  // The default tags are pinned, so that a change of them is an update.
+  // Their values may be secrets, and go into a digest.
   schema: fields({ tagKeys: v.optional(texts), tagsDigest: v.optional(text), cloudFormationRoleArn: v.optional(text) }),
   check(_, { defaultTags }) {
     const tagKeys = Object.keys(defaultTags).sort();

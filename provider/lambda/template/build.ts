@@ -1,5 +1,5 @@
-// A step of the build: bundles each built-in's function. It starts from the TypeScript, where tree shaking removes
-// more.
+// A step of the build: bundles each built-in's function.
+// It starts from the TypeScript, where tree shaking removes more.
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { BUILT_IN_FOLDERS, BUILT_IN_TYPES, type BuiltInType } from "../../resources";

@@ -28,8 +28,8 @@ export interface DeclaredInputs {
 /** What a component knows about this one deployment. */
 export interface DeploymentFacts {
   /**
-   * The paths of the secrets in `properties`, which arrive unwrapped. Of these facts, only this and `timeouts` are
-   * stored.
+   * The paths of the secrets in `properties`, which arrive unwrapped.
+   * Of these facts, only this and `timeouts` are stored.
    */
   secretProperties?: string[][];
   /** `customTimeouts`, in seconds. */
@@ -40,8 +40,8 @@ export interface DeploymentFacts {
   deleteBeforeReplace?: boolean;
   preview: boolean;
   /**
-   * What the other children have stored about the job. The engine passes no old state after a delete or under
-   * `--replace`.
+   * What the other children have stored about the job.
+   * The engine passes no old state after a delete or under `--replace`.
    */
   last?: Pick<Outputs, "revision" | "deleteKeys" | "target" | "history" | "salt">;
   /** The component is in the stack already, and this deployment does not replace it. */

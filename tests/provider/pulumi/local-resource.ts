@@ -52,7 +52,7 @@ export class LocalResource<Data = JsonObject> {
   private nonce = randomUUID();
   /** What the nonce remembers of the job. */
   private last: DeploymentFacts["last"];
-  /** What the history's copy does. */
+  /** What the history's copy remembers of the job. */
   private copy: DeploymentFacts["last"];
 
   constructor(

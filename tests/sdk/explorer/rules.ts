@@ -83,7 +83,7 @@ export class Rules {
     return undefined;
   }
 
-  /** Whether a release was noted, with no drop of its database since. */
+  /** Whether a release was recorded, and its database has not been dropped since. */
   private isAmong(notes: Map<string, number>, tenant: string, release: string): boolean {
     const time = notes.get(`${tenant} ${release}`);
     const drops = this.aws.commands.tasks("drop").filter((it) => tenantOf(it) === tenant);

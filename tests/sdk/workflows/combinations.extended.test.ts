@@ -1,4 +1,4 @@
-// Where workflows cross. The explorer looks for more such places; these are the ones that it has no steps for, or meets rarely.
+// Combinations of workflows that the explorer has no steps for, or rarely meets.
 import assert from "node:assert/strict";
 import { Story, urnOf } from "./story";
 import { failing } from "../../support/local-aws";

@@ -28,7 +28,7 @@ const slow = defineLifecycle({
   },
 });
 
-/** Runs `work` with the console to itself. */
+/** Runs `work`, and captures what it writes to the console. */
 async function logged<Value>(work: () => Promise<Value>): Promise<[Value, string]> {
   const lines: unknown[] = [];
   for (const level of ["log", "warn", "error"] as const)
@@ -42,7 +42,7 @@ interface Situation {
   /** The stack's events, newest first, as `logical id, status, physical id`. Each is a page. */
   rollback?: string[][];
   denied?: boolean;
-  /** What Parameter Store denies a function with, and for how long. */
+  /** The error with which Parameter Store denies the function, and for how long. */
   denial?: { message: string; seconds: number };
   /** How long ago a shared function's own stack has changed. */
   changedSecondsAgo?: number;

@@ -10,7 +10,7 @@ const ofRecord = (PhysicalResourceId: string, ResourceStatus: string, ResourceSt
   ResourceStatusReason,
 });
 
-/** Of a function whose every Delete fails. */
+/** For a function that fails every Delete. */
 const deleting =
   (id: string) =>
   ({ RetainResources }: Record<string, unknown>): Step[] =>

@@ -2,7 +2,7 @@ import { CreateFunctionCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { zipSync } from "fflate";
 import type { LambdaWorld } from "../lambda-world";
 
-/** Owes nothing to this package. It keeps each record as a parameter. */
+/** A function that was written without this package. It keeps each record as a parameter. */
 const CODE = `
   const ssm = require("@aws-sdk/client-ssm");
   exports.handler = async (event) => {

@@ -22,7 +22,7 @@ export interface Need {
   keys?: Record<string, string | undefined>;
 }
 
-/** AWS asks for these by itself, so that no call is named for them. */
+/** AWS checks these actions as part of other calls, so no call has their name. */
 const CHECKED_BY_AWS = /^(iam:PassRole|ecs:TagResource|kms:Decrypt|logs:CreateLogStream|logs:PutLogEvents)$/;
 
 function isLike(pattern: string, text: string): boolean {
