@@ -109,10 +109,13 @@ async function checkAccountChange(
     );
   const needsDelete = olds && lifecycle.onMove !== "create" && (await hasDelete(scope, olds));
   if (needsDelete && !(await accounts.openForResource(olds).catch(() => false))) {
-    throw refusal(`first delete it with those credentials: pulumi destroy ${flagsFor("--target", [urn()])} --target-dependents`);
+    throw refusal(
+      `first delete it with those credentials: pulumi destroy ${flagsFor("--target", [urn()])} --target-dependents`,
+    );
   }
   // If the old settings now sign in to the new account too, the shell's credentials have changed, and not the program.
-  if (aws.settings?.includes(to) || (olds && (await accounts.fetchAccountId(olds.aws).catch(() => undefined)) !== to)) return;
+  if (aws.settings?.includes(to) || (olds && (await accounts.fetchAccountId(olds.aws).catch(() => undefined)) !== to))
+    return;
   const command = `pulumi config set --path 'aws:allowedAccountIds[0]' ${to}`;
   throw refusal(`name the new account in the AWS provider's allowedAccountIds, as with: ${command}`);
 }
@@ -188,7 +191,9 @@ async function readIntoInputs(
   inputs: Inputs,
   facts: DeploymentFacts,
 ): Promise<Inputs> {
-  const reading = facts.upstream?.changing ? undefined : lookUpIfExists(context, facts, (it) => read(scope, it, inputs));
+  const reading = facts.upstream?.changing
+    ? undefined
+    : lookUpIfExists(context, facts, (it) => read(scope, it, inputs));
   const outcome = await reading?.catch((error: unknown) => {
     // In Lambda mode only the function needs permission to read, so a denial here is not an error.
     if (!inputs.lambda || !isDenied(error)) throw error;
@@ -261,7 +266,9 @@ export async function reportObstacles(
   if (!hooks.obstacles || isSkipped || hasUnknown(aws)) return;
   // The credentials may work only once another resource is deployed, so failing to sign in does not fail a preview.
   const openedContext = await context().catch(() => undefined);
-  const found = openedContext ? await hooks.obstacles((written ?? properties) as never, openedContext, (it) => it !== UNKNOWN) : [];
+  const found = openedContext
+    ? await hooks.obstacles((written ?? properties) as never, openedContext, (it) => it !== UNKNOWN)
+    : [];
 
   const errors = [];
   for (const { message, isFinal } of found) {

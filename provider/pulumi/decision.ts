@@ -52,7 +52,8 @@ export async function decide(scope: Scope, olds: Outputs, news: Inputs, given: D
   // This package's first release would mistake a job of format 2 for another resource and
   // replace it. It refuses format 3.
   const needsNewFormat = olds.format === 2 && news.format > 2 && olds.revision !== undefined;
-  const changes = Boolean(decision.operation ?? news.unknown) || differs(olds, news, [...storedKeys, "timeouts", "nonce"]);
+  const changes =
+    Boolean(decision.operation ?? news.unknown) || differs(olds, news, [...storedKeys, "timeouts", "nonce"]);
   // A dependency may yet change what the job has pinned, so the preview says that it may run. This is not reported as a
   // diff, or a stack with such a job would never have a clean preview.
   const pinnedPaths =

@@ -79,12 +79,14 @@ export class DeleteGuard {
       scope.log.info(`Skipped the delete: "${other.name}" stays in the stack, and has the same ${what}.${advice}`);
       return;
     }
-    const withoutDeleteKeys = jobs.find(({ revision }) => !jobs.some((it) => it.revision === revision && it.deleteKeys));
+    const withoutDeleteKeys = jobs.find(
+      ({ revision }) => !jobs.some((it) => it.revision === revision && it.deleteKeys),
+    );
     if (withoutDeleteKeys) {
       throw new Error(
         `Not deleted: "${withoutDeleteKeys.name}" may still need what this would remove. An earlier version of ` +
           "pulumi-aws-custom-resources deployed it, and this deployment leaves it out. " +
- "Run `pulumi up` without --target and --exclude.",
+          "Run `pulumi up` without --target and --exclude.",
       );
     }
 

@@ -32,7 +32,9 @@ export async function wasDeleted(
   } catch (error) {
     // Missing permission to look must not block the deployment, so assume that nothing was deleted.
     if (isDenied(error) || isNotFound(error)) return false;
-    log.warn(`Cannot tell whether an interrupted deployment has deleted this resource, so it is assumed to exist: ${messageOf(error)}`);
+    log.warn(
+      `Cannot tell whether an interrupted deployment has deleted this resource, so it is assumed to exist: ${messageOf(error)}`,
+    );
     return false;
   }
 }

@@ -91,12 +91,25 @@ async function dispatch(scope: Scope, context: Context, record: Outputs, call?: 
   const { file } = record.lifecycle;
   // If `check` was allowed to make this read itself, it has already shown the warnings.
   const quiet = lifecycle.readOnly && !!data;
-  const resource = { ...lambda, lifecycle, hooks, context, file: file && (findLifecycleFile(file) ?? file), properties, quiet };
+  const resource = {
+    ...lambda,
+    lifecycle,
+    hooks,
+    context,
+    file: file && (findLifecycleFile(file) ?? file),
+    properties,
+    quiet,
+  };
   return lambdaMode.runInLambda(resource, call, call && (await stackKeyOf(scope, record, call)));
 }
 
 /** The engine does not enforce `customTimeouts`, nor pass them to a dynamic provider, so they come from the record. */
-function runWithCustomTimeout(scope: Scope, context: Context, record: Outputs, call: LifecycleCall): Promise<JsonResult> {
+function runWithCustomTimeout(
+  scope: Scope,
+  context: Context,
+  record: Outputs,
+  call: LifecycleCall,
+): Promise<JsonResult> {
   const { operation } = call;
   const seconds = record.timeouts?.[operation];
   if (!seconds) return dispatch(scope, context, record, call);
@@ -153,7 +166,10 @@ function outcomeOf({ secrets: known }: Scope, done: JsonResult): Outcome & Pick<
 
 /** Runs a read in this process. A read creates nothing that must be stored, so its `failure` is simply thrown. */
 export async function read(scope: Scope, context: Context, record: Inputs, id = "read"): Promise<Outcome> {
-  const { failure, ...outcome } = outcomeOf(scope, await runLocally(scope, context, callOf(scope, "create", id, record)));
+  const { failure, ...outcome } = outcomeOf(
+    scope,
+    await runLocally(scope, context, callOf(scope, "create", id, record)),
+  );
   if (failure) throw new Error(failure);
   return outcome;
 }

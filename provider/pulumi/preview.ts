@@ -42,7 +42,8 @@ export function propertyNameOf(path: Path, ...records: Inputs[]): string {
   return (secretAbove ?? (index > 0 ? path.slice(0, index) : path)).join(".") || "properties";
 }
 
-const ALREADY_STARTED = "An interrupted deployment has already started this. If that run succeeded, its result is used instead.";
+const ALREADY_STARTED =
+  "An interrupted deployment has already started this. If that run succeeded, its result is used instead.";
 
 /** A record's properties as they may be printed. */
 function printableInput({ properties, secretProperties = [] }: Inputs, mark = "[secret]"): unknown {

@@ -80,7 +80,9 @@ export function createProvider(options: ProviderOptions): Provider {
 
 /** In a `destroy`, this is the config of the last `up`. */
 function configure({ accounts }: ProviderState, { config }: dynamic.ConfigureRequest) {
-  accounts.knownSettings.add(settingsText(Object.fromEntries(AWS_SETTINGS.map((key) => [key, config.get(`aws:${key}`)]))));
+  accounts.knownSettings.add(
+    settingsText(Object.fromEntries(AWS_SETTINGS.map((key) => [key, config.get(`aws:${key}`)]))),
+  );
   return Promise.resolve();
 }
 
@@ -98,7 +100,8 @@ async function check(
   accounts.knownSettings.add(given.aws.settings);
   try {
     return await runInScope(state, given, async (scope) => {
-      if (facts.stayingFile && !staying.otherFiles().includes(facts.stayingFile)) scope.log.warn(STAYING_FILE_UNREADABLE);
+      if (facts.stayingFile && !staying.otherFiles().includes(facts.stayingFile))
+        scope.log.warn(STAYING_FILE_UNREADABLE);
       const last = firstCheck ? { salt: firstCheck.olds?.salt ?? facts.last?.salt } : facts.last;
       const inputs = await checkInputs(scope, olds, given, { ...facts, last });
       if (!olds) refuseSkippedCreate(scope, inputs);
@@ -143,7 +146,8 @@ function diff(state: ProviderState, id: string, olds: Outputs, news: Inputs) {
     if (!checked) return { changes, replaces };
 
     if (cause && operation === "create") refuseSkippedCreate(scope, news);
-    if (checked.preview && (changes || operation)) logUnlessEmpty(scope, await describeChange(scope, id, olds, news, decision, checked));
+    if (checked.preview && (changes || operation))
+      logUnlessEmpty(scope, await describeChange(scope, id, olds, news, decision, checked));
     if (!checked.preview && !changes) await state.deletes.markAsStaying(scope, { ...olds, component: news.component });
     if (!replaces.length) checked.deleteBeforeReplace = false;
     return { changes, replaces, deleteBeforeReplace: checked.deleteBeforeReplace };
@@ -173,7 +177,11 @@ function update(state: ProviderState, id: string, olds: Outputs, news: Inputs) {
   });
 }
 
-async function createOrUpdate(state: ProviderState, news: Inputs, work: (scope: Scope, checked?: CheckedResource) => Promise<[string, Outputs]>) {
+async function createOrUpdate(
+  state: ProviderState,
+  news: Inputs,
+  work: (scope: Scope, checked?: CheckedResource) => Promise<[string, Outputs]>,
+) {
   const { checkedResources, deletes } = state;
   const checked = checkedResources.get(urnOf(state, news));
   // The replacement is being created, so a later delete is not the one that `deleteBeforeReplace` asks for.

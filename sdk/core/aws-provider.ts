@@ -21,7 +21,8 @@ export function recordProviderOption(component: pulumi.Resource, { provider }: p
 const providerChoiceOf = memoize(
   (resource: pulumi.Resource): { now: ProviderChoice; final: ProviderChoice | Promise<ProviderChoice> } => {
     const given = { provider: providerInOptions(resource) };
-    const isExplicit = pulumi.CustomResource.isInstance(resource) || given.provider !== providerInOptions(parentOf(resource));
+    const isExplicit =
+      pulumi.CustomResource.isInstance(resource) || given.provider !== providerInOptions(parentOf(resource));
     if (isExplicit || givenDirectly.has(resource)) return { now: given, final: given };
     const now = applyTransformations(resource, given);
     return { now, final: applyTransforms(resource, now) };
@@ -83,7 +84,9 @@ const warnOfNativeProvider = memoize((component: pulumi.Resource) => {
     if (providerInOptions(at) !== providerInOptions(parentOf(at))) return;
     if (nativeOf(at) !== nativeOf(parentOf(at))) break;
   }
-  const used = providerInOptions(component) ? "the aws.Provider of a parent" : "the aws: stack config and the environment";
+  const used = providerInOptions(component)
+    ? "the aws.Provider of a parent"
+    : "the aws: stack config and the environment";
   void pulumi.log.warn(
     `Its aws-native provider is not used. The account and the region come from ${used}, and may differ from that provider's. ` +
       "Give the component an aws.Provider in its option `providers`.",

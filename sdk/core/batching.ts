@@ -22,7 +22,11 @@ function flushAll(): void {
 function flushUnlessMoreAreExpected(): void {
   clearTimeout(timer);
   if (!pendingReads.noDependencies && !pendingReads.hasDependencies) flushAll();
-  else timer = setTimeout(flushAll, pendingReads.noDependencies ? MAX_WAIT_MS.noDependencies : MAX_WAIT_MS.hasDependencies);
+  else
+    timer = setTimeout(
+      flushAll,
+      pendingReads.noDependencies ? MAX_WAIT_MS.noDependencies : MAX_WAIT_MS.hasDependencies,
+    );
 }
 
 /**

@@ -119,7 +119,8 @@ export class HistoryCopy extends pulumi.Resource {
   }
 
   async storeLastJob(last: NonNullable<DeploymentFacts["last"]>): Promise<void> {
-    if (!same(last, await this.loadLastJob())) pulumi.runtime.registerResourceOutputs(this, { __last: pulumi.secret(last) });
+    if (!same(last, await this.loadLastJob()))
+      pulumi.runtime.registerResourceOutputs(this, { __last: pulumi.secret(last) });
   }
 }
 

@@ -56,7 +56,10 @@ export async function gatherDeploymentFacts(
   ]);
   if (unserialisablePaths[0]) {
     const advice = "Give JSON instead, such as a date's toISOString().";
-    throw componentError(component, `${unserialisablePaths[0].join(".")}: Pulumi cannot serialise a value of this type. ${advice}`);
+    throw componentError(
+      component,
+      `${unserialisablePaths[0].join(".")}: Pulumi cannot serialise a value of this type. ${advice}`,
+    );
   }
   const waitsFor = [...dependencies, ...explicit.dependencies];
   const upstreams = [await awaitUpstream(customResourcesIn(waitsFor, component), read !== undefined)];

@@ -17,7 +17,8 @@ function silence(owner: object, names: string[], isSilenced: Method = () => true
   const methods = owner as Record<string, Method>;
   const originals = Object.fromEntries(names.map((name) => [name, methods[name]]));
   for (const [name, original] of Object.entries(originals)) {
-    methods[name] = (...args) => (insideTransform.getStore() && isSilenced(...args) ? answer : original?.apply(owner, args));
+    methods[name] = (...args) =>
+      insideTransform.getStore() && isSilenced(...args) ? answer : original?.apply(owner, args);
   }
   restorers.set(owner, () => Object.assign(owner, originals));
 }

@@ -70,7 +70,11 @@ export class LifecycleRunner<Data> {
       const stackId = addStack(component, region, { protect: false });
       return refuseSecrets(component, settings).then(() => ({ ...settings, stackId }));
     });
-    const account = resolveAwsSettings(component, region, lifecycleArgs.hasStack ?? peek(lambda).then(Boolean, () => false));
+    const account = resolveAwsSettings(
+      component,
+      region,
+      lifecycleArgs.hasStack ?? peek(lambda).then(Boolean, () => false),
+    );
     const nonce = read ? undefined : new Nonce(component);
     const needs = async () => (await inspectInput([properties, lambda, nonce])).dependencies;
     const copy = lifecycleArgs.copiesHistory ? new HistoryCopy(component, needs()) : undefined;
@@ -181,11 +185,17 @@ interface Children {
  * Once the job is registered, whether it is new, unchanged or left out by `--target`, this lists it as staying, stores
  * its revision and history in the other children, and adds the child that warns of an `onDelete`.
  */
-async function recordJob(component: pulumi.Resource, type: string, { job, nonce, copy }: Children, showsOnDelete: boolean) {
+async function recordJob(
+  component: pulumi.Resource,
+  type: string,
+  { job, nonce, copy }: Children,
+  showsOnDelete: boolean,
+) {
   // A failed registration is ignored here, because Pulumi reports it.
   const [stored, formatOneRevision] = await Promise.all([job.__record, job.revision].map(peek)).catch(() => []);
   // A job of format 1 has no record, and gets no notice, so that an upgrade alone changes nothing.
-  if (stored && (showsOnDelete || (await lastOutputsOf(component)).__notice)) new OnDeleteNotice(component, showsOnDelete);
+  if (stored && (showsOnDelete || (await lastOutputsOf(component)).__notice))
+    new OnDeleteNotice(component, showsOnDelete);
 
   const record = (stored ?? { revision: formatOneRevision }) as Partial<Outputs>;
   const { revision, deleteKeys, history, salt } = record;

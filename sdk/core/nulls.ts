@@ -38,5 +38,9 @@ export async function findNulls(input: unknown, arg: string): Promise<Null[]> {
 
 /** Warns of the first of them, if there is one. */
 export function warnOfNulls(component: pulumi.Resource, [first]: Null[], consequence: string): void {
-  if (first) void pulumi.log.warn(printable(`${first.path} is null, which often comes from a mistyped key. ${consequence}`), component);
+  if (first)
+    void pulumi.log.warn(
+      printable(`${first.path} is null, which often comes from a mistyped key. ${consequence}`),
+      component,
+    );
 }

@@ -229,7 +229,11 @@ function watchTransform(seen: Registrations, token: string): void {
 }
 
 /** Calls `intercept` before each call of one of the resource monitor's methods. It may change the arguments. */
-function interceptMonitor(method: string, intercept: (seen: Registrations, args: unknown[]) => void, isOptional = false): void {
+function interceptMonitor(
+  method: string,
+  intercept: (seen: Registrations, args: unknown[]) => void,
+  isOptional = false,
+): void {
   const prototype = ResourceMonitorClient.prototype as unknown as Partial<
     Record<string, (...args: unknown[]) => unknown>
   >;
@@ -272,7 +276,9 @@ interceptMonitor("registerStackTransform", (seen, [callback]) => {
   watchTransform(seen, (callback as Callback).getToken());
 });
 
-interceptMonitor("registerStackInvokeTransform", (seen, [callback]) => seen.sent.add((callback as Callback).getToken()));
+interceptMonitor("registerStackInvokeTransform", (seen, [callback]) =>
+  seen.sent.add((callback as Callback).getToken()),
+);
 
 // Newer SDKs call this on any monitor that has it.
 interceptMonitor(

@@ -38,7 +38,10 @@ export async function readJobOptions(
   }
   if (options.import) warn("import: has no effect on a component, which is created as if it were new. Remove it.");
   // The job gets these two options in its constructor, before we can see what a transformation has set.
-  const setByTransformation = { hooks: registered?.hasHooks, hideDiffs: !same(options.hideDiffs ?? [], given.hideDiffs ?? []) };
+  const setByTransformation = {
+    hooks: registered?.hasHooks,
+    hideDiffs: !same(options.hideDiffs ?? [], given.hideDiffs ?? []),
+  };
   for (const [option] of Object.entries(setByTransformation).filter(([, isSet]) => isSet)) {
     warn(
       `${option}: does not reach the child resource that does the work when a transformation sets it. Set it in the component's own options.`,

@@ -16,9 +16,11 @@ const resourcesByReference = new WeakMap<pulumi.Resource, pulumi.Resource[]>();
 /**
  * In the plugin, the program's resources are references that hold only a URN. This records the resources behind one.
  */
-export const mapUrnToResources: (typeof resourcesByReference)["set"] = resourcesByReference.set.bind(resourcesByReference);
+export const mapUrnToResources: (typeof resourcesByReference)["set"] =
+  resourcesByReference.set.bind(resourcesByReference);
 
-export const resourcesBehind = (resource: pulumi.Resource): pulumi.Resource[] => resourcesByReference.get(resource) ?? [resource];
+export const resourcesBehind = (resource: pulumi.Resource): pulumi.Resource[] =>
+  resourcesByReference.get(resource) ?? [resource];
 
 /** Expands each component to the custom resources inside it, and leaves out the component `except`. */
 export function customResourcesIn(

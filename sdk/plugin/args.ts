@@ -19,11 +19,7 @@ const SECRET = "[secret]";
  * - Python leaves a dictionary's keys in snake case where it may also be a string.
  * - YAML accepts a number or a boolean where text is expected, and does not convert it.
  */
-export function normaliseArgs(
-  schema: PackageSchema,
-  args: Args,
-  properties: Record<string, Property>,
-): Promise<Args> {
+export function normaliseArgs(schema: PackageSchema, args: Args, properties: Record<string, Property>): Promise<Args> {
   async function convertFields(object: Args, fields: Record<string, Property>, path: string[]): Promise<Args> {
     const converted: [string, unknown][] = [];
     for (const [given, value] of Object.entries(object)) {
@@ -68,7 +64,9 @@ const resolved = (value: unknown) => (pulumi.Output.isInstance(value) ? peek(val
 
 function refuseNull(path: string[]): never {
   const shown = path.includes(SECRET) ? path.slice(0, path.indexOf(SECRET)) : path;
-  throw new Error(printable(`${shown.join(".")}: is null, which often comes from a mistyped key. Give it a value, or leave it out.`));
+  throw new Error(
+    printable(`${shown.join(".")}: is null, which often comes from a mistyped key. Give it a value, or leave it out.`),
+  );
 }
 
 const isAny = ({ $ref, asList }: TypeSpec) => $ref === "pulumi.json#/Any" && !asList;

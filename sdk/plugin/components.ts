@@ -34,7 +34,10 @@ export async function construct(
   options: pulumi.ComponentResourceOptions,
 ): Promise<pulumi.provider.ConstructResult> {
   const resource = schema.resources[type];
-  if (!resource) throw new Error(`This plugin has no resource type ${type}. Its types are ${Object.keys(schema.resources).join(", ")}.`);
+  if (!resource)
+    throw new Error(
+      `This plugin has no resource type ${type}. Its types are ${Object.keys(schema.resources).join(", ")}.`,
+    );
   const Class = (classes as Members)[type.replace(/.*:/, "")] as ComponentClass;
   const args = await normaliseArgs(schema, inputs, resource.inputProperties);
   const component = new Class(name, args, await withAllOptions(type, name, await resolveReferences(inputs, options)));

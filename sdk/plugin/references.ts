@@ -23,7 +23,9 @@ function memoizeByUrn<Resource>(make: (name: string, urn: string) => Resource): 
   };
 }
 
-const providerAt = memoizeByUrn((name, urn) => new AwsProvider("aws", name, outputs("region", ...AWS_SETTINGS), { urn }));
+const providerAt = memoizeByUrn(
+  (name, urn) => new AwsProvider("aws", name, outputs("region", ...AWS_SETTINGS), { urn }),
+);
 const resourceAt = memoizeByUrn(
   (name, urn) => new AwsResource(typeIn(urn), name, outputs("region", "name", "version"), { urn }),
 );

@@ -35,7 +35,9 @@ export function templateAnswer(
   const { call, keepsId } = work;
   if (call.operation === "delete") return { reason: done.failure };
   if (!keepsId && secrets.areIn(done.id)) {
-    return { reason: `The work was done, but ${lifecycle.type} returned an id that holds a secret. Ids are public, so return another.` };
+    return {
+      reason: `The work was done, but ${lifecycle.type} returned an id that holds a secret. Ids are public, so return another.`,
+    };
   }
   const newId = done.id ?? (call.operation === "create" ? call.resourceId : undefined);
   const id = (keepsId ? undefined : newId) ?? call.id ?? call.resourceId;
@@ -63,7 +65,8 @@ export function componentAnswer(lifecycle: AnyLifecycle, eventContext: EventCont
   const secretId = eventContext.secrets.areIn(done.id);
   const id = secretId ? undefined : done.id;
   if (secretId || (withheld && !lifecycle.fetchSecrets)) {
-    const undeliverable = 'The result holds a secret, and a CloudFormation stack\'s outputs are not private. Use mode "local".';
+    const undeliverable =
+      'The result holds a secret, and a CloudFormation stack\'s outputs are not private. Use mode "local".';
     return answer({ id, undeliverable });
   }
   const failure = done.failure && shorten(eventContext.secrets.redact(done.failure), 1000);

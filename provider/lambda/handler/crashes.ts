@@ -51,7 +51,10 @@ export async function withWatchdog<Value>(
   lastResort: { url: string; reply: string; at: number },
   work: () => Promise<Value>,
 ): Promise<Value> {
-  const thread = new Worker(WATCHDOG_PROGRAM, { eval: true, execArgv: [], workerData: lastResort }).on("error", () => undefined);
+  const thread = new Worker(WATCHDOG_PROGRAM, { eval: true, execArgv: [], workerData: lastResort }).on(
+    "error",
+    () => undefined,
+  );
   try {
     return await work();
   } finally {

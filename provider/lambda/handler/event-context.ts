@@ -31,7 +31,9 @@ export class EventContext {
     for (const secret of [event.ResponseURL, ...(event.Handover?.secrets ?? [])]) this.secrets.add(secret);
     this.warnings.push(...(event.Handover?.warnings ?? []));
     const region = process.env.AWS_REGION ?? "";
-    this.isRoleNew = createNewRoleCheck(this.request?.freshRole ?? false, schedule, clock, () => this.createContext(region));
+    this.isRoleNew = createNewRoleCheck(this.request?.freshRole ?? false, schedule, clock, () =>
+      this.createContext(region),
+    );
     this.context = this.createContext(region, this.isRoleNew);
   }
 

@@ -46,12 +46,16 @@ export class Invocation {
 
     // Each call is a new resource. An Update can only come from a change of the stack's tags, and repeats nothing.
     if (event.RequestType === "Update" && eventContext.request?.call) {
-      return wrapComponentResponse(event, { undeliverable: "The CloudFormation stack no longer has this call's result. Try again." });
+      return wrapComponentResponse(event, {
+        undeliverable: "The CloudFormation stack no longer has this call's result. Try again.",
+      });
     }
 
     const answer = await this.attempt().catch((error: unknown) => this.giveUp(messageOf(error)));
     eventContext.abort();
-    return answer?.reason === undefined ? answer : this.answerFailure(answer.id, eventContext.context.redact(answer.reason));
+    return answer?.reason === undefined
+      ? answer
+      : this.answerFailure(answer.id, eventContext.context.redact(answer.reason));
   }
 
   private async attempt(): Promise<Answer | undefined> {
@@ -147,7 +151,9 @@ export class Invocation {
     const { clock, schedule } = this.runtime;
     const seconds = Math.round((clock.now() - schedule.receivedAt) / 1000);
     const limit = schedule.handOverAt === Infinity ? "ServiceTimeout" : "the function's timeout";
-    return new Error(`The work had not finished after ${seconds} s, which is all that ${limit} allows. It may still be running.`);
+    return new Error(
+      `The work had not finished after ${seconds} s, which is all that ${limit} allows. It may still be running.`,
+    );
   }
 }
 

@@ -14,11 +14,16 @@ import type { EventContext } from "./event-context";
 import { parseTemplateProperties, type TemplateInput } from "./template-properties";
 
 /** Returns undefined when there is nothing to do. */
-export async function resolveOperation(lifecycle: AnyLifecycle, eventContext: EventContext): Promise<Operation | undefined> {
+export async function resolveOperation(
+  lifecycle: AnyLifecycle,
+  eventContext: EventContext,
+): Promise<Operation | undefined> {
   const { event, request, context } = eventContext;
   if (request) {
     if (request.format === 1) return request.call && { call: request.call };
-    throw new Error("This function cannot read the component's request. If it is older than the component, upgrade it.");
+    throw new Error(
+      "This function cannot read the component's request. If it is older than the component, upgrade it.",
+    );
   }
   if (event.RequestType === "Delete") return resolveDelete(lifecycle, eventContext);
   if (!/^(Create|Update)$/.test(event.RequestType)) throw new Error("RequestType must be Create, Update or Delete.");
@@ -38,9 +43,17 @@ export async function resolveOperation(lifecycle: AnyLifecycle, eventContext: Ev
   return resolveUpdate(lifecycle, eventContext, creation, old && { ...old, input: { ...old.input, ...unchangedPins } });
 }
 
-async function resolveDelete(lifecycle: AnyLifecycle, { event, context }: EventContext): Promise<Operation | undefined> {
+async function resolveDelete(
+  lifecycle: AnyLifecycle,
+  { event, context }: EventContext,
+): Promise<Operation | undefined> {
   try {
-    return operationOf(lifecycle, event, "delete", await parseTemplateProperties(event.ResourceProperties, lifecycle, context));
+    return operationOf(
+      lifecycle,
+      event,
+      "delete",
+      await parseTemplateProperties(event.ResourceProperties, lifecycle, context),
+    );
   } catch (error) {
     context.log.warn(`Nothing to delete, since these properties cannot have created anything. ${messageOf(error)}`);
     return undefined;

@@ -24,7 +24,11 @@ export interface TemplateInput {
   region?: string;
 }
 
-export async function parseTemplateProperties(properties: JsonObject, lifecycle: AnyLifecycle, context: Context): Promise<TemplateInput> {
+export async function parseTemplateProperties(
+  properties: JsonObject,
+  lifecycle: AnyLifecycle,
+  context: Context,
+): Promise<TemplateInput> {
   const { ServiceToken, ServiceTimeout, ...template } = structuredClone(properties);
   if (!lifecycle.template?.regional) return { input: await convertToInput(template, lifecycle, context.log) };
 
@@ -32,7 +36,10 @@ export async function parseTemplateProperties(properties: JsonObject, lifecycle:
   if (!isRegion(Region)) {
     throw new Error("Region: must be a region such as eu-west-1.");
   }
-  return { input: await convertToInput(rest, lifecycle, context.log), region: Region === context.region ? undefined : Region };
+  return {
+    input: await convertToInput(rest, lifecycle, context.log),
+    region: Region === context.region ? undefined : Region,
+  };
 }
 
 /**

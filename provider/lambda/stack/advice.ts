@@ -37,7 +37,10 @@ export function adviceOnStack(error: unknown, stackName: string, governance: Gov
   const isFromFunction = type.startsWith("Custom::") && !NOT_INVOKED.test(message);
   if (isFromFunction || !DENIAL.test(message) || message.includes("cloudformation:Describe")) return undefined;
 
-  const keys = [...(SETTINGS_BY_DENIAL.find(([form]) => form.test(message))?.[1] ?? []), "cloudFormationRoleArn" as const];
+  const keys = [
+    ...(SETTINGS_BY_DENIAL.find(([form]) => form.test(message))?.[1] ?? []),
+    "cloudFormationRoleArn" as const,
+  ];
   const lines = keys.map((key) =>
     governance[key]
       ? `- check that custom-resources:${key} is what the rules ask for, and that you may use it`
@@ -63,7 +66,8 @@ export function adviceOnFunction(message: string, governance: Governance, policy
   if (permissionsBoundary && !functionRoleArn && message.includes("permissions boundary")) {
     return "The policy in custom-resources:permissionsBoundary must allow that too.";
   }
-  if (!vpc && message.includes("control policy")) return `A policy of your organisation denies it. Ask its administrator why, and ${SETTING_ADVICE.vpc}.`;
+  if (!vpc && message.includes("control policy"))
+    return `A policy of your organisation denies it. Ask its administrator why, and ${SETTING_ADVICE.vpc}.`;
   return functionRoleArn && policy && `The role in custom-resources:functionRoleArn needs this policy: ${policy}`;
 }
 

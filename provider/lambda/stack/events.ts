@@ -52,7 +52,8 @@ export function isLeftover(resource: StackEvent, history: StackEvent[]): boolean
 }
 
 function describe(stackName: string, cause?: StackEvent): string {
-  if (!cause) return `CloudFormation accepted a change to the stack ${stackName}, but the stack does not show it. Check whether something else is changing that stack, and try again.`;
+  if (!cause)
+    return `CloudFormation accepted a change to the stack ${stackName}, but the stack does not show it. Check whether something else is changing that stack, and try again.`;
   const { ResourceType: type = "" } = cause;
   if (type.startsWith("Custom::")) return reasonOf(cause);
   const where = type === "AWS::CloudFormation::Stack" ? "" : ` at its ${type}`;

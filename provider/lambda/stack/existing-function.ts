@@ -8,8 +8,10 @@ import { Stack } from "./stack";
 /** A stack has at most 200 outputs, and three are ours. */
 const MAX_ATTRIBUTES = 197;
 
-const WOULD_BE_EVALUATED = "CloudFormation would evaluate this as an intrinsic function or a dynamic reference, and not pass it to the function. Encode it, as base64 for instance.";
-const CANNOT_BE_NULL = 'a template cannot hold null. Leave it out, or give text that the function understands, such as "".';
+const WOULD_BE_EVALUATED =
+  "CloudFormation would evaluate this as an intrinsic function or a dynamic reference, and not pass it to the function. Encode it, as base64 for instance.";
+const CANNOT_BE_NULL =
+  'a template cannot hold null. Leave it out, or give text that the function understands, such as "".';
 
 const isDynamicReference = (value: string) => value.includes("{{resolve:");
 
@@ -59,7 +61,13 @@ export const schema: v.GenericSchema<unknown, Properties> = fields({
   serviceToken: text,
   properties: v.optional(v.pipe(v.custom<JsonObject>(isObject, "must be an object."), checkTemplateValues), {}),
   attributes: v.optional(
-    v.pipe(texts, v.maxLength(MAX_ATTRIBUTES, `a CloudFormation stack's outputs have room for ${MAX_ATTRIBUTES} attributes. List fewer.`)),
+    v.pipe(
+      texts,
+      v.maxLength(
+        MAX_ATTRIBUTES,
+        `a CloudFormation stack's outputs have room for ${MAX_ATTRIBUTES} attributes. List fewer.`,
+      ),
+    ),
     [],
   ),
   stackId: text,
@@ -88,7 +96,9 @@ function check(resource: Properties, { secretProperties, region }: CheckContext)
   if (problem) throw new Error(problem);
   const secret = secretProperties[0]?.join(".");
   if (secret)
-    throw new Error(`${secret}: a secret cannot go into a CloudFormation template. Pass the name of a SecureString instead.`);
+    throw new Error(
+      `${secret}: a secret cannot go into a CloudFormation template. Pass the name of a SecureString instead.`,
+    );
   // The padding is as long as the change's id and the output that each deployment adds.
   if (!fits(templateOf(resource, " ".repeat(82)))) {
     throw new Error(

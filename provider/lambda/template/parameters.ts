@@ -107,7 +107,12 @@ export const PARAMETERS: Record<ParameterName, Parameter> = {
     ...constraintOf("(arn:[\\w-]+:iam::\\d{12}:role/.+)?", "the ARN of a role"),
   },
   SubnetIds: list("Subnets for the function, with a route to S3", "", "(subnet-\\w+)?", "the ids of subnets"),
-  SecurityGroupIds: list("Security groups for the function. Give them with SubnetIds", "", "(sg-\\w+)?", "the ids of security groups"),
+  SecurityGroupIds: list(
+    "Security groups for the function. Give them with SubnetIds",
+    "",
+    "(sg-\\w+)?",
+    "the ids of security groups",
+  ),
 };
 
 /** Whether CloudFormation would take this value, or this item of a list. */

@@ -37,7 +37,10 @@ describe("checking a read", () => {
     const { parameter } = localReads();
     await assert.rejects(parameter.preview({ parameter: "/a" }), /does not exist/);
     await parameter.preview({ parameter: "/a" }, after());
-    assert.match(parameter.lines.join(), /^warn: This deployment will fail unless it first creates what is missing: \/a does not exist/);
+    assert.match(
+      parameter.lines.join(),
+      /^warn: This deployment will fail unless it first creates what is missing: \/a does not exist/,
+    );
   });
 
   const arn = "arn:aws:ssm:eu-west-1:000000000000:parameter/p/a";

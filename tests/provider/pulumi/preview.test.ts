@@ -232,7 +232,10 @@ describe("the preview of a user's lifecycle", () => {
     assert.equal(note.data.text, "throw");
     assert.deepEqual(
       note.lines.filter((line) => line.startsWith("warn")),
-      ["warn: The lifecycle Announcer threw in its `preview`, which affects only what is printed: no words", "warn: The lifecycle Announcer threw in its `preview`, which affects only what is printed: no summary"],
+      [
+        "warn: The lifecycle Announcer threw in its `preview`, which affects only what is printed: no words",
+        "warn: The lifecycle Announcer threw in its `preview`, which affects only what is printed: no summary",
+      ],
     );
   });
 });

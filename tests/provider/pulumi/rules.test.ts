@@ -203,7 +203,10 @@ describe("the preview after a kill", () => {
         await world.resource.preview({ ...ARGS, triggers: [trigger] });
         return world.lines.join("\n");
       };
-      assert.match(await said(1), /^info: may run `migrate`.*\ninfo: An interrupted deployment has already started this/);
+      assert.match(
+        await said(1),
+        /^info: may run `migrate`.*\ninfo: An interrupted deployment has already started this/,
+      );
       assert.match(await said(2), /^info: will run `migrate`/);
     });
   }

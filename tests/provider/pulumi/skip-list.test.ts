@@ -109,10 +109,7 @@ describe("CUSTOM_RESOURCES_SKIP", () => {
     const asked = [list.skips("migrate", true), list.skips("seed", true), list.skips("images", false)];
     assert.deepEqual(asked, [true, false, false]);
     const [read = "", typo = "", ...more] = list.warnings();
-    assert.match(
-      read,
-      /^CUSTOM_RESOURCES_SKIP names "images", but this deployment found no component of that name/,
-    );
+    assert.match(read, /^CUSTOM_RESOURCES_SKIP names "images", but this deployment found no component of that name/);
     assert.match(typo, /names "seeed".*Did you mean "seed"/);
     assert.deepEqual(more, []);
   });

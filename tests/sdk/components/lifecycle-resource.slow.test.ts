@@ -76,7 +76,10 @@ describe("LifecycleResource", function () {
 
     project.write("index.ts", "");
     rmSync(join(project.dir, "lifecycles.ts"));
-    assert.match(await project.upFails(), /lifecycles.ts, which held the lifecycle \w+, no longer exists\..*put it back/);
+    assert.match(
+      await project.upFails(),
+      /lifecycles.ts, which held the lifecycle \w+, no longer exists\..*put it back/,
+    );
     project.write("lifecycles.ts", LIFECYCLES);
     await project.up();
     assert.deepEqual([notes("local").at(-1), notes("lambda").at(-1)], ["delete b", "delete b"]);

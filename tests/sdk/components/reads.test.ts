@@ -122,7 +122,9 @@ describe("a read's component", () => {
 
 describe("batches", () => {
   const batchesOf = async (reads: [place: string, names: string[]][]) => {
-    const batches = await Promise.all(reads.map(([place, names]) => joinBatch(Promise.resolve(place), names, "noDependencies")));
+    const batches = await Promise.all(
+      reads.map(([place, names]) => joinBatch(Promise.resolve(place), names, "noDependencies")),
+    );
     return [...new Set(batches)].map((batch) => batch?.names.split(","));
   };
 

@@ -198,7 +198,10 @@ describe("YAML as people write it", function () {
   it("is refused a mistyped key anywhere else, by its path", async () => {
     stack.write({ images, migrate: task({ environment: { RELEASE: MISTYPED } }) });
     const shown = await stack.project.fails("preview");
-    assert.match(shown, /'migrate' has a problem: environment\.RELEASE: is null, which often comes from a mistyped key/);
+    assert.match(
+      shown,
+      /'migrate' has a problem: environment\.RELEASE: is null, which often comes from a mistyped key/,
+    );
     assert.doesNotMatch(shown, /\.js:\d/);
   });
 });

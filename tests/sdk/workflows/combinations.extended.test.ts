@@ -120,7 +120,10 @@ describe("a task in Lambda mode", function () {
   it("is not run again by a retry after a kill, although a tag has changed", async () => {
     await killDuring("migrate", "up");
     story.give({ args: { tags: { build: "2" } } });
-    assert.match(await story.project.up(), /Not run again: the component's CloudFormation stack has already finished this change/);
+    assert.match(
+      await story.project.up(),
+      /Not run again: the component's CloudFormation stack has already finished this change/,
+    );
     story.give({ args: { tags: { build: "3" } } });
     await story.project.up();
     assert.deepEqual(story.ran(), ["migrate"]);
