@@ -125,7 +125,7 @@ describe("a lifecycle's file", () => {
   it("is asked back when it is gone", async () => {
     const lifecycle = folder.lifecycle("create() {}");
     rmSync(lifecycle.file);
-    await assert.rejects(loadLifecycle(lifecycle), /is gone.*put that back.*pulumi state delete/);
+    await assert.rejects(loadLifecycle(lifecycle), /no longer exists.*put it back.*pulumi state delete/);
   });
 
   it("is given as a path or a URL", () => {

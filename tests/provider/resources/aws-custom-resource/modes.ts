@@ -2,7 +2,7 @@ import { mock } from "node:test";
 import { encode, type ComponentResponse } from "../../../../provider/lambda/handler/component-protocol";
 import { eventOf } from "../../../../provider/lambda/handler/event";
 import { Invocation } from "../../../../provider/lambda/handler/invocation";
-import { oversize, type Answer } from "../../../../provider/lambda/handler/reply";
+import { sizeProblemOf, type Answer } from "../../../../provider/lambda/handler/reply";
 import { scheduleOf } from "../../../../provider/lambda/handler/schedule";
 import type { LifecycleCall } from "../../../../provider/lifecycle/call";
 import type { JsonObject } from "../../../../provider/primitives/json";
@@ -49,7 +49,7 @@ export class InProcessFunction {
         const crash = new Promise<never>(() => undefined);
         const runtime = { load: () => awsCustomResource, functionArn: "itself", schedule, clock, crash, settings };
         const answer = await new Invocation(event, runtime).serve();
-        if (answer) return answer.reason ? answer : { ...answer, reason: oversize(event, answer) };
+        if (answer) return answer.reason ? answer : { ...answer, reason: sizeProblemOf(event, answer) };
         event = eventOf(JSON.parse(aws.sent.pop()!.body))!;
       }
     } finally {
