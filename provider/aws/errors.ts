@@ -131,6 +131,6 @@ function explain(error: AwsError): string {
   if (isUnreachable(error)) {
     return `${action} got no answer (${message}). Check the network, the region and any custom endpoint.`;
   }
-  if (status === 301) return `${action} failed with ${message}. What it names is in another region: set region.`;
+  if (status === 301) return `${action} failed with ${message}. The resource is in another region. Set region.`;
   return `${action} failed with ${/^(Unknown|\d+|(Syntax)?Error)$/.test(error.name) && status ? "" : `${error.name}: `}${message}`;
 }

@@ -54,7 +54,7 @@ export function sortProperties(
   const names = Object.keys(schema.entries).map(upperFirst);
   const entries = Object.entries(template);
   const unknown = entries.filter(([key]) => !names.includes(key));
-  for (const [key] of unknown) log.warn(`Unknown property ${key} only counts as a trigger.${suggest(key, names)}`);
+  for (const [key] of unknown) log.warn(`Unknown property ${key} has no effect, except that changing it causes an update.${suggest(key, names)}`);
   return {
     known: Object.fromEntries(
       entries.flatMap(([key, value]) => (names.includes(key) ? [[lowerFirst(key), value]] : [])),

@@ -24,17 +24,18 @@ function help(): string {
 
 dict sets, gets, unsets and copies the keys of a dictionary in Parameter Store, and shows their history. See dict --help.
 
-pin-plugin puts the Pulumi plugin, which serves YAML, Python and Go programs, into the project in this folder. It also
-upgrades a project to this version. After a clone, \`pulumi install\` is then all that a machine needs.
+pin-plugin adds the Pulumi plugin, which YAML, Python and Go programs need, to the project in this folder, or upgrades
+the project to this version. Anyone who clones the project then only has to run \`pulumi install\`.
 
-install-plugin installs that plugin for this machine alone.
+install-plugin installs that plugin on this machine only.
 
 --version prints the version of this package.
 
-template prints the CloudFormation template of the function behind Custom::<Type>.
+template prints the CloudFormation template of the Lambda function that handles Custom::<Type> resources.
 
-policy prints the IAM policy that an existing role needs, to be the functionRoleArn of these types. It takes their
-parameters, and StackName, with which the names of the functions' stacks begin (default "pulumi-").
+policy prints the IAM policy to attach to your own role, before you use it as the functionRoleArn of the given types.
+Each Name=value sets one of the template parameters below, or StackName, which is the prefix of the names of the
+functions' CloudFormation stacks (default "pulumi-").
 
 Types, with their templates' parameters:
 ${types.join("\n")}

@@ -14,7 +14,7 @@ export function policyText(types: BuiltInType[], assignments: string[]): string 
   if (stray !== undefined) throw new Error(`There is no parameter ${JSON.stringify(stray)}.${suggest(stray, known)}`);
 
   const stackName = given.get("StackName") ?? DEFAULT_STACK_NAME;
-  if (!/^[A-Za-z][A-Za-z0-9-]*$/.test(stackName)) throw new Error("StackName: must be the start of a stack's name.");
+  if (!/^[A-Za-z][A-Za-z0-9-]*$/.test(stackName)) throw new Error("StackName: must be the start of a stack's name: a letter, and then letters, digits and hyphens.");
   const lists = names
     .filter((name) => PARAMETERS[name].Type === "CommaDelimitedList")
     .map((name) => {

@@ -107,8 +107,9 @@ function checkAccountIsAllowed({ account }: Target, settings: AccountSettings): 
   const { allowedAccountIds = [], forbiddenAccountIds = [], providerAccountId = account } = settings;
   if (providerAccountId !== account) {
     throw new Error(
-      `The AWS provider signs for the account ${providerAccountId}, but its args lead to ${account}. Its option ` +
-        "envVarMappings cannot be seen from here. Give it a profile or assumeRoles instead, or import this package before it is created.",
+      `The AWS provider uses the account ${providerAccountId}, but its args select the account ${account}. ` +
+        "This package cannot read the provider's envVarMappings option. Give the provider a profile or assumeRoles " +
+        "instead, or import this package before you create the provider.",
     );
   }
   const refusal = (rule: string) =>

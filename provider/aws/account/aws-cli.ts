@@ -33,7 +33,7 @@ export async function openAccountOfAwsCli(
   }
   const hasKey = variables.AWS_ACCESS_KEY_ID !== undefined;
   if (hasKey && !variables.AWS_SECRET_ACCESS_KEY && !options.profile) {
-    throw new Error("AWS_ACCESS_KEY_ID: needs AWS_SECRET_ACCESS_KEY. Set that, or unset this.");
+    throw new Error("AWS_ACCESS_KEY_ID is set without AWS_SECRET_ACCESS_KEY. Set both or neither.");
   }
   // A profile's role comes before a web identity in the environment, as on a runner in EKS.
   const assumesRole = !hasKey && values.role_arn && !values.web_identity_token_file;

@@ -41,7 +41,7 @@ export function credentialSourceOf(settings: AccountSettings, profile: Profile, 
 
 function rolesIn({ assumeRole, assumeRoles = [] }: AccountSettings): Role[] {
   if (assumeRole && assumeRoles.length)
-    throw new Error("aws:assumeRole: cannot be combined with aws:assumeRoles. Remove it.");
+    throw new Error("aws:assumeRole: cannot be combined with aws:assumeRoles. Remove one of the two.");
   const roles = assumeRole ? [assumeRole] : assumeRoles;
   // The provider skips a lone role that has no ARN. Programs rely on that for a role that only some stacks set.
   return roles.length === 1 && !roles[0]?.roleArn ? [] : roles;
@@ -71,7 +71,7 @@ function inEnvironment(env: Environment): Origin | undefined {
   const { AWS_ROLE_ARN: roleArn, AWS_WEB_IDENTITY_TOKEN_FILE: webIdentityTokenFile } = env;
   const own = keysInEnvironment(env);
   if (own ?? !webIdentityTokenFile) return own;
-  if (!roleArn) throw new Error("AWS_WEB_IDENTITY_TOKEN_FILE: needs AWS_ROLE_ARN. Set that, or unset this.");
+  if (!roleArn) throw new Error("AWS_WEB_IDENTITY_TOKEN_FILE is set without AWS_ROLE_ARN. Set both or neither.");
   return { kind: "webIdentity", roleArn, webIdentityTokenFile, sessionName: env.AWS_ROLE_SESSION_NAME };
 }
 
@@ -85,7 +85,7 @@ function inProfile(profile: Profile, env: Environment, visited: string[] = []): 
   const { values, name } = profile;
   const own = keysInProfile(profile);
   if (!own && (values.aws_access_key_id ?? values.aws_secret_access_key)) {
-    throw problem(profile, "has half a key. Set both aws_access_key_id and aws_secret_access_key.");
+    throw problem(profile, "has an incomplete access key. Set both aws_access_key_id and aws_secret_access_key.");
   }
   // The chain ends at the first source that has keys, whatever else that names.
   const isEnd = own && visited.length > 0;
@@ -107,7 +107,7 @@ function inProfile(profile: Profile, env: Environment, visited: string[] = []): 
   if (!roleArn) return { origin, roles };
 
   if (values.mfa_serial)
-    throw problem(profile, "has mfa_serial, and nobody can be asked for a code. Use a credential_process.");
+    throw problem(profile, "has mfa_serial, but this package cannot prompt for an MFA code. Use a credential_process.");
   const seconds = Number(values.duration_seconds);
   const duration = seconds >= 16 * 60 ? seconds : undefined;
   return { origin, roles: [...roles, { roleArn, sessionName, externalId: values.external_id, duration }] };
@@ -116,7 +116,7 @@ function inProfile(profile: Profile, env: Environment, visited: string[] = []): 
 function inSourceProfile(profile: Profile, name: string, env: Environment, visited: string[]): CredentialSource {
   const source = profile.other(name);
   if (!source)
-    throw problem(profile, `has the source_profile "${name}", which does not exist. Create it, or correct that.`);
+    throw problem(profile, `has the source_profile "${name}", which does not exist. Create it, or correct source_profile.`);
   return inProfile(source, env, [...visited, profile.name]);
 }
 
@@ -132,12 +132,12 @@ function originOf(profile: Profile, env: Environment, sourceOf?: string): Origin
     if (origin) return origin;
     throw problem(
       profile,
-      `finds nothing in its credential_source. That must be one of ${[...origins.keys()].join(", ")}, and be set up.`,
+      `gets no credentials from its credential_source. Set it to one of ${[...origins.keys()].join(", ")}, and check that this source has credentials.`,
     );
   }
   if (SSO_KEYS.some((key) => values[key])) return { kind: "sso", profile };
   if (values.login_session) return { kind: "login", profile };
   if (values.credential_process) return { kind: "process", profile };
-  if (sourceOf) throw problem(profile, `is the source_profile of "${sourceOf}", and has no credentials. Give it some.`);
+  if (sourceOf) throw problem(profile, `is the source_profile of "${sourceOf}", but has no credentials. Add credentials to it, or correct source_profile.`);
   return container(env) ?? { kind: "instance" };
 }

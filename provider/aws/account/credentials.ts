@@ -44,7 +44,7 @@ function shared(fetch: Provider): Provider {
 function assuming(roleArn: string, assume: Provider): Provider {
   return shared(() =>
     assume().catch((error: unknown) => {
-      const fix = isDenied(error) ? ". Check the role's name, and whom it trusts." : "";
+      const fix = isDenied(error) ? ". Check the role's ARN and its trust policy." : "";
       throw new Error(`cannot assume ${roleArn}: ${messageOf(error)}${fix}`);
     }),
   );
@@ -65,7 +65,7 @@ function webIdentity(web: WebIdentity & { roleArn: string }, clientConfig: objec
 }
 
 function assumeRole(masterCredentials: Provider, role: Role, clientConfig: object): Provider {
-  if (!role.roleArn) throw new Error("aws:assumeRoles: each needs a roleArn.");
+  if (!role.roleArn) throw new Error("aws:assumeRoles: each role needs a roleArn.");
   const params = {
     RoleArn: role.roleArn,
     RoleSessionName: role.sessionName ?? SESSION_NAME,
@@ -84,7 +84,7 @@ function assumeRole(masterCredentials: Provider, role: Role, clientConfig: objec
 
 /** What a credential_process prints, or the instance's metadata holds. No error quotes it. */
 function parseCredentials(json: string): Credentials {
-  const problem = new Error("its answer is not JSON with AccessKeyId and SecretAccessKey");
+  const problem = new Error("the credentials were not returned as JSON with AccessKeyId and SecretAccessKey");
   let given: Partial<Record<string, string>>;
   try {
     given = { ...(JSON.parse(json) as object) };
@@ -146,7 +146,7 @@ function providerOf(origin: Origin, context: SignInContext): Provider {
     case "container":
       return from("the container's role", () => fromContainer(env));
     case "instance":
-      return from("no keys, no profile, and no role of this machine", () =>
+      return from("there is no access key, no profile and no EC2 instance role", () =>
         metadata.credentials().then(parseCredentials),
       );
   }

@@ -37,7 +37,7 @@ export function metadataEndpointOf(
 
 export function instanceMetadataAt(endpoint: string | undefined): InstanceMetadata {
   async function get(path: string): Promise<string> {
-    if (!endpoint) throw new Error("the metadata service is switched off");
+    if (!endpoint) throw new Error("the instance metadata service is disabled");
     const { MetadataService } = ec2Metadata;
     const options = { endpoint: new URL(endpoint).origin, httpOptions: { timeout: 1000 }, retries: 1, backoff: 0 };
     return new MetadataService(options).request(path, {});

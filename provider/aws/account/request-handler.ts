@@ -80,7 +80,7 @@ function agentsFor(proxy: URL, tls?: ConnectionOptions): { httpAgent: Agent; htt
 }
 
 function refusedBy({ host }: URL, status: number): Error {
-  const fix = status === 407 ? "Check the user and the password in its URL" : "Have it allow AWS, or set aws:noProxy";
+  const fix = status === 407 ? "Check the user and the password in its URL" : "Allow AWS's endpoints in the proxy, or set aws:noProxy";
   const error = new Error(`the proxy ${host} answered with status ${status}. ${fix}.`);
   // The SDK tries again after an error of this name.
   return Object.assign(error, { name: status >= 500 ? "TimeoutError" : "ProxyError", $unsent: true });
@@ -88,7 +88,7 @@ function refusedBy({ host }: URL, status: number): Error {
 
 function explained(error: NodeJS.ErrnoException, proxy?: URL): Error {
   if (UNTRUSTED.test(error.code ?? "")) {
-    error.message = `the certificate is not trusted (${error.code ?? ""}). Add its authority to aws:customCaBundle or AWS_CA_BUNDLE.`;
+    error.message = `the certificate is not trusted (${error.code ?? ""}). Add its certificate authority to aws:customCaBundle or AWS_CA_BUNDLE.`;
   } else if (proxy && error.name !== "AbortError" && !error.message.startsWith("the proxy")) {
     error.message = `${error.message.replace(/\.$/, "")}, by way of the proxy ${proxy.host}`;
   }

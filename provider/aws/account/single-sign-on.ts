@@ -16,7 +16,7 @@ const sso = lazy(() => require("@aws-sdk/client-sso") as typeof Sso);
 /** What `aws sso login` leaves in its cache. */
 type Token = Partial<Record<"accessToken" | "expiresAt" | "refreshToken" | "clientId" | "clientSecret", string>>;
 
-const LOG_IN = "its sign-on has expired, or was never made. Run `aws sso login`";
+const LOG_IN = "its SSO session has expired, or you have not logged in. Run `aws sso login`";
 
 export async function signOn({ values, ssoSession }: Profile, context: SignInContext): Promise<Credentials> {
   const { sso_session: session, sso_account_id: accountId, sso_role_name: roleName } = values;

@@ -45,13 +45,13 @@ function checkWait(wait: Wait, { mode }: Context): void {
   requestOf(wait, request);
   for (const it of wait.outputPaths ?? []) checkPath(it, response, `${name}.outputPaths`);
   if (mode === "lambda" && timeoutSeconds > MAX_LAMBDA_WAIT_SECONDS) {
-    const advice = `Give at most ${MAX_LAMBDA_WAIT_SECONDS}, or use mode "local"`;
-    throw new Error(`${name}.timeoutSeconds: CloudFormation waits for an hour. ${advice}.`);
+    const limit = `must be at most ${MAX_LAMBDA_WAIT_SECONDS} in Lambda mode, since CloudFormation waits only an hour`;
+    throw new Error(`${name}.timeoutSeconds: ${limit}. For longer, use mode "local".`);
   }
 
   const [equals, failsOn] = [textsOf(wait.equals), textsOf(wait.failsOn)];
   if (wait.equals !== undefined && !equals.length) throw new Error(`${name}.equals: must not be an empty list.`);
-  if (equals.some((it) => failsOn.includes(it))) throw new Error(`${name}.failsOn: holds a value of equals.`);
+  if (equals.some((it) => failsOn.includes(it))) throw new Error(`${name}.failsOn: has a value that is also in equals. Remove it from one of the two.`);
   const compares = equals.length + failsOn.length > 0;
   if (!path) {
     if (compares) throw new Error(`${name}.path: is required, to say which field equals and failsOn are about.`);
@@ -62,10 +62,10 @@ function checkWait(wait: Wait, { mode }: Context): void {
   if (!last || last.isDocumentSchema()) return;
   const keys = path.split(".");
   if (shapes.length < keys.length && !isContainer(last)) {
-    throw new Error(`${name}.path: ${keys.slice(0, shapes.length).join(".")} is one value, and has no fields.`);
+    throw new Error(`${name}.path: ${keys.slice(0, shapes.length).join(".")} is a single value, and has no fields. End the path there.`);
   }
   if (shapes.length === keys.length && isContainer(last) && compares) {
-    throw new Error(`${name}.path: ${path} holds many values. Name one of them.`);
+    throw new Error(`${name}.path: ${path} is a list or an object. Give the path of one value in it.`);
   }
 }
 
@@ -74,14 +74,14 @@ function checkIdPath(call: AwsCall, { response }: Action): void {
   if (!path) return;
   const arg = `${call.name}.physicalResourceId`;
   checkPath(path, response, arg);
-  if (isSecretPath(path)) throw new Error(`${arg}: ${path} is a secret, and an id never is. Choose another field.`);
+  if (isSecretPath(path)) throw new Error(`${arg}: ${path} is a secret, and a physical id is stored in plain text. Choose another field.`);
   if (call.ignoreErrorCodesMatching) {
-    throw new Error(`${arg}: an ignored error has no ${path}. Give a fixed id, or remove ignoreErrorCodesMatching.`);
+    throw new Error(`${arg}: after an ignored error there is no response to read ${path} from. Give a fixed id, or remove ignoreErrorCodesMatching.`);
   }
 }
 
 function refuseSecrets({ name, outputPaths }: AwsCall, action: Action, secure: boolean | undefined): void {
-  const why = `a stack's outputs are not private. Use mode "local"`;
+  const why = `a CloudFormation stack's outputs are not private. Use mode "local"`;
   if (secure && outputPaths?.length !== 0) throw new Error(`secure: the response would be a secret, and ${why}.`);
   const path = secretPathOf(action.name);
   if (path && isKept(path, outputPaths)) {

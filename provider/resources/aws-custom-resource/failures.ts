@@ -16,7 +16,7 @@ export function ignores({ name, ignoreErrorCodesMatching: pattern }: AwsRequest,
     return runInNewContext("matches()", { matches }, { timeout: MATCH_SECONDS * 1000 }) as boolean;
   } catch {
     throw new Error(
-      `${name}.ignoreErrorCodesMatching: took over ${MATCH_SECONDS} s to match ${codes[0]}. Remove its nested repeats.`,
+      `${name}.ignoreErrorCodesMatching: took over ${MATCH_SECONDS} s to match ${codes[0]}. Remove nested quantifiers, such as (a+)+.`,
     );
   }
 }

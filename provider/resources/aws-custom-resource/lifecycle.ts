@@ -59,7 +59,7 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
     const unfinished = unfinishedOf(properties, context);
     if (!call) {
       if (hasChanged("onCreate", properties, previous)) {
-        log.warn("No call was made: onCreate has changed, but there is no onUpdate.");
+        log.warn("No call was made: onCreate has changed, but there is no onUpdate. Add one, or replace the resource.");
       }
       if (!unfinished?.call?.waitFor) return { secret: properties.secure };
       return startWait(unfinished.call, { id: current, result: unfinished.result, startedAt }, context);
@@ -70,7 +70,7 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
     const fields = await make(call, given, properties, context);
     const id = (properties.cdk && idIn(fields, call, properties, context)) ?? current;
     if (namesAnother(fields, call, id)) {
-      log.warn(`onUpdate gave another physical id, but an update keeps ${id}. What else it made is not tracked.`);
+      log.warn(`onUpdate gave another physical id, but an update keeps ${id}. If the call created a new resource, that one is not tracked.`);
     }
     const result = { ...resultOf(fields, call, properties, context), id: hostIdOf(id, context.id, properties) };
     return startWait(call.waitFor ? call : unfinished?.call, { id, result, startedAt }, context);
@@ -82,7 +82,7 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
     const call = callOf(properties, "onDelete");
     const current = bareIdOf(context.id, properties);
     if (wasNeverCreated(properties, current, context.resourceId)) {
-      context.log.warn(`Nothing to delete: these properties never gave the id ${context.id}.`);
+      context.log.warn(`Nothing to delete: these properties never created a resource with the physical id ${context.id}.`);
       return {};
     }
     const id = (properties.cdk && idSourceOf(call).id) ?? current;

@@ -53,8 +53,8 @@ export async function warnOfStrayCalls(properties: Properties, context: Context)
   const host = { account, region: context.region };
   for (const call of calls.filter((it) => areApart(placeOf(it, host), placeOf(deletion, host)))) {
     context.log.warn(
-      `onDelete acts in another account or region than ${call.name}, so it may miss what that makes, and delete ` +
-        "something else. Unless that is meant, give both the same assumedRoleArn and region.",
+      `onDelete acts in another account or region than ${call.name}, so it may leave the resource behind and delete ` +
+        "something else. Unless you intend that, give both calls the same assumedRoleArn and region.",
     );
   }
 }

@@ -71,7 +71,7 @@ function takesCredentialAsId(call: AwsCall): boolean {
 export function refuseCredentialAsId(call: AwsCall): void {
   if (!takesCredentialAsId(call)) return;
   const path = idSourceOf(call).responsePath ?? "";
-  throw new Error(`${call.name}.physicalResourceId: ${path} is a secret, and an id never is. Choose another field.`);
+  throw new Error(`${call.name}.physicalResourceId: ${path} is a secret, and a physical id is stored in plain text. Choose another field.`);
 }
 
 /** Any other marked field is harmless where the user has chosen it as the id. */

@@ -42,9 +42,9 @@ function assumedRoleSettings(request: AwsRequest, context: OperationContext): ob
 const LATER_PAGES_MS = 60_000;
 
 const MAY_HAVE_HAPPENED =
-  "may have happened, and was not repeated, since it may not be safe to make twice. Check that before you deploy again";
+  "may have happened, and was not retried, since it may not be safe to call twice. Check whether it took effect before you deploy again";
 
-const POLICY_ADVICE = "By default a function is allowed just each call's own action. Say in `policy` what IAM needs.";
+const POLICY_ADVICE = "By default the Lambda function is allowed only each call's own action. List all the permissions that it needs in `policy`.";
 
 /** The host knows secret bytes only as base64, and a response would repeat them as text. */
 function hideSecretBytes(value: unknown, context: OperationContext): void {

@@ -40,7 +40,7 @@ function adviceFor(service: string): string {
     // The bundler does not follow this, which keeps the long list of packages out of the function.
     return (createRequire(__filename)("./packages") as typeof Packages).installAdviceFor(service);
   } catch {
-    return "Check its spelling: a function has just the clients of Lambda's runtime.";
+    return "Check its spelling. A Lambda function has only the SDK clients of Lambda's runtime.";
   }
 }
 

@@ -43,5 +43,5 @@ export function verdictOf(wait: Wait, fields: Field[] | undefined, isComplete: b
 /** As in `Status to be "available"`. */
 export function goalOf({ action, path, equals, gone }: Wait): string {
   const states = [...textsOf(equals).map((it) => JSON.stringify(it)), ...(gone ? ["gone"] : [])];
-  return `${path ?? `what ${action} looks up`} to ${states.length ? `be ${states.join(" or ")}` : "exist"}`;
+  return `${path ?? `the target of ${action}`} to ${states.length ? `be ${states.join(" or ")}` : "exist"}`;
 }

@@ -28,7 +28,7 @@ const VANISHED_MS = 60_000;
 /** More than a reply holds, and far less than an invocation's event does. */
 const HANDOVER_LENGTH = 8192;
 const NOT_STORED_YET =
-  "After one Ctrl-C, Pulumi waits for this. After a second it stores nothing, and the next `pulumi up` can repeat the call.";
+  "After one Ctrl-C, Pulumi finishes this wait. After a second Ctrl-C, it stores nothing, and the next `pulumi up` can repeat the call.";
 
 export interface WaitState {
   /** The call whose wait this is. */
@@ -122,8 +122,8 @@ function describe({ found, field }: Verdict, properties: Properties, { redact }:
 
 function adviceFor({ name, id }: WaitState, { inTemplate }: Properties): string {
   if (name === "onDelete") return "The call was made. The next attempt to delete makes it again.";
-  if (inTemplate) return `The call was made, for ${id}.`;
-  return `The call was made, and ${id} is remembered. The next \`pulumi up\` waits again without repeating the call.`;
+  if (inTemplate) return `The call was made, and the physical id is ${id}.`;
+  return `The call was made, and Pulumi has stored the physical id ${id}. The next \`pulumi up\` waits again without repeating the call.`;
 }
 
 function withResponse(

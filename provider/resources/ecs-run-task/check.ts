@@ -38,7 +38,7 @@ export async function check(
   checkOverrides(properties);
   if (context.mode === "lambda" && timeoutSeconds > MAX_LAMBDA_TIMEOUT_SECONDS) {
     throw new Error(
-      'timeoutSeconds: is at most 3300, since CloudFormation waits an hour. For longer, use mode "local".',
+      'timeoutSeconds: must be at most 3300 in Lambda mode, since CloudFormation waits only an hour. For longer, use mode "local".',
     );
   }
   if (launchType === "MANAGED_INSTANCES" && !capacityProviderStrategy?.length) {

@@ -25,7 +25,7 @@ export function logStreamOf({ logs, container }: LogSource, task: Task): string 
 export function whyNoLogOf({ container, logDriver }: LogSource): string {
   if (logDriver === undefined || logDriver === "awslogs") return "";
   if (logDriver === "none") {
-    return `No log lines: ${container} has no logConfiguration, so they stay on its host, if anywhere. Add the awslogs driver.`;
+    return `No log lines: ${container} has no logConfiguration, so its output is not in CloudWatch. Add the awslogs driver.`;
   }
   return (
     `No log lines: ${container} uses the ${logDriver} log driver, and only awslogs is read. ` +
@@ -128,7 +128,7 @@ export class LogStream {
     ]);
     if (!reply) {
       abort.abort();
-      throw Object.assign(new Error("CloudWatch Logs does not answer in time."), { name: "TimeoutError" });
+      throw Object.assign(new Error("CloudWatch Logs did not answer in time."), { name: "TimeoutError" });
     }
     // With `awslogs-multiline-pattern`, one event holds a whole stack trace.
     const lines = (reply.events ?? []).flatMap(({ message = "", timestamp = 0 }) =>

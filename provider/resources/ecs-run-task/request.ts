@@ -150,7 +150,7 @@ export async function placeTask(
   const { tags, leftOut } = withDefaultTags(ownTags, context.defaultTags);
   if (leftOut.length) {
     warn(
-      `The task goes without these defaultTags: ${leftOut.join(", ")}. ECS takes 50 tags of letters, digits, spaces ` +
+      `These defaultTags are left off the task: ${leftOut.join(", ")}. ECS takes 50 tags of letters, digits, spaces ` +
         'and _ . : / = + - @, with 128 characters in a key, 256 in a value, and no prefix "aws:".',
     );
   }
@@ -164,7 +164,7 @@ export async function placeTask(
 
   const plain = await runWith(ownTags);
   if (plain.kind !== "refused" || plain.retryable) {
-    warn(`The task goes without the provider's defaultTags: ${tagged.reason}`);
+    warn(`The provider's defaultTags are left off the task, since they were refused: ${tagged.reason}`);
   }
   return plain;
 }

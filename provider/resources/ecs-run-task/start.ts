@@ -87,7 +87,7 @@ async function tryToStart(properties: Properties, run: Run, context: OperationCo
 function deferToEarlierTask(earlier: EarlierTask, properties: Properties, run: Run, context: Context): RunStep {
   if (earlier.kind === "running") return waitForEnd(earlier.arn, properties, run, context);
   if (earlier.kind === "expiring") {
-    context.log.progress(`Waiting ${earlier.seconds} s, until ECS has forgotten an earlier try.`);
+    context.log.progress(`Waiting ${earlier.seconds} s, until the client token of an earlier try has expired.`);
     return { pending: { ...run, slot: 0 }, pollAfterSeconds: earlier.seconds };
   }
   return beginWatching(earlier.arn, earlier.ended ? "ended" : "running", properties, run, context);
@@ -119,7 +119,7 @@ function retryOrFail({ reason, retryable }: Refusal, properties: Properties, run
   const tries = run.retries ? ` in ${run.retries + 1} tries` : "";
   const lines = [`ECS did not start the task${tries}: ${reason}`];
   if (limit === "timeout") lines.push(NO_TIME_LEFT);
-  if (run.retries || retryable) lines.push("If one has started all the same, the next deployment picks it up.");
+  if (run.retries || retryable) lines.push("If a task has started anyway, the next deployment picks it up.");
   throw new Error(lines.join("\n"));
 }
 
@@ -133,7 +133,7 @@ function beginWatching(arn: string, origin: TaskOrigin, { wait }: Properties, ru
   log[origin === "ended" ? "info" : "progress"](lines[origin]);
   if (wait && origin !== "ended") {
     context.advise?.(
-      "After one Ctrl-C, Pulumi waits for the task and then stops. A second leaves the task running, and the next " +
+      "After one Ctrl-C, Pulumi waits for the task and then stops. A second Ctrl-C leaves the task running, and the next " +
         "deployment picks it up, until an hour after it ends.",
     );
   }

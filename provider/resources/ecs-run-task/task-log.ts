@@ -134,7 +134,7 @@ export class TaskLog {
     cursor.errorAt = lines.findLast(({ text }) => ERROR_LINE.test(text))?.timestamp ?? cursor.errorAt;
     if (cursor.shown <= FIRST_LINES) return;
 
-    if (cursor.sampledAt === undefined) log.progress("After 1,000 lines, the last 1,000 follow when the task ends.");
+    if (cursor.sampledAt === undefined) log.progress("The first 1,000 lines are shown. The last 1,000 follow when the task ends.");
     else if (clock.now() - cursor.sampledAt >= SAMPLE_EVERY_MS) log.progress(`… ${this.printable(newest.text)}`);
     else return;
     cursor.sampledAt = clock.now();

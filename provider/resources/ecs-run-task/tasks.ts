@@ -84,7 +84,7 @@ async function listTasks({ client, region }: Context, request: ListTasksRequest)
 
 const EXPLANATIONS = {
   [STOPPED_WHEN_DONE]: "whose container has ended",
-  [STOPPED_AT_TIMEOUT]: "which passed timeoutSeconds",
+  [STOPPED_AT_TIMEOUT]: "which exceeded timeoutSeconds",
   [STOPPED_FOR_DEPENDENCY]: "which waits for a container that has failed",
 };
 

@@ -128,7 +128,7 @@ function judge(task: Task, roles: ContainerRoles, awaited?: UnmetDependency): Ve
   if (failedToStart || (retryable && !wasInterrupted(task)))
     return { ...notStarted, cause: `it did not start: ${inWords(task, name)}` };
   if (wasReclaimedBeforeStart(task, name)) {
-    return { kind: "retry", cause: `Spot took it before ${name} started: ${inWords(task, name)}` };
+    return { kind: "retry", cause: `Spot interrupted it before ${name} started: ${inWords(task, name)}` };
   }
   if (wasInterrupted(task) || stoppedReason === STOPPED_FOR_DEPENDENCY) {
     return failure(`it was stopped early (${stopCode ?? "no stop code"}): ${inWords(task, name)}`);
@@ -142,7 +142,7 @@ function verdictOfExit(task: Task, { container: name, essential }: ContainerRole
   // An essential container that ends stops the others, and ECS does not say which came first.
   const sidecars = task.containers?.filter((it) => it.name !== name && essential.includes(it.name ?? "")) ?? [];
   const outOfMemory = sidecars.find(ranOutOfMemory)?.name;
-  if (outOfMemory) return failure(`the essential container ${outOfMemory} ran out of memory, which cut ${name} short`);
+  if (outOfMemory) return failure(`the essential container ${outOfMemory} ran out of memory, so ${name} was stopped early`);
   if (exitCode === undefined) return failure(`${name} has no exit code: ${inWords(task, name)}`);
   if (exitCode !== 0) return failure(`${name} exited with code ${exitCode}${reason ? ` (${reason})` : ""}`);
 
@@ -151,7 +151,7 @@ function verdictOfExit(task: Task, { container: name, essential }: ContainerRole
   const warnings = sidecars.flatMap(({ name: sidecar = "", exitCode: code }) =>
     code === undefined || expectedCodes.includes(code)
       ? []
-      : [`The essential container ${sidecar} exited with code ${code}. If it did so first, ${name} was cut short.`],
+      : [`The essential container ${sidecar} exited with code ${code}. If it exited first, ${name} was stopped early.`],
   );
   return { kind: "success", warnings };
 }

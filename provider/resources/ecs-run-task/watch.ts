@@ -106,7 +106,7 @@ function pollAgain({ properties, run, watched, context }: Poll): RunStep {
 async function currentTask(poll: Poll): Promise<Task | undefined> {
   const { properties, watched, context } = poll;
   const lost = (cause: unknown) =>
-    new Error(`Lost sight of ${watched.arn}. It may still run, and the next deployment picks it up`, { cause });
+    new Error(`Cannot get the status of ${watched.arn}. It may still run, and the next deployment picks it up`, { cause });
   let problem: unknown;
   try {
     const task = await describeTask(context, properties.cluster, watched.arn);
@@ -134,7 +134,7 @@ async function stopUnseenIfOverdue({ properties, run, watched, context }: Poll, 
   if (!stopped && overdueMs < STOP_GRACE_MS) return;
   const fate = stopped ? "It was told to stop, in case it still ran" : "It could not be stopped, and may still run";
   throw new Error(
-    `Lost sight of ${watched.arn}, and it timed out. ${fate}. If it succeeds, the next deployment picks it up`,
+    `Cannot get the status of ${watched.arn}, and it timed out. ${fate}. If it succeeds, the next deployment picks it up`,
     { cause },
   );
 }
@@ -144,7 +144,7 @@ async function stopIfDue(task: Task, poll: Poll): Promise<void> {
   const now = context.clock.now();
   const overdueMs = now - deadlineOf(run, properties, now);
   if (overdueMs > STOP_GRACE_MS) {
-    throw new Error(`The task passed timeoutSeconds, and has not stopped yet.\n${linksOf(poll)}`);
+    throw new Error(`The task exceeded timeoutSeconds, and has not stopped yet. Wait for it to stop.\n${linksOf(poll)}`);
   }
   if (hasEnded(task, run.definition.container)) watched.endedAt ??= now;
   const endedForMs = now - (watched.endedAt ?? now);

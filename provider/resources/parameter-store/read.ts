@@ -42,7 +42,7 @@ function explainSecretError(cause: unknown): unknown {
   if (!isHiddenDenial(cause)) return cause;
   const message =
     "access denied. Allow secretsmanager:GetSecretValue on the secret, and kms:Decrypt on its key through Secrets " +
-    "Manager. That is the likely cause, though AWS names none";
+    "Manager. AWS does not name the cause, but this is the likely one";
   return Object.assign(new Error(message, { cause }), { name: "AccessDeniedException" });
 }
 
@@ -161,7 +161,7 @@ function awaitWritten(written: Record<string, number>, name: string, parameter: 
   const { base, selector } = splitSelector(name);
   const version = written[parameterIn(name)] ?? 0;
   if (["", `:${version}`].includes(selector) && (parameter?.version ?? 0) < version) {
-    throw new NotFoundError(`Version ${version} of ${base} has not appeared yet.`);
+    throw new NotFoundError(`Version ${version} of ${base} was just written, but Parameter Store does not return it yet. Try again.`);
   }
 }
 
@@ -194,13 +194,13 @@ export async function readVersions(context: Context, versions: Map<string, numbe
   const pin = (name: string) => (versions.get(name) ? `${splitSelector(name).base}:${versions.get(name) ?? 0}` : name);
   const names = [...versions.keys()];
   const found = await readNames(context, [...new Set(names.map(pin))]).catch((cause: unknown) => {
-    const why = "A secret cannot come through a stack's outputs, so whoever deploys must be able to read it";
+    const why = "A CloudFormation stack's outputs cannot carry a secret, so your own credentials must also be allowed to read it";
     throw new Error(why, { cause });
   });
   return new Map(
     names.map((name) => {
       const parameter = found.get(pin(name));
-      if (!parameter) throw new Error(`The function read ${pin(name)}, but this account has no such version.`);
+      if (!parameter) throw new Error(`The Lambda function read ${pin(name)}, but this account has no such version. Check the function's account.`);
       return [name, parameter];
     }),
   );

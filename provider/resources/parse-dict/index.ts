@@ -77,7 +77,7 @@ async function readAll({ names = [], path, onMissing }: Properties, context: Con
   if (missing.length && onMissing === "error") {
     throw new NotFoundError(`${notFound} Check the names, the account and the region, or set onMissing to "skip".`);
   }
-  if (missing.length) context.log.warn(`${notFound} Skipped.`);
+  if (missing.length) context.log.warn(`${notFound} Missing parameters are skipped, since onMissing is "skip".`);
   return found.filter((entry): entry is [string, Parameter] => entry[1] !== undefined);
 }
 

@@ -40,7 +40,7 @@ export function merge(
           : `The key ${JSON.stringify(key)}`;
       const clash = `${what} has different values in ${winner.source.name} and ${source.name}.`;
       if (onConflict === "error") throw new Error(`${clash} Remove one, or set onConflict to "first" or "last".`);
-      if (onConflict === "alphabetical") warn(`${clash} The first of the two wins.`);
+      if (onConflict === "alphabetical") warn(`${clash} The value in ${winner.source.name} is used.`);
     }
   }
 
@@ -48,7 +48,7 @@ export function merge(
   if (absent.length) {
     const quotable = new Set(sources.flatMap(({ secure, entries }) => (secure ? [] : [...entries.keys()])));
     throw new Error(
-      absent.map((key) => `keys: no parameter has ${JSON.stringify(key)}.${suggest(key, quotable)}`).join("\n"),
+      absent.map((key) => `keys: no parameter has the key ${JSON.stringify(key)}.${suggest(key, quotable)}`).join("\n"),
     );
   }
   return merged;

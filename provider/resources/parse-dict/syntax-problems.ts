@@ -6,7 +6,7 @@ export const ENCODED_TWICE: JsonProblem = [
   "JSON that was encoded twice",
   "Store the object itself, not a string that holds it.",
 ];
-export const NO_OBJECT: JsonProblem = ["a top level that is no object", 'Write it as {"key": "value"}.'];
+export const NO_OBJECT: JsonProblem = ["a top-level value that is not an object", 'Write it as {"key": "value"}.'];
 export const REPEATED_KEY: JsonProblem = ["a key that is written twice", "Remove one of the two."];
 
 const CURLY_QUOTES: JsonProblem = ["curly quotes", 'Replace \u201c and \u201d with ".'];
@@ -15,7 +15,7 @@ const PUNCTUATION: JsonProblem = ["a missing or extra comma, colon, quote or bra
 
 /** What the text from the first syntax error on gives away, wherever that is. The first match counts. */
 const ANYWHERE: [RegExp, JsonProblem][] = [
-  [/^$/, ["an early end", "Add what is missing, such as a closing brace."]],
+  [/^$/, ["an unexpected end", "Add what is missing, such as a closing brace."]],
   [/^(```|~~~)/, ["a code fence", "Remove the fence, and keep what is inside."]],
   [/^(\u00ef\u00bb\u00bf|\u00ff\u00fe|\u00fe\u00ff)/, WRONG_ENCODING],
   [/^(['`\u2018\u201c]|b')\s*\{/, ["quotes around the whole object", "Remove them."]],
@@ -23,7 +23,7 @@ const ANYWHERE: [RegExp, JsonProblem][] = [
   [/^'/, ["single quotes", "Replace ' with \"."]],
   [/^\\"/, ENCODED_TWICE],
   [/^\\[nrt]/, ["a line break or a tab that is written with a backslash", "Remove it."]],
-  [/^[\p{Z}\p{Cf}\p{Cc}]/u, ["an invisible character, such as a no-break space", "Type that place again."]],
+  [/^[\p{Z}\p{Cf}\p{Cc}]/u, ["an invisible character, such as a no-break space", "Delete it, or type a plain space."]],
   [/^[\uff0c\uff1a\uff02\uff5b\uff5d]/, ["full-width punctuation", "Type it again in ASCII."]],
   [/^#/, ["a comment that starts with #", "Start it with //."]],
   [/^\/\*/, ["a comment that does not end", "Close it with */."]],
@@ -42,7 +42,7 @@ const INSIDE: [RegExp, JsonProblem][] = [
   ],
   [
     /^[^"{}[\]:,]/,
-    ["missing quotes", 'Put keys and text in ", and keep the shell from removing them: use --value file://value.json.'],
+    ["missing quotes", "Put keys and text in double quotes. If a shell removes them, give the AWS CLI --value file://value.json."],
   ],
 ];
 

@@ -33,7 +33,7 @@ export type ParameterData = Pick<Parameter, "name" | "value"> & Partial<Paramete
 function nameOf({ parameter, stage, stack, app }: Input): string {
   const absent = Object.entries({ stage, stack, app }).flatMap(([key, value]) => (value ? [] : [key]));
   if (absent.length && (stage ?? stack ?? app)) {
-    throw new Error(absent.map((key) => `${key}: is required. Set the arg, or custom-resources:${key}.`).join("\n"));
+    throw new Error(absent.map((key) => `${key}: is required. Set the arg, or the config key custom-resources:${key}.`).join("\n"));
   }
   const name = fullName({ parameter, stage, stack, app });
   const problem = problemInName(name);

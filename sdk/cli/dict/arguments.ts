@@ -62,7 +62,7 @@ function byKey<Value>(pairs: [string, Value][], what: string): Map<string, Value
 
 /** A word such as `key=value` in the place of a key would match none, and the command would pass for done. */
 function keysIn(words: string[], what: string): string[] {
-  if (words.some((word) => !word || word.includes("="))) throw usageError(`Give ${what} keys only, with no "=".`);
+  if (words.some((word) => !word || word.includes("="))) throw usageError(`${what} takes only keys, with no "=".`);
   return words;
 }
 
@@ -105,15 +105,15 @@ export function requestIn(args: string[]): ReadRequest | WriteRequest | undefine
   const [name, ...rest] = words;
   const reads = command === "get" || command === "history";
   if (name === undefined || (reads ? rest.length > 1 : !rest.length)) {
-    throw usageError(`Give "dict ${command}" ${SYNOPSES[command]}`);
+    throw usageError(`"dict ${command}" takes these arguments: ${SYNOPSES[command]}`);
   }
   const { profile, region, expect = [], "expect-absent": absent = [], "show-secrets": showSecrets = false } = options;
   // An unset variable in a script must not lead to another account.
-  if (profile === "" || region === "") throw usageError(`--${profile === "" ? "profile" : "region"} is empty.`);
+  if (profile === "" || region === "") throw usageError(`--${profile === "" ? "profile" : "region"} is empty. Give it a value, or leave it out.`);
   const common = { name: checkName(name, { arn: reads, selector: command === "get" }), showSecrets, profile, region };
 
   if (reads) {
-    if (expect.length || absent.length) throw usageError("Only set, unset and copy take an expectation.");
+    if (expect.length || absent.length) throw usageError("Only set, unset and copy take --expect and --expect-absent.");
     return { ...common, command, key: rest[0] };
   }
   const absentKeys = keysIn(absent, "--expect-absent").map((key): [string, undefined] => [key, undefined]);
@@ -129,27 +129,27 @@ const usage = Object.entries(SYNOPSES).map(([name, words]) => `  pulumi-aws-cust
 export const HELP = `Usage:
 ${usage.join("\n")}
 
-Reads and writes single keys of a JSON object in Parameter Store, as ParseDict reads it. Writers that run at the same
-moment take turns, through locks below <parameter>.dict-locks, and lose no key.
+Reads and writes single keys of a JSON object in Parameter Store, as ParseDict reads it. Commands that write at the same
+time lose no key, because each first takes a lock, which is a parameter below <parameter>.dict-locks.
 
 set stores each value as a string, and creates the parameter if it does not exist.
-get prints one key's bare value, or the whole object.
+get prints one key's value without quotes, or the whole object.
 unset removes keys.
-copy takes keys from <source>, which may be name:version or name:label, and keeps their text.
+copy copies keys and their exact values from the parameter <source>, which may be name:version or name:label.
 history prints who changed which key and when, newest first.
 
 Options:
   --expect <key>=<value>  Write only if the key has this value. May be repeated.
   --expect-absent <key>   Write only if there is no such key. May be repeated.
   --show-secrets          Print the values of a SecureString.
-  --profile <name>        As for the AWS CLI, whose variables and files are read too.
-  --region <name>         As for the AWS CLI.
+  --profile <name>        Use this AWS profile. Credentials are found as the AWS CLI finds them.
+  --region <name>         Use this AWS region.
 
 Exit codes:
   0  Done, or there was nothing to change.
-  1  An error.
-  2  Wrong arguments.
-  3  An expectation was not met.
+  1  The command failed.
+  2  The arguments are wrong.
+  3  An --expect or --expect-absent condition was not met.
   4  The parameter or the key does not exist.
 
 Example:

@@ -93,7 +93,7 @@ export class Locks {
 
   private readonly explain = (cause: unknown): never => {
     const resource = `arn:*:ssm:${this.context.store.region}:*:parameter${this.path}*`;
-    const policy = isDenied(cause) ? `, so the IAM policy must cover ${resource} too` : "";
-    throw new Error(`Writers take turns through parameters below ${this.path}${policy}`, { cause });
+    const policy = isDenied(cause) ? `. The IAM policy must cover ${resource} too` : "";
+    throw new Error(`Cannot use the lock parameters below ${this.path}${policy}`, { cause });
   };
 }

@@ -66,7 +66,7 @@ export async function overwrite(context: Context, change: Overwrite): Promise<Ov
   if (!history) return {};
 
   const request = { ...history.at(-1)?.settings, Name: name, Value: text, Overwrite: true };
-  let cause: unknown = new Error(`its calls take more than the ${HOLD_MS / 1000} seconds for which a lock is held`);
+  let cause: unknown = new Error(`the calls to AWS took more than the ${HOLD_MS / 1000} seconds for which a lock is held`);
   let outcome: PutOutcome;
   for (;;) {
     outcome = await store.put(request, lock.takenAt + HOLD_MS).catch((error: unknown) => {
@@ -81,7 +81,7 @@ export async function overwrite(context: Context, change: Overwrite): Promise<Ov
   if (outcome.kind !== "unknown") return { cause };
 
   const version = await findLostWrite(context, change).catch((error: unknown) => {
-    const message = `The reply to a write of ${name} was lost. See with "dict history" whether it took effect`;
+    const message = `The reply to a write of ${name} was lost. Run "dict history" to see whether it took effect`;
     throw new UnknownOutcomeError(message, { cause: error });
   });
   return version === undefined ? { cause } : { version, history };

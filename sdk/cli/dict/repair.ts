@@ -38,13 +38,13 @@ export async function updateAndRepair(context: Context, name: string, edit: Edit
   const { base, version } = done;
   if (!base || version === undefined || version === base.version + 1) return done;
   if (version <= base.version) {
-    context.note(`warning: ${name} was deleted during this write, which has put back the keys that it had before.`);
+    context.note(`warning: ${name} was deleted during this write. The write has created it again, with its earlier keys.`);
     return done;
   }
 
   const cannotRepair = (cause: unknown): never => {
-    const what = `Version ${version} of ${name} has overwritten version ${version - 1}, which came in between`;
-    throw new Error(`${what}. Compare them with "dict history", since that could not be repaired`, { cause });
+    const what = `Version ${version} of ${name} has overwritten version ${version - 1}, which somebody else had just written`;
+    throw new Error(`${what}. Compare them with "dict history". The overwritten changes could not be restored`, { cause });
   };
   if (repairs >= MAX_REPAIRS) cannotRepair(new Error("somebody keeps writing without a lock"));
   const erased = await readErased(context, name, version - 1, base).catch(cannotRepair);

@@ -59,7 +59,7 @@ class Writer {
       this.sleptMs += await backOff(clock, idleSince === undefined ? attempt : 3);
     }
     throw new Error(
-      `Got no turn to write ${this.name} in ${MAX_WAIT_MS / 60_000} minutes, and wrote nothing. Other writers keep ` +
+      `Could not lock ${this.name} within ${MAX_WAIT_MS / 60_000} minutes, so nothing was written. Other writers keep ` +
         "it busy, or AWS throttles ssm:PutParameter in this account. Try again.",
     );
   }
@@ -141,7 +141,7 @@ class Writer {
       );
       if (visible) await this.locks.deleteOld(history, visible.writtenAt);
     } catch (error) {
-      note(`warning: ${this.name} is written, but old locks may be left. ${messageOf(error)}`);
+      note(`warning: ${this.name} was written, but its old lock parameters may not have been deleted. ${messageOf(error)}`);
     }
   }
 }

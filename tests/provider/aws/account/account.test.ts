@@ -236,7 +236,7 @@ describe("the account", () => {
       /^aws:assumeRoles\.0\.rolearn: is not an argument\. Did you mean "roleArn"\?$/,
       () => who({ assumeRoles: [{ rolearn: "x" }] }),
     ],
-    [/^aws:assumeRoles: each needs a roleArn\.$/, () => who({ assumeRoles: [chain[0], {}] })],
+    [/^aws:assumeRoles: each role needs a roleArn\.$/, () => who({ assumeRoles: [chain[0], {}] })],
     [
       /^aws:assumeRole: cannot be combined with aws:assumeRoles/,
       () => who({ assumeRole: chain[0], assumeRoles: chain }),
@@ -246,7 +246,7 @@ describe("the account", () => {
       () => who({ assumeRoleWithWebIdentity: { webIdentityToken: "x" } }),
     ],
     [
-      /^The AWS provider signs for the account 1{12}, but its args lead to 0{12}\./,
+      /^The AWS provider uses the account 1{12}, but its args select the account 0{12}\./,
       () => who({ providerAccountId: ONE }),
     ],
     [/^aws:defaultTags\.team: is not an argument/, () => who({ defaultTags: { team: "shop" } })],
@@ -258,7 +258,7 @@ describe("the account", () => {
     [/^region: must be a name such as "eu-west-1"\./, () => who({}, {}, "eu-west-1a")],
     [/^Cannot read \/who: found no usable AWS credentials .* Log in, or set aws:profile/, () => who({}, NO_ENV_KEYS)],
     [
-      /^Cannot read \/who: cannot assume \S+2{12}\S+: .* Check the role's name, and whom it trusts\.$/,
+      /^Cannot read \/who: cannot assume \S+2{12}\S+: .* Check the role's ARN and its trust policy\.$/,
       () => who({ assumeRoles: [chain[1], chain[0]] }),
     ],
   ];

@@ -147,7 +147,7 @@ describe("the route to AWS", () => {
       network.refusals.push(403);
       await assert.rejects(
         call(proxied()),
-        /the proxy \S+ answered with status 403\. Have it allow AWS, or set aws:no/,
+        /the proxy \S+ answered with status 403\. Allow AWS's endpoints in the proxy, or set aws:no/,
       );
     });
 
@@ -223,7 +223,7 @@ describe("the route to AWS", () => {
         for (const settings of [{}, { insecure: "false" }, { customCaBundle: another.path }]) {
           await assert.rejects(
             callBy(settings),
-            /certificate is not trusted .* Add its authority to aws:customCaBundle/,
+            /certificate is not trusted .* Add its certificate authority to aws:customCaBundle/,
           );
         }
         assert.deepEqual(aws.calls, []);

@@ -113,7 +113,7 @@ describe("a VPN's PreSharedKey", () => {
   for (const [mode, Class] of MODES) {
     it(`is refused as the id before the call, in ${mode} mode`, async () => {
       const resource = scripted(new Class());
-      await assert.rejects(resource.up({ onCreate: onCreate(KEY) }), /PreSharedKey is a secret, and an id never is/);
+      await assert.rejects(resource.up({ onCreate: onCreate(KEY) }), /PreSharedKey is a secret, and a physical id is stored in plain text/);
       assert.deepEqual(resource.aws.sent, []);
     });
 

@@ -91,7 +91,7 @@ for (const [mode, Class] of MODES) {
     it("waits again after a failure, without repeating the call", async () => {
       const args = snapshot({ timeoutSeconds: 1 });
       looks(status("creating"), status("creating"), status("available"));
-      await assert.rejects(resource.up(args), /nightly is remembered. The next `pulumi up` waits again/);
+      await assert.rejects(resource.up(args), /has stored the physical id nightly. The next `pulumi up` waits again/);
       await assert.rejects(resource.up(args), /timed out/);
       await resource.up(args);
       await resource.up(args);
@@ -216,11 +216,11 @@ for (const [mode, Class] of MODES) {
       [{ action: "describeDBSnapshot" }, /action: RDS has no action .* "DescribeDBSnapshots"/],
       [{ parameters: { SnapshotId: "a" } }, /parameters: the request has no field "SnapshotId"/],
       [{ path: "DBSnapshots.0.State" }, /path: the response has no field "State".* "Status"/],
-      [{ path: "DBSnapshots.0.Status.Name" }, /path: DBSnapshots.0.Status is one value/],
-      [{ path: "DBSnapshots.0" }, /path: DBSnapshots.0 holds many values/],
+      [{ path: "DBSnapshots.0.Status.Name" }, /path: DBSnapshots.0.Status is a single value/],
+      [{ path: "DBSnapshots.0" }, /path: DBSnapshots.0 is a list or an object/],
       [{ path: undefined }, /path: is required/],
       [{ equals: [] }, /equals: must not be an empty list/],
-      [{ failsOn: "available" }, /failsOn: holds a value of equals/],
+      [{ failsOn: "available" }, /failsOn: has a value that is also in equals/],
       [{ equal: "a" }, /equal: is not an argument. Did you mean "equals"/],
     ] as const) {
       it(`is refused before the call: ${message.source}`, async () => {
@@ -255,7 +255,7 @@ describe("waitFor within a function's limits", () => {
   });
 
   it("refuses a timeout that CloudFormation would not wait for", async () => {
-    await assert.rejects(resource.up(snapshot({ timeoutSeconds: 3600 })), /Give at most 3300, or use mode "local"/);
+    await assert.rejects(resource.up(snapshot({ timeoutSeconds: 3600 })), /must be at most 3300 in Lambda mode.* use mode "local"/);
   });
 
   it("remembers what the call made when the function cannot invoke itself", async () => {

@@ -82,7 +82,7 @@ describe("a task's verdict", () => {
     ["is not retry when an image is missing beside one that was slow", stopped("TaskFailedToStart", undefined, app(undefined, PULL_TIMEOUT), proxy(undefined, NO_IMAGE)), /^failure: .*Container proxy/],
     ["gives every container's reason after an exit too", exited(app(3), metrics(NO_IMAGE)), /^failure: app exited with code 3\. Container metrics: Cannot/],
     ["is retry when an agent calls a failed pull an exit", stopped("EssentialContainerExited", "Essential container in task exited", app(undefined, PULL_TIMEOUT)), /^retry/],
-    ["is retry when Spot takes the task before the command starts", stopped("SpotInterruption", "Your Spot Task was interrupted.", app()), /^retry: Spot took it before app started/],
+    ["is retry when Spot takes the task before the command starts", stopped("SpotInterruption", "Your Spot Task was interrupted.", app()), /^retry: Spot interrupted it before app started/],
     ["is that on EC2 too", stopped("TerminationNotice", undefined, app()), /^retry/],
     ["is never retry when Spot may have cut the command short", stopped("SpotInterruption", undefined, { ...app(), runtimeId: "1" }), /^failure/],
     ["is open while Spot's task may still start it", { ...stopped("SpotInterruption", undefined, { name: "app", lastStatus: "PENDING" }), lastStatus: "PENDING" }, OPEN],

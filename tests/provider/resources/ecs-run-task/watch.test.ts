@@ -34,7 +34,7 @@ describe("ECSRunTask's watch", () => {
     const logStream = `ecs/app/${placement.id}`;
     assert.deepEqual(world.lines, [
       `progress: Started ${arn}.`,
-      "progress: After one Ctrl-C, Pulumi waits for the task and then stops. A second leaves the task running, " +
+      "progress: After one Ctrl-C, Pulumi waits for the task and then stops. A second Ctrl-C leaves the task running, " +
         "and the next deployment picks it up, until an hour after it ends.",
       "progress: Task is PROVISIONING.",
       "progress: Task is PENDING.",
@@ -178,7 +178,7 @@ describe("ECSRunTask's watch", () => {
   rule("stops a task at timeoutSeconds also while it cannot see it", async (world) => {
     world.script({ untilReleased: true });
     world.aws.faults.dropReply("ecs:DescribeTasks");
-    assert.match(await world.failure({ timeoutSeconds: 20 }), /^Lost sight of arn:.*timed out\. It was told to stop/);
+    assert.match(await world.failure({ timeoutSeconds: 20 }), /^Cannot get the status of arn:.*timed out\. It was told to stop/);
     assert.ok(world.runs[0]!.endedAt && world.clock.now() - world.runs[0]!.createdAt < 25_000);
   });
 
@@ -196,7 +196,7 @@ describe("ECSRunTask's watch", () => {
 
   rule("gives up in a long outage, and the next up takes the result", async (world) => {
     const outage = world.aws.faults.serverError("ecs:DescribeTasks");
-    assert.match(await world.failure(), /^Lost sight of arn:.*the next deployment picks it up/);
+    assert.match(await world.failure(), /^Cannot get the status of arn:.*the next deployment picks it up/);
     outage.remove();
     await world.up();
     assert.equal(world.runs.length, 1);

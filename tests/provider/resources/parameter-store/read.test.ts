@@ -86,8 +86,8 @@ describe("a read", () => {
     await dictionary.up({ names: "/a" });
     const before = structuredClone(dictionary.state);
     aws.ssm.put("/a", "{");
-    await assert.rejects(dictionary.up({ names: "/a" }), /an early end/);
-    await assert.rejects(dictionary.refresh(), /an early end/);
+    await assert.rejects(dictionary.up({ names: "/a" }), /an unexpected end/);
+    await assert.rejects(dictionary.refresh(), /an unexpected end/);
     assert.deepEqual(dictionary.state, before);
   });
 

@@ -56,7 +56,7 @@ describe("ParseDict's lifecycle", () => {
 
   it("refuses an absent key in keys, and suggests the nearest", async () => {
     await assert.rejects(clashing().dictionary.up({ names: "/a", keys: ["tags"] }), {
-      message: 'keys: no parameter has "tags". Did you mean "tag"?',
+      message: 'keys: no parameter has the key "tags". Did you mean "tag"?',
     });
   });
 

@@ -77,7 +77,7 @@ describe("the account of dict", () => {
       [{}, ["--region", "Ireland"], /Correct --region or AWS_REGION/],
       [{}, ["--profile", "gone"], /"gone" does not exist. Create it, or correct --profile/],
       [{ AWS_DEFAULT_PROFILE: "gone" }, [], /correct AWS_DEFAULT_PROFILE/],
-      [{ AWS_SECRET_ACCESS_KEY: "", AWS_PROFILE: "ci" }, [], /needs AWS_SECRET_ACCESS_KEY/],
+      [{ AWS_SECRET_ACCESS_KEY: "", AWS_PROFILE: "ci" }, [], /is set without AWS_SECRET_ACCESS_KEY/],
       [NO_KEYS, [], /^Found no usable AWS credentials .* set --profile or AWS_PROFILE/],
       [{ HTTPS_PROXY: "ftp://proxy.invalid", AWS_ENDPOINT_URL: "https://aws.invalid" }, [], /Correct HTTPS_PROXY/],
     ];
@@ -92,7 +92,7 @@ describe("the account of dict", () => {
       const proxies = { https_proxy: await network.startProxy(), HTTPS_PROXY: "ftp://proxy.invalid" };
       const env = { ...proxies, AWS_ENDPOINT_URL: "https://aws.invalid", AWS_CA_BUNDLE: certificate.path };
       assert.equal(await place(env), `${SHELL} eu-west-1`);
-      assert.match(await place({ ...env, AWS_CA_BUNDLE: "" }), /Add its authority to AWS_CA_BUNDLE/);
+      assert.match(await place({ ...env, AWS_CA_BUNDLE: "" }), /Add its certificate authority to AWS_CA_BUNDLE/);
       assert.equal(network.asked[0], "CONNECT aws.invalid:443");
     } finally {
       await network.stop();

@@ -188,7 +188,7 @@ describe("dict history", () => {
       ...["Version 4  TIME  di", "  No key changed."],
       ...["Version 3  TIME  cy", "  a: 1 => 2", "  b: 1 => (absent)", "  c: (absent) => 1"],
       "Version 2  TIME  bo",
-      "  This version is not a JSON object: an early end at line 1, column 2. Add what is missing, such as a closing brace.",
+      "  This version is not a JSON object: an unexpected end at line 1, column 2. Add what is missing, such as a closing brace.",
       ...["Version 1  TIME  ann", "  a: (absent) => 1", "  b: (absent) => 1", ""],
     ]);
   });
@@ -251,7 +251,7 @@ describe("the arguments of dict", () => {
     ["set /a b=hunter2\ufffd", /wrong encoding/],
     ["set /a b=1 b=hunter2", /"b" has two different values/],
     ["set /a b=1 --expect b=1 --expect-absent b", /"b" has two different expectations/],
-    ["unset /a b=hunter2", /keys only/],
+    ["unset /a b=hunter2", /takes only keys/],
     ["set /a b=1 --expcet=b=hunter2", /no option "--expcet". Did you mean "--expect"/],
     ["set /a b=1 --expect", /argument missing/],
     ["set /a b=1 --profile=", /--profile is empty/],
@@ -304,7 +304,7 @@ describe("the locks of dict", () => {
     await ci.clock.sleep(61_000);
     const { code, stderr } = await ci.run(`set ${APP} a=2`);
     assert.deepEqual([code, ci.values.a], [0, "2"]);
-    assert.match(stderr, /^warning: .* is written, .*Allow ssm:DeleteParameters/);
+    assert.match(stderr, /^warning: .* was written, .*Allow ssm:DeleteParameters/);
   });
 });
 

@@ -115,7 +115,7 @@ describe("writers of one dictionary", function () {
   it("give up, and say why, when AWS stays busy", async () => {
     for (const [target, message] of [
       [onApp, /^Cannot write .*Rate exceeded/],
-      [onLock, /no turn .* 5 minutes/],
+      [onLock, /Could not lock .* 5 minutes/],
     ] as const) {
       const ci = new Pipelines(START);
       ci.aws.faults.throttle(PUT, target);
@@ -223,7 +223,7 @@ describe("writers of one dictionary", function () {
       ci.aws.faults.serverError("ssm:GetParameters", { when: () => ci.latest?.number === 2 });
       const { code, stderr } = await ci.run(`set ${APP} a=1`);
       assert.equal(code, 1);
-      assert.match(stderr, /reply to a write of \S+ was lost. See with "dict history"/);
+      assert.match(stderr, /reply to a write of \S+ was lost. Run "dict history"/);
     });
   });
 
