@@ -8,7 +8,7 @@ import { createPacing } from "./pacing";
 import { retryStrategy } from "./retry";
 import { TIMEOUTS, withBodyTimeout, type RequestHandler } from "./timeouts";
 
-/** The way to one account and region. */
+/** Gives out the SDK clients for one account and region. */
 export interface Clients {
   region: string;
   defaultTags: Record<string, string>;
@@ -23,7 +23,9 @@ export interface ClientOptions {
   defaultTags?: Record<string, string>;
   /** A service's URL, or the settings by which its client finds one. */
   endpointOf?: (serviceId: string) => string | object | undefined;
-  /** Whether the role has changed so recently that IAM may not have caught up. A denial is retried while it has. */
+  /**
+   * Whether the role has changed so recently that IAM may not have caught up. While that is so, a denial is retried.
+   */
   isRoleNew?: () => Promise<boolean>;
 }
 
@@ -38,7 +40,7 @@ export interface SdkClient {
   send(command: unknown, options?: object): Promise<unknown>;
 }
 
-/** Clients are shared, so that their connections and quotas are too. */
+/** Creates each client once and reuses it, so that callers share its connections and its rate limits. */
 export function createClients(options: ClientOptions): Clients {
   const { region, clock, settings, defaultTags = {}, endpointOf, isRoleNew } = options;
   const pace = createPacing(clock);
@@ -60,7 +62,8 @@ export function createClients(options: ClientOptions): Clients {
             throw Object.assign(error as Error, { $action }, isNew && { $newRole: true });
           });
         },
-      // Inside the retry loop, so that retries are paced too, and before signing, so that a signature never waits.
+      // This step is inside the retry loop, so retries are rate-limited too. It comes before signing, so a signature
+      // cannot expire while the call waits.
       { step: "finalizeRequest", priority: "normal" },
     );
     return client;
@@ -84,15 +87,15 @@ function actionOf({ config }: SdkClient, commandName: string): string {
   return `${config.defaultSigningName ?? config.serviceId.toLowerCase()}:${commandName.replace(/Command$/, "")}`;
 }
 
-/** One value for each client, and so for each account and region: a cache, a queue or a quota. */
+/** Keeps one value, such as a cache, a queue or a rate limiter, for each client, and so for each account and region. */
 export const perClient: <Value>(create: () => Value) => (client: object) => Value = memoize;
 
 export const isRegion = (name: unknown): name is string =>
   typeof name === "string" && /^[a-z]+(-[a-z]+)+-\d+$/.test(name);
 
 /**
- * The parts of the AWS SDK that most runs never need. Each takes tens of milliseconds to load. This goes into every
- * function's code, so a part that only one file needs is loaded there.
+ * The parts of the AWS SDK that most runs never need. They load on first use, since each takes tens of milliseconds.
+ * This object is bundled into every Lambda function, so a part that only one file needs is loaded in that file instead.
  */
 export const sdk = {
   cloudFormation: lazy(() => require("@aws-sdk/client-cloudformation") as typeof CloudFormation),

@@ -1,20 +1,20 @@
 import { STATUS_CODES } from "node:http";
 import { inspect } from "node:util";
 
-/** What Node and the SDK add to an error, and then what our clients add. */
+/** An error with the fields that Node and the SDK add, followed by those that our clients add. */
 export interface AwsError extends Error {
   code?: unknown;
   $fault?: string;
   $metadata?: { httpStatusCode?: number };
   /** The call, as an IAM action. */
   $action?: string;
-  /** It is a denial, and IAM may not have caught up with the role yet. */
+  /** Access was denied, and the role is so new that IAM may not have caught up. */
   $newRole?: boolean;
   /** The request never left, since a proxy refused the connection. */
   $unsent?: boolean;
 }
 
-/** Something is absent that the same deployment may be about to create. */
+/** Says that something does not exist, which the same deployment may be about to create. */
 export class NotFoundError extends Error {
   override name = "NotFoundError";
 }
@@ -30,7 +30,7 @@ const named =
 
 const statusOf = ({ $metadata }: AwsError) => $metadata?.httpStatusCode ?? 0;
 
-/** The status of an answer that says nothing else: one to a HEAD request, or a proxy's page of HTML. */
+/** The HTTP status of a reply that has no error message, such as one to a HEAD request, or a proxy's HTML page. */
 function bareStatusOf(error: AwsError): number | undefined {
   const isUnreadable = !error.$fault && statusOf(error) >= 429;
   return isUnreadable || /^(Unknown(Error)?)?$/.test(error.message) ? error.$metadata?.httpStatusCode : undefined;
@@ -48,12 +48,17 @@ const isRejected = named(/^(UnrecognizedClient|InvalidClientTokenId|InvalidSigna
 export const isHiddenDenial = (error: unknown): boolean =>
   error instanceof Error && error.name === "ValidationException" && /\bdependency service\b/.test(error.message);
 
-/** Whether this is a denial that a change of the caller's own policy would cure. */
+/**
+ * Whether access was denied in a way that a recent change of the caller's own policy may fix, once IAM has caught up.
+ */
 export const mayBePolicyLag = (error: unknown): boolean =>
   (isDenied(error) || isHiddenDenial(error)) &&
   !/explicit deny|control policy|VPC endpoint policy/.test((error as Error).message);
 
-/** The SDK takes these for throttling. Kinesis and some others do mean that, and then their message says so. */
+/**
+ * The SDK treats errors such as LimitExceededException as throttling, but they usually mean that a quota is used up.
+ * Where Kinesis and some others do mean throttling, their message says "rate exceeded".
+ */
 export const isQuotaExceeded = ({ name, message }: Error): boolean =>
   /^(?!Request|Bandwidth|Rate)\w*(Limit|Quota)Exceeded/.test(name) && !/\brate exceeded/i.test(message);
 
@@ -63,13 +68,15 @@ const isServerFault = (error: AwsError) => error.$fault === "server" || statusOf
 export const isRefusal = (error: unknown): boolean =>
   chainOf(error).some((it) => it.$fault === "client" && !isServerFault(it));
 
-/** Where a name has several addresses, Node reports the attempts to connect in one AggregateError. */
+/**
+ * Whether the connection was never made. For a hostname with several addresses, Node reports that as an AggregateError.
+ */
 const wasNeverSent = (error: AwsError) =>
   error.$unsent === true ||
   error instanceof AggregateError ||
   /^(connect|getaddrinfo) |did not establish a connection/.test(error.message);
 
-/** Whether a call's own error leaves it open if AWS has done the work. */
+/** Whether AWS may have done the work although the call failed, as after a timeout or a server error. */
 export const mayHaveHappened = (error: AwsError): boolean =>
   error.$action !== undefined &&
   (isUnreachable(error) ? !wasNeverSent(error) : isServerFault(error) && !isThrottled(error));

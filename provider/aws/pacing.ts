@@ -1,6 +1,6 @@
 import type { Clock } from "../primitives";
 
-/** A token bucket that hands out turns in the order they are asked for. */
+/** A token bucket that schedules calls in the order in which they are asked for. */
 export class Pacer {
   private drainedAt = 0;
 
@@ -9,7 +9,7 @@ export class Pacer {
     private readonly burst: number,
   ) {}
 
-  /** Takes a turn, and returns the time at which it comes. */
+  /** Reserves one call, and returns the time at which it may be made. */
   reserve(now: number): number {
     const interval = 1000 / this.perSecond;
     this.drainedAt = Math.max(this.drainedAt, now) + interval;
@@ -17,7 +17,10 @@ export class Pacer {
   }
 }
 
-/** AWS's default quotas, with smaller bursts for the jitter on the way. Actions in one row share one. */
+/**
+ * AWS's default quotas. The bursts are a little smaller, to allow for network jitter. The actions of a row share a
+ * quota.
+ */
 const QUOTAS = [
   { actions: /^ssm:GetParameter(s|sByPath)?$/, perSecond: 40, burst: 36 },
   { actions: /^ecs:(DescribeTasks|ListTasks)$/, perSecond: 19, burst: 90 },

@@ -20,8 +20,9 @@ function causeOf(error: AwsError, errorType: string): Cause | undefined {
 }
 
 /**
- * A retry strategy for the SDK. Its own gives throttling the same three tries as an outage, and has a budget that a
- * burst of calls uses up. Ours outwaits throttling and a new role, and gives up soon on an outage or a quota.
+ * A retry strategy for the SDK. The SDK's own strategy gives throttling the same three tries as an outage, and has a
+ * retry budget that a burst of calls uses up. Ours keeps retrying for throttling and for a new role, and gives up soon
+ * on an outage or an exceeded quota.
  *
  * @param idempotent If false, a call is repeated only where it is certain to have had no effect.
  */

@@ -1,4 +1,4 @@
-// No call waits for ever. The SDK's own timeouts end with a reply's headers, so its body is watched here.
+// Timeouts for every call. The SDK's own timeouts stop once a reply's headers arrive, so this file also times its body.
 import type { IncomingMessage } from "node:http";
 
 /** Without these, the SDK waits a quarter of an hour for an endpoint that never answers. */
@@ -35,7 +35,7 @@ function destroyIfStalled(body: Partial<IncomingMessage>, milliseconds: number, 
     if (body.complete) clearInterval(timer);
     // Bytes that wait in the buffer mean a slow reader, and not a slow reply.
     else if (arrived < minBytes && !body.readableLength) {
-      // The listener is for a caller who has not begun to read. It gets the error when it does.
+      // Without a listener, the error would crash the process. A caller who has not begun to read gets it when it does.
       body.on?.("error", () => undefined);
       body.destroy?.(Object.assign(new Error("the reply stalled half-way"), { name: "TimeoutError" }));
     }
@@ -43,7 +43,7 @@ function destroyIfStalled(body: Partial<IncomingMessage>, milliseconds: number, 
   body.once?.("close", () => clearInterval(timer));
 }
 
-/** The same handler, whose calls fail with a timeout when a reply stalls in its body. */
+/** Wraps a request handler, so that a call fails with a timeout when the body of its reply stalls. */
 export function withBodyTimeout(handler: RequestHandler): RequestHandler {
   const handle: RequestHandler["handle"] = async (request, options) => {
     const reply = await handler.handle(request, options);

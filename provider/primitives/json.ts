@@ -45,14 +45,14 @@ function canonical(values: unknown[]): string {
 /** Whether two values are the same JSON, in any key order. */
 export const same = (a: unknown, b: unknown): boolean => canonical([a]) === canonical([b]);
 
-/** Twenty hexadecimal digits. Tasks and ids that are already deployed depend on it, so it must never change. */
+/** Hashes values to twenty hexadecimal digits. Deployed tasks and ids depend on the result, so it must never change. */
 export function digest(...values: unknown[]): string {
   return createHash("sha256").update(canonical(values)).digest("hex").slice(0, 20);
 }
 
-// The JSON form of an asset or an archive, which may come with its path or contents, or as its hash alone.
+// In JSON, Pulumi describes an asset or an archive by its hash, sometimes with its path or its contents.
 
-/** The key whose value says that an object stands for an asset, an archive, a secret or a resource. */
+/** Pulumi marks an object with this key when it stands for an asset, an archive, a secret or a resource. */
 export const SIGNATURE_KEY = "4dabf18193072939515e22adb298388d";
 
 const SIGNATURES: unknown[] = ["c44067f5952c0a294b673a41bacd8c17", "0def7320c3a5731c473e5ecbe6d01bc7"];
@@ -60,7 +60,7 @@ const SIGNATURES: unknown[] = ["c44067f5952c0a294b673a41bacd8c17", "0def7320c3a5
 export const isAsset = (value: unknown): value is JsonObject =>
   isObject(value) && SIGNATURES.includes(value[SIGNATURE_KEY]);
 
-/** A value in the form in which it is compared. */
+/** Replaces each asset and archive by its hash, so that a change of its path alone is no change. */
 export function withAssetsAsHashes(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withAssetsAsHashes);
   if (!isObject(value)) return value;

@@ -6,14 +6,14 @@ export interface Problem {
   message: string;
 }
 
-/** Throws one error that lists them, if there are any. */
+/** Throws one error that lists the problems, if there are any. */
 export function throwProblems(problems: Problem[]): void {
   const lines = problems.map(({ path, message }) => (path.length ? `${path.join(".")}: ${message}` : message));
   if (lines.length > 10) lines.splice(10, Infinity, `… and ${lines.length - 10} more.`);
   if (lines.length) throw new Error(lines.join("\n"));
 }
 
-/** A sentence, with a space before it, that suggests the candidates nearest to a mistyped name. Empty without any. */
+/** Returns ` Did you mean …?` with the candidates nearest to a mistyped name, or "" if there are no candidates. */
 export function suggest(name: string, candidates: Iterable<string>): string {
   const ranked = [...candidates]
     .map((candidate) => ({ candidate, edits: distance(name.toLowerCase(), candidate.toLowerCase()) }))

@@ -1,4 +1,4 @@
-// Ways to do some work once for many who ask.
+// Caching and batching, so that many callers share one piece of work.
 
 /** A function that computes its value once for each object, and keeps it no longer than that object lives. */
 export function memoize<Key extends object, Value>(compute: (key: Key) => Value): (key: Key) => Value {
@@ -15,9 +15,9 @@ export function getOrInsert<Key, Value>(map: Map<Key, Value>, key: Key, compute:
   return map.get(key) as Value;
 }
 
-/** Collects items until it is flushed, and then runs one function for them all. Its owner says when. */
+/** Collects items, and runs one function for all of them when its owner calls `flush`. */
 export class Batcher<Result> {
-  /** Those that wait for the next flush. Each `add` and each `flush` makes a new set. */
+  /** The items that wait for the next flush. Each `add` and each `flush` makes a new set. */
   items: ReadonlySet<string> = new Set();
   private waiting: ((result: Result | Promise<Result>) => void)[] = [];
 

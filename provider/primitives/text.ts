@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 
-/** Text of this length or less occurs anywhere by chance. */
+/** A secret of this length or less is likely to occur in any text by chance. */
 const SHORT = 3;
 
 /** Who wrote a text. */
@@ -8,12 +8,13 @@ export type Author = "package" | "others";
 
 /** The secrets that one operation knows of. */
 export class Secrets {
-  /** Longest first, so that a secret inside another leaves nothing of the longer one. */
+  /** The longest comes first, so that a secret that contains another one is masked whole. */
   private texts: string[] = [];
 
   add(secret: string): string {
     const escaped = JSON.stringify(secret).slice(1, -1);
-    // A log splits a secret of several lines, and its short lines, such as a lone brace, give nothing away.
+    // A log prints a multi-line secret line by line, so each line is masked too. A short line, such as a lone brace,
+    // gives nothing away.
     const lines = secret.split(/[\r\n]+/).filter((line) => line.trim().length > SHORT);
     const texts = new Set([...this.texts, secret, escaped, ...lines]);
     this.texts = [...texts].filter((text) => text.trim()).sort((a, b) => b.length - a.length);
@@ -21,7 +22,8 @@ export class Secrets {
   }
 
   /**
-   * Safe to print. It masks twice, since a secret may hold an escape, or be split by one.
+   * Masks the secrets and removes terminal escapes. It masks both before and after removing the escapes, since a secret
+   * may contain an escape, or be split by one.
    *
    * A secret such as "1" is part of "exited with code 1" and "eu-west-1" by chance. So in a sentence that this package
    * wrote, a short secret is masked only where it stands as a value: in quotes, in a path, or after a colon.
@@ -46,7 +48,7 @@ export class Secrets {
   }
 }
 
-/** Text that only prints: no terminal escapes, Pulumi colour directives, control characters or broken surrogates. */
+/** Removes terminal escapes, Pulumi's colour directives, control characters and broken surrogates from a text. */
 export function printable(text: string): string {
   return stripVTControlCharacters(text)
     .replace(/\r\n?/g, "\n")

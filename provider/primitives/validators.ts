@@ -35,7 +35,7 @@ export const whole = (min: number, max: number): Schema<number> =>
 export const oneOf = <const Options extends string[]>(...options: Options): Schema<Options[number]> =>
   v.picklist(options, `must be one of ${options.map((option) => `"${option}"`).join(", ")}.`);
 
-/** Not `v.record`, which drops keys such as `constructor` in silence. */
+/** A map of strings. It does not use `v.record`, which silently drops keys such as `constructor`. */
 export const textMap: Schema<Record<string, string>> = v.pipe(
   v.custom<Record<string, string>>(isObject, 'must be a map, as in { NAME: "value" }.'),
   v.check(
@@ -45,7 +45,10 @@ export const textMap: Schema<Record<string, string>> = v.pipe(
 );
 const notText = (map: JsonObject) => Object.keys(map).filter((key) => typeof map[key] !== "string");
 
-/** Sorts a template's properties into the schema's, now in camelCase, and those that only serve to force an update. */
+/**
+ * Splits a template's properties into those that the schema knows, renamed to camelCase, and the others. It warns of
+ * each unknown one, which can only serve to force an update.
+ */
 export function sortProperties(
   template: JsonObject,
   schema: { entries: object },

@@ -53,6 +53,6 @@ export const BUILT_IN_TYPES = Object.keys(BUILT_IN_FOLDERS) as BuiltInType[];
 
 export const isBuiltIn = (type: string): type is BuiltInType => Object.hasOwn(BUILT_IN_FOLDERS, type);
 
-/** Each loads on first use, with its own AWS clients. */
+/** Returns a built-in lifecycle, which loads with its AWS clients on first use. */
 export const builtIn = (type: BuiltInType): LoadedLifecycle =>
   lazy(() => require(`./${BUILT_IN_FOLDERS[type]}`) as LoadedLifecycle);

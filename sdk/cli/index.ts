@@ -52,7 +52,9 @@ function typeNamed(name: string): BuiltInType {
   return type;
 }
 
-/** JSON with a line for each parameter and resource. Indenting all of it would use up the 51,200 bytes. */
+/**
+ * Writes JSON with one line for each parameter and resource. Fully indented, it would exceed a template's 51,200 bytes.
+ */
 function outlined(value: unknown, indent = ""): string {
   if (!isObject(value) || indent.length > 1) return JSON.stringify(value);
   const lines = Object.entries(value).map(([key, it]) => `${indent} "${key}": ${outlined(it, `${indent} `)}`);

@@ -2,7 +2,7 @@ import { PARAMETERS, parametersOf, problemInParameter, sharedPolicy } from "../.
 import { suggest } from "../../provider/primitives";
 import type { BuiltInType } from "../../provider/resources";
 
-/** How the names of the stacks of components begin. */
+/** The prefix of the names of the CloudFormation stacks that components create. */
 const DEFAULT_STACK_NAME = "pulumi-";
 
 /** The policy that an existing role needs, as JSON. Each assignment is `Name=value`, with commas between a list's items. */

@@ -75,9 +75,9 @@ const schema = fields({
   customCaBundle: v.optional(text),
   insecure: v.optional(flag),
   defaultTags: v.optional(fields({ tags: v.optional(tags) })),
-  /** The provider's resource option. Only the names are stored. */
+  /** The provider's resource option of this name. Only the variables' names are stored, and not their values. */
   envVarMappings: v.optional(textMap),
-  /** What the provider itself says, where its resource options cannot be seen. */
+  /** The account that the provider reports. It is set where we cannot read the provider's resource options. */
   providerAccountId: v.optional(text),
 });
 

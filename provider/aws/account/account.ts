@@ -9,7 +9,7 @@ import { instanceMetadataAt, metadataEndpointOf } from "./instance-metadata";
 import { profileOf } from "./profile";
 import { requestHandlerOf } from "./request-handler";
 
-/** The one seam for tests: time and the network. */
+/** The clock and the network, which tests replace. */
 export interface HostDependencies {
   clock: Clock;
   requestHandler?: object;
@@ -27,8 +27,8 @@ export interface Account {
 }
 
 /**
- * Opens the account that `@pulumi/aws` would deploy to with these settings, unless they forbid it. `settings` is JSON,
- * and `variables` take the place of the process's own.
+ * Opens the account that `@pulumi/aws` would deploy to with these settings, and throws if the settings forbid that
+ * account. `settings` is JSON, and `variables` replace the process's environment variables.
  */
 export async function openAccount(
   aws: { region?: string; settings?: string; variables?: Environment },

@@ -1,4 +1,4 @@
-// Where version 2 of the AWS CLI looks for its settings differently from `@pulumi/aws`.
+// Version 2 of the AWS CLI finds its settings differently from `@pulumi/aws`. This file makes up for the differences.
 import { openAccount, type Account, type HostDependencies } from "./account";
 import { expandPath, withoutEmpty, type Environment } from "./environment";
 import { profileOf } from "./profile";
@@ -13,7 +13,8 @@ export function asProviderVariables(given: Environment): Environment {
     AWS_CONFIG_FILE: path(env.AWS_CONFIG_FILE),
     AWS_SHARED_CREDENTIALS_FILE: path(env.AWS_SHARED_CREDENTIALS_FILE),
     AWS_SESSION_TOKEN: env.AWS_SECURITY_TOKEN || env.AWS_SESSION_TOKEN,
-    // For Python, a name in lower case wins, even if it is empty, and ".example.com" covers "example.com" too.
+    // The AWS CLI is written in Python, where a lower-case variable wins even if it is empty, and where ".example.com"
+    // also covers "example.com".
     HTTP_PROXY: http_proxy ?? env.HTTP_PROXY,
     HTTPS_PROXY: https_proxy ?? env.HTTPS_PROXY,
     NO_PROXY: (no_proxy ?? env.NO_PROXY)?.replace(/(?<=^|,)\s*\.+/g, ""),
@@ -49,6 +50,6 @@ const TERMS: [RegExp, string][] = [
   [/aws:(customCaBundle|https?Proxy) or /, ""],
 ];
 
-/** A message about the account that names the AWS CLI's settings, and not the provider's. */
+/** Rewrites a message about the account to name the AWS CLI's settings instead of the provider's. */
 export const inAwsCliTerms = (message: string): string =>
   TERMS.reduce((text, [pattern, term]) => text.replace(pattern, term), message);

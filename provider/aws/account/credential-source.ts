@@ -1,4 +1,5 @@
-// Who signs. The order is that of `@pulumi/aws`, which is that of AWS's SDK for Go, and not of the one for JavaScript.
+// Decides which credentials are used. It looks in the same order as `@pulumi/aws`, which uses AWS's SDK for Go. The SDK
+// for JavaScript has another order.
 import type { AccountSettings, Role, WebIdentity } from "./account-settings";
 import { expandPath, type Environment } from "./environment";
 import type { Profile } from "./profile";
@@ -87,11 +88,12 @@ function inProfile(profile: Profile, env: Environment, visited: string[] = []): 
   if (!own && (values.aws_access_key_id ?? values.aws_secret_access_key)) {
     throw problem(profile, "has an incomplete access key. Set both aws_access_key_id and aws_secret_access_key.");
   }
-  // The chain ends at the first source that has keys, whatever else that names.
+  // The chain ends at the first source profile that has keys, whatever other settings that profile has.
   const isEnd = own && visited.length > 0;
   const ways = [...NEED_A_ROLE, "credential_process"].filter((key) => values[key]);
   if (ways.length > 1 && !isEnd) throw problem(profile, `has ${ways.join(" and ")}. Keep one of them.`);
-  // A profile may be its own source, and then gives its credentials without its role.
+  // A profile may be its own source_profile. On the second visit, it supplies its credentials and its role is not
+  // assumed.
   const roleArn = visited.includes(name) ? undefined : values.role_arn;
   const needy = NEED_A_ROLE.find((key) => values[key]);
   if (needy && !values.role_arn) throw problem(profile, `has ${needy}, and so needs role_arn.`);

@@ -13,7 +13,7 @@ import { signOn } from "./single-sign-on";
 type Provider = ReturnType<typeof fromWebToken>;
 export type Credentials = Awaited<ReturnType<Provider>>;
 
-/** What it takes to fetch credentials. */
+/** What is needed to fetch credentials. */
 export interface SignInContext {
   env: Environment;
   metadata: InstanceMetadata;
@@ -40,7 +40,10 @@ function shared(fetch: Provider): Provider {
   };
 }
 
-/** The error has no `cause`: a refused role must not pass for a refused call, which some callers forgive. */
+/**
+ * Names the role in the error when it cannot be assumed. The error has no `cause`, so that it is not mistaken for a
+ * denial of the call itself, which some callers ignore.
+ */
 function assuming(roleArn: string, assume: Provider): Provider {
   return shared(() =>
     assume().catch((error: unknown) => {
@@ -78,11 +81,11 @@ function assumeRole(masterCredentials: Provider, role: Role, clientConfig: objec
     TransitiveTagKeys: role.transitiveTagKeys,
   };
   const assume = assuming(role.roleArn, fromTemporaryCredentials({ params, masterCredentials, clientConfig }));
-  // A link that breaks earlier in the chain is not this role's fault.
+  // The source credentials are fetched first, so that an error in them is not reported as an error of this role.
   return () => masterCredentials().then(() => assume());
 }
 
-/** What a credential_process prints, or the instance's metadata holds. No error quotes it. */
+/** Parses the output of a credential_process, or of the instance metadata service. No error quotes that output. */
 function parseCredentials(json: string): Credentials {
   const problem = new Error("the credentials were not returned as JSON with AccessKeyId and SecretAccessKey");
   let given: Partial<Record<string, string>>;
@@ -97,7 +100,10 @@ function parseCredentials(json: string): Credentials {
   return { accessKeyId, secretAccessKey, sessionToken: SessionToken ?? Token, expiration };
 }
 
-/** Not the SDK's own, which would read the profile again, and run the command without the provider's variables. */
+/**
+ * Runs a credential_process. The SDK's `fromProcess` would read the profile again, and would run the command without
+ * the provider's environment variables.
+ */
 async function fromProcess({ values }: Profile, env: Environment): Promise<Credentials> {
   return parseCredentials((await promisify(exec)(values.credential_process ?? "", { env })).stdout);
 }
@@ -152,7 +158,9 @@ function providerOf(origin: Origin, context: SignInContext): Provider {
   }
 }
 
-/** When a source fails no other is tried, since that may be in another account. */
+/**
+ * Provides the credentials of one source. If it fails, no other source is tried, since that could be another account's.
+ */
 export function credentialsOf({ origin, roles }: CredentialSource, context: SignInContext): Provider {
   return roles.reduce(
     (credentials, role) => assumeRole(credentials, role, context.clientConfig("STS")),

@@ -23,8 +23,8 @@ const ALIASES: Partial<Record<string, string[]>> = {
 };
 
 /**
- * Where a service's calls go, if not to AWS. The SDK has this search too, but it would look in the shell's profile, and
- * not in the provider's.
+ * A service's custom endpoint, if it has one. The SDK can search for one too, but it would look in the shell's profile
+ * instead of the provider's.
  */
 function endpointOf(
   serviceId: string,
@@ -54,7 +54,10 @@ function endpointOf(
   return url;
 }
 
-/** The settings by which a client finds its service. The SDK refuses an endpoint beside FIPS or dual stack. */
+/**
+ * A client's endpoint settings. The SDK refuses a custom endpoint together with FIPS or dual stack, so it turns them
+ * off.
+ */
 export function routeOf(serviceId: string, settings: AccountSettings, profile: Profile, env: Environment): Route {
   const endpoint = endpointOf(serviceId, settings, profile, env);
   const uses = (given: boolean | undefined, key: string) =>

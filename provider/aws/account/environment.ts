@@ -3,7 +3,9 @@ import { join } from "node:path";
 
 export type Environment = Partial<Record<string, string>>;
 
-/** What the provider's process sees: for each of its `envVarMappings` whose source is set, the target has that value. */
+/**
+ * The environment that the AWS provider sees. Each of its `envVarMappings` copies a variable, if set, to another name.
+ */
 export function environmentOf(mappings: Record<string, string> = {}): Environment {
   const mapped = Object.entries(mappings).flatMap(([source, target]) =>
     source in process.env ? [[target, process.env[source]] as const] : [],

@@ -6,16 +6,16 @@ import type { Profile } from "./profile";
 
 const ec2Metadata = lazy(() => require("@aws-sdk/ec2-metadata-service") as typeof Ec2Metadata);
 
-/** What an EC2 instance knows of itself. */
+/** The EC2 instance metadata service. */
 export interface InstanceMetadata {
-  /** Those of its role, as JSON text. */
+  /** The credentials of the instance's role, as JSON text. */
   credentials(): Promise<string>;
   region(): Promise<string>;
 }
 
 const ROLES = "latest/meta-data/iam/security-credentials/";
 
-/** Undefined where the service must not be asked. */
+/** The endpoint of the metadata service, or undefined if the settings disable that service. */
 export function metadataEndpointOf(
   settings: AccountSettings,
   { values }: Profile,

@@ -4,14 +4,14 @@ import { readSharedFiles, type Section, type Sections } from "./shared-files";
 
 export interface Profile {
   name: string;
-  /** The first file that has it. */
+  /** The first file that defines the profile. Undefined if none does. */
   path?: string;
   values: Section;
   /** The `[services …]` section that it refers to. */
   services: Section;
   /** The `[sso-session …]` section that it refers to. */
   ssoSession: Section;
-  /** Another profile of the same files. */
+  /** Looks up another profile in the same files. */
   other(name: string): Profile | undefined;
 }
 

@@ -1,4 +1,4 @@
-// Which proxy a call takes, by the rules of Go's `httpproxy`, which the AWS provider uses.
+// Chooses the proxy for a call, by the rules of Go's `httpproxy`, which the AWS provider uses.
 import { BlockList, isIP } from "node:net";
 import type { AccountSettings } from "./account-settings";
 import type { Environment } from "./environment";
@@ -6,7 +6,7 @@ import type { Environment } from "./environment";
 export interface Proxies {
   http?: string;
   https?: string;
-  /** Hosts that are called directly, with commas between them. */
+  /** The hostnames and addresses that are called without a proxy, separated by commas. */
   exceptions?: string;
 }
 
@@ -19,7 +19,7 @@ export function proxiesOf({ httpProxy, httpsProxy, noProxy }: AccountSettings, e
   };
 }
 
-/** Undefined for a direct call. */
+/** The proxy for a URL, or undefined if the call goes directly. */
 export function proxyFor(target: URL, { http, https, exceptions = "" }: Proxies): URL | undefined {
   const isSecure = target.protocol === "https:";
   const proxy = isSecure ? https : http;
@@ -30,14 +30,16 @@ export function proxyFor(target: URL, { http, https, exceptions = "" }: Proxies)
 
   const url = proxy.includes("://") ? proxy : `http://${proxy}`;
   if (isProxyUrl(url)) return new URL(url);
-  // It may hold a password, and so is not quoted.
+  // The message does not quote the URL, which may hold a password.
   const names = isSecure ? "aws:httpsProxy or HTTPS_PROXY" : "aws:httpProxy or HTTP_PROXY";
   throw new Error(
     `the proxy must be a URL that starts with http://, https:// or socks5://, with any password percent-encoded. Correct ${names}.`,
   );
 }
 
-/** A bare `/`, `?` or `#` in a password would end the host early, and make one of the user's name. */
+/**
+ * Also refuses a password with an unescaped `/`, `?` or `#`, since the user's name would then be read as the hostname.
+ */
 function isProxyUrl(text: string): boolean {
   try {
     const { protocol, username, password, pathname, search, hash } = new URL(text);
@@ -53,7 +55,7 @@ function covers(entry: string, host: string, port: string): boolean {
   const [, name = entry, onlyPort = port] = /^\[(.*)\]:(\d+)$/.exec(entry) ?? /^([^:]*):(\d+)$/.exec(entry) ?? [];
   if (!name || onlyPort !== port) return false;
   if (isIP(host)) return isInRange(host, name);
-  // "example.com" covers itself and what is below it; ".example.com" and "*.example.com" only the latter.
+  // "example.com" matches itself and its subdomains. ".example.com" and "*.example.com" match only the subdomains.
   return host === name || host.endsWith(name.replace(/^(\*?\.)?/, "."));
 }
 

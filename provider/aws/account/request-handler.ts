@@ -18,7 +18,7 @@ const socksProxy = lazy(() => require("socks-proxy-agent") as typeof SocksProxy)
 
 const UNTRUSTED = /^(UNABLE_TO_(VERIFY|GET_ISSUER)|SELF_SIGNED|DEPTH_ZERO_SELF_SIGNED)/;
 
-/** The SDK's `requestHandler` for every call, by the provider's route: its proxies, and the authorities that it trusts. */
+/** The SDK's `requestHandler` for every call. It uses the provider's proxies and trusts its certificate authorities. */
 export async function requestHandlerOf(settings: AccountSettings, profile: Profile, env: Environment): Promise<object> {
   const proxies = proxiesOf(settings, env);
   const tls = await tlsOf(settings, profile, env);
@@ -41,7 +41,7 @@ export async function requestHandlerOf(settings: AccountSettings, profile: Profi
   return { handle, updateHttpClientConfig: () => undefined, httpHandlerConfigs: () => ({}) };
 }
 
-/** As for the provider, a bundle takes the place of the usual authorities. */
+/** As in the AWS provider, a CA bundle replaces the usual certificate authorities, and does not add to them. */
 async function tlsOf(
   settings: AccountSettings,
   { values }: Profile,
@@ -62,17 +62,17 @@ async function tlsOf(
 
 function agentsFor(proxy: URL, tls?: ConnectionOptions): { httpAgent: Agent; httpsAgent: Agent } {
   const options = { keepAlive: true, maxSockets: 50, ...tls } as object;
-  // An agent's own options are for the way to the proxy. These are for the connection inside the tunnel.
+  // The constructor's options apply to the connection to the proxy. These apply to the connection inside the tunnel.
   const trusting = (agent: Agent & { options: object }) =>
     Object.assign(agent, { options: { ...agent.options, ...tls } });
 
   if (proxy.protocol.startsWith("socks")) {
-    // Go leaves it to the proxy to look up the name, under either scheme.
+    // Go lets the proxy resolve the hostname, with both socks5 and socks5h.
     const agent = () => trusting(new socksProxy.SocksProxyAgent(proxy.href.replace(/^socks5:/, "socks5h:"), options));
     return { httpAgent: agent(), httpsAgent: agent() };
   }
   const tunnel = new httpsProxy.HttpsProxyAgent(proxy, options);
-  // The agent would pass the proxy's refusal off as the reply of AWS.
+  // Otherwise the agent would return the proxy's refusal as if AWS had sent it.
   tunnel.on("proxyConnect", ({ statusCode }: { statusCode: number }, request: ClientRequest) => {
     if (statusCode !== 200) request.emit("error", refusedBy(proxy, statusCode));
   });

@@ -1,11 +1,11 @@
-// AWS's shared files, read as its SDK for Go reads them. The one for JavaScript takes a single file of each kind, keeps
-// the quotes around a value, and drops keys in capitals and names with a space.
+// Reads AWS's shared config and credentials files as the SDK for Go does. The SDK for JavaScript takes only one file of
+// each kind, keeps the quotes around a value, and drops keys in capitals and names with a space.
 import { readFile } from "node:fs/promises";
 
 /** A nested key is joined to its parent, as in `ssm.endpoint_url`. */
 export type Section = Partial<Record<string, string>>;
 
-/** By heading: `profile NAME`, `sso-session NAME` or `services NAME`. */
+/** The sections by their heading: `profile NAME`, `sso-session NAME` or `services NAME`. */
 export type Sections = Map<string, { values: Section; path: string }>;
 
 function parse(text: string): Map<string, Section> {
@@ -13,7 +13,7 @@ function parse(text: string): Map<string, Section> {
   let section: Section = {};
   let parent: string | undefined;
   for (const line of text.split(/\r?\n/)) {
-    // A byte order mark hides the first heading from the provider, and so from us.
+    // The AWS provider misses a first heading that follows a byte order mark, so this pattern misses it too.
     const heading = /^[ \t]*\[([^#;]*)\]\s*([#;].*)?$/.exec(line)?.[1];
     const [, indent, key, value = ""] = /^(\s*)([^\s#;=:][^=:]*)[=:](.*)$/.exec(line.replace(/\s[#;].*/, "")) ?? [];
     if (heading !== undefined) {

@@ -1,5 +1,5 @@
-// The SDK's own provider reads the shared files again in its own way, and can be given only one endpoint and region for
-// the two services that it calls.
+// Gets credentials from IAM Identity Center (SSO). The SDK's `fromSSO` does not fit: it reads the shared files again by
+// its own rules, and takes only one endpoint and region for the two services that it calls.
 import { createHash } from "node:crypto";
 import { readFile, rename, writeFile } from "node:fs/promises";
 import type * as SsoOidc from "@aws-sdk/client-sso-oidc";
@@ -25,7 +25,7 @@ export async function signOn({ values, ssoSession }: Profile, context: SignInCon
     const where = session ? `in [sso-session ${session}] ` : "";
     throw new Error(`it needs sso_account_id, sso_role_name, and ${where}sso_start_url and sso_region`);
   }
-  // The portal has a region of its own, and knows the token in no other.
+  // The SSO portal has its own region, and the token is valid only there.
   const configOf = (serviceId: string) => ({ ...context.clientConfig(serviceId), region });
   const digest = createHash("sha1")
     .update(session ?? startUrl)
@@ -43,7 +43,7 @@ export async function signOn({ values, ssoSession }: Profile, context: SignInCon
   return { accessKeyId, secretAccessKey, sessionToken, expiration: new Date(expiration) };
 }
 
-/** Renews a token that has expired, and stores it as AWS's own tools do. */
+/** Returns the cached access token. If it has expired, this renews it and caches the new one, as AWS's own tools do. */
 async function accessTokenIn(path: string, clientConfig: object): Promise<string | undefined> {
   const cached = await readFile(path, "utf8")
     .then((text) => JSON.parse(text) as Token)
@@ -68,7 +68,8 @@ async function accessTokenIn(path: string, clientConfig: object): Promise<string
     refreshToken: renewed.refreshToken ?? refreshToken,
     expiresAt: new Date(Date.now() + expiresIn * 1000).toISOString().replace(/\.\d+Z$/, "Z"),
   };
-  // The AWS provider may be reading it just now. A cache that cannot be written costs only another renewal.
+  // The file is replaced by a rename, since the AWS provider may be reading it. If the cache cannot be written, the
+  // token is only renewed again next time.
   const draft = `${path}.${process.pid}`;
   await writeFile(draft, JSON.stringify(token), { mode: 0o600 })
     .then(() => rename(draft, path))

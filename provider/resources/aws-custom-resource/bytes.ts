@@ -10,7 +10,10 @@ export const isEncodedBytes = (value: unknown): value is { $bytes: unknown } =>
 
 const isByte = (value: unknown) => typeof value === "number" && (value & 255) === value;
 
-/** `pulumi.secret` and `pulumi.output` copy a Buffer to `{ 0: 104, 1: 105 }`, and `JSON.stringify` has a form of its own. */
+/**
+ * Restores a Buffer that was turned into a plain object. `pulumi.secret` and `pulumi.output` copy one to `{ 0: 104, 1:
+ * 105 }`, and `JSON.stringify` writes `{ type: "Buffer", data: [104, 105] }`.
+ */
 export function copiedBytes(value: unknown): Buffer | undefined {
   if (!isObject(value)) return undefined;
   const indexed = Object.keys(value).every((key, index) => key === String(index));
@@ -18,7 +21,7 @@ export function copiedBytes(value: unknown): Buffer | undefined {
   return Array.isArray(items) && items.length && items.every(isByte) ? Buffer.from(items) : undefined;
 }
 
-/** Undefined for a value that is not bytes, or whose base64 is malformed. */
+/** Decodes bytes from any of these forms. Returns undefined for any other value, and for malformed base64. */
 export function bytesOf(value: unknown): Buffer | undefined {
   if (!isEncodedBytes(value)) return copiedBytes(value);
   const text = typeof value.$bytes === "string" ? value.$bytes.replace(/\s/g, "") : "?";
@@ -33,7 +36,7 @@ export function withEncodedBytes(value: unknown): unknown {
   return isObject(value) ? mapEntries(value, (key, item) => [key, withEncodedBytes(item)]) : value;
 }
 
-/** Undefined for bytes that are not UTF-8. */
+/** Returns undefined if the bytes are not valid UTF-8. */
 export function textIn(bytes: Uint8Array): string | undefined {
   try {
     return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);

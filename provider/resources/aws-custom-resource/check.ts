@@ -10,7 +10,7 @@ import { textsOf } from "./wait-verdict";
 /** CloudFormation waits an hour, and the function needs some of that to start and to answer. */
 export const MAX_LAMBDA_WAIT_SECONDS = 3300;
 
-/** Refuses all that is sure to go wrong, since what a call has done cannot be taken back. */
+/** Refuses every call that is sure to go wrong before any call is made, since a call cannot be undone. */
 export function check(properties: Properties, context: Context): void {
   const { inTemplate, cdk, secure } = properties;
   for (const call of callsOf(properties)) {
@@ -21,7 +21,7 @@ export function check(properties: Properties, context: Context): void {
     const wait = waitOf(call);
     if (wait) checkWait(wait, context);
     if (call.name === "onDelete") continue;
-    // The CDK's outputPaths are any starts of paths.
+    // In the CDK, an item of outputPaths is any prefix of a path, and so need not name a field.
     if (!cdk) for (const path of call.outputPaths ?? []) checkPath(path, action.response, `${call.name}.outputPaths`);
     if (cdk || call.name === creatingCall(properties)?.name) checkIdPath(call, action);
     if (context.mode === "lambda" && !inTemplate) refuseSecrets(call, action, secure);

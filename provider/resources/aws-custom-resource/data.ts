@@ -1,18 +1,21 @@
-/** A response's fields as text, by dotted path, and the keys below. */
+/** A response's fields as text, by dotted path. It may also hold the marker keys that are defined below. */
 export type ResponseData = Record<string, string>;
 
-/** Starts the paths of the last response that a wait got. */
+/** The prefix of the fields that come from a wait's last response. */
 export const WAIT_PREFIX = "WaitFor.";
 /** Present when fields were left out to fit CloudFormation's reply. */
 export const TRUNCATED = "$truncated";
 /** Holds the name of the call whose wait has failed. */
 export const UNFINISHED = "$unfinished";
-/** Present when secrets were left out, which cannot come back through a stack. */
+/** Present when secrets were left out, because a stack's outputs cannot carry them. */
 export const WITHHELD = "$withheld";
 /** In a function's data, the keys after this one come from later pages. */
 export const LATER_PAGES = "$laterPages";
 
-/** At least the step by which the host shortens a reply, so that it tries the first pages alone before it cuts them. */
+/**
+ * The Lambda host shortens a reply in steps of at most this length. Keeping this much spare makes it try the first
+ * pages alone before it cuts into them.
+ */
 const SPARE_LENGTH = 128;
 
 const isMarker = (key: string) => [TRUNCATED, UNFINISHED, WITHHELD, LATER_PAGES].includes(key);
@@ -30,20 +33,20 @@ export const waitFieldsIn = (data: Partial<ResponseData>): ResponseData =>
     where(data, (key) => key.startsWith(WAIT_PREFIX)).map(([key, value]) => [key.slice(WAIT_PREFIX.length), value]),
   );
 
-/** The data of first pages, and that of later ones with its marker. */
+/** Splits data into the fields of first pages, and those of later pages together with their marker. */
 function byPage(data: ResponseData): [ResponseData, ResponseData] {
   const entries = Object.entries(data);
   const later = LATER_PAGES in data ? entries.splice(Object.keys(data).indexOf(LATER_PAGES)) : [];
   return [Object.fromEntries(entries), Object.fromEntries(later)];
 }
 
-/** The data of a call and of its wait as one. */
+/** Combines the data of a call and of its wait, and keeps all first pages before the later ones. */
 export function combine(call: ResponseData, wait: ResponseData): ResponseData {
   const [[callFirst, callLater], [waitFirst, waitLater]] = [byPage(call), byPage(wait)];
   return { ...callFirst, ...waitFirst, ...callLater, ...waitLater };
 }
 
-/** Later pages get only the room that first pages leave. */
+/** Shortens data to fit a length. Later pages get only the room that the first pages leave. */
 export function truncate(data: ResponseData, length: number): ResponseData {
   const [first, later] = byPage(data);
   const room = length - Object.entries(first).flat().join("").length - SPARE_LENGTH;

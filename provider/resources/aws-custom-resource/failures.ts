@@ -4,7 +4,9 @@ import { isObject, shorten, type JsonObject } from "../../primitives";
 import type { AwsRequest } from "./properties";
 import type { Field } from "./response";
 
-/** A pattern can backtrack for ever, and no timer would fire meanwhile. */
+/**
+ * The time limit for a user's pattern. A pattern can backtrack for ever, and no ordinary timer would fire meanwhile.
+ */
 const MATCH_SECONDS = 2;
 
 /** Whether a request's `ignoreErrorCodesMatching` matches one of these codes. */
@@ -21,7 +23,7 @@ export function ignores({ name, ignoreErrorCodesMatching: pattern }: AwsRequest,
   }
 }
 
-/** Only an answer from AWS can be ignored: a call that never got there has no error code. */
+/** Whether the request ignores this error. A call that never reached AWS has no error code, and is never ignored. */
 export function isIgnored(error: unknown, request: AwsRequest): boolean {
   const { name, Code = name, $fault, codes } = error as Error & { Code?: string; $fault?: string; codes?: string[] };
   return ignores(request, codes ?? ($fault ? [name, Code] : []));
@@ -29,11 +31,11 @@ export function isIgnored(error: unknown, request: AwsRequest): boolean {
 
 export interface ExecutionError {
   message: string;
-  /** What `ignoreErrorCodesMatching` is tried on. */
+  /** The codes that `ignoreErrorCodesMatching` is matched against. */
   codes: string[];
 }
 
-/** How the user's own code failed, where the action runs a function or a state machine to its end. */
+/** The error of the user's own code, if the action ran a Lambda function or a state machine and that failed. */
 export function executionErrorIn(action: string, fields: Field[]): ExecutionError | undefined {
   const at = (path: RegExp) => fields.find((field) => path.test(field.path))?.value;
   const status = at(/^status$/) ?? "";
@@ -58,11 +60,11 @@ function objectIn(json: string): JsonObject {
   }
 }
 
-/** The names under which a batch call lists what it did not do. */
+/** The fields in which a batch call lists the entries that failed. */
 const FAILED = /^(failed|unsuccessful|unprocessed|rejected\w+Info$)|(error|failure)s$|ErrorEntries$/i;
-/** The same for what was not there, which may be just what the caller wanted. */
+/** The fields in which it lists entries that do not exist, which may be just what the caller wanted. */
 const ABSENT = /^Invalid(Parameters|Labels)$|NotFound$/i;
-/** The fields of an entry that say which it is and why it failed. The rest is the user's data. */
+/** The fields that identify an entry and say why it failed. Its other fields are the user's data. */
 const TELLING = /(id|arn|name|^key|code|message|reason|detail|index)$/i;
 
 export interface FailedEntry {
@@ -81,7 +83,8 @@ export function batchFailureIn(response: JsonObject, parameters: JsonObject = {}
   const named = (names: RegExp) => members.flatMap(([key, value]) => (names.test(key) ? entriesIn(value) : []));
   const otherLists = members.flatMap(([key, value]) => (!FAILED.test(key) && Array.isArray(value) ? [value] : []));
   const others: unknown[] = otherLists.flat();
-  // PutEvents and its like only count their failures, and mark them in the list of all entries.
+  // PutEvents and similar actions give only a count of failures, and mark the failed entries in the list of all
+  // entries.
   const counted = members.some(([key, value]) => /^Failed\w*Count$/i.test(key) && Number(value) > 0);
   const marked = counted ? others.filter((entry) => isObject(entry) && (entry.ErrorCode ?? entry.errorCode)) : [];
 

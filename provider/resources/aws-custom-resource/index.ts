@@ -1,4 +1,5 @@
-// AwsCustomResource as the local host loads it. A function gets only lifecycle.ts, since its code must fit a template.
+// AwsCustomResource as the local host loads it. The Lambda function bundles only lifecycle.ts, since its code must fit
+// in a template.
 import type { AnyLifecycle, BuiltInHooks, PlannedAction, Preview } from "../../lifecycle";
 import { withEncodedBytes } from "./bytes";
 import { awsCustomResource } from "./lifecycle";
@@ -31,7 +32,7 @@ const preview: Preview<Properties, never> = {
 
 export const lifecycle: AnyLifecycle = { ...awsCustomResource, preview };
 
-/** The account and the region in which a call acts, as the delete keys have them. */
+/** The account and the region in which a call acts, in the form that goes into the delete keys. */
 function scopeOf(call: AwsCall | undefined, { account, region }: { account: string; region: string }): unknown[] {
   const isGlobal = GLOBAL_SERVICES.includes(serviceKeyOf(call?.service ?? ""));
   return [call?.assumedRoleArn?.split(":")[4] ?? account, isGlobal ? "" : (call?.region ?? region)];

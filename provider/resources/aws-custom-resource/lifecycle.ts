@@ -14,7 +14,7 @@ import { meansNotFound } from "./wait-verdict";
 
 export type { ResponseData };
 
-/** CloudFormation also sends a Delete, with an id of its own making, for what was never created. */
+/** After a failed create, CloudFormation still sends a Delete, with a physical id that it has made up. */
 function wasNeverCreated(properties: Properties, given: string, resourceId: string): boolean {
   const { id = resourceId, responsePath } = firstIdSourceOf(properties);
   if (!properties.inTemplate || properties.cdk || responsePath || given === id) return false;
@@ -26,7 +26,7 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
   ...moveHooks,
   type: "AwsCustomResource",
   schema,
-  // In the CDK it is the id that an update gives which replaces a resource.
+  // In the CDK, a resource is replaced only when its update returns a new physical id.
   replaceOn: (input) => (input.cdk ? {} : firstIdSourceOf(input)),
   async check(properties, context) {
     check(properties, context);
@@ -89,7 +89,8 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
     try {
       if (call) await make(call, id, properties, context);
     } catch (error) {
-      // An earlier attempt may have made the call, and given up on its wait. This wait confirms that it is gone.
+      // An earlier attempt may have made the call and then given up waiting. The wait below confirms that the resource
+      // is gone.
       if (!call?.waitFor?.gone || !meansNotFound(error)) throw error;
       context.log.warn(`onDelete found nothing to delete: ${messageOf(error)}`);
     }

@@ -1,4 +1,4 @@
-// A resource is where the call that creates it acts. When that is another account or region, the resource moves.
+// A resource lives in the account and the region of the call that creates it. It moves when either of them changes.
 import { sdk } from "../../aws";
 import type { Context, MoveHooks } from "../../lifecycle";
 import { same } from "../../primitives";
@@ -6,7 +6,9 @@ import { callOf, callsOf, creatingCall, isLookup, type AwsCall, type Properties 
 import { withId } from "./request";
 import { GLOBAL_SERVICES, serviceKeyOf } from "./service-key";
 
-/** These have one endpoint for all regions too. They are apart because the delete keys depend on the others. */
+/**
+ * These services are global too. They cannot join GLOBAL_SERVICES, since the stored delete keys depend on that list.
+ */
 const MORE_GLOBAL_SERVICES = [
   "account",
   "budgets",
@@ -25,7 +27,7 @@ interface Place {
   region?: string;
 }
 
-/** Undefined without a call, and for one that a preview does not know yet. */
+/** Where a call acts. Undefined if there is no call, or if a preview does not know it yet. */
 export function placeOf(call: AwsCall | undefined, host: Place): Place | undefined {
   if (!call?.service) return undefined;
   const { assumedRoleArn: role, region = host.region } = call;
@@ -37,14 +39,20 @@ export function placeOf(call: AwsCall | undefined, host: Place): Place | undefin
 export const areApart = (a: Place | undefined, b: Place | undefined): boolean =>
   !!a && !!b && (a.account !== b.account || (a.region ?? b.region) !== (b.region ?? a.region));
 
-/** The account of the calls without a role. STS is asked only where they must be compared with calls that have one. */
+/**
+ * The account in which calls without a role act. It asks STS only if some calls have a role and others do not, since
+ * otherwise there is nothing to compare.
+ */
 async function ownAccount(calls: AwsCall[], context: Context): Promise<string> {
   if (new Set(calls.map((it) => !it.assumedRoleArn)).size < 2) return "";
   const { STSClient, GetCallerIdentityCommand } = sdk.sts;
   return (await context.client(STSClient).send(new GetCallerIdentityCommand())).Account ?? "";
 }
 
-/** Calls that act in two places may be meant, as for a peering, but more often one role was forgotten. */
+/**
+ * Warns if onDelete acts in another account or region than the other calls. That may be intended, as for a peering
+ * connection, but more often the user has forgotten a role.
+ */
 export async function warnOfStrayCalls(properties: Properties, context: Context): Promise<void> {
   const calls = callsOf(properties).filter((it) => !isLookup(it));
   const deletion = calls.find((it) => it.name === "onDelete");
@@ -59,14 +67,17 @@ export async function warnOfStrayCalls(properties: Properties, context: Context)
   }
 }
 
-/** CloudFormation deletes what was replaced only if the id changes, and a name is often the same in both places. */
+/**
+ * Added to the physical id after a move. CloudFormation deletes the old resource only if the id changes, and a resource
+ * often has the same name in both places.
+ */
 const MOVED = " (after a move)";
 
-/** The id that the calls know, from the one that the host does. */
+/** The id that the calls use, given the physical id that Pulumi or CloudFormation has. */
 export const bareIdOf = (id: string, { inTemplate }: Properties): string =>
   inTemplate && id.endsWith(MOVED) ? id.slice(0, -MOVED.length) : id;
 
-/** The id to give the host, which has `current`. */
+/** The physical id to report to Pulumi or CloudFormation, given the calls' `id` and the `current` physical id. */
 export function hostIdOf(id: string, current: string | undefined, properties: Properties): string {
   if (current === undefined || bareIdOf(current, properties) !== id) return id;
   if (!properties.replaces?.needsNewId) return current;
@@ -87,8 +98,9 @@ export const moveHooks: MoveHooks<Properties> = {
     const from = sideOf(before.input, { account, region: before.region ?? context.region });
     const to = sideOf(after.input, { account, region: after.region ?? context.region });
     if (!areApart(from.home, to.home)) return undefined;
-    // An onDelete that acts elsewhere than its own resource may hit the one that stays, in a clean-up or a rollback.
-    // In the CDK the next update would give its own id, and so only put that off.
+    // An onDelete that names a resource in another place could delete the resource that stays, during CloudFormation's
+    // clean-up or rollback. Keeping the id prevents that Delete. A CDK resource with onUpdate returns its own id at the
+    // next update, so there it would only postpone the Delete.
     const keepsId = (from.straysByName || to.straysByName) && !(after.input.cdk && after.input.onUpdate);
     return { keepsId, needsNewId: !!(from.deletion ?? to.deletion) && !from.strays && !to.strays };
   },

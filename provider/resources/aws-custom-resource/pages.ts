@@ -1,4 +1,4 @@
-// The pages of a lookup, as one response. What the first page gives keeps its path and its value.
+// Merges the pages of a lookup into one response. The fields of the first page keep their paths and their values.
 import { messageOf } from "../../aws";
 import { mapEntries, same, type JsonObject } from "../../primitives";
 import { isLookup, type AwsRequest } from "./properties";
@@ -6,13 +6,13 @@ import { fieldsOf, type Field } from "./response";
 import { isSearch, type Action } from "./service";
 
 const MAX_PAGES = 100;
-/** Every field goes into Pulumi's state. */
+/** The fields are limited, since every one is stored in Pulumi's state. */
 const MAX_FIELDS = 10_000;
 
 const PAGE_SIZE = /^(limit|pageSize|max(Items|Keys|Records|Results))$/i;
 const NEXT_TOKEN = /^next\w*(token|marker)$/i;
 
-/** Whether to read another page. `isByHand` says that the parameters hold a page size or a token. */
+/** Whether to read another page. `userPaginates` says that the user's parameters hold a page size or a token. */
 export type WantsMore = (fields: Field[], isByHand: boolean) => boolean;
 
 /** Whether another page could add to what `outputPaths` keeps. */
@@ -21,13 +21,13 @@ export const mayLack = (fields: Field[], { outputPaths }: AwsRequest): boolean =
 
 export interface Pages {
   fields: Field[];
-  /** The last page is among them. */
+  /** The last page has been read. */
   isComplete?: boolean;
   /** Why a page that was wanted has not been read. */
   problem?: string;
 }
 
-/** The parameters that ask for the page after this one. Those that a paginator sets are there even without a value. */
+/** The parameters that ask for the next page. With a paginator, every token's name is present, even without a value. */
 async function nextParameters({ paginate, Client, request }: Action, page: JsonObject): Promise<JsonObject> {
   if (!paginate) {
     const names = request ? Object.keys(request.getMemberSchemas()) : ["NextToken", "nextToken"];
@@ -35,7 +35,7 @@ async function nextParameters({ paginate, Client, request }: Action, page: JsonO
     const named = tokens.flatMap((key) => [key, key.slice("next".length)].map((name) => [name, page[key]] as const));
     return Object.fromEntries(named.filter(([name]) => names.includes(name)));
   }
-  // A paginator names its tokens only by using them, so it gets a client that sends nothing.
+  // A paginator reveals the names of its tokens only by using them, so we run it with a client that sends nothing.
   let next: JsonObject = {};
   const send = ({ input }: { input: JsonObject }) => ((next = { ...input }), page);
   const pages = paginate({ client: Object.create(Client.prototype as object, { send: { value: send } }) }, {});
@@ -44,17 +44,17 @@ async function nextParameters({ paginate, Client, request }: Action, page: JsonO
   return next;
 }
 
-/** A time and bytes are objects too. */
+/** Unlike `isObject`, this is false for a Date and for bytes. */
 const isStructure = (value: unknown): value is JsonObject => ({}).toString.call(value) === "[object Object]";
 
-/** Lists grow, and all else stays as the first page has it. A list that each page repeats is there once. */
+/** Joins the lists of two pages, unless they are equal. Every other field keeps the first page's value. */
 function merge(first: unknown, later: unknown): unknown {
   if (Array.isArray(first)) return same(first, later) ? first : first.concat(later ?? []);
   if (!isStructure(first) || !isStructure(later)) return first ?? later;
   return { ...first, ...later, ...mapEntries(first, (key, value) => [key, merge(value, later[key])]) };
 }
 
-/** Reads on from a first page. It never throws for a later one, since the first may be all that is needed. */
+/** Reads the pages after the first. It never throws when one fails, since the first page may be all that is needed. */
 export async function readPages(
   request: AwsRequest,
   action: Action,

@@ -10,7 +10,10 @@ export function actionsFor(request: AwsRequest, context: Context): string[] {
   return iamActionsOf({ signingName: defaultSigningName, serviceId, name, method, parameters: request.parameters });
 }
 
-/** The default policy: the actions of the calls and their waits, or for a call under another role, that role. */
+/**
+ * The default policy. It allows the actions of the calls and their waits, or for a call with a role, assuming that
+ * role.
+ */
 export function permissions(properties: Properties, context: Context): Permission[] {
   const calls = callsOf(properties);
   const roles = calls.flatMap(({ assumedRoleArn }) => assumedRoleArn ?? []);
@@ -18,7 +21,7 @@ export function permissions(properties: Properties, context: Context): Permissio
     if (call.assumedRoleArn) return [];
     const wait = waitOf(call);
     const waiting = wait ? actionsFor(wait, context) : [];
-    // Without it, S3 answers "denied" for an object that is not there.
+    // Without s3:ListBucket, S3 answers "access denied" for an object that does not exist.
     if (waiting.includes("s3:GetObject")) waiting.push("s3:ListBucket");
     return [...actionsFor(call, context), ...waiting];
   });
@@ -28,7 +31,8 @@ export function permissions(properties: Properties, context: Context): Permissio
   ];
 }
 
-// IAM's names for an operation. Most are the service's signing name and the operation's own. These are the rest.
+// An operation's IAM action is usually the service's signing name and the operation's name. The tables below hold the
+// exceptions.
 
 const PREFIXES: Partial<Record<string, string>> = {
   awsssoportal: "sso",
@@ -43,7 +47,7 @@ const PREFIXES: Partial<Record<string, string>> = {
   tagging: "tag",
 };
 
-/** A pattern for an operation, and the actions that replace it. The first that matches counts. */
+/** A pattern for operations, and the IAM actions that they need, separated by spaces. The first match is used. */
 type Renaming = [RegExp, string];
 
 const S3: Renaming[] = [
@@ -74,7 +78,7 @@ const S3: Renaming[] = [
   }),
 ];
 
-/** By prefix, or by the SDK's id of a service that shares its prefix. */
+/** The key is the IAM prefix, or the SDK's service id where several services share a prefix. */
 const RENAMINGS: Partial<Record<string, Renaming[]>> = {
   s3: S3,
   "S3 Control": [

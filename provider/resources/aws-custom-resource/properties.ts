@@ -60,12 +60,13 @@ export const args = {
 export const schema = v.pipe(
   fields({
     ...args,
-    // Unlike a component, a template's resource can be given a secret, and forgets its attributes at each update.
+    // True for a resource in a CloudFormation template. Unlike a component, it can return secrets, and CloudFormation
+    // forgets its attributes at each update.
     inTemplate: v.optional(flag),
     unknownProperties: v.optional(v.unknown()),
     // Present for a `Custom::AWS`, whose ids and attributes follow the CDK's rules.
     cdk: v.optional(fields({ logsResponses: flag })),
-    // Present where a template's update creates: the id that CloudFormation has so far.
+    // Present when an update of a template's resource creates a new one. `id` is the physical id of the old one.
     replaces: v.optional(fields({ id: text, needsNewId: flag })),
   }),
   v.check((it) => Boolean(it.onCreate ?? it.onUpdate ?? it.onDelete), "Give onCreate, onUpdate or onDelete."),
@@ -109,7 +110,7 @@ export function idSourceOf(call: AwsCall | undefined): IdSource {
   return typeof source === "string" ? { id: source } : source;
 }
 
-/** Where a new resource's physical id comes from. With neither source, it is the host's default. */
+/** Where a new resource's physical id comes from. If neither field is set, the id is `context.resourceId`. */
 export function firstIdSourceOf(properties: Properties): IdSource {
   const call = creatingCall(properties);
   if (call) return idSourceOf(call);

@@ -1,4 +1,4 @@
-// A call's parameters as the SDK wants them. The action's schema decides what each value means.
+// Converts a call's parameters to the types that the SDK expects, as the action's schema describes them.
 import { isObject, mapEntries } from "../../primitives";
 import { bytesOf, isEncodedBytes, textIn } from "./bytes";
 import type { AwsRequest } from "./properties";
@@ -7,7 +7,7 @@ import { isContainer, memberOf, type Shape } from "./sdk-schema";
 /** In `parameters`, this stands for the physical id, as in the CDK. */
 const PHYSICAL_ID = "PHYSICAL:RESOURCEID:";
 
-/** What the SDK is given. To check a call before there is an id, leave that out. */
+/** The input of the SDK's command. Leave out `id` to check a call before the resource has a physical id. */
 export const requestOf = ({ name, parameters = {} }: AwsRequest, shape: Shape | undefined, id?: string): unknown =>
   conform(withId(parameters, id), shape, `${name}.parameters`);
 
@@ -30,7 +30,7 @@ function conform(value: unknown, shape: Shape | undefined, path: string): unknow
     conform(item, memberOf(shape, key, `${path}: the request`), `${path}.${key}`);
   if (shape.isListSchema()) {
     if (!Array.isArray(value)) refuse(path, "a list");
-    // The SDK drops such items, and a lookup by no ids finds everything.
+    // The SDK drops null items, and a lookup with an empty list of ids finds everything.
     if (value.length && value.every((item) => item === null)) refuse(`${path}.0`, "set, or be left out of the list");
     return value.map((item, index) => member(item, String(index)));
   }
@@ -93,10 +93,13 @@ function documentOf(value: unknown, path: string, mayHoldBytes = false): unknown
 
 const ISO_8601 = /^(\d{4}-\d\d(?:-\d\d)?)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|UTC|GMT|[+-]\d\d:?\d\d)?)?$/i;
 
-/** As seconds, such a number would be a day in August 1970. */
+/** A number such as 20300131 is refused, since as seconds it would be a day in August 1970. */
 const DATE_WITHOUT_HYPHENS = /^20\d\d(0[1-9]|1[0-2])[0-3]\d$/;
 
-/** As seconds this is the year 5138, and as milliseconds 1973. */
+/**
+ * Numbers from this one on are read as milliseconds. As seconds it would be the year 5138, and as milliseconds it is
+ * 1973.
+ */
 const FIRST_MILLISECONDS = 1e11;
 
 /** Reads ISO 8601, seconds or milliseconds. Undefined for anything else. */

@@ -7,7 +7,7 @@ export interface Field {
   path: string;
   value: string;
   secret: boolean;
-  /** Only the SDK's marks make it a secret. */
+  /** It is a secret only because the SDK's schema marks it as sensitive. */
   isMarked?: boolean;
   /** It comes from a page after the first. */
   isLater?: boolean;
@@ -52,7 +52,7 @@ async function fieldsAt(value: unknown, path: string, position: Position, secret
     return [{ path, value: text, secret: secret || isMarked, isMarked }];
   };
   if (value === undefined || value === null) return [];
-  // A switch such as AllowUsersToChangePassword only sounds like a secret.
+  // A boolean is never a secret, even with a name such as AllowUsersToChangePassword.
   if (typeof value === "boolean") return [{ path, value: String(value), secret: false }];
   if (typeof value === "number") return [{ path, value: String(value), secret }];
   // The SDK wraps text that holds JSON in a String.

@@ -1,4 +1,4 @@
-// What a response gives a resource: its data, and its physical id, which is stored in plain text.
+// Takes a resource's data and its physical id from a response. The id is stored in plain text.
 import type { Context } from "../../lifecycle";
 import { shorten } from "../../primitives";
 import { LATER_PAGES, WITHHELD, type ResponseData } from "./data";
@@ -15,10 +15,11 @@ export interface CallResult {
 }
 
 /**
- * The fields that `outputPaths` keeps, as data.
+ * Turns the fields that `outputPaths` keeps into data.
  *
- * A secret cannot come back through a stack, and the host undoes a create that returns one. That is for a secret that
- * a call asks for. One that only comes along, by a mark, on a later page or in a wait, is left out.
+ * In Lambda mode a stack's outputs cannot carry a secret, so the host fails and undoes a create that returns one. That
+ * is right when the call asks for the secret. A secret that the user did not ask for is left out instead: one that only
+ * the SDK marks as sensitive, one on a later page, or one in a wait's response.
  */
 export function resultOf(
   fields: Field[],
@@ -42,7 +43,10 @@ export function resultOf(
   };
 }
 
-/** The id that a call gives, if any. Without it what the call made cannot be tracked, so the error shows the response. */
+/**
+ * The physical id that a call gives, if any. If the response lacks it, we cannot track what the call created, so the
+ * error shows the response to help the user find that.
+ */
 export function idIn(fields: Field[], call: AwsCall, properties: Properties, { redact }: Context): string | undefined {
   const { id: fixed, responsePath } = idSourceOf(call);
   if (!responsePath) return fixed;
@@ -67,14 +71,17 @@ function takesCredentialAsId(call: AwsCall): boolean {
   return isMarked === true && isCredentialName(name);
 }
 
-/** For the moment before a call that gives an id. In `check`, it would also refuse what is deployed already. */
+/** Runs just before a call that gives the id. In `check`, it would also refuse resources that are already deployed. */
 export function refuseCredentialAsId(call: AwsCall): void {
   if (!takesCredentialAsId(call)) return;
   const path = idSourceOf(call).responsePath ?? "";
   throw new Error(`${call.name}.physicalResourceId: ${path} is a secret, and a physical id is stored in plain text. Choose another field.`);
 }
 
-/** Any other marked field is harmless where the user has chosen it as the id. */
+/**
+ * A field that the user has chosen as the id is not a secret, even if the SDK marks it as sensitive. A credential is
+ * the exception.
+ */
 export function withPlainId(fields: Field[], call: AwsCall): Field[] {
   const isId = ({ path, isMarked }: Field) => isMarked && path === idSourceOf(call).responsePath;
   return fields.map((it) => (isId(it) && !takesCredentialAsId(call) ? { ...it, secret: false } : it));

@@ -1,5 +1,5 @@
-// What the SDK knows of an action's request and response. It does not use that to check anything: it drops a misspelt
-// parameter in silence, and a lookup without its filter then finds the wrong thing.
+// The SDK's schemas of an action's request and response. We check args against them, because the SDK does not: it
+// silently drops a misspelt parameter, and a lookup without its filter then finds the wrong thing.
 import { suggest } from "../../primitives";
 
 type Kind = "Struct" | "Union" | "Unit" | "List" | "Map" | "Document";
@@ -9,7 +9,7 @@ type ScalarKind = "Boolean" | "Numeric" | "Timestamp" | "String" | "Blob";
 export interface Shape extends Record<`is${Kind | ScalarKind}Schema`, () => boolean> {
   getMemberSchemas(): Record<string, Shape>;
   getValueSchema(): Shape;
-  /** Those of a member and of its target. */
+  /** The traits of a member, together with those of its type. */
   getMergedTraits(): { sensitive?: unknown; idempotencyToken?: unknown };
 }
 

@@ -13,10 +13,15 @@ import { actionFor, isIdempotent } from "./service";
 
 type CredentialProvider = () => Promise<object>;
 
-/** A client is shared by those who give it the same provider, and renews its credentials when they near their end. */
+/**
+ * Calls with the same role get the same provider, so they share a client, which renews the credentials before they
+ * expire.
+ */
 const providersOf = perClient(() => new Map<string, CredentialProvider>());
 
-/** The settings of a client that signs as a request's `assumedRoleArn`. The deployment's own credentials assume it. */
+/**
+ * The settings of a client that uses a request's `assumedRoleArn`. The deployment's own credentials assume that role.
+ */
 function assumedRoleSettings(request: AwsRequest, context: OperationContext): object {
   const { name, assumedRoleArn: RoleArn, externalId: ExternalId } = request;
   if (!RoleArn) return {};
@@ -38,7 +43,7 @@ function assumedRoleSettings(request: AwsRequest, context: OperationContext): ob
   return { credentials: getOrInsert(providersOf(sts), JSON.stringify(input), () => assume) };
 }
 
-/** For all pages after the first, so that they cannot use up a function's time. */
+/** The time limit for all pages after the first, so that they cannot use up a Lambda function's time. */
 const LATER_PAGES_MS = 60_000;
 
 const MAY_HAVE_HAPPENED =
@@ -46,7 +51,7 @@ const MAY_HAVE_HAPPENED =
 
 const POLICY_ADVICE = "By default the Lambda function is allowed only each call's own action. List all the permissions that it needs in `policy`.";
 
-/** The host knows secret bytes only as base64, and a response would repeat them as text. */
+/** Masks secret bytes as text too. The host knows them only as base64, but a response would repeat them as text. */
 function hideSecretBytes(value: unknown, context: OperationContext): void {
   if (isEncodedBytes(value)) {
     const bytes = context.redact(String(value.$bytes)) === "[secret]" && bytesOf(value);
@@ -91,11 +96,13 @@ export async function send(
   return { response, ...(await readPages(request, action, { response, fields }, wantsMore, sendWith)) };
 }
 
-/** Under another role, the function's own policy is not what is lacking. */
+/**
+ * Adds advice on `policy` to a denial in Lambda mode. With `assumedRoleArn`, the function's policy is not the cause.
+ */
 export const withAdvice = (error: unknown, { assumedRoleArn }: AwsRequest, { mode }: OperationContext): unknown =>
   mode === "lambda" && !assumedRoleArn && isDenied(error) ? new Error(`${messageOf(error)}\n${POLICY_ADVICE}`) : error;
 
-/** Makes a call, and returns the fields of its response. An ignored error has none. */
+/** Makes a call, and returns the fields of its response. After an ignored error there are no fields. */
 export async function make(
   call: AwsCall,
   id: string,
@@ -107,7 +114,8 @@ export async function make(
     if (!isIgnored(error, call)) throw withAdvice(error, call, context);
   });
   if (!sent) return [];
-  // A function's warnings go into its reply, where they would take the room of fields.
+  // A Lambda function's warnings go into its reply, where they would leave less room for fields, so there this is only
+  // logged.
   if (sent.problem) context.log[context.mode === "local" ? "warn" : "info"](`${call.name}: ${sent.problem}`);
 
   const { entries, isTotal } = batchFailureIn(sent.response, call.parameters);
@@ -115,7 +123,7 @@ export async function make(
   if (failed.length) {
     const quote = (it: FailedEntry) => context.redact(hidesResponses(properties) ? it.codes.join(" ") : it.description);
     const message = `${call.name}: ${actionFor(call).name} answered with ${describeEntries(failed, quote)}`;
-    // What succeeded in part must be remembered, and a delete must get past what is already gone.
+    // A call that partly succeeded must be stored, and a delete must not fail on what is already gone. Those only warn.
     if (isTotal && !isLookup(call) && call.name !== "onDelete") throw new Error(message);
     context.log.warn(message);
   }

@@ -3,7 +3,10 @@
 import { isObject, type JsonObject } from "../../primitives";
 import type { Shape } from "./sdk-schema";
 
-/** These name or describe something, and are harmless even where that is a secret, as in `SecretArn`. */
+/**
+ * A field with such a name only names or describes something. It is harmless even if that is a secret, as in
+ * `SecretArn`.
+ */
 const LABEL =
   /(name|id|identifier|arn|type|description|tag|nextToken|keyValue|(public|partition|primary|object|tag)Key)s?$/i;
 const CREDENTIAL =
@@ -17,12 +20,12 @@ const USERS_CREDENTIAL =
   /secret|passw|passphrase|webhook|(token|(?<![a-z])pass|pwd|auth(orization)?|credentials?|(?<!(sort|partition|primary|public|hash|range|cache)[_-]?)keys?)$/i;
 const WITH_PASSWORD = /:\/\/[^\s/:]*:[^\s/]+@|(password|pwd)=/i;
 
-/** A place in a response. */
+/** Where a field is in a response. */
 export interface Position {
   shape?: Shape;
-  /** It, or something that holds it, is marked. */
+  /** The SDK marks this field, or one that contains it, as sensitive. */
   isMarked?: boolean;
-  /** What says best what it holds. */
+  /** The name that best describes the field's value: its key, an outer key, or the `Name` beside a `Value`. */
   name: string;
   /** The user chose that name, as for an environment variable. */
   isUsersName?: boolean;
@@ -52,13 +55,16 @@ export function positionOf(key: string, outer: Position, siblings?: unknown): Po
   if (/^key$/i.test(key) && (members.Value ?? members.value)) return { ...inner, isMarked: false };
   if (!/^values?$/i.test(key)) return { ...inner, name: key, isUsersName: false };
   if (pair.Type === "String" || pair.Type === "StringList") return { ...inner, isMarked: false };
-  // A token may have a name too, which says nothing of its value.
+  // A credential may have a `Name` too, which does not show whether its `Value` is secret.
   if (!outer.name || isCredentialName(outer.name)) return inner;
   const name = pair.IsValueSecret ? "secret" : (pair.Name ?? pair.name ?? pair.Key ?? pair.key);
   return typeof name === "string" ? { ...inner, name, isUsersName: true } : inner;
 }
 
-/** Whether the text at a position is a secret by the SDK's marks. */
+/**
+ * Whether a field is a secret: the SDK marks it as sensitive, and neither its name nor its text shows it to be
+ * harmless.
+ */
 export function isSensitive({ isMarked, name, isUsersName }: Position, text = ""): boolean {
   if (!isMarked || /^arn:\S+$/.test(text)) return false;
   if (isUsersName) {

@@ -24,7 +24,7 @@ export interface Action {
   method?: string;
 }
 
-/** A client's file: in the user's project, beside this package, or in Lambda's runtime. */
+/** Finds a service's SDK client in the user's project, beside this package, or in Lambda's runtime. */
 function installed(service: string): string | undefined {
   for (const from of [createRequire(join(process.cwd(), "index.js")), createRequire(__filename)]) {
     const scopes = (from.resolve.paths("@aws-sdk/core") ?? []).map((folder) => join(folder, "@aws-sdk"));
@@ -52,7 +52,10 @@ function shapesOf(Command: CommandClass, sdkRequire: NodeJS.Require): Pick<Actio
   return { request: NormalizedSchema.of(request), response: NormalizedSchema.of(response), method: traits.http?.[0] };
 }
 
-/** A search reads folders and all of a client's exports, and one call asks many times. */
+/**
+ * Actions are cached, since finding one reads folders and all of a client's exports, and one call needs its action
+ * often.
+ */
 const found = new Map<string, Action>();
 
 /** Finds a request's action, in any of the usual spellings. */
@@ -78,19 +81,20 @@ function findAction({ name: arg, service, action }: AwsRequest): Action {
   return { name, Client, Command, paginate, ...shapesOf(Command, sdkRequire) };
 }
 
-// Which calls may be repeated when it is not known whether AWS has done the work. The SDK's schemas do not say.
+// The rest of this file decides which calls are safe to retry when AWS may already have done the work. The SDK's
+// schemas do not say.
 
-/** These only read, as lookups do. */
+/** A search only reads, as a lookup does. */
 export const isSearch = ({ name }: Action): boolean => /^(Filter|Lookup|Query|Scan|Search)/.test(name);
 
-/** These bring something into a state in which a second call leaves it. */
+/** Calling one of these actions a second time changes nothing. */
 const IDEMPOTENT_NAME = /^((Batch)?Delete|Tag|Untag|Enable|Disable)|^(Put|Set)\w*(Policy|Configuration|Attributes)$/;
 
-/** The SDK makes up such a token once for all its tries, and AWS then does the work once. */
+/** The SDK sends the same idempotency token with each retry, so AWS does the work only once. */
 const hasIdempotencyToken = ({ request }: Action) =>
   Object.values(request?.getMemberSchemas() ?? {}).some((it) => it.getMergedTraits().idempotencyToken);
 
-/** A second such call fails because the first has succeeded, which would hide that it has. */
+/** If such a call has succeeded, its retry fails, and that error would hide the success. */
 const isConditional = ({ parameters = {} }: AwsRequest, { name }: Action) =>
   /^(Create|Rename)/.test(name) || Object.keys(parameters).some((key) => /^(If(None)?Match|RevisionId)/.test(key));
 

@@ -1,4 +1,4 @@
-// A template's properties as the lifecycle's: those of `Custom::AwsCustomResource`, and of the CDK's `Custom::AWS`.
+// Converts the template properties of a `Custom::AwsCustomResource`, or of the CDK's `Custom::AWS`, to the lifecycle's.
 import type { Logger } from "../../lifecycle";
 import { isObject, lowerFirst, mapEntries, type JsonObject } from "../../primitives";
 import { sortProperties } from "../../primitives/validators";
@@ -19,7 +19,7 @@ export function fromTemplate(template: JsonObject, log: Logger): JsonObject {
   };
 }
 
-/** The SDK has one version of each API, and `outputPath` is the older spelling. */
+/** Drops the CDK's `apiVersion`, since the SDK has one version of each API, and converts its older `outputPath`. */
 function withoutCdkFields(call: unknown): unknown {
   if (!isObject(call)) return call;
   const { apiVersion, logApiResponseData, outputPath, ...rest } = call;

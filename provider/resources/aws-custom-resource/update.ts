@@ -36,10 +36,10 @@ export function unfinishedOf(
   properties: Properties,
   { partialResult }: UpdateContext<Properties>,
 ): { call?: AwsCall; result: CallResult } | undefined {
-  // CloudFormation forgets the attributes at each update, so a wait runs again to give its own.
+  // CloudFormation forgets the attributes at each update, so the wait runs again to return its attributes.
   if (properties.inTemplate) return { call: callOf(properties, "onUpdate"), result: { data: {} } };
   if (!partialResult) return undefined;
-  // State does not keep the order of keys, on which the marker of later pages rests.
+  // The marker of later pages is dropped, since it relies on the order of keys, which Pulumi's state does not keep.
   const { [UNFINISHED]: name, [LATER_PAGES]: marker, ...data } = partialResult.data as ResponseData;
   const secret = properties.secure ? Object.keys(data) : (partialResult.secret as string[]);
   const call = callsOf(properties).find((it) => it.name === name) ?? creatingCall(properties);

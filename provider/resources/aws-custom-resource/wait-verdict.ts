@@ -1,11 +1,11 @@
-// What one look at AWS means for a wait.
+// Decides from one response whether a wait is done, has failed or goes on.
 import { isNotFound } from "../../aws";
 import type { Wait } from "./properties";
 import { isKept, type Field } from "./response";
 
 export const textsOf = (values: Wait["equals"]): string[] => [values ?? []].flat().map(String);
 
-/** Services have many words for it, and CloudFormation says so only in the message. */
+/** Services have many error codes for "not found", and CloudFormation says so only in the message. */
 export function meansNotFound(error: unknown): boolean {
   const { name, message, $fault } = error as Error & { $fault?: string };
   if ($fault !== "client") return false;
@@ -25,8 +25,8 @@ export interface Verdict {
 }
 
 /**
- * @param fields Undefined where AWS said "not found".
- * @param isComplete They include the last page.
+ * @param fields Undefined if AWS said "not found".
+ * @param isComplete Whether the fields include the last page.
  */
 export function verdictOf(wait: Wait, fields: Field[] | undefined, isComplete: boolean): Verdict {
   const { path, gone = false } = wait;
@@ -40,7 +40,7 @@ export function verdictOf(wait: Wait, fields: Field[] | undefined, isComplete: b
   return { status: isAmong(wait.failsOn) ? "failed" : isDone ? "done" : "pending", found, field };
 }
 
-/** As in `Status to be "available"`. */
+/** Describes what a wait waits for, as in `Status to be "available"`. */
 export function goalOf({ action, path, equals, gone }: Wait): string {
   const states = [...textsOf(equals).map((it) => JSON.stringify(it)), ...(gone ? ["gone"] : [])];
   return `${path ?? `the target of ${action}`} to ${states.length ? `be ${states.join(" or ")}` : "exist"}`;

@@ -25,7 +25,9 @@ import { goalOf, meansNotFound, verdictOf, type Verdict } from "./wait-verdict";
 const MAX_PAUSE_SECONDS = 20;
 /** How long something that was there may be "not found", since AWS's replicas can disagree for a while. */
 const VANISHED_MS = 60_000;
-/** More than a reply holds, and far less than an invocation's event does. */
+/**
+ * The most data that one invocation passes to the next. It is more than a reply holds, and far less than an event does.
+ */
 const HANDOVER_LENGTH = 8192;
 const NOT_STORED_YET =
   "After one Ctrl-C, Pulumi finishes this wait. After a second Ctrl-C, it stores nothing, and the next `pulumi up` can repeat the call.";
@@ -34,7 +36,7 @@ export interface WaitState {
   /** The call whose wait this is. */
   name: AwsCall["name"];
   id: string;
-  /** Of the call. */
+  /** The result of the call. */
   result: CallResult;
   startedAt: number;
   polls: number;
@@ -42,7 +44,7 @@ export interface WaitState {
   shown?: string;
 }
 
-/** What follows a call: its wait, or without one its result. The timeout counts from `startedAt`. */
+/** Starts a call's wait, or returns its result if it has none. The timeout counts from `startedAt`. */
 export function startWait(
   call: AwsCall | undefined,
   start: Pick<WaitState, "id" | "result" | "startedAt">,
@@ -59,7 +61,9 @@ export function resultSoFar({ name, result }: WaitState): CallResult {
   return { ...result, data: result.data && { [UNFINISHED]: name, ...result.data } };
 }
 
-/** Looks once. It never throws, since what the call made would then be forgotten. */
+/**
+ * Polls once. It returns a failure instead of throwing, since Pulumi would otherwise not store what the call created.
+ */
 export async function pollWait(
   properties: Properties,
   context: OperationContext & { state: WaitState },
@@ -99,7 +103,7 @@ export async function pollWait(
   };
 }
 
-/** It has no fields where AWS says "not found". */
+/** Sends the wait's request. The result has no fields if AWS says "not found". */
 async function look(wait: Wait, id: string, context: OperationContext): Promise<Partial<Pages>> {
   // Once the path is found, later pages matter only to the response that ends the wait.
   const wantsMore: WantsMore = (fields, isByHand) => {
@@ -142,7 +146,7 @@ function withResponse(
 /** A lookup's first page and its later ones have a minute each. */
 const LOOKUP_SECONDS = 120;
 
-/** The longest of the calls with their waits, since an update may go back to the wait of the create. */
+/** The longest time that any call or wait can take. All of them count, since an update may resume the create's wait. */
 export function maxSeconds(properties: Properties): number {
   const seconds = callsOf(properties).flatMap((call) => {
     const wait = waitOf(call);
@@ -151,7 +155,10 @@ export function maxSeconds(properties: Properties): number {
   return Math.max(...seconds);
 }
 
-/** Has a wait keep to Pulumi's `customTimeouts` by itself. If the host cut it short, what its call made would be forgotten. */
+/**
+ * Shortens the waits to fit Pulumi's `customTimeouts`. If the host had to end a wait, Pulumi would not store what the
+ * call created.
+ */
 export function withTimeout(
   input: Properties,
   { seconds, mode, operation }: { seconds: number; mode: Context["mode"]; operation: LifecycleCall["operation"] },
@@ -159,7 +166,7 @@ export function withTimeout(
   const made = { create: creatingCall(input), update: input.onUpdate, delete: input.onDelete }[operation];
   if (!made?.waitFor) return undefined;
   const most = mode === "lambda" ? MAX_LAMBDA_WAIT_SECONDS : MAX_WAIT_SECONDS;
-  // All of them, since an update may go back to the wait of the create.
+  // Every wait is shortened, since an update may resume the create's wait.
   const calls = callsOf(input).flatMap(({ name, waitFor, ...call }) => {
     const timeoutSeconds = Math.min(seconds, waitFor?.timeoutSeconds ?? most);
     return waitFor ? [[name, { ...call, waitFor: { ...waitFor, timeoutSeconds } }] as const] : [];

@@ -1,4 +1,4 @@
-// What is refused, or warned of, before anything runs.
+// The checks and the warnings that come before any task runs.
 import type { CheckContext, Logger } from "../../lifecycle";
 import { definitionOf, describeDefinition, type Definition } from "./definition";
 import type { Properties } from "./properties";
@@ -28,7 +28,9 @@ export function warnOfRestarts({ restarts, container, arn }: Definition, log: Lo
   );
 }
 
-/** Returns the latest revision of a family that is given without one. */
+/**
+ * Checks the properties. If `taskDefinition` names a family without a revision, this pins it to the latest revision.
+ */
 export async function check(
   properties: Properties,
   context: CheckContext,
@@ -48,7 +50,8 @@ export async function check(
   }
 
   const latest = /:\d+$/.test(taskDefinition) ? undefined : await describeDefinition(context, taskDefinition);
-  // The definition may not exist yet, or only the function may read it. What is wrong with it is for the run to say.
+  // The definition may not exist yet, or only the Lambda function may be allowed to read it. The run reports any
+  // problem.
   const definition = await definitionOf(properties, context, latest).catch(() => undefined);
   if (definition) warnOfRestarts(definition, context.log);
   return latest && { taskDefinition: `${taskDefinition}:${latest.revision ?? 0}` };

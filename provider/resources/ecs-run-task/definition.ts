@@ -19,7 +19,7 @@ export interface LogSource {
   logs?: { group: string; region: string; prefix?: string };
 }
 
-/** What a run needs to know of its task definition, and of the container that counts. */
+/** What a run needs to know about its task definition, and about the main container, which `containerName` names. */
 export interface Definition extends ContainerRoles, LogSource {
   arn: string;
   family: string;

@@ -21,24 +21,29 @@ const TOKEN_LIFE_MS = 3_600_000;
 /** How the `startedBy` of all our tasks begins. */
 export const STARTED_BY = "custom-resources/";
 
-/** Ever longer beginnings of a task's `startedBy`. A later release reads them off the tasks of an earlier one. */
+/**
+ * Prefixes of a task's `startedBy`, each longer than the last. Later releases read them from earlier releases' tasks.
+ */
 export interface StartedByPrefixes {
-  /** The same until a deployment of the resource succeeds, whatever its inputs. */
+  /** Identifies the change. It stays the same, whatever the inputs, until a deployment of the resource succeeds. */
   change: string;
-  /** This release's, and then that of earlier ones, in which an asset counted with its path. */
+  /** Adds the inputs. The second form is that of earlier releases, which also hashed an asset's path. */
   inputs: [string, string];
-  /** One `pulumi up`. */
+  /** Adds the attempt, which is one `pulumi up`. */
   attempt: string;
 }
 
 const resourcePrefixOf = ({ resourceId }: OperationContext) => `${STARTED_BY}${digest(resourceId)}/`;
 
-/** `startedBy` has no room for another part, so a component's id takes the first half of the attempt's. */
+/**
+ * `startedBy` has no room for another part, so this hash of the component's id replaces the first half of the
+ * attempt's.
+ */
 const markOf = (componentId: string) => digest(componentId).slice(0, 10);
 
 export function prefixesOf(properties: Properties, container: string, context: OperationContext): StartedByPrefixes {
   const change = `${resourcePrefixOf(context)}${digest(context.changeId)}/`;
-  // Salted, since the inputs may hold a secret.
+  // The change's id salts the hash, since the inputs may hold a secret.
   const prefixOf = (inputs: unknown) => `${change}${digest(context.changeId, inputs)}/`;
   const run = runOf(properties, container);
   const inputs = prefixOf(withAssetsAsHashes(run));
@@ -47,7 +52,7 @@ export function prefixesOf(properties: Properties, container: string, context: O
   return { change, inputs: [inputs, prefixOf(run)], attempt };
 }
 
-/** Whether a task was started for this resource, or for another that its component has had. */
+/** Whether a task was started for this resource, or for one that it has replaced in the same component. */
 export function isOfResource({ startedBy = "" }: Task, context: OperationContext): boolean {
   const attempt = startedBy.split("/")[4] ?? "";
   const { componentIds = [] } = context;
@@ -58,10 +63,14 @@ export function isOfResource({ startedBy = "" }: Task, context: OperationContext
 export const isGoodRunOf = (task: Task, { inputs }: StartedByPrefixes, roles: ContainerRoles): boolean =>
   inputs.some((prefix) => task.startedBy?.startsWith(prefix)) && !isFailing(task, roles);
 
-/** Where other containers have overrides too, `startedBy` ends in this, to tell a later run which one counts. */
+/**
+ * With `containerOverrides`, `startedBy` ends in this suffix, which tells a later run which container was the main one.
+ */
 export const containerSuffixOf = (container = ""): string => `-${digest(container)}`;
 
-/** An earlier run may have counted another container than this one does. Undefined where its task does not tell. */
+/**
+ * An earlier task's main container, which may differ from this run's. Undefined if the task does not show which it is.
+ */
 function countedContainerOf({ startedBy, containers, overrides }: Task): string | undefined {
   const named = containers?.find(({ name }) => startedBy?.endsWith(containerSuffixOf(name)));
   return (named ?? overrides?.containerOverrides?.find((it) => it.command?.length))?.name;
@@ -70,8 +79,8 @@ function countedContainerOf({ startedBy, containers, overrides }: Task): string 
 export const isStillRunning = (task: Task): boolean => !hasEnded(task, countedContainerOf(task));
 
 /**
- * Whether an earlier run waits for a container that has failed, or that is still unhealthy after `timeoutSeconds`. Its
- * own definition says what it waits for, and may not be ours.
+ * Whether an earlier task waits for a container that has failed, or that is still unhealthy after `timeoutSeconds`.
+ * This reads the earlier task's own definition, whose dependencies may differ from this run's.
  */
 export async function isStuck(
   task: Task,
@@ -109,14 +118,15 @@ export function earlierTaskOf(
   const own = tasks.find((task) => {
     if (verdictOf(task, roles)?.kind === "retry") return false;
     if (has(prefixes.attempt, task)) return true;
-    // A failure stands only for the attempt that it belongs to: a new `up` asks for another run.
+    // A failed task is reused only within its own attempt. A new `pulumi up` runs the command again.
     return isGoodRunOf(task, prefixes, roles) && !isOutdated(task);
   });
   const other = tasks.find((task) => task !== own && isStillRunning(task));
   if (other) return { kind: "running", arn: other.taskArn ?? "" };
   if (own) return { kind: "adopt", arn: own.taskArn ?? "", ended: verdictOf(own, roles) !== undefined };
 
-  // Were we to pass a token just before it lapses, the next try would find it free while our task is still invisible.
+  // Wait for a used client token that is about to expire. If we skipped it now, a later try could find it free before
+  // ECS lists our new task, and would start a second one.
   const lapse = tasks
     .filter((task) => has(prefixes.change, task))
     .map(({ stoppedAt }) => (stoppedAt?.getTime() ?? now) + TOKEN_LIFE_MS - now)

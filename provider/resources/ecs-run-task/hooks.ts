@@ -1,4 +1,5 @@
-// What the local host asks of ECS beside a run: what would keep one from starting, and what a killed deployment has run.
+// The lookups that only the local host makes: what would keep a task from starting, and what a killed deployment has
+// run.
 import { ECSClient, ListTasksCommand, type Task } from "@aws-sdk/client-ecs";
 import { isNotFound, messageOf, perClient } from "../../aws";
 import type { BuiltInHooks, Context, DeleteContext, Obstacle, OperationContext } from "../../lifecycle";
@@ -15,7 +16,10 @@ type IsKnown = (value: unknown) => boolean;
 
 const absencesOf = perClient(() => new Map<string, Promise<boolean>>());
 
-/** It asks with ListTasks, which a run needs anyway. DescribeClusters would be one more permission. */
+/**
+ * Checks that the cluster exists. It uses ListTasks, which a run needs anyway, so it needs no DescribeClusters
+ * permission.
+ */
 async function ofCluster({ cluster }: Properties, { client, region }: Context): Promise<Obstacle[]> {
   const ecs = client(ECSClient);
   const ask = () => ecs.send(new ListTasksCommand({ cluster, maxResults: 1 })).then(() => false, isNotFound);
@@ -32,7 +36,7 @@ async function ofDefinition(input: Properties, context: Context, isKnown: IsKnow
     return isNotFound(error) ? [{ message: messageOf(error), isFinal: false }] : [];
   }
 
-  // What is not known yet is taken to fit.
+  // An arg that the preview does not know yet is replaced by a value that fits the definition.
   const fittingNetwork = found.networkMode === "awsvpc" ? { subnets: [], assignPublicIp: false } : undefined;
   const known = {
     ...input,
@@ -69,7 +73,9 @@ async function wasBegun(properties: Properties, context: OperationContext): Prom
   return tasks.some((task) => isGoodRunOf(task, prefixes, roles));
 }
 
-/** Looks for a task that ran `onDelete` after the last run. A deployment that was killed meanwhile has stored nothing of it. */
+/**
+ * Looks for a task that ran `onDelete` after the last run. If that deployment was killed, Pulumi has no record of it.
+ */
 async function wasDeleted(
   properties: Properties,
   context: DeleteContext,
@@ -97,7 +103,8 @@ async function wasDeleted(
 export const hooks: BuiltInHooks<Properties, TaskData> = {
   notInRun: NOT_IN_RUN,
   async runKey(properties, context) {
-    // Naming the container that counted anyway is no change. What is wrong with the definition is for the run to say.
+    // Setting `containerName` to the container that was the default is no change. The run reports any problem in the
+    // definition.
     const lookUp = async () => (await definitionOf(properties, context).catch(() => undefined))?.container;
     return runOf(properties, properties.containerName ?? (await lookUp()));
   },

@@ -1,11 +1,12 @@
-// ECSRunTask as the local host loads it. A function gets only lifecycle.ts, since its code must fit a template.
+// ECSRunTask as the local host loads it. The Lambda function bundles only lifecycle.ts, since its code must fit in a
+// template.
 import type { AnyLifecycle, Preview } from "../../lifecycle";
 import { ecsRunTask } from "./lifecycle";
 import type { Properties } from "./properties";
 import type { TaskData } from "./run";
 import { shortName } from "./task-state";
 
-/** As a shell would take it. */
+/** Puts a word of a command in quotes if a shell would need them. */
 const quoted = (word: string) => (/^([\w@%+=:,./-]+|\[(secret|unknown)\])$/.test(word) ? word : JSON.stringify(word));
 
 function durationOf({ startedAt = "", finishedAt = "" }: Partial<TaskData>): string {

@@ -11,11 +11,11 @@ import { familyOf } from "./task-state";
 import { fromTemplate } from "./template-properties";
 import { watch } from "./watch";
 
-/** Whether a change of properties runs nothing. */
+/** Whether the new properties describe the same run as the previous ones, so that the task need not run again. */
 async function isSameRun(properties: Properties, previous: Properties, context: Context): Promise<boolean> {
   if (!same(runOf(properties, ""), runOf(previous, ""))) return false;
   if (properties.containerName === previous.containerName) return true;
-  // Naming the container that counted anyway is no change.
+  // Setting `containerName` to the container that was the default is no change.
   const counted = async (each: Properties) => each.containerName ?? (await definitionOf(each, context)).container;
   return (await counted(properties)) === (await counted(previous).catch(() => undefined));
 }
@@ -27,7 +27,7 @@ async function begin(
 ): Promise<RunStep> {
   const definition = await definitionOf(properties, context);
   checkOverrides(properties, definition.container);
-  // `check` has warned of it, except before a delete, or where only the function may read the definition.
+  // `check` has already warned, except before a delete, or where only the Lambda function may read the definition.
   if (deleting || context.mode === "lambda") warnOfRestarts(definition, context.log);
   const families = [...new Set([definition.family, familyOf(previous.taskDefinition)])];
   const run = { definition, families, deleting, beganAt: context.clock.now(), slot: 0, retries: 0 };
@@ -59,14 +59,15 @@ export const ecsRunTask = defineLifecycle({
 
   async update(properties, context) {
     if (await isSameRun(properties, context.previous, context)) return undefined;
-    // Whoever turns RunOnRollback off in an update means it for that update's rollback too.
+    // If an update turns RunOnRollback off, that also applies to the rollback of the same update.
     const runsOnRollback = properties.runOnRollback && context.previous.runOnRollback;
     if (!runsOnRollback && (await context.isRollback())) return undefined;
     return begin(properties, context, { previous: context.previous });
   },
 
   deletes: ({ onDelete }) => onDelete !== undefined,
-  // CloudFormation also deletes what it failed to create. Pulumi does not, but its run may have been skipped.
+  // CloudFormation also sends a Delete after a failed create, so there the id must be a task's ARN. Pulumi does not,
+  // and there a resource whose run was skipped has no such id but still runs onDelete.
   delete: (properties, context) =>
     properties.onDelete && (context.componentIds ?? /^arn:[\w-]+:ecs:.*:task\//.test(context.id))
       ? begin(properties, context, { deleting: true })
@@ -79,10 +80,10 @@ export const ecsRunTask = defineLifecycle({
     properties: fromTemplate,
     attributes: ({ taskArn, exitCode }, { id, template }) => ({
       TaskArn: taskArn ?? id,
-      // With no new run, the last one stands, and a run that was waited for had code 0.
+      // If an update ran nothing, the last run still applies. If we waited for that run, its exit code was 0.
       ExitCode: String(exitCode ?? (String(template.Wait) === "false" ? "" : 0)),
     }),
-    // A new id is followed by a Delete of the old one, which must not fire OnDelete.
+    // After a new physical id, CloudFormation sends a Delete for the old one, which must not run OnDelete.
     takesNewId: (properties, previous) => !properties.onDelete && !previous.onDelete,
   },
 });

@@ -8,7 +8,7 @@ import { containerOf, shortName } from "./task-state";
 
 const cloudWatchLogs = lazy(() => require("@aws-sdk/client-cloudwatch-logs") as typeof CloudWatchLogs);
 
-/** The task is not watched while a page is read. */
+/** This is short, since the task's status is not polled while a page is read. */
 const READ_TIMEOUT_MS = 2000;
 const FAULTS_BEFORE_WARNING = 5;
 const MAX_BACKWARD_PAGES = 25;
@@ -21,7 +21,7 @@ export function logStreamOf({ logs, container }: LogSource, task: Task): string 
   return `${logs.prefix}/${container}/${shortName(task.taskArn ?? "")}`;
 }
 
-/** Why a container has no stream to read, and where to look instead. A driver's options may hold a secret. */
+/** Says why a container has no stream to read. It never quotes the log driver's options, which may hold a secret. */
 export function whyNoLogOf({ container, logDriver }: LogSource): string {
   if (logDriver === undefined || logDriver === "awslogs") return "";
   if (logDriver === "none") {
@@ -34,7 +34,7 @@ export function whyNoLogOf({ container, logDriver }: LogSource): string {
 }
 
 export interface LogLine {
-  /** As the container wrote it, and so not fit to print. */
+  /** The raw text, which must be redacted before it is printed. */
   text: string;
   timestamp: number;
 }
@@ -56,7 +56,7 @@ export interface ReadFaults {
 
 type PageRequest = Pick<CloudWatchLogs.GetLogEventsRequest, "startFromHead" | "nextToken" | "limit">;
 
-/** One stream in CloudWatch Logs. Reading never throws, and all faults together cost one warning. */
+/** One stream in CloudWatch Logs. Reading never throws, and prints at most one warning however often it fails. */
 export class LogStream {
   private readonly client: CloudWatchLogs.CloudWatchLogsClient;
 
@@ -65,7 +65,7 @@ export class LogStream {
     private readonly address: { group: string; name: string; region: string },
     private readonly state: ReadFaults,
   ) {
-    // The next poll is the retry.
+    // The client does not retry, since the next poll reads again anyway.
     this.client = context.client(cloudWatchLogs.CloudWatchLogsClient, {
       region: address.region,
       retryStrategy: null,
@@ -77,12 +77,12 @@ export class LogStream {
     return `log group ${this.address.group}, stream ${this.address.name}`;
   }
 
-  /** Takes a turn within the quota that all tasks share, and returns the time at which it comes. */
+  /** Reserves one read within the quota that all tasks share, and returns the time at which it may be made. */
   takeTurn(): number {
     return pacerOf(this.client).reserve(this.context.clock.now());
   }
 
-  /** Undefined when the page is not to be had now. */
+  /** Reads one page. Returns undefined if the stream does not exist yet, or if the read fails. */
   async read(request: PageRequest): Promise<Page | undefined> {
     const { state } = this;
     try {
@@ -110,7 +110,7 @@ export class LogStream {
       await clock.sleep(Math.max(0, this.takeTurn() - clock.now()));
       const page = await this.read({ startFromHead: false, nextToken, limit: count - lines.length });
       lines = [...(page?.lines ?? []), ...lines];
-      // A page may be empty in mid-stream. The end is the token that was sent, coming back.
+      // A page in the middle of a stream may be empty. At the end, CloudWatch Logs returns the token that it was sent.
       if (!page || page.backward === nextToken) break;
       nextToken = page.backward;
     }

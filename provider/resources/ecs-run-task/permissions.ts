@@ -3,7 +3,10 @@ import type { Definition } from "./definition";
 import type { Properties } from "./properties";
 import { shortName } from "./task-state";
 
-/** What running this one family in this one cluster needs. A new revision changes nothing, since IAM is slow to catch up. */
+/**
+ * The IAM permissions to run this family in this cluster. They cover every revision, so that a new revision does not
+ * have to wait for IAM to apply a changed policy.
+ */
 export function permissionsOf(properties: Properties, definition: Definition): Permission[] {
   const { arn, family, roles, dependencyLogs = [] } = definition;
   const { volumeConfigurations = [] } = properties;

@@ -57,7 +57,7 @@ const managedEBSVolume = fields({
   ),
 });
 
-// A new arg has no default here, or it would change `runOf` for tasks that have already run.
+// Do not give a new arg a default here. It would change `runOf`, so tasks that have already run would run again.
 const entries = fields({
   cluster: text,
   taskDefinition: text,
@@ -97,14 +97,14 @@ const entries = fields({
   enableECSManagedTags: v.optional(flag),
   propagateTags,
   triggers: v.optional(list(v.unknown()), []),
-  /** The local host acts on it, and no operation ever sees it. */
+  /** Only the local host uses it. It is removed before create, update or delete is called. */
   oncePer: v.optional(list(v.unknown())),
   tags: v.optional(textMap, {}),
   wait: v.optional(flag, true),
   timeoutSeconds: v.optional(whole(1, MAX_TIMEOUT_SECONDS), 3000),
   logs: v.optional(flag, true),
   onDelete: v.optional(fields({ command, environment: v.optional(textMap, {}) })),
-  /** Only a template's resource ever sees a rollback. */
+  /** This applies only in a CloudFormation template, since Pulumi never rolls back. */
   runOnRollback: v.optional(flag, true),
 });
 
@@ -122,7 +122,7 @@ export const schema = v.pipe(
 
 export type Properties = v.InferOutput<typeof schema>;
 
-/** The properties that are no part of what runs. */
+/** The properties whose change does not run the task again. */
 export const NOT_IN_RUN = [
   "oncePer",
   "tags",
@@ -134,7 +134,10 @@ export const NOT_IN_RUN = [
   "runOnRollback",
 ];
 
-/** What runs the task again when it changes. Another way to write the same thing, such as an ARN, is no change. */
+/**
+ * The values whose change runs the task again. They are normalised, so that replacing a name by its ARN, say, is no
+ * change.
+ */
 export function runOf(properties: Properties, containerName = properties.containerName): object {
   const { networkConfiguration: network, ...rest } = properties;
   const [trigger] = rest.triggers;

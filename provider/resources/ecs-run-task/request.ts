@@ -1,4 +1,4 @@
-// The RunTask request: what goes into it, and what comes of sending it.
+// Builds the RunTask request, sends it, and interprets the response.
 import {
   ECSClient,
   RunTaskCommand,
@@ -21,14 +21,14 @@ const MAX_OVERRIDES = 8192;
 type Override = NonNullable<Properties["containerOverrides"]>[number];
 type Volume = NonNullable<Properties["volumeConfigurations"]>[number];
 
-/** In key order, since ECS replays a client token only for the very same request. */
+/** Sorts a map's entries by key, since ECS accepts a repeated client token only with an identical request. */
 const pairs = (map: Record<string, string>) => Object.entries(map).sort(([a], [b]) => (a < b ? -1 : 1));
 const unlessEmpty = <Item>(list?: Item[]) => (list?.length ? list : undefined);
 
 const tagListOf = (tags: Record<string, string>): Tag[] | undefined =>
   unlessEmpty(pairs(tags).map(([key, value]) => ({ key, value })));
 
-/** The properties with which `onDelete` runs: its command and variables replace those of the container that counts. */
+/** The properties with which `onDelete` runs. Its command and environment replace those of the main container. */
 export function asDeletion(properties: Properties, container: string): Properties {
   const containerOverrides = properties.containerOverrides?.map((it) =>
     it.name === container ? { ...it, command: undefined, environment: {} } : it,
@@ -77,7 +77,7 @@ function volumeOf({ name, managedEBSVolume: volume }: Volume): TaskVolumeConfigu
   return { name, managedEBSVolume: { ...volume, tagSpecifications } };
 }
 
-/** What ECS receives, but for the tags, `startedBy` and the client token. */
+/** The RunTask request, without its tags, `startedBy` and client token. */
 export function requestOf(properties: Properties, definition: Definition): RunTaskRequest {
   const { networkConfiguration: network } = properties;
   const capacityProviderStrategy = unlessEmpty(properties.capacityProviderStrategy);
@@ -85,7 +85,7 @@ export function requestOf(properties: Properties, definition: Definition): RunTa
     cluster: properties.cluster,
     taskDefinition: definition.arn,
     overrides: overridesOf(properties, definition.container),
-    // Only "MANAGED_INSTANCES" can stand beside a strategy, and RunTask wants it left out.
+    // Only "MANAGED_INSTANCES" may be combined with a strategy, and RunTask then requires launchType to be left out.
     launchType: capacityProviderStrategy ? undefined : properties.launchType,
     capacityProviderStrategy,
     platformVersion: properties.platformVersion,
@@ -129,7 +129,7 @@ export interface Refusal {
   mayBeForTags?: boolean;
 }
 
-/** What came of asking ECS for one task. */
+/** The outcome of one RunTask call. */
 export type Placement =
   | { kind: "placed"; arn: string }
   /** Another request has used the client token, and started this task if any. */
@@ -137,9 +137,9 @@ export type Placement =
   | Refusal;
 
 /**
- * Asks for a task with its own tags, the provider's, and those that say where it comes from. Nobody asked for the last
- * two kinds on this task, so they never keep it from running. A request that ECS turns down leaves its client token
- * unused, for the next one with fewer tags.
+ * Calls RunTask with the task's own tags, the provider's default tags, and the tags that name the Pulumi stack. The
+ * user did not ask for the last two kinds on this task, so if ECS refuses them, this tries again with fewer tags. A
+ * refused request does not use up its client token.
  */
 export async function placeTask(
   context: OperationContext,

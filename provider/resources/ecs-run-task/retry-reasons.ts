@@ -1,5 +1,5 @@
-// Which failures to start may pass by themselves. A reason is judged by its form, and never by a word in it, since it
-// may quote the name of any image, role or parameter.
+// Decides which failures to start are worth a retry. Each pattern matches the structure of a reason, and never a single
+// word, since a reason may quote the name of any image, role or parameter.
 
 /** A failed pull, in Fargate's words or the EC2 agent's, or a failure to fetch secrets or to reach the log group. */
 const pullOrSetUp = (cause: RegExp) =>
@@ -8,7 +8,9 @@ const pullOrSetUp = (cause: RegExp) =>
     "s",
   );
 
-/** It may pass, but a subnet with no route gives it every time, after five minutes or more. */
+/**
+ * These may be temporary, but a subnet with no route to the service gives them every time, after five minutes or more.
+ */
 const NO_ROUTE = [
   pullOrSetUp(/(i\/o timeout|context deadline exceeded)\W*(Please check your task network configuration\.)?$/),
   pullOrSetUp(/There is a connection issue between the task and|connect: (no route to host|network is unreachable)/),
@@ -65,7 +67,7 @@ const HINTS: [RegExp[], string][] = [
   [[/No Container Instances were found/], 'For Fargate, set launchType: "FARGATE"'],
 ];
 
-/** A text, and after it what ECS's reasons often mean where their words do not say. */
+/** Appends advice to a text if one of ECS's reasons has a common cause that its own words do not name. */
 export function withHint(text: string, reasons = [text]): string {
   const hint = HINTS.find(([forms]) => anyHasForm(reasons, forms))?.[1];
   return hint ? `${text.replace(/\.$/, "")}. ${hint}.` : text;

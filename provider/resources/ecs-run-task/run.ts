@@ -10,14 +10,15 @@ export interface TaskData {
   startedAt?: string;
   finishedAt?: string;
   logStream?: string;
-  /** Like the next, absent where an earlier release ran the task. */
+  /** This and `taskDefinition` are absent if an earlier release ran the task. */
   logGroup?: string;
   taskDefinition?: string;
 }
 
 /**
- * One run of a command, from the search for its task to the verdict. This is all that one poll leaves to the next. A
- * function may get it from an earlier release, so no field is ever renamed, and a new one is optional.
+ * One run of a command, from the search for its task to the verdict. It is the only state that one poll passes to the
+ * next. A Lambda function may get it from an earlier release, so never rename a field here or in the types that it
+ * holds, and make each new field optional.
  */
 export interface Run {
   definition: Definition;
@@ -26,18 +27,18 @@ export interface Run {
   beganAt: number;
   /** Where to look for tasks that are stopping: the definition's family, and that of the last deployment. */
   families: string[];
-  /** Which of this change's client tokens is next. After a wait it is the first again, since tokens lapse. */
+  /** The index of the next client token to try. After a wait it is 0 again, since tokens may have expired meanwhile. */
   slot: number;
   retries: number;
   /** A try has failed as it would in a subnet with no route. */
   hadNoRoute?: boolean;
   /** Set from the second try on. */
   firstTryAt?: number;
-  /** The last warning about tags, which each try would repeat. */
+  /** The last warning about tags, so that the next try does not repeat it. */
   warnedOf?: string;
-  /** An earlier run that must end first. */
+  /** The ARN of an earlier task that must end first. */
   blockedBy?: string;
-  /** Since when ECS has been out of reach, or has hidden a task that it admits to have started. */
+  /** Since when ECS has been unreachable, or has reported a task that it has started as MISSING. */
   unseenSince?: number;
   task?: WatchedTask;
 }
@@ -48,10 +49,13 @@ export interface WatchedTask {
   lastSeenAt: number;
   status?: string;
   statusSince?: number;
-  /** When its container was first seen to have ended, or to wait in vain. */
+  /** When the main container was first seen to have ended, or to depend on a container that has failed. */
   endedAt?: number;
   stopping?: boolean;
-  /** The container that ours was last seen to wait for. A task that we have stopped no longer shows that. */
+  /**
+   * The container that the main one was last seen waiting for. It is kept here, since a stopped task no longer shows
+   * it.
+   */
   awaited?: UnmetDependency;
   logs: LogCursor;
 }
@@ -60,7 +64,9 @@ export type RunStep = Result<TaskData> | Pending<Run>;
 
 const RETRY_PAUSES_SECONDS = [2, 4, 8, 16, 30, 30];
 
-/** The first try begins with its task or its refusal. A wait for an earlier run does not use up this one's time. */
+/**
+ * When the first try began, which is when ECS placed or refused its task. Waiting for an earlier run does not count.
+ */
 const firstTryAt = (run: Run, now: number) => run.firstTryAt ?? run.task?.since ?? now;
 
 /** When `timeoutSeconds` is over, for all tries together. */

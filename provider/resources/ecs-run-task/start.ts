@@ -1,9 +1,10 @@
-// How a command starts once, and never beside another run of the same resource. Two things see to it:
+// Starts a command once, and never while another run of the same resource is going. Two things ensure that:
 //
-// - `startedBy` says whose a task is (see StartedByPrefixes), and we list the tasks before we start one.
-// - Client tokens cover what ListTasks does not show yet. A change has a numbered sequence of them, and every try goes
-//   on to the first that is unused. Since `startedBy` makes each try's request differ, ECS answers a used token with
-//   the task that it has started, which is then judged like one that was listed.
+// - A task's `startedBy` names its resource and its change (see StartedByPrefixes), and we list the tasks before we
+//   start one.
+// - Client tokens cover the tasks that ListTasks does not show yet. Each change has a numbered sequence of tokens, and
+//   a try goes through them until it finds an unused one. `startedBy` makes each try's request differ, so ECS answers a
+//   used token with a conflict that names the task. We then judge that task like a listed one.
 import { isTransient } from "../../aws";
 import type { Context, OperationContext } from "../../lifecycle";
 import { digest } from "../../primitives";
@@ -27,7 +28,7 @@ import { pollSecondsOf } from "./watch";
 
 const MAX_TOKENS = 1000;
 
-/** How a run has come by its task. */
+/** Whether the run has started its task, or has found one that is running or has ended. */
 type TaskOrigin = "new" | "running" | "ended";
 
 /** Starts the task, takes over the one that this change already has, or waits for an earlier one to end. */
@@ -35,7 +36,8 @@ export async function start(properties: Properties, run: Run, context: Operation
   try {
     return await tryToStart(properties, run, context);
   } catch (error) {
-    // An outage while we look at earlier tasks is outlasted. A failed RunTask does not come here, and counts as a try.
+    // If ECS is down while we look for earlier tasks, we wait and look again. A failed RunTask does not throw, and
+    // counts as a try.
     const { unseenSince = context.clock.now() } = run;
     const waitedMs = context.clock.now() - unseenSince;
     if (!isTransient(error) || waitedMs > Math.min(LAG_MS, properties.timeoutSeconds * 1000)) throw error;

@@ -5,15 +5,15 @@ import type { LogSource } from "./definition";
 import { LogStream, logStreamOf, type LogLine, type ReadFaults } from "./log-stream";
 import { hasStarted } from "./task-state";
 
-/** So many lines are shown as they come, and so many more at the end. Those in between are counted. */
+/** The first lines are shown as they arrive, and the last when the task ends. Those in between are only counted. */
 const FIRST_LINES = 1000;
 const LAST_LINES = 1000;
 const LINE_LENGTH = 500;
-/** In between, the newest line is shown this often, as a sign of life. */
+/** After the first lines, the newest line is shown this often, so that the user sees that the task is still working. */
 const SAMPLE_EVERY_MS = 30_000;
-/** The last lines can arrive after the task has stopped, so a failure goes on reading for this long. */
+/** The last lines can arrive after the task has stopped, so after a failure we keep reading for this long. */
 const LATE_LINES_MS = { least: 2000, most: 17_000 };
-/** How long the end of a task waits for a read that brings lines. */
+/** After a task has ended, we wait this long for a read that returns lines. */
 const WAIT_MS = { success: 500, failure: 5000 };
 const SLOW_MS = 500;
 /** A log level, or the start of an exception's message. */
@@ -24,9 +24,9 @@ export interface LogCursor extends ReadFaults {
   token?: string;
   /** How many lines lie before the token. */
   shown: number;
-  /** The quota, a fault or a slow reply allows no read before this. */
+  /** The earliest time for the next read, given the quota, any failed reads and any slow reply. */
   dueAt?: number;
-  /** While the task runs, no read is worth making before this. */
+  /** While the task runs, we do not read before this time. The pause grows while the log is quiet. */
   idleUntil?: number;
   /** When a read last brought lines. */
   receivedAt?: number;
@@ -35,7 +35,7 @@ export interface LogCursor extends ReadFaults {
   sampledAt?: number;
 }
 
-/** Shows one container's log. It never fails a deployment, and hardly keeps a success waiting. */
+/** Shows one container's log. It never fails a deployment, and delays a successful one only briefly. */
 export class TaskLog {
   private constructor(
     private readonly stream: LogStream,
@@ -75,12 +75,13 @@ export class TaskLog {
     const { cursor, context } = this;
     const began = context.clock.now();
     let complete = await this.readToEnd(WAIT_MS.failure);
-    // With neither, there are more lines than can be counted in time, and the last are read from the end.
+    // If we neither reached the end nor had a failed read, the log is too long to count in time. Its last lines are
+    // then read backwards from the end.
     while ((complete || cursor.faults) && !cursor.closed && context.clock.now() - began < LATE_LINES_MS.most) {
       const before = cursor.shown;
       await context.clock.sleep(1000);
       complete = await this.readToEnd(WAIT_MS.failure);
-      // Nothing says that a log is complete. An error in its last second is the best sign of that.
+      // CloudWatch Logs never says that a log is complete. The best sign is an error line from the task's last second.
       const hasCause = (cursor.errorAt ?? 0) > (endedAt?.getTime() ?? began) - 1000;
       if (hasCause && cursor.shown === before && context.clock.now() - began >= LATE_LINES_MS.least) break;
     }
@@ -91,7 +92,10 @@ export class TaskLog {
     return [`Last lines of ${this.location}:`, ...excerptOf(last).map((text) => this.printable(text))].join("\n  ");
   }
 
-  /** Returns whether it got there. Lines that are still to be shown renew the wait, and those only counted do not. */
+  /**
+   * Reads on, and returns whether it reached the end in time. New lines restart the wait, unless the log is already too
+   * long to be shown whole.
+   */
   private async readToEnd(waitMs: number): Promise<boolean> {
     const { cursor } = this;
     const { clock } = this.context;
@@ -116,7 +120,7 @@ export class TaskLog {
     const { clock } = this.context;
     const began = clock.now();
     const page = await this.stream.read({ startFromHead: true, nextToken: cursor.token });
-    // A slow service gets a rest, so that the task is watched most of the time.
+    // After a slow reply we pause for longer, so that most of the time is left for polling the task.
     const tookMs = clock.now() - began;
     cursor.dueAt = this.stream.takeTurn() + (tookMs > SLOW_MS ? tookMs * 3 : Math.min(cursor.faults, 10) * 250);
     if (!page) return;
@@ -159,7 +163,7 @@ export class TaskLog {
     }
   }
 
-  /** Masked before it is cut, or the cut could leave half of a secret. */
+  /** Secrets are masked before the line is shortened, since the cut could otherwise leave half of a secret. */
   private printable(text: string): string {
     return shorten(this.context.redact(text).trimEnd().replaceAll("\n", " "), LINE_LENGTH);
   }
@@ -170,7 +174,9 @@ const EXCERPT = { first: 5, last: 20 };
 /** Lines that are closer together than this were written at once. */
 const AT_ONCE_MS = 100;
 
-/** The last lines. Where they end something long that was written at once, such as a stack trace, its start too. */
+/**
+ * The last lines of a log. If they end a long burst of lines, such as a stack trace, this includes its first lines too.
+ */
 function excerptOf(lines: LogLine[]): string[] {
   const start = lines.findLastIndex(
     (line, at) => line.timestamp - (lines[at - 1]?.timestamp ?? -Infinity) >= AT_ONCE_MS,

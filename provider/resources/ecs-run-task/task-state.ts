@@ -1,4 +1,4 @@
-// What a task's ARN and its description say: its names, its containers, and those that ours waits for.
+// Reads a task's ARN and its description: its names, its containers, and the containers that the main one waits for.
 import type { Container, ContainerCondition, ContainerDefinition, Task } from "@aws-sdk/client-ecs";
 
 /** The last part of the ARN of a task, a cluster or a task definition. */
@@ -8,7 +8,7 @@ export const familyOf = (taskDefinition: string): string => shortName(taskDefini
 
 export const isSameTask = ({ taskArn = "" }: Task, arn: string): boolean => shortName(taskArn) === shortName(arn);
 
-/** By partition. The isolated ones have no public console. */
+/** The console's hostname in each partition. The isolated partitions have no public console. */
 const CONSOLE_HOSTS: Partial<Record<string, string>> = {
   aws: "console.aws.amazon.com",
   "aws-cn": "console.amazonaws.cn",
@@ -32,7 +32,9 @@ export const isStopping = (task: Task): boolean =>
 
 export const ranOutOfMemory = (container?: Container): boolean => container?.reason?.includes("OutOfMemory") ?? false;
 
-/** Newer agents give a container that waited in vain this reason, and exit code 143 although it never ran. */
+/**
+ * Newer ECS agents give this reason to a container whose dependency failed, with exit code 143 although it never ran.
+ */
 const hasUnresolvedDependency = (container?: Container): boolean =>
   /^CannotStartContainerError:.*dependency graph/s.test(container?.reason ?? "");
 
@@ -88,7 +90,7 @@ function delayOf({ lastStatus, healthStatus }: Container, condition?: ContainerC
   return healthStatus === "UNHEALTHY" ? "is unhealthy" : "has not become healthy";
 }
 
-/** A container that ours waits for, and what is wrong with it, as the words after "which". */
+/** A container that the main one waits for. `state` says what is wrong with it, and follows "which" in a message. */
 export interface UnmetDependency {
   name: string;
   state: string;
@@ -118,7 +120,7 @@ function findDependency(
     return !hasStarted(task, name) && (!it?.reason || hasUnresolvedDependency(it));
   };
   if (!isWaiting(container)) return undefined;
-  // The farthest first, since those that wait for it are stopped because of it.
+  // Indirect dependencies come first, since their failure also stops the containers that wait for them.
   for (const { dependent, name, condition } of dependencies.toReversed()) {
     const state = isWaiting(dependent) && stateOf(containerOf(task, name) ?? {}, condition);
     if (state) return { name, state };

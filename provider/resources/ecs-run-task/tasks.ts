@@ -30,7 +30,7 @@ async function describeAll(ecs: ECSClient, cluster: string, arns: string[]): Pro
 
 const clustersOf = perClient(() => new Map<string, { batcher: Batcher<Task[]>; flushedAt: number }>());
 
-/** A task's state, or undefined when ECS does not know it. Any number of tasks cost the calls of one. */
+/** A task's state, or undefined if ECS does not know it. Tasks that are polled at the same time share one call. */
 export async function describeTask(
   { client, clock }: Context,
   cluster: string,
@@ -58,7 +58,7 @@ export async function findTasks(
   families: string[],
   prefix: string,
 ): Promise<Task[]> {
-  // In this order, a task that stops in between is listed twice instead of never.
+  // Running tasks are listed first, so that a task that stops between the two calls is listed twice instead of never.
   const arns = await listTasks(context, { cluster, desiredStatus: "RUNNING" });
   for (const family of families)
     arns.push(...(await listTasks(context, { cluster, desiredStatus: "STOPPED", family })));

@@ -1,4 +1,5 @@
-// A template's properties: the original resource's, RunTask's own, and our args in PascalCase.
+// Converts a template's properties to our args. It accepts the names of the original custom resource, those of the
+// RunTask API, and our args in PascalCase.
 import type { Logger } from "../../lifecycle";
 import { isObject, lowerFirst, mapEntries, upperFirst, type JsonObject } from "../../primitives";
 import { sortProperties } from "../../primitives/validators";
@@ -7,7 +8,10 @@ import { schema } from "./properties";
 /** The members of RunTask's `Overrides`, which are all args. */
 const OVERRIDES = ["ContainerOverrides", "Cpu", "Memory", "EphemeralStorage", "TaskRoleArn", "ExecutionRoleArn"];
 
-/** What ECS knows, and would change what runs. As a mere trigger, it would run something else than is written. */
+/**
+ * ECS settings that are in the wrong place here. If they were ignored like other unknown properties, the task would not
+ * run as the template says.
+ */
 const REFUSED = new Map([
   ...["EnvironmentFiles", "MemoryReservation", "ResourceRequirements"].map(
     (name) => [name, "belongs in an item of ContainerOverrides."] as const,
@@ -26,7 +30,9 @@ const { oncePer, ...entries } = schema.entries;
 
 const COUNTS = ["Count", "TaskCount"];
 
-/** RunTask's request is often pasted as the API spells it, so a name that means something does so in any case. */
+/**
+ * Finds a known property's PascalCase name in any letter case, since users often paste RunTask's request in camelCase.
+ */
 function spellingOf(key: string): string {
   const names = [...Object.keys(entries).map(upperFirst), "Overrides", ...COUNTS, ...REFUSED.keys()];
   return names.find((name) => name.toLowerCase() === key.toLowerCase()) ?? key;

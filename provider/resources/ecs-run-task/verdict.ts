@@ -10,7 +10,7 @@ import {
   type UnmetDependency,
 } from "./task-state";
 
-/** Our own reasons for stopping a task. A later release reads them off tasks that an earlier one stopped. */
+/** Our own reasons for stopping a task. Never reword them: later releases read them from earlier releases' tasks. */
 export const STOPPED_WHEN_DONE = "custom-resources: the container has ended";
 export const STOPPED_AT_TIMEOUT = "custom-resources: timed out";
 export const STOPPED_FOR_DEPENDENCY = "custom-resources: a container in dependsOn has failed";
@@ -21,18 +21,18 @@ export type Verdict =
       /** With "retry", the command never started, and another try may work. */
       kind: "failure" | "retry";
       cause: string;
-      /** The container that ours waited for in vain. */
+      /** The container whose failure kept the main one from starting. */
       dependency?: string;
       /** It failed as it would in a subnet with no route. */
       noRoute?: boolean;
     };
 
 export interface ContainerRoles {
-  /** Whose exit code counts. */
+  /** The main container, whose exit code decides whether the run has succeeded. */
   container: string;
-  /** Whose end stops the task. */
+  /** The essential containers. ECS stops the task when one of them ends. */
   essential: string[];
-  /** Absent from a run that an earlier release has handed over. */
+  /** The main container's dependencies. They are absent if a Lambda function of an earlier release began the run. */
   dependencies?: Dependency[];
 }
 
@@ -65,7 +65,10 @@ const allReasonsOf = (task: Task) => reasonsOf(task, task.containers?.map(({ nam
 
 const inWords = (task: Task, name: string) => reasonsOf(task, [name]).join("; ") || "ECS gave no reason";
 
-/** On EC2 any container's failed pull can stop the task. Its reason counts where ours and those that we need have none. */
+/**
+ * Why a task did not start. On EC2, any container's failed pull can stop the task. So if the main container, the
+ * essential ones and its dependencies give no specific reason, this uses the reasons of all containers.
+ */
 function startReasonsOf(task: Task, { container, essential, dependencies = [] }: ContainerRoles): string[] {
   const reasons = reasonsOf(task, [container, ...essential, ...dependencies.map((it) => it.name)]);
   return reasons.every((it) => /^(Task failed to start|Essential container in task exited)\.?$/.test(it))
@@ -73,7 +76,9 @@ function startReasonsOf(task: Task, { container, essential, dependencies = [] }:
     : reasons;
 }
 
-/** Whether Spot took the task before the command can have begun. A container has a runtime id before it starts. */
+/**
+ * Whether Spot interrupted the task before the command can have begun. A container gets a runtime id before it starts.
+ */
 function wasReclaimedBeforeStart(task: Task, name: string): boolean {
   const isSpot = task.stopCode === "SpotInterruption" || task.stopCode === "TerminationNotice";
   return isSpot && !hasStarted(task, name) && !containerOf(task, name)?.runtimeId;
@@ -82,7 +87,7 @@ function wasReclaimedBeforeStart(task: Task, name: string): boolean {
 /**
  * What a task's state means for the deployment, or undefined while that is still open.
  *
- * @param awaited The container that ours was last seen to wait for.
+ * @param awaited The container that the main one was last seen waiting for.
  */
 export function verdictOf(task: Task, roles: ContainerRoles, awaited?: UnmetDependency): Verdict | undefined {
   const verdict = judge(task, roles, awaited);
@@ -136,7 +141,7 @@ function judge(task: Task, roles: ContainerRoles, awaited?: UnmetDependency): Ve
   return verdictOfExit(task, roles);
 }
 
-/** For a task that nobody interrupted. */
+/** The verdict that follows from the containers' exit codes, for a task that nothing interrupted. */
 function verdictOfExit(task: Task, { container: name, essential }: ContainerRoles): Verdict {
   const { exitCode, reason } = containerOf(task, name) ?? {};
   // An essential container that ends stops the others, and ECS does not say which came first.
@@ -146,7 +151,8 @@ function verdictOfExit(task: Task, { container: name, essential }: ContainerRole
   if (exitCode === undefined) return failure(`${name} has no exit code: ${inWords(task, name)}`);
   if (exitCode !== 0) return failure(`${name} exited with code ${exitCode}${reason ? ` (${reason})` : ""}`);
 
-  // Where neither we nor the container's own end can have stopped the task, a sidecar has, whatever its code.
+  // If the main container is not essential and we did not stop the task, a sidecar's exit stopped it. Any exit code
+  // then gets a warning.
   const expectedCodes = essential.includes(name) || task.stoppedReason === STOPPED_WHEN_DONE ? SHUTDOWN_CODES : [];
   const warnings = sidecars.flatMap(({ name: sidecar = "", exitCode: code }) =>
     code === undefined || expectedCodes.includes(code)

@@ -1,4 +1,4 @@
-// Follows a task that has started until its verdict, and stops it where that falls to us.
+// Polls a task until there is a verdict, and stops the task when ECS will not stop it by itself.
 import type { Task } from "@aws-sdk/client-ecs";
 import { isTransient, messageOf } from "../../aws";
 import type { Context } from "../../lifecycle";
@@ -32,7 +32,7 @@ export function pollSecondsOf(status: string | undefined, unchangedForMs: number
 /** ECS kills a container at most two minutes after it was asked to stop. */
 const STOP_GRACE_MS = 180_000;
 
-/** What one poll has to work with. It notes in `watched` what the next must know. */
+/** The inputs of one poll. The poll records in `watched` what the next one needs to know. */
 interface Poll {
   properties: Properties;
   run: Run;
@@ -51,7 +51,8 @@ export async function watch(
   const task = await currentTask(poll);
   if (!task) return pollAgain(poll);
 
-  // Not before ECS shows the task, or the next change could miss it and run beside it.
+  // Even with `wait: false`, we return only once ECS shows the task. Otherwise the next change could miss it, and start
+  // a second task beside it.
   const placed = {
     taskArn: watched.arn,
     taskDefinition: task.taskDefinitionArn,
@@ -77,7 +78,7 @@ export async function watch(
 
   await log?.finishAfterSuccess();
   for (const warning of verdict.warnings) context.log.warn(warning);
-  // Beside Pulumi, the summary says so.
+  // In local mode, the summary line already gives the exit code.
   if (context.mode === "lambda") context.log.info(`${run.definition.container} exited with code 0.`);
   const finishedAt = task.executionStoppedAt ?? task.stoppedAt ?? new Date(context.clock.now());
   const times = { startedAt: task.startedAt?.toISOString(), finishedAt: finishedAt.toISOString() };
@@ -172,7 +173,7 @@ async function retryOrFail(task: Task, verdict: Exclude<Verdict, { kind: "succes
   const { properties, run, watched, context } = poll;
   const { cause, dependency, noRoute } = verdict;
   if (dependency && !isStopping(task) && !(await stopStuckTask(poll))) return pollAgain(poll);
-  // Each such try takes minutes, so a second one settles it.
+  // A try with no route takes minutes, so we give up after the second one.
   const retryable = verdict.kind === "retry" && !(noRoute && run.hadNoRoute);
   const limit = retryable && retryLimitOf(run, properties, context.clock.now());
   if (retryable && !limit) return retry(noRoute ? { ...run, hadNoRoute: true } : run, cause, context);
@@ -183,7 +184,7 @@ async function retryOrFail(task: Task, verdict: Exclude<Verdict, { kind: "succes
   const source = dependency ? run.definition.dependencyLogs?.find((it) => it.container === dependency) : run.definition;
   if (properties.logs && source && hasStarted(task, source.container)) {
     const log = TaskLog.of(task, source, dependency ? { shown: 0, faults: 0 } : watched.logs, context);
-    // The message waits for the last lines, and the news need not.
+    // The error has to wait for the log's last lines, so the headline is shown at once.
     if (log) context.log.progress(headline);
     lines.push((await log?.finishAfterFailure(task.executionStoppedAt)) ?? whyNoLogOf(source));
   }
@@ -195,10 +196,10 @@ function linksOf({ properties, watched, context }: Poll): string {
   return `Task: ${watched.arn}${link ? `\nConsole: ${link}` : ""}`;
 }
 
-/** How long ECS gets to stop a task whose essential container has ended. Its reason says more than ours would. */
+/** We give ECS this long to stop a task whose essential container has ended, since its reason says more than ours. */
 const OWN_STOP_MS = 10_000;
 
-/** Why it falls to us to stop a task now, if it does. `endedForMs` counts from the end of its container. */
+/** The reason for which we must stop a task now, if any. `endedForMs` is the time since the main container ended. */
 export function stopReasonOf(
   task: Task,
   { container, essential }: ContainerRoles,

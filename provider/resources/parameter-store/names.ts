@@ -5,7 +5,7 @@ export const SECRETS_MANAGER = "/aws/reference/secretsmanager/";
 /** The most names that one GetParameters call takes. */
 export const NAMES_PER_CALL = 10;
 
-/** Names that a read and its neighbours need, comma-separated, to be fetched together. */
+/** The comma-separated names that several reads need, so that they can be fetched together. */
 export interface Batch {
   id: string;
   names: string;
@@ -34,18 +34,18 @@ export function splitSelector(name: string): { base: string; selector: string } 
   return { base, selector };
 }
 
-/** `foo` and `/foo` are one parameter. */
+/** Adds a leading slash if there is none, since `foo` and `/foo` are the same parameter. */
 export const rooted = (name: string): string => (name.startsWith("/") ? name : `/${name}`);
 
 export const isBelow = (name: string, path: string): boolean => name.startsWith(path.replace(/\/?$/, "/"));
 
-/** Whether this is one of the parameters by which the writers of the `dict` command take turns. */
+/** Whether this is one of the parameters that the `dict` command uses as locks. */
 export const isLock = (name: string): boolean => /\.dict-locks\/\d+-\d+-\d+$/.test(name);
 
-/** The parameter that any kind of name refers to, as a rooted name. */
+/** The name of the parameter that a name, an ARN or `name:version` refers to, with a leading slash. */
 export const parameterIn = (name: string): string => rooted(splitSelector(name).base.replace(/^arn:.*:parameter/, ""));
 
-/** Why a name cannot be a parameter's. AWS's own message for these speaks of something else. */
+/** Says why a name is not valid, or returns undefined. AWS's own message for these mistakes is misleading. */
 export function problemInName(name: string): string | undefined {
   const { base, selector } = splitSelector(name);
   const bare = base.replace(/^arn:[\w-]+:ssm:[\w-]+:\d*:parameter(?=\/)/, "");
@@ -62,7 +62,7 @@ export function problemInName(name: string): string | undefined {
   return undefined;
 }
 
-/** The name itself, or with an identity, that of the parameter of one app in one stage. */
+/** Returns `/<stage>/<stack>/<app>/<parameter>` if all three are given, and otherwise just the parameter's name. */
 export function fullName({ parameter = "", stage, stack, app }: Partial<Record<string, string>>): string {
   return stage && stack && app ? `/${stage}/${stack}/${app}${rooted(parameter.trim())}` : parameter.trim();
 }

@@ -22,12 +22,15 @@ import {
   type ReadHints,
 } from "./names";
 
-/** How long a batch waits for its next member. */
+/** How long a batch waits for another read to join it. */
 const PATIENCE_MS = 50;
 
 const batcherOf = perClient(() => new Batcher(batchOfNames));
 
-/** A refresh runs no program that could batch its reads, but the engine makes many of them at once. */
+/**
+ * Batches the reads that arrive at the same time. `pulumi refresh` runs no program that could batch them, but the
+ * engine makes many of them at once.
+ */
 function joinConcurrentReads(client: object, clock: Clock, names: string[]): Promise<Batch> {
   const batcher = batcherOf(client);
   const batch = batcher.add(names);
@@ -37,7 +40,10 @@ function joinConcurrentReads(client: object, clock: Clock, names: string[]): Pro
   return batch;
 }
 
-/** Gives a denial by Secrets Manager the name of one, so that Lambda mode leaves the read to a function that may make it. */
+/**
+ * Turns a hidden denial by Secrets Manager into an AccessDeniedException. Lambda mode then leaves the read to the
+ * function, whose role may be allowed to make it.
+ */
 function explainSecretError(cause: unknown): unknown {
   if (!isHiddenDenial(cause)) return cause;
   const message =
@@ -73,7 +79,10 @@ const cannotRead =
     throw new Error(`Cannot read ${names.join(", ")}`, { cause: isSecret ? explainSecretError(cause) : cause });
   };
 
-/** A reply gives bare names, so an ARN or a reference could be mistaken for a name in the same call. */
+/**
+ * Splits names into GetParameters calls. ARNs and references to Secrets Manager get calls of their own, since a reply
+ * gives only bare names, which could be mistaken for another name in the same call.
+ */
 function callsFor(names: string[]): string[][] {
   const kindOf = (name: string) => ["arn:", SECRETS_MANAGER].find((prefix) => name.startsWith(prefix));
   return [...new Set(names.map(kindOf))].flatMap((kind) => {
@@ -83,7 +92,7 @@ function callsFor(names: string[]): string[][] {
   });
 }
 
-/** Makes one call. A name is left out of the result when the reply does not settle it. */
+/** Makes one call. The result leaves out a name if the reply does not show whether that parameter exists. */
 async function getParameters(ssm: SSMClient, Names: string[], WithDecryption: boolean): Promise<ParametersByName> {
   const { Parameters = [], InvalidParameters = [] } = await ssm.send(
     new GetParametersCommand({ Names, WithDecryption }),
@@ -102,7 +111,7 @@ async function getParameters(ssm: SSMClient, Names: string[], WithDecryption: bo
   return found;
 }
 
-/** One refused name fails a whole call, so then each is read by itself, to tell which. */
+/** Reads up to ten names. One refused name fails the whole call, so each name is then read alone to find out which. */
 async function readOneCall(ssm: SSMClient, names: string[], decrypt: boolean): Promise<ParametersByName> {
   const found = await getParameters(ssm, names, decrypt).catch((cause: unknown): ParametersByName => {
     if (names.length > 1 && isRefusal(cause)) return new Map();
@@ -120,7 +129,7 @@ const batchesOf = perClient(() => new Map<string, Promise<ParametersByName[]>>()
 
 /** The engine checks one resource at a time, so the first read of a batch fetches for all of them. */
 function readBatch(ssm: SSMClient, { id, names }: Batch): Promise<ParametersByName[]> {
-  // A refusal may be one member's fault alone, so then each reads for itself.
+  // One name may be the only cause of a refusal, so each component then reads its own names.
   const fetch = (call: string[]) =>
     getParameters(ssm, call, true).catch((error: unknown): ParametersByName => {
       if (isRefusal(error)) return new Map();
@@ -156,7 +165,7 @@ export async function readNames(context: Context, names: string[], decrypt = tru
   return new Map(names.map((name) => [name, found.get(name)]));
 }
 
-/** A parameter that was just written may be missing or old for a moment. The host then asks again. */
+/** Throws if a parameter that was just written is still missing or old. The local host then tries the read again. */
 function awaitWritten(written: Record<string, number>, name: string, parameter: Parameter | undefined): void {
   const { base, selector } = splitSelector(name);
   const version = written[parameterIn(name)] ?? 0;
@@ -165,7 +174,7 @@ function awaitWritten(written: Record<string, number>, name: string, parameter: 
   }
 }
 
-/** Reads everything below a path but locks, in name order. It stops early once there are more than `limit`. */
+/** Reads the parameters below a path, except `dict`'s locks, in name order. It stops once it has more than `limit`. */
 export async function readPath(context: Context, Path: string, limit: number): Promise<ParametersByName> {
   const parameters: Parameter[] = [];
   const request = { Path, Recursive: true, WithDecryption: true };
@@ -188,7 +197,7 @@ export async function readPath(context: Context, Path: string, limit: number): P
   return found;
 }
 
-/** Reads the very versions that a function has read, since their values cannot come through a stack. */
+/** Reads the exact versions that the Lambda function has read, since a stack's outputs cannot carry secret values. */
 export async function readVersions(context: Context, versions: Map<string, number>): Promise<Map<string, Parameter>> {
   // A reference to Secrets Manager has no version but 0.
   const pin = (name: string) => (versions.get(name) ? `${splitSelector(name).base}:${versions.get(name) ?? 0}` : name);
@@ -206,7 +215,7 @@ export async function readVersions(context: Context, versions: Map<string, numbe
   );
 }
 
-/** What reading these names and this path needs. */
+/** The IAM permissions that are needed to read these names and this path. */
 export function readPermissions(region: string, names: string[], path?: string): Permission[] {
   const arnOf = (name: string) => (name.startsWith("arn:") ? name : `arn:*:ssm:${region}:*:parameter${rooted(name)}`);
   const bases = [...new Set(names.map((name) => splitSelector(name).base))];
@@ -220,7 +229,8 @@ export function readPermissions(region: string, names: string[], path?: string):
     { actions: ["ssm:GetParameters"], resources: bases.map(arnOf) },
     { actions: ["ssm:GetParametersByPath"], resources: below },
     { actions: ["secretsmanager:GetSecretValue"], resources: secrets },
-    // Which key encrypts a parameter cannot be known without more permissions, so this allows any, through these alone.
+    // Finding out which key encrypts a parameter would need more permissions. So this allows any key, but only through
+    // these services.
     { actions: ["kms:Decrypt"], conditions: { StringLike: { "kms:ViaService": services } } },
   ].filter(({ resources }) => resources?.length !== 0);
 }

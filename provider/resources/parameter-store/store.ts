@@ -1,4 +1,4 @@
-// The calls of the `dict` command. No function's code holds this file.
+// The calls that the `dict` command makes. This file is not bundled into any Lambda function.
 import {
   DeleteParametersCommand,
   GetParametersCommand,
@@ -13,7 +13,7 @@ import { isRefusal, isTransient, mayHaveHappened, type AwsError, type Clients } 
 import type { Clock } from "../../primitives";
 import { NAMES_PER_CALL } from "./names";
 
-/** What an overwrite has to repeat, or may lose. Tags and parameter policies stay by themselves. */
+/** The settings that an overwrite must send again, or it may lose them. Tags and parameter policies are kept anyway. */
 export type Settings = Pick<
   PutParameterRequest,
   "Type" | "KeyId" | "Tier" | "Description" | "AllowedPattern" | "DataType"
@@ -26,15 +26,15 @@ export interface ParameterVersion {
   isSecure: boolean;
   /** By AWS's clock, in milliseconds. */
   writtenAt: number;
-  /** Only a history has this. */
+  /** Who wrote the version. Only GetParameterHistory returns it. */
   user?: string;
-  /** Only a history has all of these. */
+  /** Only GetParameterHistory returns all of the settings. */
   settings: Settings;
 }
 
 export type PutOutcome =
   | { kind: "written"; version: number }
-  /** Nothing was written, since the parameter exists or the time was over. */
+  /** Nothing was written, since the parameter exists or the deadline had passed. */
   | { kind: "exists" | "late" }
   /** After "busy" nothing was written, and another try may work. After "unknown" the write may yet take effect. */
   | { kind: "busy" | "unknown"; cause: unknown };
@@ -82,13 +82,13 @@ export class ParameterStore {
     this.clientWithoutRetries = clients.client(SSMClient, { retryStrategy: undefined, maxAttempts: 1 });
   }
 
-  /** Those that exist, of at most ten names. */
+  /** Reads up to ten names, and returns the parameters that exist. */
   async get(Names: string[], WithDecryption = true): Promise<ParameterVersion[]> {
     const { Parameters = [] } = await this.client.send(new GetParametersCommand({ Names, WithDecryption }));
     return Parameters.map(versionOf);
   }
 
-  /** The versions that AWS still has, oldest first. There are none of a parameter that does not exist. */
+  /** The versions that AWS still keeps, oldest first. The list is empty if the parameter does not exist. */
   async history(Name: string, WithDecryption = false): Promise<ParameterVersion[]> {
     const versions: ParameterVersion[] = [];
     try {
@@ -119,7 +119,7 @@ export class ParameterStore {
   /** Makes one attempt, and none after `deadline`. It throws only when AWS has certainly written nothing. */
   async put(request: PutParameterRequest, deadline: number): Promise<PutOutcome> {
     const command = new PutParameterCommand(request);
-    // This is the last step before the request leaves, since fetching credentials can take any time.
+    // The deadline is checked just before the request is sent, since fetching credentials can take any amount of time.
     command.middlewareStack.add(
       (next) => (args) => (this.clock.now() > deadline ? Promise.reject(new LateError()) : next(args)),
       { step: "deserialize", priority: "low" },

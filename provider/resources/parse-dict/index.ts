@@ -54,7 +54,7 @@ type Properties = v.InferOutput<typeof schema>;
 
 export interface DictionaryData {
   values: Record<string, string>;
-  /** Apart from the others, since one secret in a map makes all of it secret in a program. */
+  /** These are kept apart from `values`, since Pulumi makes a whole map secret if one of its values is. */
   secretValues: Record<string, string>;
   /** The keys whose value is JSON text and not a string. */
   jsonKeys: string[];
@@ -147,7 +147,8 @@ export const lifecycle = defineLifecycle({
 });
 
 export const hooks: BuiltInHooks<{ keys?: unknown }> = {
-  // Other teams write their own keys into the same parameters, and each write is a new version.
+  // Other teams write their own keys into the same parameters, and each write makes a new version. So with `keys`, a
+  // new version alone is no change.
   notInResult: ({ keys: wanted }) => (wanted === undefined ? [] : ["versions"]),
   adviceOnLongPolicy:
     "Give a path in place of the names, give the serviceToken of a function whose parameterPaths cover them",

@@ -1,7 +1,7 @@
 // Values are handled as text, never as JavaScript values, so that 1.10 stays 1.10 and a long number keeps its digits.
 import { parseTree, type Node } from "jsonc-parser";
 
-/** A string is itself, and anything else is compact JSON. */
+/** A dictionary's value. `text` is the string itself, or compact JSON for a value of any other type. */
 export interface Value {
   text: string;
   isJson: boolean;

@@ -30,7 +30,7 @@ export function merge(
       if (wanted && !wanted.has(key)) continue;
       const winner = merged.get(key);
       const agrees = winner?.text === entry.text && winner.isJson === entry.isJson;
-      // A value that any SecureString holds is a secret, wherever else it stands.
+      // A value that any SecureString holds is a secret, even if a plain parameter holds it too.
       if (!winner || (agrees && source.secure)) merged.set(key, { ...entry, source });
       if (!winner || agrees) continue;
 

@@ -7,11 +7,13 @@ const TOO_DEEP: JsonProblem = [`nesting past the limit of ${MAX_DEPTH} levels`, 
 const OPTIONS = { allowTrailingComma: true };
 
 export interface Entry extends Value {
-  /** Where the key stands, for messages that may not quote it. */
+  /** The key's line and column, for messages that must not quote the key. */
   position: () => string;
 }
 
-/** Stops at the first fault, so the parser, which recurses, never goes too deep. */
+/**
+ * Refuses the first problem in the text. That includes deep nesting, so the recursive parser cannot overflow the stack.
+ */
 function vet(text: string, refuse: (problem: JsonProblem, offset: number) => never): void {
   const garbled = text.search(/[\ufffd\0]/);
   if (garbled >= 0) refuse(WRONG_ENCODING, garbled);

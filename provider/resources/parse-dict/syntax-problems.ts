@@ -13,7 +13,9 @@ const CURLY_QUOTES: JsonProblem = ["curly quotes", 'Replace \u201c and \u201d wi
 const OUTSIDE: JsonProblem = ["text outside the object", "Keep one object, and nothing before or after it."];
 const PUNCTUATION: JsonProblem = ["a missing or extra comma, colon, quote or bracket", "Correct the syntax there."];
 
-/** What the text from the first syntax error on gives away, wherever that is. The first match counts. */
+/**
+ * Patterns for the text that starts at the first syntax error, inside or outside the object. The first match is used.
+ */
 const ANYWHERE: [RegExp, JsonProblem][] = [
   [/^$/, ["an unexpected end", "Add what is missing, such as a closing brace."]],
   [/^(```|~~~)/, ["a code fence", "Remove the fence, and keep what is inside."]],
@@ -29,7 +31,7 @@ const ANYWHERE: [RegExp, JsonProblem][] = [
   [/^\/\*/, ["a comment that does not end", "Close it with */."]],
 ];
 
-/** The same, between the object's braces. */
+/** More such patterns, which apply only between the object's braces. */
 const INSIDE: [RegExp, JsonProblem][] = [
   [/^"(\\.|[^"\\\r\n])*([\r\n]|$)/, ["a string that does not end on its line", "Add the closing quote."]],
   [
@@ -46,12 +48,12 @@ const INSIDE: [RegExp, JsonProblem][] = [
   ],
 ];
 
-/** A string that a curly quote was meant to end. */
+/** Matches a string that starts with a straight quote and ends with a curly one. */
 const RUNS_ON = /^"(\\.|[^"\\\r\n])*?(?=[\u201c\u201d]\s*([:,}\]]|$))/;
 
 export interface SyntaxProblem {
   offset: number;
-  /** Where the value or key before it starts, if it ends just there. */
+  /** The offset of the previous key or value, if the error follows it with nothing in between. */
   touches?: number;
   isInside: boolean;
 }

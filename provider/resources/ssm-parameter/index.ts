@@ -21,13 +21,13 @@ const schema = fields({
   stage: v.optional(text),
   stack: v.optional(text),
   app: v.optional(text),
-  /** Only the original resource's templates turn this off. */
+  /** Only a template's `getParamsProps`, which the original custom resource took, turns this off. */
   withDecryption: v.optional(flag, true),
 });
 
 type Input = v.InferInput<typeof schema>;
 
-/** A parameter that does not exist has just its name and its default value. */
+/** If the parameter does not exist, the data has only its name and the default value. */
 export type ParameterData = Pick<Parameter, "name" | "value"> & Partial<Parameter>;
 
 function nameOf({ parameter, stage, stack, app }: Input): string {
@@ -46,7 +46,7 @@ function fromOriginal(json: unknown): object {
   try {
     request = valueAt(JSON.parse(String(json)), ["apiRequest"]);
   } catch {
-    // The parser's message would quote the text.
+    // The parser's error is dropped, since its message would quote the text.
   }
   if (!isObject(request) || typeof request.Name !== "string") {
     throw new Error('getParamsProps: must be JSON text such as {"apiRequest":{"Name":"/my/parameter"}}.');

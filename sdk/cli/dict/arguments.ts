@@ -43,7 +43,7 @@ export type WriteRequest = Common & {
 
 const usageError = (message: string) => new CommandError("usage", message);
 
-/** No message quotes a word that may be a value, since that may be a secret. */
+/** Parses `key=value` words. An error gives the word's position and never quotes it, since it may hold a secret. */
 function assignments(words: string[], what: string): [string, string][] {
   return words.map((word, index) => {
     const at = word.indexOf("=");
@@ -60,7 +60,7 @@ function byKey<Value>(pairs: [string, Value][], what: string): Map<string, Value
   return map;
 }
 
-/** A word such as `key=value` in the place of a key would match none, and the command would pass for done. */
+/** Refuses `key=value` where a key is expected. It would match no key, and the command would seem to have succeeded. */
 function keysIn(words: string[], what: string): string[] {
   if (words.some((word) => !word || word.includes("="))) throw usageError(`${what} takes only keys, with no "=".`);
   return words;
@@ -92,7 +92,7 @@ function parse(args: string[]) {
   }
 }
 
-/** What the words after `dict` ask for. Undefined stands for the help. */
+/** Parses the arguments after `dict`. Returns undefined if they ask for help. */
 export function requestIn(args: string[]): ReadRequest | WriteRequest | undefined {
   const { values: options, positionals } = parse(args);
   if (options.help) return undefined;
@@ -108,7 +108,7 @@ export function requestIn(args: string[]): ReadRequest | WriteRequest | undefine
     throw usageError(`"dict ${command}" takes these arguments: ${SYNOPSES[command]}`);
   }
   const { profile, region, expect = [], "expect-absent": absent = [], "show-secrets": showSecrets = false } = options;
-  // An unset variable in a script must not lead to another account.
+  // An empty value usually comes from an unset shell variable, and must not fall back to another account.
   if (profile === "" || region === "") throw usageError(`--${profile === "" ? "profile" : "region"} is empty. Give it a value, or leave it out.`);
   const common = { name: checkName(name, { arn: reads, selector: command === "get" }), showSecrets, profile, region };
 

@@ -9,10 +9,10 @@ export interface Context {
   note: (message: string) => void;
 }
 
-/** For how long after a write a read may still be old, as far as anything here waits for it. */
+/** Parameter Store may return the old version just after a write. This is the longest that we wait for the new one. */
 export const READ_LAG_MS = 5000;
 
-/** Sleeps longer after each attempt, and at random, so that writers spread out. @returns for how long */
+/** Sleeps longer after each attempt, with jitter so that writers spread out. Returns the milliseconds that it slept. */
 export async function backOff(clock: Clock, attempt: number): Promise<number> {
   const milliseconds = Math.min(100 * 2 ** attempt, 1500) * (0.25 + 0.75 * Math.random());
   await clock.sleep(milliseconds);
@@ -32,7 +32,9 @@ export async function poll<Answer>(
   }
 }
 
-/** A parameter that was just created may be missing for a moment, so one that is missing is asked for again. */
+/**
+ * Reads a parameter, and retries for `waitMs` if it is missing, since one that was just created may not be visible yet.
+ */
 export function readParameter(
   { store, clock }: Context,
   name: string,

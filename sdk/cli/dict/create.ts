@@ -10,15 +10,15 @@ export interface Creation {
   name: string;
   value: string;
   settings: Settings & { Description: string };
-  /** Whether to give up when AWS is busy, for a caller who has to look again before another try. */
+  /** Set by a caller that has to read again before it retries. */
   yields?: boolean;
 }
 
 /**
- * Creates a parameter unless it exists. Its description ends with a random id, which tells after a lost reply who it
- * was that created it.
+ * Creates a parameter unless it exists. Its description ends with a random id, so that after a lost reply we can tell
+ * whether we or another writer created it.
  *
- * @returns a time, by our clock, before which it did not exist. Undefined if we have not created it.
+ * @returns A time, by our clock, before which the parameter did not exist. Undefined if we have not created it.
  */
 export async function create({ store, clock }: Context, creation: Creation): Promise<number | undefined> {
   const { name, value, settings, yields } = creation;

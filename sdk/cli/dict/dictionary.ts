@@ -36,7 +36,7 @@ export class Dictionary {
     readonly text = "{}",
   ) {
     dictionaryText.parseDictionary(name, text);
-    // Spaces in the place of a byte-order mark keep every offset.
+    // A byte order mark is replaced by spaces, so that all offsets stay the same.
     const unmarked = text.replace(/^\ufeff+/, (marks) => " ".repeat(marks.length));
     this.root = parseTree(unmarked, [], { allowTrailingComma: true }) as Node;
     this.members = jsonText.membersOf(this.root);
@@ -48,7 +48,7 @@ export class Dictionary {
     );
   }
 
-  /** The dictionary in which the key has this JSON as its value, or is absent if there is none. */
+  /** Returns a copy in which the key has this JSON as its value. If `json` is undefined, the key is removed. */
   with(key: string, json: string | undefined): Dictionary {
     const member = this.members.find((it) => it.key === key);
     if (json === undefined) return member ? new Dictionary(this.name, this.without(member)) : this;

@@ -26,7 +26,7 @@ export function shownValue(value: Value | undefined, isHidden: boolean): string 
 /** In the form of a preview's lines, as in `shop/web: 1.4.2 => 1.5.0`. */
 export function changeLine(key: string, before: Dictionary, after: Dictionary, isHidden: boolean): string {
   const [old, current] = [before.entries.get(key), after.entries.get(key)];
-  // Only quotes tell the number 1 from the string "1".
+  // If only the type has changed, both values are shown as JSON, so that the number 1 differs from the string "1".
   const show = (value?: Value) =>
     value && !isHidden && old?.text === current?.text ? jsonOf(value) : shownValue(value, isHidden);
   return `${shown(key)}: ${show(old)} => ${show(current)}`;

@@ -12,7 +12,7 @@ import { CommandError, EXIT_CODES } from "./errors";
 import { get, history } from "./read-commands";
 import { write } from "./write-commands";
 
-/** All that the command knows of its process. */
+/** The parts of the process that the command uses, which tests replace. */
 export interface Shell extends HostDependencies {
   env: Environment;
   /** Whether standard output is a terminal. */
@@ -35,7 +35,8 @@ export async function runDict(args: string[], shell: Shell): Promise<number> {
   const note = (message: string) => shell.stderr(`${printable(message)}\n`);
   try {
     const output = await outputOf(args, shell, note);
-    // All but a bare value is escaped already, and a script needs that value exactly.
+    // All output is already escaped, except a single value from `get`. A script needs that value exactly, so it is made
+    // printable only for a terminal.
     shell.stdout(`${shell.isTerminal ? printable(output) : output}\n`);
     return EXIT_CODES.done;
   } catch (error) {

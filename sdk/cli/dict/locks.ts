@@ -1,25 +1,31 @@
-// A lock is the right to replace one version of a dictionary. Its name holds that version, the version's time (since a
-// dictionary that is created again starts at 1), and a generation. Nobody deletes a lock to take it over: they create
-// the next generation, which only one can do.
+// A lock is a parameter that gives its creator the right to replace one version of a dictionary. Its name holds that
+// version, the time at which the version was written (since a recreated dictionary starts at version 1 again), and a
+// generation. To take over a lock, a writer never deletes it, but creates the next generation, which only one writer
+// can do.
 import { isDenied } from "../../../provider/aws";
 import { isLock, NAMES_PER_CALL, rooted, type ParameterVersion } from "../../../provider/resources";
 import type { Context } from "./context";
 import { create } from "./create";
 
-/** For how long after it asked for a lock its holder may send a write. */
+/** A lock's holder may send a write until this long after it asked for the lock. */
 export const HOLD_MS = 10_000;
-/** For how long others watch a lock before they take over. The difference is for a write that is on its way. */
+/**
+ * Other writers wait this long before they take over a lock. The time beyond HOLD_MS lets a write that was sent arrive.
+ */
 export const TAKE_OVER_MS = 20_000;
-/** For how long the locks of a replaced version stay. Without them, an old read would pass for the latest. */
+/**
+ * The locks of a replaced version are kept this long. Without them, a writer with a stale read could lock that version
+ * again.
+ */
 const KEEP_MS = 60_000;
 
-/** A release of ParseDict that does not know locks reads this as a dictionary without keys. */
+/** Earlier releases of ParseDict do not skip locks, and read this value as an empty dictionary. */
 const VALUE = "{}";
 const SETTINGS = { Type: "String", Tier: "Standard" } as const;
 
 export interface Lock {
   name: string;
-  /** By our clock. The lock did not exist before. */
+  /** A time, by our clock, before which the lock did not exist. */
   takenAt: number;
 }
 
@@ -61,7 +67,10 @@ export class Locks {
     return takenAt === undefined ? undefined : { name, takenAt };
   }
 
-  /** Tells the others, by a second version of the lock, that no write will come. If this fails, they only wait longer. */
+  /**
+   * Writes a second version of the lock, which tells other writers that we will not write. If this fails, they only
+   * wait longer.
+   */
   async release({ name }: Lock): Promise<void> {
     const { store, clock } = this.context;
     for (let attempt = 0; attempt < 3; attempt++) {

@@ -1,4 +1,4 @@
-// What the holder of a lock does.
+// Writes the new version of a dictionary while a lock is held.
 import type { ParameterVersion, PutOutcome } from "../../../provider/resources";
 import { backOff, poll, READ_LAG_MS, readParameter, type Context } from "./context";
 import { HOLD_MS, TAKE_OVER_MS, type Lock } from "./locks";
@@ -17,7 +17,9 @@ export type OverwriteResult = { version: number; history: ParameterVersion[] } |
 /** It is not known whether the dictionary was written, so its lock must not be released. */
 export class UnknownOutcomeError extends Error {}
 
-/** The history, if `base` is still its last version. A writer who slept may have got a lock that is of no use. */
+/**
+ * Returns the history, if `base` is still the latest version. A writer that was paused may have locked an outdated one.
+ */
 async function historyEndingWith(context: Context, { name, base }: Overwrite): Promise<ParameterVersion[] | undefined> {
   const { store, clock } = context;
   const history = await poll(clock, READ_LAG_MS, async () => {
@@ -30,8 +32,8 @@ async function historyEndingWith(context: Context, { name, base }: Overwrite): P
 }
 
 /**
- * The version that a write has made whose reply was lost. The write is never just sent again, since the first may have
- * arrived, and another writer's after it.
+ * After a write's reply was lost, finds the version that the write created, if any. We never just send the write again,
+ * since it may have arrived, and the repeat would then overwrite another writer's later change.
  */
 async function findLostWrite(context: Context, { name, base, text, lock }: Overwrite): Promise<number | undefined> {
   const { store, clock } = context;
@@ -52,13 +54,13 @@ async function findLostWrite(context: Context, { name, base, text, lock }: Overw
   throw new Error(`version ${written.version} may be this write, which would have erased the version before it`);
 }
 
-/** AWS quotes a value that it finds invalid. */
+/** Removes AWS's message from an error about a SecureString, since AWS quotes a value that it finds invalid. */
 function withoutValue(error: Error, { base }: Overwrite): Error {
   if (!base.isSecure || error.name !== "ValidationException") return error;
   return Object.assign(error, { message: "AWS's message is left out, since it may quote the SecureString." });
 }
 
-/** Replaces the base version, if it is still the latest and the lock's time is not over. */
+/** Replaces the base version, if it is still the latest and the lock has not expired. */
 export async function overwrite(context: Context, change: Overwrite): Promise<OverwriteResult> {
   const { store, clock } = context;
   const { name, text, lock } = change;

@@ -31,9 +31,12 @@ export async function get(context: Context, { name, key, showSecrets }: ReadRequ
   return key === undefined ? asJson(dictionary) : entryIn(dictionary, key, isSecure).text;
 }
 
-/** What each version did to one key, or to all. A version that is no dictionary is passed over in the comparison. */
+/**
+ * Lists what each version changed in one key, or in all. A version that is not a JSON object is skipped in the
+ * comparison.
+ */
 function changesIn(versions: ParameterVersion[], key: string | undefined, isHidden: boolean): string[][] {
-  // AWS drops the oldest versions, and then nothing says who wrote the keys of the first that is left.
+  // AWS drops the oldest versions. If version 1 is gone, we cannot tell who wrote the keys of the oldest remaining one.
   let before = versions[0]?.version === 1 ? new Dictionary("") : undefined;
   return versions.map(({ value }) => {
     const previous = before;
@@ -60,7 +63,7 @@ export async function history({ store, clock }: Context, { name, key, showSecret
     return found.length ? found : undefined;
   });
   if (!versions) throw parameterNotFound(name, store.region);
-  // A version in plain text may hold the same value as one that is encrypted.
+  // If any version is a SecureString, all values are hidden, since a plain version may hold the same value.
   const changes = changesIn(versions, key, !showSecrets && versions.some(({ isSecure }) => isSecure));
   const blocks = versions.flatMap(({ version, writtenAt, user }, at) => {
     const time = new Date(writtenAt).toISOString().replace(/\.\d+Z$/, "Z");

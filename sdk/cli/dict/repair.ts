@@ -7,7 +7,9 @@ import { update, type Edit, type Update } from "./update";
 
 const MAX_REPAIRS = 5;
 
-/** The edit that turns `written` into `wanted`, but for the keys that have been changed again since. */
+/**
+ * Returns the edit that turns `written` into `wanted`. It leaves alone any key that somebody has changed again since.
+ */
 function correction(name: string, written: string, wanted: string): Edit {
   return (current) => {
     if (!current) throw new Error("it has been deleted since");
@@ -32,7 +34,10 @@ async function readErased(context: Context, name: string, version: number, base:
   return erased;
 }
 
-/** As `update`. If its write has erased another, it writes what the edit would have made of that one. */
+/**
+ * Like `update`, but if the write has overwritten somebody else's version, this applies the edit to that version and
+ * writes the result.
+ */
 export async function updateAndRepair(context: Context, name: string, edit: Edit, repairs = 0): Promise<Update> {
   const done = await update(context, name, edit);
   const { base, version } = done;
@@ -57,7 +62,7 @@ export async function updateAndRepair(context: Context, name: string, edit: Edit
   try {
     text = edit(erased);
   } catch (refusal) {
-    // An expectation that the erased version does not meet has failed after all.
+    // The overwritten version does not meet an expectation, so we restore that version and fail.
     await writeInstead(erased.value);
     throw refusal;
   }

@@ -1,4 +1,4 @@
-// Reads a dictionary, edits it, and writes it back, in turn with every other writer.
+// Reads a dictionary, edits it, and writes it back under a lock.
 import { messageOf } from "../../../provider/aws";
 import type { ParameterVersion } from "../../../provider/resources";
 import { backOff, poll, READ_LAG_MS, readParameter, type Context } from "./context";
@@ -6,7 +6,10 @@ import { create } from "./create";
 import { Locks, TAKE_OVER_MS, type LatestLock } from "./locks";
 import { overwrite, UnknownOutcomeError } from "./overwrite";
 
-/** The new text, or the same if there is nothing to do. It is called for each version that is read, and may throw. */
+/**
+ * Returns the new text, or the same text if there is nothing to do. It is called for each version that is read, and may
+ * throw.
+ */
 export type Edit = (current: ParameterVersion | undefined) => string;
 
 export interface Update {
@@ -18,7 +21,7 @@ export interface Update {
 }
 
 const MAX_WAIT_MS = 300_000;
-/** The time between the two reads on which a decision to write nothing rests. */
+/** Before we decide to write nothing, we read again after this long, in case the first read was stale. */
 const CONFIRM_MS = 1000;
 /** How often a writer takes a lock and then fails to write, before it gives up. */
 const MAX_FAILED_WRITES = 5;
@@ -30,7 +33,10 @@ class Writer {
   private readonly locks: Locks;
   private newest?: ParameterVersion;
   private isAdvanced = false;
-  /** Counted in sleeps, so that neither a clock that is set nor another runner's clock can cut the wait short. */
+  /**
+   * Waiting time is the sum of our sleeps, so that neither a clock adjustment nor another machine's clock can shorten
+   * it.
+   */
   private sleptMs = 0;
   private watched?: { name: string; since: number };
   private failedWrites = 0;
@@ -64,7 +70,7 @@ class Writer {
     );
   }
 
-  /** Never gives an older version than it has given before. */
+  /** Reads the dictionary, and never returns an older version than it has returned before. */
   private async read(): Promise<ParameterVersion | undefined> {
     const { newest } = this;
     const found = await readParameter(this.context, this.name, { waitMs: newest ? READ_LAG_MS : 0 });
@@ -89,7 +95,10 @@ class Writer {
     return { error: new Error(`${this.name} would have ${size}. Remove keys, or split the dictionary${upgrade}.`) };
   }
 
-  /** A decision to write nothing takes no lock, so it waits out an old read. A lock on the version makes one likely. */
+  /**
+   * Whether we can trust a decision to write nothing. That decision takes no lock, so it could rest on a stale read. If
+   * the version has an unreleased lock, a newer version is likely, so we wait longer.
+   */
   private async isConfirmed(base: ParameterVersion | undefined, waitedMs: number): Promise<boolean> {
     if (waitedMs < CONFIRM_MS) return false;
     if (!base || waitedMs >= READ_LAG_MS) return true;
@@ -115,7 +124,7 @@ class Writer {
       },
     );
     if (result.version !== undefined) {
-      // After any other version a repair follows, which must not wait.
+      // With any other version number, we have overwritten somebody's write, and the repair must start at once.
       if (result.version === base.version + 1) await this.finish(result.version, result.history);
       return result.version;
     }
@@ -132,7 +141,10 @@ class Writer {
     return this.sleptMs - this.watched.since >= TAKE_OVER_MS;
   }
 
-  /** Waits until the new version can be read, for the pipeline's next step, and cleans up. Neither undoes the write. */
+  /**
+   * Waits until the new version can be read, so that the pipeline's next step sees it, and deletes old locks. A failure
+   * here is only a warning, since the write has succeeded.
+   */
   private async finish(version: number, history: ParameterVersion[]): Promise<void> {
     const { store, clock, note } = this.context;
     try {
@@ -146,6 +158,9 @@ class Writer {
   }
 }
 
-/** Makes one write, or none. Only a writer who takes no lock, or is far too late, can come between its read and that. */
+/**
+ * Makes at most one write. Another write can come between its read and its write only if that writer takes no lock, or
+ * if its request arrives long after its lock has expired.
+ */
 export const update = (context: Context, name: string, edit: Edit): Promise<Update> =>
   new Writer(context, name, edit).run();
