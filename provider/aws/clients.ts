@@ -4,7 +4,7 @@ import type * as Lambda from "@aws-sdk/client-lambda";
 import type * as Sts from "@aws-sdk/client-sts";
 import { lazy, memoize, type Clock } from "../primitives";
 import { mayBePolicyLag } from "./errors";
-import { createPacing } from "./pacing";
+import { createRateLimits } from "./rate-limits";
 import { retryStrategy } from "./retry";
 import { TIMEOUTS, withBodyTimeout, type RequestHandler } from "./timeouts";
 
@@ -43,10 +43,13 @@ export interface SdkClient {
 /** Creates each client once and reuses it, so that callers share its connections and its rate limits. */
 export function createClients(options: ClientOptions): Clients {
   const { region, clock, settings, defaultTags = {}, endpointOf, isRoleNew } = options;
-  const pace = createPacing(clock);
-  const made: { key: unknown[]; client: unknown }[] = [];
+  const waitForQuota = createRateLimits(clock);
+  const cache: { key: unknown[]; client: unknown }[] = [];
 
-  function make(Class: new (settings: object) => SdkClient, { idempotent, ...overrides }: { idempotent?: boolean }) {
+  function createClient(
+    Class: new (settings: object) => SdkClient,
+    { idempotent, ...overrides }: { idempotent?: boolean },
+  ) {
     const all = { region, requestHandler: TIMEOUTS, retryStrategy: retryStrategy(clock, idempotent), ...settings };
     // Only an instance can tell which service a class is for.
     const endpoint = endpointOf?.(new Class(all).config.serviceId);
@@ -56,7 +59,7 @@ export function createClients(options: ClientOptions): Clients {
       (next, { commandName }) =>
         async (args) => {
           const $action = actionOf(client, commandName);
-          await pace($action);
+          await waitForQuota($action);
           return next(args).catch(async (error: unknown) => {
             const isNew = mayBePolicyLag(error) && (await isRoleNew?.());
             throw Object.assign(error as Error, { $action }, isNew && { $newRole: true });
@@ -74,9 +77,9 @@ export function createClients(options: ClientOptions): Clients {
     defaultTags,
     client<Client>(Class: new (settings: never) => Client, overrides = {}) {
       const key = [Class, { ...overrides }];
-      const known = made.find((it) => isDeepStrictEqual(it.key, key));
-      const client = known?.client ?? make(Class as never, overrides);
-      if (!known) made.push({ key, client });
+      const cached = cache.find((it) => isDeepStrictEqual(it.key, key));
+      const client = cached?.client ?? createClient(Class as never, overrides);
+      if (!cached) cache.push({ key, client });
       return client as Client;
     },
   };

@@ -19,14 +19,14 @@ export class NotFoundError extends Error {
   override name = "NotFoundError";
 }
 
-function chainOf(error: unknown, depth = 0): AwsError[] {
-  return error instanceof Error && depth < 5 ? [error, ...chainOf(error.cause, depth + 1)] : [];
+function causeChainOf(error: unknown, depth = 0): AwsError[] {
+  return error instanceof Error && depth < 5 ? [error, ...causeChainOf(error.cause, depth + 1)] : [];
 }
 
-const named =
+const hasNameOrCode =
   (pattern: RegExp) =>
   (error: unknown): boolean =>
-    chainOf(error).some(({ name, code }) => pattern.test(name) || pattern.test(String(code)));
+    causeChainOf(error).some(({ name, code }) => pattern.test(name) || pattern.test(String(code)));
 
 const statusOf = ({ $metadata }: AwsError) => $metadata?.httpStatusCode ?? 0;
 
@@ -36,13 +36,17 @@ function bareStatusOf(error: AwsError): number | undefined {
   return isUnreadable || /^(Unknown(Error)?)?$/.test(error.message) ? error.$metadata?.httpStatusCode : undefined;
 }
 
-const isNamedDenial = named(/^(AccessDenied|Unauthorized(Operation|Access)|AuthorizationError)/);
+const isNamedDenial = hasNameOrCode(/^(AccessDenied|Unauthorized(Operation|Access)|AuthorizationError)/);
 export const isDenied = (error: unknown): boolean =>
-  isNamedDenial(error) || chainOf(error).some((it) => bareStatusOf(it) === 403 && /^(Unknown|403$)/.test(it.name));
-export const isNotFound = named(/NotFound|^NoSuch/);
-const isUnreachable = named(/^(TimeoutError|E(CONN\w+|NOTFOUND|AI_AGAIN|TIMEDOUT|PIPE|HOSTUNREACH|NETUNREACH))$/);
-const isExpired = named(/^(ExpiredToken|RequestExpired|TokenRefreshRequired)/);
-const isRejected = named(/^(UnrecognizedClient|InvalidClientTokenId|InvalidSignature|SignatureDoesNotMatch)/);
+  isNamedDenial(error) || causeChainOf(error).some((it) => bareStatusOf(it) === 403 && /^(Unknown|403$)/.test(it.name));
+export const isNotFound = hasNameOrCode(/NotFound|^NoSuch/);
+const isUnreachable = hasNameOrCode(
+  /^(TimeoutError|E(CONN\w+|NOTFOUND|AI_AGAIN|TIMEDOUT|PIPE|HOSTUNREACH|NETUNREACH))$/,
+);
+const isExpired = hasNameOrCode(/^(ExpiredToken|RequestExpired|TokenRefreshRequired)/);
+const hasInvalidCredentials = hasNameOrCode(
+  /^(UnrecognizedClient|InvalidClientTokenId|InvalidSignature|SignatureDoesNotMatch)/,
+);
 
 /** Parameter Store reports a denial by Secrets Manager as a ValidationException that names no cause. */
 export const isHiddenDenial = (error: unknown): boolean =>
@@ -66,7 +70,7 @@ const isServerFault = (error: AwsError) => error.$fault === "server" || statusOf
 
 /** Whether AWS turned the request down, so that it had no effect. */
 export const isRefusal = (error: unknown): boolean =>
-  chainOf(error).some((it) => it.$fault === "client" && !isServerFault(it));
+  causeChainOf(error).some((it) => it.$fault === "client" && !isServerFault(it));
 
 /**
  * Whether the connection was never made. For a hostname with several addresses, Node reports that as an AggregateError.
@@ -86,12 +90,13 @@ const isThrottled = (error: AwsError) =>
 
 /** Whether a call to AWS failed in a way that may pass by itself. */
 export const isTransient = (error: unknown): boolean =>
-  isUnreachable(error) || chainOf(error).some((it) => isServerFault(it) || isThrottled(it) || it.$newRole === true);
+  isUnreachable(error) ||
+  causeChainOf(error).some((it) => isServerFault(it) || isThrottled(it) || it.$newRole === true);
 
 /** What went wrong and what to do, for anything that can be thrown. Never a stack trace. */
 export function messageOf(thrown: unknown): string {
   try {
-    if (thrown instanceof Error) return [...new Set(chainOf(thrown).map(explain))].join(": ");
+    if (thrown instanceof Error) return [...new Set(causeChainOf(thrown).map(explainError))].join(": ");
     return typeof thrown === "string" && thrown.trim() ? thrown : `The lifecycle threw ${inspect(thrown)}`;
   } catch {
     return "The lifecycle threw something that cannot be read.";
@@ -102,7 +107,7 @@ export function messageOf(thrown: unknown): string {
 const SDK_HINT = /\s+Deserialization error:.*/s;
 
 /** Where a mistake in code was made: the first frame of its stack that is neither Node's nor a package's. */
-function positionOf({ name, stack = "" }: Error): string {
+function sourcePositionOf({ name, stack = "" }: Error): string {
   if (!/^(Type|Reference|Range)Error$/.test(name)) return "";
   const frames = [...stack.matchAll(/^ +at (?:async )?(?:.*? \()?(.+?:\d+:\d+)\)?$/gm)].map(
     ([, position = ""]) => position,
@@ -111,21 +116,22 @@ function positionOf({ name, stack = "" }: Error): string {
   return own ? ` (${name} at ${own})` : "";
 }
 
-function explain(error: AwsError): string {
+function explainError(error: AwsError): string {
   const inner = error instanceof AggregateError ? [...new Set(error.errors.map(messageOf))].join(", ") : "";
   const status = bareStatusOf(error);
-  const said = status
+  const text = status
     ? `HTTP ${status} ${STATUS_CODES[status] ?? "status"}, with no message`
     : error.message.replace(SDK_HINT, "");
-  const message = [said, inner].filter(Boolean).join(": ") || error.name;
+  const message = [text, inner].filter(Boolean).join(": ") || error.name;
   const action = error.$action;
 
   if (/^(Credentials|Token)ProviderError$/.test(error.name)) {
     return `found no usable AWS credentials (${message}). Log in, or set aws:profile or AWS_PROFILE.`;
   }
-  if (!action && !error.$fault) return message + positionOf(error);
+  if (!action && !error.$fault) return message + sourcePositionOf(error);
   if (isExpired(error)) return "the AWS credentials have expired. Renew them, and try again.";
-  if (isRejected(error)) return `AWS does not accept the credentials (${message}). Check the keys or the profile.`;
+  if (hasInvalidCredentials(error))
+    return `AWS does not accept the credentials (${message}). Check the keys or the profile.`;
   if (!action) return message;
   // The parser's own message quotes the reply, which may hold a secret.
   if (error.name === "SyntaxError" && !status)

@@ -10,6 +10,6 @@ export {
   NotFoundError,
   type AwsError,
 } from "./errors";
-export { Pacer } from "./pacing";
+export { RateLimiter } from "./rate-limits";
 export { retryStrategy } from "./retry";
 export { LONG_CALL_MS, TIMEOUTS, withBodyTimeout, type RequestHandler } from "./timeouts";

@@ -2,11 +2,11 @@ import type { Clock } from "../primitives";
 import { isQuotaExceeded, isTransient, mayHaveHappened, type AwsError } from "./errors";
 
 /** How many times a call is repeated after each kind of error. */
-const RETRIES = { throttled: 50, outage: 2, quota: 3, newRole: Infinity };
+const MAX_RETRIES = { throttled: 50, outage: 2, quota: 3, newRole: Infinity };
 
-type Cause = keyof typeof RETRIES;
+type Cause = keyof typeof MAX_RETRIES;
 
-interface Token {
+interface RetryToken {
   causes: Cause[];
   getRetryCount(): number;
   getRetryDelay(): number;
@@ -27,13 +27,17 @@ function causeOf(error: AwsError, errorType: string): Cause | undefined {
  * @param idempotent If false, a call is repeated only where it is certain to have had no effect.
  */
 export function retryStrategy(clock: Clock, idempotent = true): object {
-  const token = (causes: Cause[]): Token => ({ causes, getRetryCount: () => causes.length, getRetryDelay: () => 0 });
+  const token = (causes: Cause[]): RetryToken => ({
+    causes,
+    getRetryCount: () => causes.length,
+    getRetryDelay: () => 0,
+  });
   return {
     acquireInitialRetryToken: () => Promise.resolve(token([])),
     recordSuccess: () => undefined,
-    async refreshRetryTokenForRetry({ causes }: Token, { error, errorType }: { error: Error; errorType: string }) {
+    async refreshRetryTokenForRetry({ causes }: RetryToken, { error, errorType }: { error: Error; errorType: string }) {
       const cause = causeOf(error, errorType);
-      if (!cause || causes.filter((it) => it === cause).length >= RETRIES[cause]) throw error;
+      if (!cause || causes.filter((it) => it === cause).length >= MAX_RETRIES[cause]) throw error;
       if (!idempotent && mayHaveHappened(error)) throw error;
       await clock.sleep(Math.min(200 * 2 ** causes.length, 5000) * (0.5 + Math.random() / 2));
       return token([...causes, cause]);

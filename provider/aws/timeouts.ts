@@ -22,7 +22,7 @@ export interface RequestHandler {
 }
 
 /** An event stream may be quiet for minutes, and S3 sends only spaces while it copies or assembles an object. */
-const isOpenEnded = (method: string, { headers }: Reply) =>
+const mayStayQuiet = (method: string, { headers }: Reply) =>
   headers["content-type"] === "application/vnd.amazon.eventstream" ||
   (method !== "GET" && "x-amz-id-2" in headers && !headers["content-length"]);
 
@@ -50,7 +50,7 @@ export function withBodyTimeout(handler: RequestHandler): RequestHandler {
     const { body } = reply.response;
     const { requestTimeout = TIMEOUTS.requestTimeout } = handler.httpHandlerConfigs?.() ?? {};
     if (!body?.once || body.complete) return reply;
-    if (isOpenEnded(request.method, reply.response)) destroyIfStalled(body, LONG_CALL_MS, 1);
+    if (mayStayQuiet(request.method, reply.response)) destroyIfStalled(body, LONG_CALL_MS, 1);
     else destroyIfStalled(body, requestTimeout, MIN_BYTES);
     return reply;
   };

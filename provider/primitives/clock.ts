@@ -9,11 +9,11 @@ export interface Clock {
 
 export const systemClock: Clock = { now: () => Date.now(), sleep: (milliseconds) => setTimeout(milliseconds) };
 
-const SECONDS: Record<string, number> = { h: 3600, m: 60, s: 1, ms: 0.001 };
+const SECONDS_PER_UNIT: Record<string, number> = { h: 3600, m: 60, s: 1, ms: 0.001 };
 
 /** The length of a duration as Go writes it, such as `1h30m`. Undefined for any other text. */
 export function secondsIn(duration: string): number | undefined {
   if (!/^(\d*\.?\d+(h|ms|m|s))+$/.test(duration)) return undefined;
   const parts = [...duration.matchAll(/([\d.]+)(h|ms|m|s)/g)];
-  return parts.reduce((sum, [, count, unit = ""]) => sum + Number(count) * (SECONDS[unit] ?? 0), 0);
+  return parts.reduce((sum, [, count, unit = ""]) => sum + Number(count) * (SECONDS_PER_UNIT[unit] ?? 0), 0);
 }

@@ -15,5 +15,5 @@ export {
 export { secondsIn, systemClock, type Clock } from "./clock";
 export { lazy, packageFile } from "./modules";
 export { suggest, throwProblems, type Problem } from "./problems";
-export { Batcher, getOrInsert, memoize } from "./sharing";
+export { Batcher, getOrInsert, memoize } from "./caching";
 export { camelCase, lowerFirst, printable, Secrets, shorten, upperFirst, type Author } from "./text";

@@ -36,18 +36,18 @@ export function toJson<Value extends object>(value: Value): Value {
   ) as Value;
 }
 
-function canonical(values: unknown[]): string {
+function canonicalJson(values: unknown[]): string {
   return JSON.stringify(values, (_, value: unknown) =>
     isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
   );
 }
 
 /** Whether two values are the same JSON, in any key order. */
-export const same = (a: unknown, b: unknown): boolean => canonical([a]) === canonical([b]);
+export const same = (a: unknown, b: unknown): boolean => canonicalJson([a]) === canonicalJson([b]);
 
 /** Hashes values to twenty hexadecimal digits. Deployed tasks and ids depend on the result, so it must never change. */
 export function digest(...values: unknown[]): string {
-  return createHash("sha256").update(canonical(values)).digest("hex").slice(0, 20);
+  return createHash("sha256").update(canonicalJson(values)).digest("hex").slice(0, 20);
 }
 
 // In JSON, Pulumi describes an asset or an archive by its hash, sometimes with its path or its contents.
@@ -55,10 +55,10 @@ export function digest(...values: unknown[]): string {
 /** Pulumi marks an object with this key when it stands for an asset, an archive, a secret or a resource. */
 export const SIGNATURE_KEY = "4dabf18193072939515e22adb298388d";
 
-const SIGNATURES: unknown[] = ["c44067f5952c0a294b673a41bacd8c17", "0def7320c3a5731c473e5ecbe6d01bc7"];
+const ASSET_SIGNATURES: unknown[] = ["c44067f5952c0a294b673a41bacd8c17", "0def7320c3a5731c473e5ecbe6d01bc7"];
 
 export const isAsset = (value: unknown): value is JsonObject =>
-  isObject(value) && SIGNATURES.includes(value[SIGNATURE_KEY]);
+  isObject(value) && ASSET_SIGNATURES.includes(value[SIGNATURE_KEY]);
 
 /** Replaces each asset and archive by its hash, so that a change of its path alone is no change. */
 export function withAssetsAsHashes(value: unknown): unknown {

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
 
 /** A secret of this length or less is likely to occur in any text by chance. */
-const SHORT = 3;
+const SHORT_SECRET_LENGTH = 3;
 
 /** Who wrote a text. */
 export type Author = "package" | "others";
@@ -15,7 +15,7 @@ export class Secrets {
     const escaped = JSON.stringify(secret).slice(1, -1);
     // A log prints a multi-line secret line by line, so each line is masked too. A short line, such as a lone brace,
     // gives nothing away.
-    const lines = secret.split(/[\r\n]+/).filter((line) => line.trim().length > SHORT);
+    const lines = secret.split(/[\r\n]+/).filter((line) => line.trim().length > SHORT_SECRET_LENGTH);
     const texts = new Set([...this.texts, secret, escaped, ...lines]);
     this.texts = [...texts].filter((text) => text.trim()).sort((a, b) => b.length - a.length);
     return secret;
@@ -36,7 +36,9 @@ export class Secrets {
     if (!this.texts.length) return text;
     const patterns = this.texts.map((secret) => {
       const pattern = secret.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-      return author === "package" && secret.length <= SHORT ? `(?<=["'\`/=]|: )${pattern}(?![\\w-])` : pattern;
+      return author === "package" && secret.length <= SHORT_SECRET_LENGTH
+        ? `(?<=["'\`/=]|: )${pattern}(?![\\w-])`
+        : pattern;
     });
     return text.replace(new RegExp(`\\[secret\\]|${patterns.join("|")}`, "g"), "[secret]");
   }

@@ -26,7 +26,7 @@ export const texts: Schema<string[]> = v.array(text, "must be a list of strings.
 export const list = <Item extends v.GenericSchema>(item: Item): v.ArraySchema<Item, string> =>
   v.array(item, "must be a list.");
 
-export const whole = (min: number, max: number): Schema<number> =>
+export const wholeNumber = (min: number, max: number): Schema<number> =>
   v.custom(
     (value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max,
     `must be a whole number from ${min} to ${max}.`,
@@ -39,17 +39,17 @@ export const oneOf = <const Options extends string[]>(...options: Options): Sche
 export const textMap: Schema<Record<string, string>> = v.pipe(
   v.custom<Record<string, string>>(isObject, 'must be a map, as in { NAME: "value" }.'),
   v.check(
-    (map) => !isObject(map) || !notText(map).length,
-    ({ input }) => `the value of ${notText(input).join(", ")} must be a string.`,
+    (map) => !isObject(map) || !nonStringKeys(map).length,
+    ({ input }) => `the value of ${nonStringKeys(input).join(", ")} must be a string.`,
   ),
 );
-const notText = (map: JsonObject) => Object.keys(map).filter((key) => typeof map[key] !== "string");
+const nonStringKeys = (map: JsonObject) => Object.keys(map).filter((key) => typeof map[key] !== "string");
 
 /**
  * Splits a template's properties into those that the schema knows, renamed to camelCase, and the others. It warns of
  * each unknown one, which can only serve to force an update.
  */
-export function sortProperties(
+export function splitKnownProperties(
   template: JsonObject,
   schema: { entries: object },
   log: { warn(message: string): void },
@@ -57,7 +57,8 @@ export function sortProperties(
   const names = Object.keys(schema.entries).map(upperFirst);
   const entries = Object.entries(template);
   const unknown = entries.filter(([key]) => !names.includes(key));
-  for (const [key] of unknown) log.warn(`Unknown property ${key} has no effect, except that changing it causes an update.${suggest(key, names)}`);
+  for (const [key] of unknown)
+    log.warn(`Unknown property ${key} has no effect, except that changing it causes an update.${suggest(key, names)}`);
   return {
     known: Object.fromEntries(
       entries.flatMap(([key, value]) => (names.includes(key) ? [[lowerFirst(key), value]] : [])),

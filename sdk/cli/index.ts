@@ -46,7 +46,7 @@ Example:
   npx pulumi-aws-custom-resources policy SsmParseDict ECSRunTask ParameterPaths=/shop PassRoleArns=`;
 }
 
-function typeNamed(name: string): BuiltInType {
+function parseType(name: string): BuiltInType {
   const type = BUILT_IN_TYPES.find((it) => it === name.replace(/^Custom::/, ""));
   if (!type) throw new Error(`There is no type ${JSON.stringify(name)}.${suggest(name, BUILT_IN_TYPES)}`);
   return type;
@@ -55,9 +55,9 @@ function typeNamed(name: string): BuiltInType {
 /**
  * Writes JSON with one line for each parameter and resource. Fully indented, it would exceed a template's 51,200 bytes.
  */
-function outlined(value: unknown, indent = ""): string {
+function formatTemplate(value: unknown, indent = ""): string {
   if (!isObject(value) || indent.length > 1) return JSON.stringify(value);
-  const lines = Object.entries(value).map(([key, it]) => `${indent} "${key}": ${outlined(it, `${indent} `)}`);
+  const lines = Object.entries(value).map(([key, it]) => `${indent} "${key}": ${formatTemplate(it, `${indent} `)}`);
   return `{\n${lines.join(",\n")}\n${indent}}`;
 }
 
@@ -78,7 +78,7 @@ function run(args: string[]): string {
   }
   if (command === "policy") {
     const words = positionals.slice(1);
-    const types = words.filter((it) => !it.includes("=")).map(typeNamed);
+    const types = words.filter((it) => !it.includes("=")).map(parseType);
     if (!types.length) throw new Error(`Give the command "policy" one or more types: ${BUILT_IN_TYPES.join(", ")}.`);
     return policyText(
       types,
@@ -88,7 +88,7 @@ function run(args: string[]): string {
   if (command !== "template" || name === undefined || more.length) {
     throw new Error(`Give the command "template" and one type: ${BUILT_IN_TYPES.join(", ")}.`);
   }
-  return outlined(sharedTemplate(typeNamed(name)));
+  return formatTemplate(sharedTemplate(parseType(name)));
 }
 
 const args = process.argv.slice(2);

@@ -10,11 +10,13 @@ export function policyText(types: BuiltInType[], assignments: string[]): string 
   const given = new Map(assignments.map((it) => [it.slice(0, it.indexOf("=")), it.slice(it.indexOf("=") + 1)]));
   const names = [...new Set(types.flatMap((type) => [...parametersOf(type).keys()]))];
   const known = [...names, "StackName"];
-  const stray = [...given.keys()].find((name) => !known.includes(name));
-  if (stray !== undefined) throw new Error(`There is no parameter ${JSON.stringify(stray)}.${suggest(stray, known)}`);
+  const unknownName = [...given.keys()].find((name) => !known.includes(name));
+  if (unknownName !== undefined)
+    throw new Error(`There is no parameter ${JSON.stringify(unknownName)}.${suggest(unknownName, known)}`);
 
   const stackName = given.get("StackName") ?? DEFAULT_STACK_NAME;
-  if (!/^[A-Za-z][A-Za-z0-9-]*$/.test(stackName)) throw new Error("StackName: must be the start of a stack's name: a letter, and then letters, digits and hyphens.");
+  if (!/^[A-Za-z][A-Za-z0-9-]*$/.test(stackName))
+    throw new Error("StackName: must be the start of a stack's name: a letter, and then letters, digits and hyphens.");
   const lists = names
     .filter((name) => PARAMETERS[name].Type === "CommaDelimitedList")
     .map((name) => {

@@ -13,7 +13,7 @@ const session = {
 };
 
 /** A Python program may spell a nested setting as `role_arn`. */
-const inEitherCase = <Schema extends v.GenericSchema>(schema: Schema) =>
+const acceptingSnakeCase = <Schema extends v.GenericSchema>(schema: Schema) =>
   v.pipe(
     v.unknown(),
     v.transform((given) => (isObject(given) ? mapEntries(given, (key, value) => [camelCase(key), value]) : given)),
@@ -28,7 +28,7 @@ const tags = v.pipe(
 );
 const asText = (value: unknown) => (typeof value === "number" || typeof value === "boolean" ? String(value) : value);
 
-const role = inEitherCase(
+const role = acceptingSnakeCase(
   fields({
     ...session,
     externalId: v.optional(v.pipe(v.unknown(), v.transform(asText), text)),
@@ -38,7 +38,7 @@ const role = inEitherCase(
   }),
 );
 
-const webIdentity = inEitherCase(
+const webIdentity = acceptingSnakeCase(
   fields({ ...session, webIdentityToken: v.optional(text), webIdentityTokenFile: v.optional(text) }),
 );
 
@@ -89,7 +89,7 @@ export type WebIdentity = v.InferOutput<typeof webIdentity>;
 const TEXT_SETTINGS = ["profile", "accessKey", "secretKey", "token", "stsRegion", "noProxy", "providerAccountId"];
 
 /** Both stack config and a provider's outputs give a list, an object or a boolean as JSON text. */
-function decode(key: string, value: unknown): unknown {
+function decodeSetting(key: string, value: unknown): unknown {
   if (typeof value !== "string" || TEXT_SETTINGS.includes(key)) return value;
   try {
     return withoutUnset(JSON.parse(value));
@@ -108,7 +108,7 @@ function withoutUnset(value: unknown, isTag = false): unknown {
 }
 
 export function parseSettings(json = "{}"): AccountSettings {
-  const given = Object.entries(JSON.parse(json) as object).map(([key, value]) => [key, decode(key, value)]);
+  const given = Object.entries(JSON.parse(json) as object).map(([key, value]) => [key, decodeSetting(key, value)]);
   const { output, issues = [] } = v.safeParse(schema, Object.fromEntries(given));
   throwProblems(issues.map((issue) => ({ path: [`aws:${v.getDotPath(issue) ?? ""}`], message: issue.message })));
   return output as AccountSettings;

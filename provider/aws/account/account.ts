@@ -3,11 +3,11 @@ import { createClients, isRegion, retryStrategy, sdk, withBodyTimeout, type Clie
 import { parseSettings, type AccountSettings } from "./account-settings";
 import { credentialSourceOf } from "./credential-source";
 import { credentialsOf } from "./credentials";
-import { routeOf } from "./endpoints";
+import { endpointSettingsOf } from "./endpoints";
 import { environmentOf, withoutEmpty, type Environment } from "./environment";
 import { instanceMetadataAt, metadataEndpointOf } from "./instance-metadata";
-import { profileOf } from "./profile";
-import { requestHandlerOf } from "./request-handler";
+import { loadProfile } from "./profile";
+import { createRequestHandler } from "./request-handler";
 
 /** The clock and the network, which tests replace. */
 export interface HostDependencies {
@@ -37,45 +37,45 @@ export async function openAccount(
   const settings = parseSettings(aws.settings);
   const variables = aws.variables ?? environmentOf(settings.envVarMappings);
   const env = withoutEmpty(variables);
-  const profile = await profileOf(settings, env);
+  const profile = await loadProfile(settings, env);
   const source = credentialSourceOf(settings, profile, env);
   const metadata = instanceMetadataAt(metadataEndpointOf(settings, profile, env));
   const region = checkRegion(
     [aws.region, env.AWS_REGION, env.AWS_DEFAULT_REGION, profile.values.region].find(Boolean) ??
-      (source.origin.kind === "instance" ? await metadata.region().catch(() => undefined) : undefined),
+      (source.base.kind === "instance" ? await metadata.region().catch(() => undefined) : undefined),
   );
 
   const transport = {
-    requestHandler: requestHandler ?? (await requestHandlerOf(settings, profile, env)),
+    requestHandler: requestHandler ?? (await createRequestHandler(settings, profile, env)),
     forcePathStyle: settings.s3UsePathStyle,
     ignoreConfiguredEndpointUrls: true,
   };
-  const routeTo = (serviceId: string) => ({
-    ...routeOf(serviceId, settings, profile, env),
+  const endpointSettingsFor = (serviceId: string) => ({
+    ...endpointSettingsOf(serviceId, settings, profile, env),
     ...(serviceId === "STS" && { region: settings.stsRegion ?? region }),
   });
   const clientConfig = (serviceId: string) => ({
     ...transport,
     requestHandler: withBodyTimeout(transport.requestHandler as RequestHandler),
     region: profile.values.region ?? region,
-    ...routeTo(serviceId),
+    ...endpointSettingsFor(serviceId),
     retryStrategy: retryStrategy(clock),
   });
   const clients = createClients({
     region,
     clock,
     settings: { ...transport, credentials: credentialsOf(source, { env, metadata, clientConfig }) },
-    endpointOf: routeTo,
-    defaultTags: { ...tagsIn(variables), ...settings.defaultTags?.tags },
+    endpointOf: endpointSettingsFor,
+    defaultTags: { ...defaultTagsIn(variables), ...settings.defaultTags?.tags },
   });
 
   let identity: Promise<Target> | undefined;
-  const ask = async () => {
+  const getCallerIdentity = async () => {
     const { STSClient, GetCallerIdentityCommand } = sdk.sts;
     const { Account = "" } = await clients.client(STSClient).send(new GetCallerIdentityCommand());
     return { account: Account, region };
   };
-  const target = () => (identity ??= ask());
+  const target = () => (identity ??= getCallerIdentity());
 
   const { allowedAccountIds, forbiddenAccountIds, providerAccountId } = settings;
   if (allowedAccountIds?.length || forbiddenAccountIds?.length || providerAccountId)
@@ -83,7 +83,7 @@ export async function openAccount(
   return { clients, target };
 }
 
-function tagsIn(variables: Environment): Record<string, string> {
+function defaultTagsIn(variables: Environment): Record<string, string> {
   const entries = Object.entries(variables).flatMap(([name, value = ""]) => {
     const key = /^TF_AWS_DEFAULT_TAGS_(.+)/.exec(name)?.[1];
     return key ? [[key, value] as const] : [];

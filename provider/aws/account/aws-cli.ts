@@ -1,7 +1,7 @@
 // Version 2 of the AWS CLI finds its settings differently from `@pulumi/aws`. This file makes up for the differences.
 import { openAccount, type Account, type HostDependencies } from "./account";
 import { expandPath, withoutEmpty, type Environment } from "./environment";
-import { profileOf } from "./profile";
+import { loadProfile } from "./profile";
 
 /** The variables that the AWS CLI would read, under the names that the provider reads. */
 export function asProviderVariables(given: Environment): Environment {
@@ -28,7 +28,7 @@ export async function openAccountOfAwsCli(
   dependencies: HostDependencies,
 ): Promise<Account> {
   const variables = asProviderVariables(environment);
-  const { name, path, values } = await profileOf({ profile: options.profile }, variables);
+  const { name, path, values } = await loadProfile({ profile: options.profile }, variables);
   if (!path && variables.AWS_DEFAULT_PROFILE) {
     throw new Error(`The AWS profile "${name}" does not exist. Create it, or correct AWS_DEFAULT_PROFILE.`);
   }
@@ -42,7 +42,7 @@ export async function openAccountOfAwsCli(
   return openAccount({ region: options.region, settings: JSON.stringify({ profile }), variables }, dependencies);
 }
 
-const TERMS: [RegExp, string][] = [
+const AWS_CLI_TERMS: [RegExp, string][] = [
   [/Run `pulumi config set aws:region.*/, "Give --region, or set AWS_REGION or the profile's region."],
   [/the arg, aws:region/, "--region"],
   [/aws:profile/, "--profile"],
@@ -52,4 +52,4 @@ const TERMS: [RegExp, string][] = [
 
 /** Rewrites a message about the account to name the AWS CLI's settings instead of the provider's. */
 export const inAwsCliTerms = (message: string): string =>
-  TERMS.reduce((text, [pattern, term]) => text.replace(pattern, term), message);
+  AWS_CLI_TERMS.reduce((text, [pattern, term]) => text.replace(pattern, term), message);

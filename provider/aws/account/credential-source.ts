@@ -4,7 +4,7 @@ import type { AccountSettings, Role, WebIdentity } from "./account-settings";
 import { expandPath, type Environment } from "./environment";
 import type { Profile } from "./profile";
 
-export type Origin =
+export type BaseCredentials =
   | { kind: "keys"; accessKeyId: string; secretAccessKey: string; sessionToken?: string }
   | ({ kind: "webIdentity"; roleArn: string } & WebIdentity)
   | { kind: "sso" | "login" | "process"; profile: Profile }
@@ -12,32 +12,36 @@ export type Origin =
 
 /** Where the first credentials come from, and the roles that are then assumed in turn. */
 export interface CredentialSource {
-  origin: Origin;
+  base: BaseCredentials;
   roles: Role[];
 }
 
-const keys = (accessKeyId?: string, secretAccessKey?: string, sessionToken?: string): Origin | undefined =>
+const accessKeysOf = (
+  accessKeyId?: string,
+  secretAccessKey?: string,
+  sessionToken?: string,
+): BaseCredentials | undefined =>
   accessKeyId && secretAccessKey ? { kind: "keys", accessKeyId, secretAccessKey, sessionToken } : undefined;
 
 const keysInEnvironment = (env: Environment) =>
-  keys(
+  accessKeysOf(
     env.AWS_ACCESS_KEY_ID ?? env.AWS_ACCESS_KEY,
     env.AWS_SECRET_ACCESS_KEY ?? env.AWS_SECRET_KEY,
     env.AWS_SESSION_TOKEN,
   );
 
 const keysInProfile = ({ values }: Profile) =>
-  keys(values.aws_access_key_id, values.aws_secret_access_key, values.aws_session_token);
+  accessKeysOf(values.aws_access_key_id, values.aws_secret_access_key, values.aws_session_token);
 
-const container = (env: Environment): Origin | undefined =>
+const containerCredentialsIn = (env: Environment): BaseCredentials | undefined =>
   (env.AWS_CONTAINER_CREDENTIALS_RELATIVE_URI ?? env.AWS_CONTAINER_CREDENTIALS_FULL_URI)
     ? { kind: "container" }
     : undefined;
 
 export function credentialSourceOf(settings: AccountSettings, profile: Profile, env: Environment): CredentialSource {
-  const direct = inSettings(settings, env) ?? (settings.profile ? undefined : inEnvironment(env));
-  const { origin, roles } = direct ? { origin: direct, roles: [] } : inProfile(profile, env);
-  return { origin, roles: [...roles, ...rolesIn(settings)] };
+  const direct = findInSettings(settings, env) ?? (settings.profile ? undefined : findInEnvironment(env));
+  const { base, roles } = direct ? { base: direct, roles: [] } : findInProfile(profile, env);
+  return { base, roles: [...roles, ...rolesIn(settings)] };
 }
 
 function rolesIn({ assumeRole, assumeRoles = [] }: AccountSettings): Role[] {
@@ -48,9 +52,9 @@ function rolesIn({ assumeRole, assumeRoles = [] }: AccountSettings): Role[] {
   return roles.length === 1 && !roles[0]?.roleArn ? [] : roles;
 }
 
-function inSettings(settings: AccountSettings, env: Environment): Origin | undefined {
+function findInSettings(settings: AccountSettings, env: Environment): BaseCredentials | undefined {
   const { accessKey, secretKey, token, assumeRoleWithWebIdentity: web } = settings;
-  if (accessKey && secretKey) return keys(accessKey, secretKey, token);
+  if (accessKey && secretKey) return accessKeysOf(accessKey, secretKey, token);
   if (accessKey ?? secretKey) throw new Error("aws:accessKey and aws:secretKey: set both or neither.");
   if (token) throw new Error("aws:token: needs aws:accessKey and aws:secretKey. Set them, or remove it.");
   if (!web) return undefined;
@@ -68,7 +72,7 @@ function inSettings(settings: AccountSettings, env: Environment): Origin | undef
   return { ...web, kind: "webIdentity", roleArn, sessionName, webIdentityToken, webIdentityTokenFile };
 }
 
-function inEnvironment(env: Environment): Origin | undefined {
+function findInEnvironment(env: Environment): BaseCredentials | undefined {
   const { AWS_ROLE_ARN: roleArn, AWS_WEB_IDENTITY_TOKEN_FILE: webIdentityTokenFile } = env;
   const own = keysInEnvironment(env);
   if (own ?? !webIdentityTokenFile) return own;
@@ -76,70 +80,81 @@ function inEnvironment(env: Environment): Origin | undefined {
   return { kind: "webIdentity", roleArn, webIdentityTokenFile, sessionName: env.AWS_ROLE_SESSION_NAME };
 }
 
-const NEED_A_ROLE = ["source_profile", "credential_source", "web_identity_token_file"];
+const KEYS_THAT_NEED_ROLE_ARN = ["source_profile", "credential_source", "web_identity_token_file"];
 const SSO_KEYS = ["sso_session", "sso_start_url", "sso_region", "sso_account_id", "sso_role_name"];
 
-const problem = ({ name }: Profile, text: string) => new Error(`The AWS profile "${name}" ${text}`);
+const profileError = ({ name }: Profile, text: string) => new Error(`The AWS profile "${name}" ${text}`);
 
 /** `visited` are the profiles whose `source_profile` has led here. */
-function inProfile(profile: Profile, env: Environment, visited: string[] = []): CredentialSource {
+function findInProfile(profile: Profile, env: Environment, visited: string[] = []): CredentialSource {
   const { values, name } = profile;
   const own = keysInProfile(profile);
   if (!own && (values.aws_access_key_id ?? values.aws_secret_access_key)) {
-    throw problem(profile, "has an incomplete access key. Set both aws_access_key_id and aws_secret_access_key.");
+    throw profileError(profile, "has an incomplete access key. Set both aws_access_key_id and aws_secret_access_key.");
   }
   // The chain ends at the first source profile that has keys, whatever other settings that profile has.
-  const isEnd = own && visited.length > 0;
-  const ways = [...NEED_A_ROLE, "credential_process"].filter((key) => values[key]);
-  if (ways.length > 1 && !isEnd) throw problem(profile, `has ${ways.join(" and ")}. Keep one of them.`);
+  const endsChain = own && visited.length > 0;
+  const sourceKeys = [...KEYS_THAT_NEED_ROLE_ARN, "credential_process"].filter((key) => values[key]);
+  if (sourceKeys.length > 1 && !endsChain)
+    throw profileError(profile, `has ${sourceKeys.join(" and ")}. Keep one of them.`);
   // A profile may be its own source_profile. On the second visit, it supplies its credentials and its role is not
   // assumed.
   const roleArn = visited.includes(name) ? undefined : values.role_arn;
-  const needy = NEED_A_ROLE.find((key) => values[key]);
-  if (needy && !values.role_arn) throw problem(profile, `has ${needy}, and so needs role_arn.`);
+  const keyNeedingRole = KEYS_THAT_NEED_ROLE_ARN.find((key) => values[key]);
+  if (keyNeedingRole && !values.role_arn) throw profileError(profile, `has ${keyNeedingRole}, and so needs role_arn.`);
 
   const { web_identity_token_file: webIdentityTokenFile, role_session_name: sessionName } = values;
   if (roleArn && webIdentityTokenFile && !own) {
-    return { origin: { kind: "webIdentity", roleArn, webIdentityTokenFile, sessionName }, roles: [] };
+    return { base: { kind: "webIdentity", roleArn, webIdentityTokenFile, sessionName }, roles: [] };
   }
-  const { origin, roles } =
-    roleArn && values.source_profile && !isEnd
-      ? inSourceProfile(profile, values.source_profile, env, visited)
-      : { origin: own ?? originOf(profile, env, visited.at(-1)), roles: [] };
-  if (!roleArn) return { origin, roles };
+  const { base, roles } =
+    roleArn && values.source_profile && !endsChain
+      ? findInSourceProfile(profile, values.source_profile, env, visited)
+      : { base: own ?? findWithoutKeys(profile, env, visited.at(-1)), roles: [] };
+  if (!roleArn) return { base, roles };
 
   if (values.mfa_serial)
-    throw problem(profile, "has mfa_serial, but this package cannot prompt for an MFA code. Use a credential_process.");
+    throw profileError(
+      profile,
+      "has mfa_serial, but this package cannot prompt for an MFA code. Use a credential_process.",
+    );
   const seconds = Number(values.duration_seconds);
   const duration = seconds >= 16 * 60 ? seconds : undefined;
-  return { origin, roles: [...roles, { roleArn, sessionName, externalId: values.external_id, duration }] };
+  return { base, roles: [...roles, { roleArn, sessionName, externalId: values.external_id, duration }] };
 }
 
-function inSourceProfile(profile: Profile, name: string, env: Environment, visited: string[]): CredentialSource {
+function findInSourceProfile(profile: Profile, name: string, env: Environment, visited: string[]): CredentialSource {
   const source = profile.other(name);
   if (!source)
-    throw problem(profile, `has the source_profile "${name}", which does not exist. Create it, or correct source_profile.`);
-  return inProfile(source, env, [...visited, profile.name]);
+    throw profileError(
+      profile,
+      `has the source_profile "${name}", which does not exist. Create it, or correct source_profile.`,
+    );
+  return findInProfile(source, env, [...visited, profile.name]);
 }
 
-function originOf(profile: Profile, env: Environment, sourceOf?: string): Origin {
+function findWithoutKeys(profile: Profile, env: Environment, referringProfile?: string): BaseCredentials {
   const { values } = profile;
   if (values.credential_source) {
-    const origins = new Map<string, Origin | undefined>([
+    const sources = new Map<string, BaseCredentials | undefined>([
       ["Environment", keysInEnvironment(env)],
-      ["EcsContainer", container(env)],
+      ["EcsContainer", containerCredentialsIn(env)],
       ["Ec2InstanceMetadata", { kind: "instance" }],
     ]);
-    const origin = origins.get(values.credential_source);
-    if (origin) return origin;
-    throw problem(
+    const base = sources.get(values.credential_source);
+    if (base) return base;
+    throw profileError(
       profile,
-      `gets no credentials from its credential_source. Set it to one of ${[...origins.keys()].join(", ")}, and check that this source has credentials.`,
+      `gets no credentials from its credential_source. Set it to one of ${[...sources.keys()].join(", ")}, and check that this source has credentials.`,
     );
   }
   if (SSO_KEYS.some((key) => values[key])) return { kind: "sso", profile };
   if (values.login_session) return { kind: "login", profile };
   if (values.credential_process) return { kind: "process", profile };
-  if (sourceOf) throw problem(profile, `is the source_profile of "${sourceOf}", but has no credentials. Add credentials to it, or correct source_profile.`);
-  return container(env) ?? { kind: "instance" };
+  if (referringProfile)
+    throw profileError(
+      profile,
+      `is the source_profile of "${referringProfile}", but has no credentials. Add credentials to it, or correct source_profile.`,
+    );
+  return containerCredentialsIn(env) ?? { kind: "instance" };
 }

@@ -4,17 +4,17 @@ import { promisify } from "node:util";
 import { fromHttp, fromLoginCredentials, fromTemporaryCredentials, fromWebToken } from "@aws-sdk/credential-providers";
 import { isDenied, messageOf } from "..";
 import type { Role, WebIdentity } from "./account-settings";
-import type { CredentialSource, Origin } from "./credential-source";
+import type { CredentialSource, BaseCredentials } from "./credential-source";
 import type { Environment } from "./environment";
 import type { InstanceMetadata } from "./instance-metadata";
 import type { Profile } from "./profile";
-import { signOn } from "./single-sign-on";
+import { getSsoCredentials } from "./single-sign-on";
 
 type Provider = ReturnType<typeof fromWebToken>;
 export type Credentials = Awaited<ReturnType<Provider>>;
 
 /** What is needed to fetch credentials. */
-export interface SignInContext {
+export interface CredentialContext {
   env: Environment;
   metadata: InstanceMetadata;
   /** The settings for a client of this service. */
@@ -25,7 +25,7 @@ const RENEW_BEFORE_MS = 300_000;
 const SESSION_NAME = "pulumi-aws-custom-resources";
 
 /** Gets credentials once for all clients, and again before they expire. */
-function shared(fetch: Provider): Provider {
+function cacheCredentials(fetch: Provider): Provider {
   let current: ReturnType<Provider> | undefined;
   const renew = () =>
     (current = fetch().catch((error: unknown) => {
@@ -33,10 +33,10 @@ function shared(fetch: Provider): Provider {
       throw error;
     }));
   return async () => {
-    const held = current ?? renew();
-    const { expiration } = await held;
-    if (!expiration || expiration.getTime() - Date.now() > RENEW_BEFORE_MS) return held;
-    return current && current !== held ? current : renew();
+    const cached = current ?? renew();
+    const { expiration } = await cached;
+    if (!expiration || expiration.getTime() - Date.now() > RENEW_BEFORE_MS) return cached;
+    return current && current !== cached ? current : renew();
   };
 }
 
@@ -44,8 +44,8 @@ function shared(fetch: Provider): Provider {
  * Names the role in the error when it cannot be assumed. The error has no `cause`, so that it is not mistaken for a
  * denial of the call itself, which some callers ignore.
  */
-function assuming(roleArn: string, assume: Provider): Provider {
-  return shared(() =>
+function explainAssumeRoleErrors(roleArn: string, assume: Provider): Provider {
+  return cacheCredentials(() =>
     assume().catch((error: unknown) => {
       const fix = isDenied(error) ? ". Check the role's ARN and its trust policy." : "";
       throw new Error(`cannot assume ${roleArn}: ${messageOf(error)}${fix}`);
@@ -53,8 +53,8 @@ function assuming(roleArn: string, assume: Provider): Provider {
   );
 }
 
-function webIdentity(web: WebIdentity & { roleArn: string }, clientConfig: object): Provider {
-  return assuming(web.roleArn, async () =>
+function assumeRoleWithWebIdentity(web: WebIdentity & { roleArn: string }, clientConfig: object): Provider {
+  return explainAssumeRoleErrors(web.roleArn, async () =>
     fromWebToken({
       roleArn: web.roleArn,
       webIdentityToken: web.webIdentityToken ?? (await readFile(web.webIdentityTokenFile ?? "", "utf8")).trim(),
@@ -80,7 +80,10 @@ function assumeRole(masterCredentials: Provider, role: Role, clientConfig: objec
     Tags: role.tags && Object.entries(role.tags).map(([Key, Value]) => ({ Key, Value })),
     TransitiveTagKeys: role.transitiveTagKeys,
   };
-  const assume = assuming(role.roleArn, fromTemporaryCredentials({ params, masterCredentials, clientConfig }));
+  const assume = explainAssumeRoleErrors(
+    role.roleArn,
+    fromTemporaryCredentials({ params, masterCredentials, clientConfig }),
+  );
   // The source credentials are fetched first, so that an error in them is not reported as an error of this role.
   return () => masterCredentials().then(() => assume());
 }
@@ -104,7 +107,7 @@ function parseCredentials(json: string): Credentials {
  * Runs a credential_process. The SDK's `fromProcess` would read the profile again, and would run the command without
  * the provider's environment variables.
  */
-async function fromProcess({ values }: Profile, env: Environment): Promise<Credentials> {
+async function runCredentialProcess({ values }: Profile, env: Environment): Promise<Credentials> {
   return parseCredentials((await promisify(exec)(values.credential_process ?? "", { env })).stdout);
 }
 
@@ -117,10 +120,10 @@ const fromContainer = (env: Environment) =>
     awsContainerAuthorizationTokenFile: env.AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE ?? "",
   })();
 
-function providerOf(origin: Origin, context: SignInContext): Provider {
+function providerOf(base: BaseCredentials, context: CredentialContext): Provider {
   const { env, metadata, clientConfig } = context;
-  const from = (where: string, fetch: Provider) =>
-    shared(async () => {
+  const explainErrors = (where: string, fetch: Provider) =>
+    cacheCredentials(async () => {
       try {
         return await fetch();
       } catch (error) {
@@ -131,28 +134,28 @@ function providerOf(origin: Origin, context: SignInContext): Provider {
         });
       }
     });
-  const named = ({ name }: Profile) => `the profile "${name}"`;
+  const profileLabel = ({ name }: Profile) => `the profile "${name}"`;
 
-  switch (origin.kind) {
+  switch (base.kind) {
     case "keys": {
-      const { kind, ...keys } = origin;
+      const { kind, ...keys } = base;
       return () => Promise.resolve(keys);
     }
     case "webIdentity":
-      return webIdentity(origin, clientConfig("STS"));
+      return assumeRoleWithWebIdentity(base, clientConfig("STS"));
     case "sso":
-      return from(named(origin.profile), () => signOn(origin.profile, context));
+      return explainErrors(profileLabel(base.profile), () => getSsoCredentials(base.profile, context));
     case "login": {
-      const { name: profile, path: configFilepath } = origin.profile;
+      const { name: profile, path: configFilepath } = base.profile;
       const options = { profile, configFilepath, clientConfig: clientConfig("Signin") };
-      return from(named(origin.profile), () => fromLoginCredentials(options)());
+      return explainErrors(profileLabel(base.profile), () => fromLoginCredentials(options)());
     }
     case "process":
-      return from(named(origin.profile), () => fromProcess(origin.profile, env));
+      return explainErrors(profileLabel(base.profile), () => runCredentialProcess(base.profile, env));
     case "container":
-      return from("the container's role", () => fromContainer(env));
+      return explainErrors("the container's role", () => fromContainer(env));
     case "instance":
-      return from("there is no access key, no profile and no EC2 instance role", () =>
+      return explainErrors("there is no access key, no profile and no EC2 instance role", () =>
         metadata.credentials().then(parseCredentials),
       );
   }
@@ -161,9 +164,9 @@ function providerOf(origin: Origin, context: SignInContext): Provider {
 /**
  * Provides the credentials of one source. If it fails, no other source is tried, since that could be another account's.
  */
-export function credentialsOf({ origin, roles }: CredentialSource, context: SignInContext): Provider {
+export function credentialsOf({ base, roles }: CredentialSource, context: CredentialContext): Provider {
   return roles.reduce(
     (credentials, role) => assumeRole(credentials, role, context.clientConfig("STS")),
-    providerOf(origin, context),
+    providerOf(base, context),
   );
 }

@@ -2,7 +2,7 @@ import type { AccountSettings } from "./account-settings";
 import type { Environment } from "./environment";
 import type { Profile } from "./profile";
 
-export interface Route {
+export interface EndpointSettings {
   endpoint?: string;
   useFipsEndpoint: boolean;
   useDualstackEndpoint: boolean;
@@ -58,7 +58,12 @@ function endpointOf(
  * A client's endpoint settings. The SDK refuses a custom endpoint together with FIPS or dual stack, so it turns them
  * off.
  */
-export function routeOf(serviceId: string, settings: AccountSettings, profile: Profile, env: Environment): Route {
+export function endpointSettingsOf(
+  serviceId: string,
+  settings: AccountSettings,
+  profile: Profile,
+  env: Environment,
+): EndpointSettings {
   const endpoint = endpointOf(serviceId, settings, profile, env);
   const uses = (given: boolean | undefined, key: string) =>
     !endpoint && (given === true || (env[`AWS_${key.toUpperCase()}`] ?? profile.values[key])?.toLowerCase() === "true");

@@ -13,7 +13,7 @@ export interface InstanceMetadata {
   region(): Promise<string>;
 }
 
-const ROLES = "latest/meta-data/iam/security-credentials/";
+const ROLE_CREDENTIALS_PATH = "latest/meta-data/iam/security-credentials/";
 
 /** The endpoint of the metadata service, or undefined if the settings disable that service. */
 export function metadataEndpointOf(
@@ -43,7 +43,7 @@ export function instanceMetadataAt(endpoint: string | undefined): InstanceMetada
     return new MetadataService(options).request(path, {});
   }
   return {
-    credentials: async () => get(ROLES + (await get(ROLES)).trim()),
+    credentials: async () => get(ROLE_CREDENTIALS_PATH + (await get(ROLE_CREDENTIALS_PATH)).trim()),
     region: async () =>
       (JSON.parse(await get("latest/dynamic/instance-identity/document")) as { region: string }).region,
   };

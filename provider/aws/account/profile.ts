@@ -17,19 +17,19 @@ export interface Profile {
 
 function profileIn(sections: Sections, name: string): Profile {
   const { values = {}, path } = sections.get(`profile ${name}`) ?? {};
-  const referred = (kind: string, to = "") => withoutEmpty(sections.get(`${kind} ${to}`)?.values ?? {});
+  const referencedSection = (kind: string, to = "") => withoutEmpty(sections.get(`${kind} ${to}`)?.values ?? {});
   return {
     name,
     path,
     values: withoutEmpty(values),
-    services: referred("services", values.services),
-    ssoSession: referred("sso-session", values.sso_session),
+    services: referencedSection("services", values.services),
+    ssoSession: referencedSection("sso-session", values.sso_session),
     other: (other) => (sections.has(`profile ${other}`) ? profileIn(sections, other) : undefined),
   };
 }
 
 /** The profile that the provider would load. It is empty where none is asked for and there is no default one. */
-export async function profileOf(settings: AccountSettings, env: Environment): Promise<Profile> {
+export async function loadProfile(settings: AccountSettings, env: Environment): Promise<Profile> {
   const files = (given: string[] | undefined, otherwise: string) =>
     given?.length ? given.map((path) => expandPath(path, env)) : [otherwise];
   const sections = await readSharedFiles(
@@ -39,8 +39,8 @@ export async function profileOf(settings: AccountSettings, env: Environment): Pr
   const chosen = settings.profile ?? env.AWS_PROFILE;
   const profile = profileIn(sections, chosen ?? env.AWS_DEFAULT_PROFILE ?? "default");
   if (chosen && !profile.path) {
-    const chooser = settings.profile ? "aws:profile" : "AWS_PROFILE";
-    throw new Error(`The AWS profile "${chosen}" does not exist. Create it, or correct ${chooser}.`);
+    const setting = settings.profile ? "aws:profile" : "AWS_PROFILE";
+    throw new Error(`The AWS profile "${chosen}" does not exist. Create it, or correct ${setting}.`);
   }
   return profile;
 }

@@ -7,7 +7,7 @@ export interface Proxies {
   http?: string;
   https?: string;
   /** The hostnames and addresses that are called without a proxy, separated by commas. */
-  exceptions?: string;
+  bypassList?: string;
 }
 
 /** A setting that is empty switches off the environment's proxy. */
@@ -15,18 +15,19 @@ export function proxiesOf({ httpProxy, httpsProxy, noProxy }: AccountSettings, e
   return {
     http: httpProxy ?? env.HTTP_PROXY ?? env.http_proxy,
     https: httpsProxy ?? env.HTTPS_PROXY ?? env.https_proxy ?? httpProxy,
-    exceptions: noProxy ?? env.NO_PROXY ?? env.no_proxy,
+    bypassList: noProxy ?? env.NO_PROXY ?? env.no_proxy,
   };
 }
 
 /** The proxy for a URL, or undefined if the call goes directly. */
-export function proxyFor(target: URL, { http, https, exceptions = "" }: Proxies): URL | undefined {
+export function proxyFor(target: URL, { http, https, bypassList = "" }: Proxies): URL | undefined {
   const isSecure = target.protocol === "https:";
   const proxy = isSecure ? https : http;
-  const host = target.hostname.replace(/^\[|\]$/g, "");
+  const hostname = target.hostname.replace(/^\[|\]$/g, "");
   const port = target.port || (isSecure ? "443" : "80");
-  const entries = ["127.0.0.0/8", "::1", ...exceptions.toLowerCase().split(",")];
-  if (!proxy || host === "localhost" || entries.some((entry) => covers(entry.trim(), host, port))) return undefined;
+  const entries = ["127.0.0.0/8", "::1", ...bypassList.toLowerCase().split(",")];
+  if (!proxy || hostname === "localhost" || entries.some((entry) => matchesNoProxyEntry(entry.trim(), hostname, port)))
+    return undefined;
 
   const url = proxy.includes("://") ? proxy : `http://${proxy}`;
   if (isProxyUrl(url)) return new URL(url);
@@ -50,13 +51,13 @@ function isProxyUrl(text: string): boolean {
   }
 }
 
-function covers(entry: string, host: string, port: string): boolean {
+function matchesNoProxyEntry(entry: string, hostname: string, port: string): boolean {
   if (entry === "*") return true;
   const [, name = entry, onlyPort = port] = /^\[(.*)\]:(\d+)$/.exec(entry) ?? /^([^:]*):(\d+)$/.exec(entry) ?? [];
   if (!name || onlyPort !== port) return false;
-  if (isIP(host)) return isInRange(host, name);
+  if (isIP(hostname)) return isInRange(hostname, name);
   // "example.com" matches itself and its subdomains. ".example.com" and "*.example.com" match only the subdomains.
-  return host === name || host.endsWith(name.replace(/^(\*?\.)?/, "."));
+  return hostname === name || hostname.endsWith(name.replace(/^(\*?\.)?/, "."));
 }
 
 function isInRange(address: string, range: string): boolean {

@@ -16,12 +16,16 @@ const httpProxy = lazy(() => require("http-proxy-agent") as typeof HttpProxy);
 const httpsProxy = lazy(() => require("https-proxy-agent") as typeof HttpsProxy);
 const socksProxy = lazy(() => require("socks-proxy-agent") as typeof SocksProxy);
 
-const UNTRUSTED = /^(UNABLE_TO_(VERIFY|GET_ISSUER)|SELF_SIGNED|DEPTH_ZERO_SELF_SIGNED)/;
+const UNTRUSTED_CERTIFICATE_CODES = /^(UNABLE_TO_(VERIFY|GET_ISSUER)|SELF_SIGNED|DEPTH_ZERO_SELF_SIGNED)/;
 
 /** The SDK's `requestHandler` for every call. It uses the provider's proxies and trusts its certificate authorities. */
-export async function requestHandlerOf(settings: AccountSettings, profile: Profile, env: Environment): Promise<object> {
+export async function createRequestHandler(
+  settings: AccountSettings,
+  profile: Profile,
+  env: Environment,
+): Promise<object> {
   const proxies = proxiesOf(settings, env);
-  const tls = await tlsOf(settings, profile, env);
+  const tls = await loadTlsOptions(settings, profile, env);
 
   const handlers = new Map<string | undefined, NodeHttpHandler>();
   const handle: NodeHttpHandler["handle"] = async (request, options) => {
@@ -29,20 +33,20 @@ export async function requestHandlerOf(settings: AccountSettings, profile: Profi
     const proxy = proxyFor(new URL(`${protocol}//${hostname}:${port ?? ""}`), proxies);
     const handler =
       handlers.get(proxy?.href) ??
-      new NodeHttpHandler({ ...TIMEOUTS, ...(proxy ? agentsFor(proxy, tls) : { httpsAgent: tls }) });
+      new NodeHttpHandler({ ...TIMEOUTS, ...(proxy ? createProxyAgents(proxy, tls) : { httpsAgent: tls }) });
     handlers.set(proxy?.href, handler);
 
     const reply = await handler.handle(request, options).catch((error: unknown) => {
-      throw explained(error as NodeJS.ErrnoException, proxy);
+      throw explainConnectionError(error as NodeJS.ErrnoException, proxy);
     });
-    if (proxy && reply.response.statusCode === 407) throw refusedBy(proxy, 407);
+    if (proxy && reply.response.statusCode === 407) throw proxyRefusalError(proxy, 407);
     return reply;
   };
   return { handle, updateHttpClientConfig: () => undefined, httpHandlerConfigs: () => ({}) };
 }
 
 /** As in the AWS provider, a CA bundle replaces the usual certificate authorities, and does not add to them. */
-async function tlsOf(
+async function loadTlsOptions(
   settings: AccountSettings,
   { values }: Profile,
   env: Environment,
@@ -60,34 +64,38 @@ async function tlsOf(
   throw new Error(`${setting}: ${path} cannot be read, or holds no certificate. Name a file in PEM format.`);
 }
 
-function agentsFor(proxy: URL, tls?: ConnectionOptions): { httpAgent: Agent; httpsAgent: Agent } {
+function createProxyAgents(proxy: URL, tls?: ConnectionOptions): { httpAgent: Agent; httpsAgent: Agent } {
   const options = { keepAlive: true, maxSockets: 50, ...tls } as object;
   // The constructor's options apply to the connection to the proxy. These apply to the connection inside the tunnel.
-  const trusting = (agent: Agent & { options: object }) =>
+  const withTlsOptions = (agent: Agent & { options: object }) =>
     Object.assign(agent, { options: { ...agent.options, ...tls } });
 
   if (proxy.protocol.startsWith("socks")) {
     // Go lets the proxy resolve the hostname, with both socks5 and socks5h.
-    const agent = () => trusting(new socksProxy.SocksProxyAgent(proxy.href.replace(/^socks5:/, "socks5h:"), options));
+    const agent = () =>
+      withTlsOptions(new socksProxy.SocksProxyAgent(proxy.href.replace(/^socks5:/, "socks5h:"), options));
     return { httpAgent: agent(), httpsAgent: agent() };
   }
   const tunnel = new httpsProxy.HttpsProxyAgent(proxy, options);
   // Otherwise the agent would return the proxy's refusal as if AWS had sent it.
   tunnel.on("proxyConnect", ({ statusCode }: { statusCode: number }, request: ClientRequest) => {
-    if (statusCode !== 200) request.emit("error", refusedBy(proxy, statusCode));
+    if (statusCode !== 200) request.emit("error", proxyRefusalError(proxy, statusCode));
   });
-  return { httpAgent: new httpProxy.HttpProxyAgent(proxy, options), httpsAgent: trusting(tunnel) };
+  return { httpAgent: new httpProxy.HttpProxyAgent(proxy, options), httpsAgent: withTlsOptions(tunnel) };
 }
 
-function refusedBy({ host }: URL, status: number): Error {
-  const fix = status === 407 ? "Check the user and the password in its URL" : "Allow AWS's endpoints in the proxy, or set aws:noProxy";
+function proxyRefusalError({ host }: URL, status: number): Error {
+  const fix =
+    status === 407
+      ? "Check the user and the password in its URL"
+      : "Allow AWS's endpoints in the proxy, or set aws:noProxy";
   const error = new Error(`the proxy ${host} answered with status ${status}. ${fix}.`);
   // The SDK tries again after an error of this name.
   return Object.assign(error, { name: status >= 500 ? "TimeoutError" : "ProxyError", $unsent: true });
 }
 
-function explained(error: NodeJS.ErrnoException, proxy?: URL): Error {
-  if (UNTRUSTED.test(error.code ?? "")) {
+function explainConnectionError(error: NodeJS.ErrnoException, proxy?: URL): Error {
+  if (UNTRUSTED_CERTIFICATE_CODES.test(error.code ?? "")) {
     error.message = `the certificate is not trusted (${error.code ?? ""}). Add its certificate authority to aws:customCaBundle or AWS_CA_BUNDLE.`;
   } else if (proxy && error.name !== "AbortError" && !error.message.startsWith("the proxy")) {
     error.message = `${error.message.replace(/\.$/, "")}, by way of the proxy ${proxy.host}`;

@@ -8,7 +8,7 @@ export type Section = Partial<Record<string, string>>;
 /** The sections by their heading: `profile NAME`, `sso-session NAME` or `services NAME`. */
 export type Sections = Map<string, { values: Section; path: string }>;
 
-function parse(text: string): Map<string, Section> {
+function parseIni(text: string): Map<string, Section> {
   const sections = new Map<string, Section>();
   let section: Section = {};
   let parent: string | undefined;
@@ -31,20 +31,20 @@ function parse(text: string): Map<string, Section> {
 }
 
 /** In a config file `[profile default]` hides `[default]`, and any other profile needs the prefix. */
-function inConfig(sections: Map<string, Section>): [string, Section][] {
+function configSections(sections: Map<string, Section>): [string, Section][] {
   const bare = sections.get("default");
   return [...(bare && !sections.has("profile default") ? sections.set("profile default", bare) : sections)];
 }
 
-const inCredentials = (sections: Map<string, Section>) =>
+const credentialsSections = (sections: Map<string, Section>) =>
   [...sections].map(([name, values]): [string, Section] => [`profile ${name}`, values]);
 
 /** Key by key, a later file wins over an earlier one, and a credentials file over a config file. */
 export async function readSharedFiles(configFiles: string[], credentialsFiles: string[]): Promise<Sections> {
   const merged: Sections = new Map();
   for (const [at, path] of [...configFiles, ...credentialsFiles].entries()) {
-    const sections = parse(await readFile(path, "utf8").catch(() => ""));
-    for (const [name, values] of at < configFiles.length ? inConfig(sections) : inCredentials(sections)) {
+    const sections = parseIni(await readFile(path, "utf8").catch(() => ""));
+    for (const [name, values] of at < configFiles.length ? configSections(sections) : credentialsSections(sections)) {
       const earlier = merged.get(name);
       merged.set(name, { values: { ...earlier?.values, ...values }, path: earlier?.path ?? path });
     }

@@ -6,7 +6,7 @@ import type * as SsoOidc from "@aws-sdk/client-sso-oidc";
 import type * as Sso from "@aws-sdk/client-sso";
 import { lazy } from "../../primitives";
 import { isRefusal } from "..";
-import type { Credentials, SignInContext } from "./credentials";
+import type { Credentials, CredentialContext } from "./credentials";
 import { inAwsFolder } from "./environment";
 import type { Profile } from "./profile";
 
@@ -16,9 +16,12 @@ const sso = lazy(() => require("@aws-sdk/client-sso") as typeof Sso);
 /** What `aws sso login` leaves in its cache. */
 type Token = Partial<Record<"accessToken" | "expiresAt" | "refreshToken" | "clientId" | "clientSecret", string>>;
 
-const LOG_IN = "its SSO session has expired, or you have not logged in. Run `aws sso login`";
+const SESSION_EXPIRED = "its SSO session has expired, or you have not logged in. Run `aws sso login`";
 
-export async function signOn({ values, ssoSession }: Profile, context: SignInContext): Promise<Credentials> {
+export async function getSsoCredentials(
+  { values, ssoSession }: Profile,
+  context: CredentialContext,
+): Promise<Credentials> {
   const { sso_session: session, sso_account_id: accountId, sso_role_name: roleName } = values;
   const { sso_region: region, sso_start_url: startUrl } = session ? ssoSession : values;
   if (!region || !startUrl || !accountId || !roleName) {
@@ -30,7 +33,7 @@ export async function signOn({ values, ssoSession }: Profile, context: SignInCon
   const digest = createHash("sha1")
     .update(session ?? startUrl)
     .digest("hex");
-  const accessToken = await accessTokenIn(
+  const accessToken = await loadAccessToken(
     inAwsFolder(context.env, "sso", "cache", `${digest}.json`),
     configOf("SSO OIDC"),
   );
@@ -44,13 +47,13 @@ export async function signOn({ values, ssoSession }: Profile, context: SignInCon
 }
 
 /** Returns the cached access token. If it has expired, this renews it and caches the new one, as AWS's own tools do. */
-async function accessTokenIn(path: string, clientConfig: object): Promise<string | undefined> {
+async function loadAccessToken(path: string, clientConfig: object): Promise<string | undefined> {
   const cached = await readFile(path, "utf8")
     .then((text) => JSON.parse(text) as Token)
     .catch((): Token => ({}));
   const { expiresAt = "", refreshToken, clientId, clientSecret } = cached;
   if (Date.parse(expiresAt) > Date.now()) return cached.accessToken;
-  if (!refreshToken) throw new Error(LOG_IN);
+  if (!refreshToken) throw new Error(SESSION_EXPIRED);
 
   const { SSOOIDCClient, CreateTokenCommand } = ssoOidc;
   const {
@@ -60,7 +63,7 @@ async function accessTokenIn(path: string, clientConfig: object): Promise<string
   } = await new SSOOIDCClient(clientConfig)
     .send(new CreateTokenCommand({ grantType: "refresh_token", refreshToken, clientId, clientSecret }))
     .catch((error: unknown) => {
-      throw isRefusal(error) ? new Error(LOG_IN) : error;
+      throw isRefusal(error) ? new Error(SESSION_EXPIRED) : error;
     });
   const token: Token = {
     ...cached,
@@ -70,9 +73,9 @@ async function accessTokenIn(path: string, clientConfig: object): Promise<string
   };
   // The file is replaced by a rename, since the AWS provider may be reading it. If the cache cannot be written, the
   // token is only renewed again next time.
-  const draft = `${path}.${process.pid}`;
-  await writeFile(draft, JSON.stringify(token), { mode: 0o600 })
-    .then(() => rename(draft, path))
+  const temporaryFile = `${path}.${process.pid}`;
+  await writeFile(temporaryFile, JSON.stringify(token), { mode: 0o600 })
+    .then(() => rename(temporaryFile, path))
     .catch(() => undefined);
   return accessToken;
 }

@@ -22,7 +22,7 @@ export function copiedBytes(value: unknown): Buffer | undefined {
 }
 
 /** Decodes bytes from any of these forms. Returns undefined for any other value, and for malformed base64. */
-export function bytesOf(value: unknown): Buffer | undefined {
+export function decodeBytes(value: unknown): Buffer | undefined {
   if (!isEncodedBytes(value)) return copiedBytes(value);
   const text = typeof value.$bytes === "string" ? value.$bytes.replace(/\s/g, "") : "?";
   return /^[\w+/-]*={0,2}$/.test(text) ? Buffer.from(text, "base64") : undefined;
@@ -30,14 +30,14 @@ export function bytesOf(value: unknown): Buffer | undefined {
 
 /** A value with all its bytes in one form, so that it can be compared. */
 export function withEncodedBytes(value: unknown): unknown {
-  const bytes = bytesOf(value);
+  const bytes = decodeBytes(value);
   if (bytes) return encodeBytes(bytes);
   if (Array.isArray(value)) return value.map(withEncodedBytes);
   return isObject(value) ? mapEntries(value, (key, item) => [key, withEncodedBytes(item)]) : value;
 }
 
 /** Returns undefined if the bytes are not valid UTF-8. */
-export function textIn(bytes: Uint8Array): string | undefined {
+export function decodeUtf8(bytes: Uint8Array): string | undefined {
   try {
     return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch {

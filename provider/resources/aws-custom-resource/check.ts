@@ -2,7 +2,7 @@ import type { Context } from "../../lifecycle";
 import { isAsset } from "../../primitives";
 import { callsOf, creatingCall, idSourceOf, waitOf, type AwsCall, type Properties, type Wait } from "./properties";
 import { requestOf } from "./request";
-import { isKept, isSecretPath, secretPathOf } from "./response";
+import { isUnderAnyPath, isSecretPath, secretPathOf } from "./response";
 import { checkPath, isContainer } from "./sdk-schema";
 import { actionFor, type Action } from "./service";
 import { textsOf } from "./wait-verdict";
@@ -51,7 +51,8 @@ function checkWait(wait: Wait, { mode }: Context): void {
 
   const [equals, failsOn] = [textsOf(wait.equals), textsOf(wait.failsOn)];
   if (wait.equals !== undefined && !equals.length) throw new Error(`${name}.equals: must not be an empty list.`);
-  if (equals.some((it) => failsOn.includes(it))) throw new Error(`${name}.failsOn: has a value that is also in equals. Remove it from one of the two.`);
+  if (equals.some((it) => failsOn.includes(it)))
+    throw new Error(`${name}.failsOn: has a value that is also in equals. Remove it from one of the two.`);
   const compares = equals.length + failsOn.length > 0;
   if (!path) {
     if (compares) throw new Error(`${name}.path: is required, to say which field equals and failsOn are about.`);
@@ -62,7 +63,9 @@ function checkWait(wait: Wait, { mode }: Context): void {
   if (!last || last.isDocumentSchema()) return;
   const keys = path.split(".");
   if (shapes.length < keys.length && !isContainer(last)) {
-    throw new Error(`${name}.path: ${keys.slice(0, shapes.length).join(".")} is a single value, and has no fields. End the path there.`);
+    throw new Error(
+      `${name}.path: ${keys.slice(0, shapes.length).join(".")} is a single value, and has no fields. End the path there.`,
+    );
   }
   if (shapes.length === keys.length && isContainer(last) && compares) {
     throw new Error(`${name}.path: ${path} is a list or an object. Give the path of one value in it.`);
@@ -74,9 +77,12 @@ function checkIdPath(call: AwsCall, { response }: Action): void {
   if (!path) return;
   const arg = `${call.name}.physicalResourceId`;
   checkPath(path, response, arg);
-  if (isSecretPath(path)) throw new Error(`${arg}: ${path} is a secret, and a physical id is stored in plain text. Choose another field.`);
+  if (isSecretPath(path))
+    throw new Error(`${arg}: ${path} is a secret, and a physical id is stored in plain text. Choose another field.`);
   if (call.ignoreErrorCodesMatching) {
-    throw new Error(`${arg}: after an ignored error there is no response to read ${path} from. Give a fixed id, or remove ignoreErrorCodesMatching.`);
+    throw new Error(
+      `${arg}: after an ignored error there is no response to read ${path} from. Give a fixed id, or remove ignoreErrorCodesMatching.`,
+    );
   }
 }
 
@@ -84,7 +90,7 @@ function refuseSecrets({ name, outputPaths }: AwsCall, action: Action, secure: b
   const why = `a CloudFormation stack's outputs are not private. Use mode "local"`;
   if (secure && outputPaths?.length !== 0) throw new Error(`secure: the response would be a secret, and ${why}.`);
   const path = secretPathOf(action.name);
-  if (path && isKept(path, outputPaths)) {
+  if (path && isUnderAnyPath(path, outputPaths)) {
     throw new Error(`${name}: ${path} is a secret, and ${why}, or leave it out with outputPaths.`);
   }
 }

@@ -19,43 +19,46 @@ export const LATER_PAGES = "$laterPages";
 const SPARE_LENGTH = 128;
 
 const isMarker = (key: string) => [TRUNCATED, UNFINISHED, WITHHELD, LATER_PAGES].includes(key);
-const where = (data: Partial<ResponseData>, test: (key: string) => boolean) =>
+const entriesWhere = (data: Partial<ResponseData>, test: (key: string) => boolean) =>
   Object.entries(data as ResponseData).filter(([key]) => test(key));
 
 export const withoutMarkers = (data: Partial<ResponseData>): ResponseData =>
-  Object.fromEntries(where(data, (key) => !isMarker(key)));
+  Object.fromEntries(entriesWhere(data, (key) => !isMarker(key)));
 
 export const callFieldsIn = (data: Partial<ResponseData>): ResponseData =>
-  Object.fromEntries(where(withoutMarkers(data), (key) => !key.startsWith(WAIT_PREFIX)));
+  Object.fromEntries(entriesWhere(withoutMarkers(data), (key) => !key.startsWith(WAIT_PREFIX)));
 
 export const waitFieldsIn = (data: Partial<ResponseData>): ResponseData =>
   Object.fromEntries(
-    where(data, (key) => key.startsWith(WAIT_PREFIX)).map(([key, value]) => [key.slice(WAIT_PREFIX.length), value]),
+    entriesWhere(data, (key) => key.startsWith(WAIT_PREFIX)).map(([key, value]) => [
+      key.slice(WAIT_PREFIX.length),
+      value,
+    ]),
   );
 
 /** Splits data into the fields of first pages, and those of later pages together with their marker. */
-function byPage(data: ResponseData): [ResponseData, ResponseData] {
+function splitByPage(data: ResponseData): [ResponseData, ResponseData] {
   const entries = Object.entries(data);
   const later = LATER_PAGES in data ? entries.splice(Object.keys(data).indexOf(LATER_PAGES)) : [];
   return [Object.fromEntries(entries), Object.fromEntries(later)];
 }
 
 /** Combines the data of a call and of its wait, and keeps all first pages before the later ones. */
-export function combine(call: ResponseData, wait: ResponseData): ResponseData {
-  const [[callFirst, callLater], [waitFirst, waitLater]] = [byPage(call), byPage(wait)];
+export function combineData(call: ResponseData, wait: ResponseData): ResponseData {
+  const [[callFirst, callLater], [waitFirst, waitLater]] = [splitByPage(call), splitByPage(wait)];
   return { ...callFirst, ...waitFirst, ...callLater, ...waitLater };
 }
 
 /** Shortens data to fit a length. Later pages get only the room that the first pages leave. */
 export function truncate(data: ResponseData, length: number): ResponseData {
-  const [first, later] = byPage(data);
+  const [first, later] = splitByPage(data);
   const room = length - Object.entries(first).flat().join("").length - SPARE_LENGTH;
-  if (room < 0) return cut(first, length);
-  return { ...first, ...(LATER_PAGES in later && { [LATER_PAGES]: "" }), ...cut(later, room) };
+  if (room < 0) return dropFieldsToFit(first, length);
+  return { ...first, ...(LATER_PAGES in later && { [LATER_PAGES]: "" }), ...dropFieldsToFit(later, room) };
 }
 
 /** Keeps what is likeliest to be read: a list's first items before its later ones, and short fields before long. */
-function cut(data: ResponseData, length: number): ResponseData {
+function dropFieldsToFit(data: ResponseData, length: number): ResponseData {
   const fields = Object.entries(withoutMarkers(data)).map(([path, value]) => ({
     path,
     value,
@@ -68,5 +71,5 @@ function cut(data: ResponseData, length: number): ResponseData {
     .filter(({ size }) => size <= room && (room -= size) >= 0)
     .map(({ path, value }) => [path, value] as const);
   if (kept.length === fields.length) return data;
-  return Object.fromEntries([...kept, ...where(data, isMarker), [TRUNCATED, "true"] as const]);
+  return Object.fromEntries([...kept, ...entriesWhere(data, isMarker), [TRUNCATED, "true"] as const]);
 }

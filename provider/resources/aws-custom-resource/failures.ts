@@ -7,18 +7,18 @@ import type { Field } from "./response";
 /**
  * The time limit for a user's pattern. A pattern can backtrack for ever, and no ordinary timer would fire meanwhile.
  */
-const MATCH_SECONDS = 2;
+const MATCH_TIMEOUT_SECONDS = 2;
 
 /** Whether a request's `ignoreErrorCodesMatching` matches one of these codes. */
-export function ignores({ name, ignoreErrorCodesMatching: pattern }: AwsRequest, codes: string[]): boolean {
+export function ignoresAnyCode({ name, ignoreErrorCodesMatching: pattern }: AwsRequest, codes: string[]): boolean {
   if (pattern === undefined) return false;
   const expression = new RegExp(pattern);
   const matches = () => codes.some((code) => expression.test(code));
   try {
-    return runInNewContext("matches()", { matches }, { timeout: MATCH_SECONDS * 1000 }) as boolean;
+    return runInNewContext("matches()", { matches }, { timeout: MATCH_TIMEOUT_SECONDS * 1000 }) as boolean;
   } catch {
     throw new Error(
-      `${name}.ignoreErrorCodesMatching: took over ${MATCH_SECONDS} s to match ${codes[0]}. Remove nested quantifiers, such as (a+)+.`,
+      `${name}.ignoreErrorCodesMatching: took over ${MATCH_TIMEOUT_SECONDS} s to match ${codes[0]}. Remove nested quantifiers, such as (a+)+.`,
     );
   }
 }
@@ -26,7 +26,7 @@ export function ignores({ name, ignoreErrorCodesMatching: pattern }: AwsRequest,
 /** Whether the request ignores this error. A call that never reached AWS has no error code, and is never ignored. */
 export function isIgnored(error: unknown, request: AwsRequest): boolean {
   const { name, Code = name, $fault, codes } = error as Error & { Code?: string; $fault?: string; codes?: string[] };
-  return ignores(request, codes ?? ($fault ? [name, Code] : []));
+  return ignoresAnyCode(request, codes ?? ($fault ? [name, Code] : []));
 }
 
 export interface ExecutionError {
@@ -46,13 +46,13 @@ export function executionErrorIn(action: string, fields: Field[]): ExecutionErro
   const kind = at(/^FunctionError$|\.InvokeComplete\.ErrorCode$/);
   if (!kind) return undefined;
   const payload = at(/^Payload$|\.InvokeComplete\.ErrorDetails$/) ?? "";
-  const { errorType, errorMessage } = objectIn(payload);
+  const { errorType, errorMessage } = parseObject(payload);
   const type = typeof errorType === "string" ? errorType : kind;
   const text = typeof errorMessage === "string" ? errorMessage : payload;
   return { message: `the function failed with ${type}: ${text}`, codes: [type, kind] };
 }
 
-function objectIn(json: string): JsonObject {
+function parseObject(json: string): JsonObject {
   try {
     return { ...(JSON.parse(json) as JsonObject) };
   } catch {
@@ -61,11 +61,11 @@ function objectIn(json: string): JsonObject {
 }
 
 /** The fields in which a batch call lists the entries that failed. */
-const FAILED = /^(failed|unsuccessful|unprocessed|rejected\w+Info$)|(error|failure)s$|ErrorEntries$/i;
+const FAILED_LIST_NAME = /^(failed|unsuccessful|unprocessed|rejected\w+Info$)|(error|failure)s$|ErrorEntries$/i;
 /** The fields in which it lists entries that do not exist, which may be just what the caller wanted. */
-const ABSENT = /^Invalid(Parameters|Labels)$|NotFound$/i;
+const NOT_FOUND_LIST_NAME = /^Invalid(Parameters|Labels)$|NotFound$/i;
 /** The fields that identify an entry and say why it failed. Its other fields are the user's data. */
-const TELLING = /(id|arn|name|^key|code|message|reason|detail|index)$/i;
+const DESCRIPTIVE_FIELD_NAME = /(id|arn|name|^key|code|message|reason|detail|index)$/i;
 
 export interface FailedEntry {
   description: string;
@@ -75,23 +75,28 @@ export interface FailedEntry {
 export interface BatchFailure {
   entries: FailedEntry[];
   /** No entry succeeded, so the call had no effect. */
-  isTotal: boolean;
+  allFailed: boolean;
 }
 
 export function batchFailureIn(response: JsonObject, parameters: JsonObject = {}): BatchFailure {
   const members = Object.entries(response);
   const named = (names: RegExp) => members.flatMap(([key, value]) => (names.test(key) ? entriesIn(value) : []));
-  const otherLists = members.flatMap(([key, value]) => (!FAILED.test(key) && Array.isArray(value) ? [value] : []));
+  const otherLists = members.flatMap(([key, value]) =>
+    !FAILED_LIST_NAME.test(key) && Array.isArray(value) ? [value] : [],
+  );
   const others: unknown[] = otherLists.flat();
   // PutEvents and similar actions give only a count of failures, and mark the failed entries in the list of all
   // entries.
   const counted = members.some(([key, value]) => /^Failed\w*Count$/i.test(key) && Number(value) > 0);
   const marked = counted ? others.filter((entry) => isObject(entry) && (entry.ErrorCode ?? entry.errorCode)) : [];
 
-  const failed = [...named(FAILED), ...marked];
+  const failed = [...named(FAILED_LIST_NAME), ...marked];
   const sent = Math.max(0, ...Object.values(parameters).map((value) => (Array.isArray(value) ? value.length : 0)));
   const noneSucceeded = otherLists.length ? others.length === marked.length : sent > 0 && failed.length >= sent;
-  return { entries: [...failed, ...named(ABSENT)].map(failedEntryOf), isTotal: failed.length > 0 && noneSucceeded };
+  return {
+    entries: [...failed, ...named(NOT_FOUND_LIST_NAME)].map(failedEntryOf),
+    allFailed: failed.length > 0 && noneSucceeded,
+  };
 }
 
 function entriesIn(value: unknown): unknown[] {
@@ -103,12 +108,12 @@ function entriesIn(value: unknown): unknown[] {
 function failedEntryOf(entry: unknown): FailedEntry {
   if (!isObject(entry)) return { description: String(entry), codes: [] };
   const inner = entry.Error ?? entry.error;
-  const telling = Object.entries({ ...entry, ...(isObject(inner) ? inner : {}) }).filter(
-    ([key, value]) => TELLING.test(key) && typeof value !== "object",
+  const descriptive = Object.entries({ ...entry, ...(isObject(inner) ? inner : {}) }).filter(
+    ([key, value]) => DESCRIPTIVE_FIELD_NAME.test(key) && typeof value !== "object",
   );
   return {
-    description: telling.map(([key, value]) => `${key}=${String(value)}`).join(" "),
-    codes: telling.filter(([key]) => /(code|reason)$/i.test(key)).map(([, value]) => String(value)),
+    description: descriptive.map(([key, value]) => `${key}=${String(value)}`).join(" "),
+    codes: descriptive.filter(([key]) => /(code|reason)$/i.test(key)).map(([, value]) => String(value)),
   };
 }
 

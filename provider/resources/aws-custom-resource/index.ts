@@ -3,9 +3,9 @@
 import type { AnyLifecycle, BuiltInHooks, PlannedAction, Preview } from "../../lifecycle";
 import { withEncodedBytes } from "./bytes";
 import { awsCustomResource } from "./lifecycle";
-import { areApart, placeOf } from "./moves";
+import { areDifferentPlaces, placeOf } from "./moves";
 import { callOf, creatingCall, type AwsCall, type Properties } from "./properties";
-import { withId } from "./request";
+import { withPhysicalId } from "./request";
 import { GLOBAL_SERVICES, normalise, serviceKeyOf } from "./service-key";
 import { updateCallOf, withoutWait } from "./update";
 
@@ -44,11 +44,12 @@ export const hooks: BuiltInHooks<Properties> = {
   deleteKey(properties, resource) {
     const call = callOf(properties, "onDelete");
     if (!call) return undefined;
-    const parameters = withEncodedBytes(withId(call.parameters ?? {}, resource.id));
+    const parameters = withEncodedBytes(withPhysicalId(call.parameters ?? {}, resource.id));
     const action = normalise(call.action.replace(/Command$/, ""));
     return [[scopeOf(call, resource), serviceKeyOf(call.service), action, parameters]];
   },
   deleteArg: "onDelete",
   scopeOfId: (properties, place) => scopeOf(callOf(properties, "onDelete") ?? creatingCall(properties), place),
-  moves: (before, after, place) => areApart(placeOf(creatingCall(before), place), placeOf(creatingCall(after), place)),
+  moves: (before, after, place) =>
+    areDifferentPlaces(placeOf(creatingCall(before), place), placeOf(creatingCall(after), place)),
 };

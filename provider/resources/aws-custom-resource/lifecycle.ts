@@ -2,13 +2,13 @@ import { messageOf } from "../../aws";
 import { defineLifecycle } from "../../lifecycle";
 import { check } from "./check";
 import { truncate, withoutMarkers, type ResponseData } from "./data";
-import { bareIdOf, hostIdOf, moveHooks, warnOfStrayCalls } from "./moves";
+import { withoutMovedSuffix, physicalIdOf, moveHooks, warnIfDeleteActsElsewhere } from "./moves";
 import { permissions } from "./permissions";
 import { callOf, creatingCall, firstIdSourceOf, idSourceOf, schema, type Properties } from "./properties";
-import { idIn, namesAnother, refuseCredentialAsId, resultOf } from "./result";
-import { make } from "./send";
+import { idIn, givesDifferentId, refuseCredentialAsId, resultOf } from "./result";
+import { callAws } from "./send";
 import { fromTemplate } from "./template";
-import { hasChanged, unfinishedOf, updateCallOf } from "./update";
+import { hasChanged, unfinishedWaitOf, updateCallOf } from "./update";
 import { maxSeconds, pollWait, resultSoFar, startWait, withTimeout, type WaitState } from "./wait";
 import { meansNotFound } from "./wait-verdict";
 
@@ -30,7 +30,7 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
   replaceOn: (input) => (input.cdk ? {} : firstIdSourceOf(input)),
   async check(properties, context) {
     check(properties, context);
-    await warnOfStrayCalls(properties, context);
+    await warnIfDeleteActsElsewhere(properties, context);
   },
   permissions,
   withTimeout,
@@ -43,20 +43,20 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
     const call = creatingCall(properties);
     const { id: given = context.resourceId } = firstIdSourceOf(properties);
     const replaced = properties.replaces?.id;
-    if (!call) return { id: hostIdOf(given, replaced, properties) };
+    if (!call) return { id: physicalIdOf(given, replaced, properties) };
     refuseCredentialAsId(call);
-    const fields = await make(call, given, properties, context);
+    const fields = await callAws(call, given, properties, context);
     const id = idIn(fields, call, properties, context) ?? given;
-    const result = { ...resultOf(fields, call, properties, context), id: hostIdOf(id, replaced, properties) };
+    const result = { ...resultOf(fields, call, properties, context), id: physicalIdOf(id, replaced, properties) };
     return startWait(call, { id, result, startedAt }, context);
   },
 
   async update(properties, context) {
     const { previous, log } = context;
     const startedAt = context.clock.now();
-    const current = bareIdOf(context.id, properties);
+    const current = withoutMovedSuffix(context.id, properties);
     const call = updateCallOf(properties, previous);
-    const unfinished = unfinishedOf(properties, context);
+    const unfinished = unfinishedWaitOf(properties, context);
     if (!call) {
       if (hasChanged("onCreate", properties, previous)) {
         log.warn("No call was made: onCreate has changed, but there is no onUpdate. Add one, or replace the resource.");
@@ -67,12 +67,14 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
 
     if (properties.cdk) refuseCredentialAsId(call);
     const given = (properties.cdk && idSourceOf(call).id) ?? current;
-    const fields = await make(call, given, properties, context);
+    const fields = await callAws(call, given, properties, context);
     const id = (properties.cdk && idIn(fields, call, properties, context)) ?? current;
-    if (namesAnother(fields, call, id)) {
-      log.warn(`onUpdate gave another physical id, but an update keeps ${id}. If the call created a new resource, that one is not tracked.`);
+    if (givesDifferentId(fields, call, id)) {
+      log.warn(
+        `onUpdate gave another physical id, but an update keeps ${id}. If the call created a new resource, that one is not tracked.`,
+      );
     }
-    const result = { ...resultOf(fields, call, properties, context), id: hostIdOf(id, context.id, properties) };
+    const result = { ...resultOf(fields, call, properties, context), id: physicalIdOf(id, context.id, properties) };
     return startWait(call.waitFor ? call : unfinished?.call, { id, result, startedAt }, context);
   },
 
@@ -80,14 +82,16 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
   async delete(properties, context) {
     const startedAt = context.clock.now();
     const call = callOf(properties, "onDelete");
-    const current = bareIdOf(context.id, properties);
+    const current = withoutMovedSuffix(context.id, properties);
     if (wasNeverCreated(properties, current, context.resourceId)) {
-      context.log.warn(`Nothing to delete: these properties never created a resource with the physical id ${context.id}.`);
+      context.log.warn(
+        `Nothing to delete: these properties never created a resource with the physical id ${context.id}.`,
+      );
       return {};
     }
     const id = (properties.cdk && idSourceOf(call).id) ?? current;
     try {
-      if (call) await make(call, id, properties, context);
+      if (call) await callAws(call, id, properties, context);
     } catch (error) {
       // An earlier attempt may have made the call and then given up waiting. The wait below confirms that the resource
       // is gone.

@@ -3,7 +3,7 @@ import { sdk } from "../../aws";
 import type { Context, MoveHooks } from "../../lifecycle";
 import { same } from "../../primitives";
 import { callOf, callsOf, creatingCall, isLookup, type AwsCall, type Properties } from "./properties";
-import { withId } from "./request";
+import { withPhysicalId } from "./request";
 import { GLOBAL_SERVICES, serviceKeyOf } from "./service-key";
 
 /**
@@ -28,22 +28,22 @@ interface Place {
 }
 
 /** Where a call acts. Undefined if there is no call, or if a preview does not know it yet. */
-export function placeOf(call: AwsCall | undefined, host: Place): Place | undefined {
+export function placeOf(call: AwsCall | undefined, defaultPlace: Place): Place | undefined {
   if (!call?.service) return undefined;
-  const { assumedRoleArn: role, region = host.region } = call;
+  const { assumedRoleArn: role, region = defaultPlace.region } = call;
   const isGlobal = [...GLOBAL_SERVICES, ...MORE_GLOBAL_SERVICES].includes(serviceKeyOf(call.service));
   // A role that is not known yet may be in any account.
-  return { account: role ? (role.split(":")[4] ?? role) : host.account, region: isGlobal ? undefined : region };
+  return { account: role ? (role.split(":")[4] ?? role) : defaultPlace.account, region: isGlobal ? undefined : region };
 }
 
-export const areApart = (a: Place | undefined, b: Place | undefined): boolean =>
+export const areDifferentPlaces = (a: Place | undefined, b: Place | undefined): boolean =>
   !!a && !!b && (a.account !== b.account || (a.region ?? b.region) !== (b.region ?? a.region));
 
 /**
  * The account in which calls without a role act. It asks STS only if some calls have a role and others do not, since
  * otherwise there is nothing to compare.
  */
-async function ownAccount(calls: AwsCall[], context: Context): Promise<string> {
+async function lookUpOwnAccount(calls: AwsCall[], context: Context): Promise<string> {
   if (new Set(calls.map((it) => !it.assumedRoleArn)).size < 2) return "";
   const { STSClient, GetCallerIdentityCommand } = sdk.sts;
   return (await context.client(STSClient).send(new GetCallerIdentityCommand())).Account ?? "";
@@ -53,13 +53,15 @@ async function ownAccount(calls: AwsCall[], context: Context): Promise<string> {
  * Warns if onDelete acts in another account or region than the other calls. That may be intended, as for a peering
  * connection, but more often the user has forgotten a role.
  */
-export async function warnOfStrayCalls(properties: Properties, context: Context): Promise<void> {
+export async function warnIfDeleteActsElsewhere(properties: Properties, context: Context): Promise<void> {
   const calls = callsOf(properties).filter((it) => !isLookup(it));
   const deletion = calls.find((it) => it.name === "onDelete");
-  const account = deletion && (await ownAccount(calls, context).catch(() => undefined));
+  const account = deletion && (await lookUpOwnAccount(calls, context).catch(() => undefined));
   if (account === undefined) return;
-  const host = { account, region: context.region };
-  for (const call of calls.filter((it) => areApart(placeOf(it, host), placeOf(deletion, host)))) {
+  const defaultPlace = { account, region: context.region };
+  for (const call of calls.filter((it) =>
+    areDifferentPlaces(placeOf(it, defaultPlace), placeOf(deletion, defaultPlace)),
+  )) {
     context.log.warn(
       `onDelete acts in another account or region than ${call.name}, so it may leave the resource behind and delete ` +
         "something else. Unless you intend that, give both calls the same assumedRoleArn and region.",
@@ -71,38 +73,44 @@ export async function warnOfStrayCalls(properties: Properties, context: Context)
  * Added to the physical id after a move. CloudFormation deletes the old resource only if the id changes, and a resource
  * often has the same name in both places.
  */
-const MOVED = " (after a move)";
+const MOVED_SUFFIX = " (after a move)";
 
 /** The id that the calls use, given the physical id that Pulumi or CloudFormation has. */
-export const bareIdOf = (id: string, { inTemplate }: Properties): string =>
-  inTemplate && id.endsWith(MOVED) ? id.slice(0, -MOVED.length) : id;
+export const withoutMovedSuffix = (id: string, { inTemplate }: Properties): string =>
+  inTemplate && id.endsWith(MOVED_SUFFIX) ? id.slice(0, -MOVED_SUFFIX.length) : id;
 
 /** The physical id to report to Pulumi or CloudFormation, given the calls' `id` and the `current` physical id. */
-export function hostIdOf(id: string, current: string | undefined, properties: Properties): string {
-  if (current === undefined || bareIdOf(current, properties) !== id) return id;
+export function physicalIdOf(id: string, current: string | undefined, properties: Properties): string {
+  if (current === undefined || withoutMovedSuffix(current, properties) !== id) return id;
   if (!properties.replaces?.needsNewId) return current;
-  return current === id ? id + MOVED : id;
+  return current === id ? id + MOVED_SUFFIX : id;
 }
 
-function sideOf(input: Properties, host: Place) {
+function placesOf(input: Properties, defaultPlace: Place) {
   const onDelete = callOf(input, "onDelete");
-  const [home, deletion] = [placeOf(creatingCall(input), host), placeOf(onDelete, host)];
-  const strays = areApart(home, deletion);
+  const [creation, deletion] = [placeOf(creatingCall(input), defaultPlace), placeOf(onDelete, defaultPlace)];
+  const deletesElsewhere = areDifferentPlaces(creation, deletion);
   const parameters = onDelete?.parameters ?? {};
-  return { home, deletion, strays, straysByName: strays && same(withId(parameters, ""), parameters) };
+  return {
+    creation,
+    deletion,
+    deletesElsewhere,
+    deletesElsewhereByName: deletesElsewhere && same(withPhysicalId(parameters, ""), parameters),
+  };
 }
 
 export const moveHooks: MoveHooks<Properties> = {
   async moveOf(before, after, context) {
-    const account = await ownAccount([...callsOf(before.input), ...callsOf(after.input)], context);
-    const from = sideOf(before.input, { account, region: before.region ?? context.region });
-    const to = sideOf(after.input, { account, region: after.region ?? context.region });
-    if (!areApart(from.home, to.home)) return undefined;
+    const account = await lookUpOwnAccount([...callsOf(before.input), ...callsOf(after.input)], context);
+    const from = placesOf(before.input, { account, region: before.region ?? context.region });
+    const to = placesOf(after.input, { account, region: after.region ?? context.region });
+    if (!areDifferentPlaces(from.creation, to.creation)) return undefined;
     // An onDelete that names a resource in another place could delete the resource that stays, during CloudFormation's
     // clean-up or rollback. Keeping the id prevents that Delete. A CDK resource with onUpdate returns its own id at the
     // next update, so there it would only postpone the Delete.
-    const keepsId = (from.straysByName || to.straysByName) && !(after.input.cdk && after.input.onUpdate);
-    return { keepsId, needsNewId: !!(from.deletion ?? to.deletion) && !from.strays && !to.strays };
+    const keepsId =
+      (from.deletesElsewhereByName || to.deletesElsewhereByName) && !(after.input.cdk && after.input.onUpdate);
+    return { keepsId, needsNewId: !!(from.deletion ?? to.deletion) && !from.deletesElsewhere && !to.deletesElsewhere };
   },
   replacing: (input, replaces) => ({ ...input, replaces }),
 };

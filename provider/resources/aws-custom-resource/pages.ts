@@ -13,10 +13,10 @@ const PAGE_SIZE = /^(limit|pageSize|max(Items|Keys|Records|Results))$/i;
 const NEXT_TOKEN = /^next\w*(token|marker)$/i;
 
 /** Whether to read another page. `userPaginates` says that the user's parameters hold a page size or a token. */
-export type WantsMore = (fields: Field[], isByHand: boolean) => boolean;
+export type NeedsNextPage = (fields: Field[], userPaginates: boolean) => boolean;
 
 /** Whether another page could add to what `outputPaths` keeps. */
-export const mayLack = (fields: Field[], { outputPaths }: AwsRequest): boolean =>
+export const mayLackOutputPaths = (fields: Field[], { outputPaths }: AwsRequest): boolean =>
   !outputPaths?.every((path) => fields.some((it) => it.path === path));
 
 export interface Pages {
@@ -45,13 +45,13 @@ async function nextParameters({ paginate, Client, request }: Action, page: JsonO
 }
 
 /** Unlike `isObject`, this is false for a Date and for bytes. */
-const isStructure = (value: unknown): value is JsonObject => ({}).toString.call(value) === "[object Object]";
+const isPlainObject = (value: unknown): value is JsonObject => ({}).toString.call(value) === "[object Object]";
 
 /** Joins the lists of two pages, unless they are equal. Every other field keeps the first page's value. */
-function merge(first: unknown, later: unknown): unknown {
+function mergePages(first: unknown, later: unknown): unknown {
   if (Array.isArray(first)) return same(first, later) ? first : first.concat(later ?? []);
-  if (!isStructure(first) || !isStructure(later)) return first ?? later;
-  return { ...first, ...later, ...mapEntries(first, (key, value) => [key, merge(value, later[key])]) };
+  if (!isPlainObject(first) || !isPlainObject(later)) return first ?? later;
+  return { ...first, ...later, ...mapEntries(first, (key, value) => [key, mergePages(value, later[key])]) };
 }
 
 /** Reads the pages after the first. It never throws when one fails, since the first page may be all that is needed. */
@@ -59,7 +59,7 @@ export async function readPages(
   request: AwsRequest,
   action: Action,
   first: { response: JsonObject; fields: Field[] },
-  wantsMore: WantsMore,
+  needsNextPage: NeedsNextPage,
   sendWith: (parameters: JsonObject) => Promise<JsonObject>,
 ): Promise<Pages> {
   const given = request.parameters ?? {};
@@ -75,8 +75,8 @@ export async function readPages(
     // GetLogEvents always has a token, and ends by giving back the one that it was sent.
     if (page.IsTruncated === false || same(next, sent)) return { fields, isComplete: true };
 
-    const isByHand = Object.keys(given).some((key) => given[key] !== null && (key in next || PAGE_SIZE.test(key)));
-    if (!(isLookup(request) || isSearch(action)) || !wantsMore(fields, isByHand)) return { fields };
+    const userPaginates = Object.keys(given).some((key) => given[key] !== null && (key in next || PAGE_SIZE.test(key)));
+    if (!(isLookup(request) || isSearch(action)) || !needsNextPage(fields, userPaginates)) return { fields };
     const stop = (why: string) => ({ fields, problem: `stopped after page ${count}: ${why}` });
     if (count >= MAX_PAGES || fields.length >= MAX_FIELDS) {
       return stop(`the limit is ${MAX_PAGES} pages or ${MAX_FIELDS} fields. Narrow it with a filter`);
@@ -86,7 +86,10 @@ export async function readPages(
     } catch (error) {
       return stop(messageOf(error));
     }
-    [merged, sent] = [merge(merged, page), next];
-    fields = (await fieldsOf(merged, action.response)).map((it) => ({ ...it, isLater: !firstPaths.has(it.path) }));
+    [merged, sent] = [mergePages(merged, page), next];
+    fields = (await fieldsOf(merged, action.response)).map((it) => ({
+      ...it,
+      isFromLaterPage: !firstPaths.has(it.path),
+    }));
   }
 }

@@ -34,7 +34,7 @@ export function permissions(properties: Properties, context: Context): Permissio
 // An operation's IAM action is usually the service's signing name and the operation's name. The tables below hold the
 // exceptions.
 
-const PREFIXES: Partial<Record<string, string>> = {
+const IAM_PREFIXES: Partial<Record<string, string>> = {
   awsssoportal: "sso",
   cloudcontrolapi: "cloudformation",
   "iot-jobs-data": "iotjobsdata",
@@ -50,7 +50,7 @@ const PREFIXES: Partial<Record<string, string>> = {
 /** A pattern for operations, and the IAM actions that they need, separated by spaces. The first match is used. */
 type Renaming = [RegExp, string];
 
-const S3: Renaming[] = [
+const S3_RENAMINGS: Renaming[] = [
   [/^(HeadBucket|ListObjects(V2)?)$/, "ListBucket"],
   [/^ListObjectVersions$/, "ListBucketVersions"],
   [/^ListMultipartUploads$/, "ListBucketMultipartUploads"],
@@ -80,7 +80,7 @@ const S3: Renaming[] = [
 
 /** The key is the IAM prefix, or the SDK's service id where several services share a prefix. */
 const RENAMINGS: Partial<Record<string, Renaming[]>> = {
-  s3: S3,
+  s3: S3_RENAMINGS,
   "S3 Control": [
     [/^(Get|Put)PublicAccessBlock$/, "$1AccountPublicAccessBlock"],
     [/^DeletePublicAccessBlock$/, "PutAccountPublicAccessBlock"],
@@ -118,7 +118,7 @@ export interface Operation {
 }
 
 export function iamActionsOf({ signingName, serviceId = "", name, method, parameters }: Operation): string[] {
-  const prefix = PREFIXES[signingName] ?? signingName;
+  const prefix = IAM_PREFIXES[signingName] ?? signingName;
   if (prefix === "apigateway" && method && !/Portal|Product|RoutingRule/.test(name)) return [`${prefix}:${method}`];
 
   const renaming = (RENAMINGS[serviceId] ?? RENAMINGS[prefix])?.find(([pattern]) => pattern.test(name));

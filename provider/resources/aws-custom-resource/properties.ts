@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { isObject, type JsonObject } from "../../primitives";
-import { fields, flag, text, texts, whole } from "../../primitives/validators";
+import { fields, flag, text, texts, wholeNumber } from "../../primitives/validators";
 
 export const MAX_WAIT_SECONDS = 86_400;
 
@@ -32,8 +32,8 @@ const waitFor = fields({
   equals: v.optional(scalars),
   failsOn: v.optional(scalars),
   gone: v.optional(flag),
-  delaySeconds: v.optional(whole(0, 900)),
-  timeoutSeconds: v.optional(whole(1, MAX_WAIT_SECONDS)),
+  delaySeconds: v.optional(wholeNumber(0, 900)),
+  timeoutSeconds: v.optional(wholeNumber(1, MAX_WAIT_SECONDS)),
 });
 
 const call = fields({

@@ -1,6 +1,6 @@
 // Converts a call's parameters to the types that the SDK expects, as the action's schema describes them.
 import { isObject, mapEntries } from "../../primitives";
-import { bytesOf, isEncodedBytes, textIn } from "./bytes";
+import { decodeBytes, isEncodedBytes, decodeUtf8 } from "./bytes";
 import type { AwsRequest } from "./properties";
 import { isContainer, memberOf, type Shape } from "./sdk-schema";
 
@@ -9,11 +9,11 @@ const PHYSICAL_ID = "PHYSICAL:RESOURCEID:";
 
 /** The input of the SDK's command. Leave out `id` to check a call before the resource has a physical id. */
 export const requestOf = ({ name, parameters = {} }: AwsRequest, shape: Shape | undefined, id?: string): unknown =>
-  conform(withId(parameters, id), shape, `${name}.parameters`);
+  convertToShape(withPhysicalId(parameters, id), shape, `${name}.parameters`);
 
-export function withId(value: unknown, id: string | undefined): unknown {
-  if (Array.isArray(value)) return value.map((item) => withId(item, id));
-  if (isObject(value)) return mapEntries(value, (key, item) => [key, withId(item, id)]);
+export function withPhysicalId(value: unknown, id: string | undefined): unknown {
+  if (Array.isArray(value)) return value.map((item) => withPhysicalId(item, id));
+  if (isObject(value)) return mapEntries(value, (key, item) => [key, withPhysicalId(item, id)]);
   return value === PHYSICAL_ID ? id : value;
 }
 
@@ -21,13 +21,13 @@ function refuse(path: string, kind: string): never {
   throw new Error(`${path}: must be ${kind}.`);
 }
 
-function conform(value: unknown, shape: Shape | undefined, path: string): unknown {
+function convertToShape(value: unknown, shape: Shape | undefined, path: string): unknown {
   if (value === null || value === undefined) return value;
   if (!shape) return documentOf(value, path, true);
   if (!isContainer(shape)) return scalarOf(value, shape, path);
 
   const member = (item: unknown, key: string) =>
-    conform(item, memberOf(shape, key, `${path}: the request`), `${path}.${key}`);
+    convertToShape(item, memberOf(shape, key, `${path}: the request`), `${path}.${key}`);
   if (shape.isListSchema()) {
     if (!Array.isArray(value)) refuse(path, "a list");
     // The SDK drops null items, and a lookup with an empty list of ids finds everything.
@@ -60,9 +60,9 @@ function scalarOf(value: unknown, shape: Shape, path: string): unknown {
   }
   if (!shape.isBlobSchema() && !shape.isStringSchema()) return documentOf(value, path);
 
-  const bytes = bytesOf(value) ?? (isEncodedBytes(value) ? refuse(`${path}.$bytes`, "base64") : undefined);
+  const bytes = decodeBytes(value) ?? (isEncodedBytes(value) ? refuse(`${path}.$bytes`, "base64") : undefined);
   if (shape.isBlobSchema()) return bytes ?? Buffer.from(textOf(value, path));
-  return bytes ? (textIn(bytes) ?? refuse(path, "text, and these bytes are not UTF-8")) : textOf(value, path);
+  return bytes ? (decodeUtf8(bytes) ?? refuse(path, "text, and these bytes are not UTF-8")) : textOf(value, path);
 }
 
 const losesDigits = (number: number) => Math.abs(number) > Number.MAX_SAFE_INTEGER;
@@ -84,7 +84,7 @@ function textOf(value: unknown, path: string): string {
 function documentOf(value: unknown, path: string, mayHoldBytes = false): unknown {
   checkFinite(value, path);
   if (isEncodedBytes(value)) {
-    return (mayHoldBytes ? bytesOf(value) : undefined) ?? refuse(path, "text, since JSON cannot hold bytes");
+    return (mayHoldBytes ? decodeBytes(value) : undefined) ?? refuse(path, "text, since JSON cannot hold bytes");
   }
   if (Array.isArray(value)) return value.map((item, index) => documentOf(item, `${path}.${index}`, mayHoldBytes));
   if (!isObject(value)) return value;

@@ -1,16 +1,16 @@
 import { isObject } from "../../primitives";
-import { textIn } from "./bytes";
+import { decodeUtf8 } from "./bytes";
 import type { Shape } from "./sdk-schema";
-import { isSensitive, positionOf, rootOf, type Position } from "./sensitive";
+import { isSensitive, positionOf, rootPositionOf, type Position } from "./sensitive";
 
 export interface Field {
   path: string;
   value: string;
   secret: boolean;
   /** It is a secret only because the SDK's schema marks it as sensitive. */
-  isMarked?: boolean;
+  isMarkedSensitive?: boolean;
   /** It comes from a page after the first. */
-  isLater?: boolean;
+  isFromLaterPage?: boolean;
 }
 
 /** The names under which AWS hands out a secret or a credential. */
@@ -39,17 +39,17 @@ export const secretPathOf = (action: string): string | undefined => SECRET_PATHS
 export const isSecretPath = (path: string): boolean => path.split(".").some((name) => SECRET_NAME.test(name));
 
 /** Whether a field is at or below one of the paths. Without paths, all are. */
-export const isKept = (path: string, outputPaths: string[] | undefined): boolean =>
+export const isUnderAnyPath = (path: string, outputPaths: string[] | undefined): boolean =>
   outputPaths?.some((it) => path === it || path.startsWith(`${it}.`)) ?? true;
 
 /** A response's fields as text, by dotted path. */
 export const fieldsOf = (response: unknown, shape?: Shape): Promise<Field[]> =>
-  fieldsAt(response, "", rootOf(shape), false);
+  fieldsAt(response, "", rootPositionOf(shape), false);
 
 async function fieldsAt(value: unknown, path: string, position: Position, secret: boolean): Promise<Field[]> {
   const leaf = (text: string) => {
-    const isMarked = !secret && isSensitive(position, text);
-    return [{ path, value: text, secret: secret || isMarked, isMarked }];
+    const isMarkedSensitive = !secret && isSensitive(position, text);
+    return [{ path, value: text, secret: secret || isMarkedSensitive, isMarkedSensitive }];
   };
   if (value === undefined || value === null) return [];
   // A boolean is never a secret, even with a name such as AllowUsersToChangePassword.
@@ -61,7 +61,7 @@ async function fieldsAt(value: unknown, path: string, position: Position, secret
   if (value instanceof Uint8Array) return leaf(textOf(value));
   if (isStream(value)) return leaf(textOf(await value.transformToByteArray()));
   if (Symbol.asyncIterator in value) {
-    return fieldsAt(await eventsIn(value as AsyncIterable<unknown>), path, position, secret);
+    return fieldsAt(await readEvents(value as AsyncIterable<unknown>), path, position, secret);
   }
 
   const isSecureString = isObject(value) && value.Type === "SecureString";
@@ -77,10 +77,10 @@ async function fieldsAt(value: unknown, path: string, position: Position, secret
 const isStream = (value: object): value is { transformToByteArray(): Promise<Uint8Array> } =>
   "transformToByteArray" in value;
 
-async function eventsIn(stream: AsyncIterable<unknown>): Promise<unknown[]> {
+async function readEvents(stream: AsyncIterable<unknown>): Promise<unknown[]> {
   const events: unknown[] = [];
   for await (const event of stream) events.push(event);
   return events;
 }
 
-const textOf = (bytes: Uint8Array) => textIn(bytes) ?? Buffer.from(bytes).toString("base64");
+const textOf = (bytes: Uint8Array) => decodeUtf8(bytes) ?? Buffer.from(bytes).toString("base64");

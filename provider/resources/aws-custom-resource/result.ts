@@ -3,8 +3,8 @@ import type { Context } from "../../lifecycle";
 import { shorten } from "../../primitives";
 import { LATER_PAGES, WITHHELD, type ResponseData } from "./data";
 import { hidesResponses, idSourceOf, type AwsCall, type AwsRequest, type Properties } from "./properties";
-import { isKept, type Field } from "./response";
-import { isCredentialName, positionOf, rootOf } from "./sensitive";
+import { isUnderAnyPath, type Field } from "./response";
+import { isCredentialName, positionOf, rootPositionOf } from "./sensitive";
 import { actionFor } from "./service";
 
 export interface CallResult {
@@ -29,13 +29,13 @@ export function resultOf(
   prefix = "",
 ): CallResult {
   const kept = fields.filter(({ path }) =>
-    cdk && outputPaths ? outputPaths.some((start) => path.startsWith(start)) : isKept(path, outputPaths),
+    cdk && outputPaths ? outputPaths.some((start) => path.startsWith(start)) : isUnderAnyPath(path, outputPaths),
   );
   const isSecret = ({ secret }: Field) => secret || secure;
   const isWithheld = (it: Field) =>
-    mode === "lambda" && !inTemplate && isSecret(it) && (it.isMarked || it.isLater || prefix);
+    mode === "lambda" && !inTemplate && isSecret(it) && (it.isMarkedSensitive || it.isFromLaterPage || prefix);
   const entryOf = (it: Field): [string, string] => (isWithheld(it) ? [WITHHELD, ""] : [prefix + it.path, it.value]);
-  const [first, later] = [kept.filter((it) => !it.isLater), kept.filter((it) => it.isLater)];
+  const [first, later] = [kept.filter((it) => !it.isFromLaterPage), kept.filter((it) => it.isFromLaterPage)];
   const marker = mode === "lambda" && later.length ? [[LATER_PAGES, ""] as const] : [];
   return {
     data: Object.fromEntries([...first.map(entryOf), ...marker, ...later.map(entryOf)]),
@@ -60,22 +60,27 @@ export function idIn(fields: Field[], call: AwsCall, properties: Properties, { r
   );
 }
 
-export function namesAnother(fields: Field[], call: AwsCall, id: string): boolean {
+export function givesDifferentId(fields: Field[], call: AwsCall, id: string): boolean {
   const { id: fixed, responsePath } = idSourceOf(call);
   return (fixed ?? fields.find(({ path }) => path === responsePath)?.value ?? id) !== id;
 }
 
 function takesCredentialAsId(call: AwsCall): boolean {
   const keys = idSourceOf(call).responsePath?.split(".") ?? [];
-  const { isMarked, name } = keys.reduce((outer, key) => positionOf(key, outer), rootOf(actionFor(call).response));
-  return isMarked === true && isCredentialName(name);
+  const { isMarkedSensitive, name } = keys.reduce(
+    (outer, key) => positionOf(key, outer),
+    rootPositionOf(actionFor(call).response),
+  );
+  return isMarkedSensitive === true && isCredentialName(name);
 }
 
 /** Runs just before a call that gives the id. In `check`, it would also refuse resources that are already deployed. */
 export function refuseCredentialAsId(call: AwsCall): void {
   if (!takesCredentialAsId(call)) return;
   const path = idSourceOf(call).responsePath ?? "";
-  throw new Error(`${call.name}.physicalResourceId: ${path} is a secret, and a physical id is stored in plain text. Choose another field.`);
+  throw new Error(
+    `${call.name}.physicalResourceId: ${path} is a secret, and a physical id is stored in plain text. Choose another field.`,
+  );
 }
 
 /**
@@ -83,6 +88,6 @@ export function refuseCredentialAsId(call: AwsCall): void {
  * the exception.
  */
 export function withPlainId(fields: Field[], call: AwsCall): Field[] {
-  const isId = ({ path, isMarked }: Field) => isMarked && path === idSourceOf(call).responsePath;
+  const isId = ({ path, isMarkedSensitive }: Field) => isMarkedSensitive && path === idSourceOf(call).responsePath;
   return fields.map((it) => (isId(it) && !takesCredentialAsId(call) ? { ...it, secret: false } : it));
 }

@@ -1,9 +1,16 @@
 import { isDenied, LONG_CALL_MS, mayHaveHappened, messageOf, perClient, sdk } from "../../aws";
 import type { OperationContext } from "../../lifecycle";
 import { getOrInsert, shorten, type JsonObject } from "../../primitives";
-import { bytesOf, isEncodedBytes, textIn } from "./bytes";
-import { batchFailureIn, describeEntries, executionErrorIn, ignores, isIgnored, type FailedEntry } from "./failures";
-import { mayLack, readPages, type Pages, type WantsMore } from "./pages";
+import { decodeBytes, isEncodedBytes, decodeUtf8 } from "./bytes";
+import {
+  batchFailureIn,
+  describeEntries,
+  executionErrorIn,
+  ignoresAnyCode,
+  isIgnored,
+  type FailedEntry,
+} from "./failures";
+import { mayLackOutputPaths, readPages, type Pages, type NeedsNextPage } from "./pages";
 import { actionsFor } from "./permissions";
 import { hidesResponses, isLookup, type AwsCall, type AwsRequest, type Properties } from "./properties";
 import { requestOf } from "./request";
@@ -44,28 +51,29 @@ function assumedRoleSettings(request: AwsRequest, context: OperationContext): ob
 }
 
 /** The time limit for all pages after the first, so that they cannot use up a Lambda function's time. */
-const LATER_PAGES_MS = 60_000;
+const LATER_PAGES_TIMEOUT_MS = 60_000;
 
 const MAY_HAVE_HAPPENED =
   "may have happened, and was not retried, since it may not be safe to call twice. Check whether it took effect before you deploy again";
 
-const POLICY_ADVICE = "By default the Lambda function is allowed only each call's own action. List all the permissions that it needs in `policy`.";
+const POLICY_ADVICE =
+  "By default the Lambda function is allowed only each call's own action. List all the permissions that it needs in `policy`.";
 
 /** Masks secret bytes as text too. The host knows them only as base64, but a response would repeat them as text. */
 function hideSecretBytes(value: unknown, context: OperationContext): void {
   if (isEncodedBytes(value)) {
-    const bytes = context.redact(String(value.$bytes)) === "[secret]" && bytesOf(value);
-    const text = bytes && textIn(bytes);
+    const bytes = context.redact(String(value.$bytes)) === "[secret]" && decodeBytes(value);
+    const text = bytes && decodeUtf8(bytes);
     if (text) context.hide(text);
   } else if (typeof value === "object" && value) for (const it of Object.values(value)) hideSecretBytes(it, context);
 }
 
 /** Sends one request, and reads a lookup's later pages. It throws AWS's error, or that of a function that it invoked. */
-export async function send(
+export async function sendRequest(
   request: AwsRequest,
   id: string,
   context: OperationContext,
-  wantsMore: WantsMore,
+  needsNextPage: NeedsNextPage,
   requestTimeout?: number,
 ): Promise<Pages & { response: JsonObject }> {
   const action = actionFor(request);
@@ -90,41 +98,46 @@ export async function send(
     const message = `${name}: ${shorten(context.redact(thrown.message), 1000)}`;
     throw Object.assign(new Error(message), { codes: thrown.codes });
   }
-  const abortSignal = AbortSignal.any([context.signal, AbortSignal.timeout(LATER_PAGES_MS)]);
+  const abortSignal = AbortSignal.any([context.signal, AbortSignal.timeout(LATER_PAGES_TIMEOUT_MS)]);
   const sendWith = (token: JsonObject) =>
     client.send(new action.Command({ ...input, ...token }), { abortSignal }) as Promise<JsonObject>;
-  return { response, ...(await readPages(request, action, { response, fields }, wantsMore, sendWith)) };
+  return { response, ...(await readPages(request, action, { response, fields }, needsNextPage, sendWith)) };
 }
 
 /**
  * Adds advice on `policy` to a denial in Lambda mode. With `assumedRoleArn`, the function's policy is not the cause.
  */
-export const withAdvice = (error: unknown, { assumedRoleArn }: AwsRequest, { mode }: OperationContext): unknown =>
+export const withPolicyAdvice = (
+  error: unknown,
+  { assumedRoleArn }: AwsRequest,
+  { mode }: OperationContext,
+): unknown =>
   mode === "lambda" && !assumedRoleArn && isDenied(error) ? new Error(`${messageOf(error)}\n${POLICY_ADVICE}`) : error;
 
 /** Makes a call, and returns the fields of its response. After an ignored error there are no fields. */
-export async function make(
+export async function callAws(
   call: AwsCall,
   id: string,
   properties: Properties,
   context: OperationContext,
 ): Promise<Field[]> {
-  const wantsMore: WantsMore = (fields, isByHand) => call.name !== "onDelete" && !isByHand && mayLack(fields, call);
-  const sent = await send(call, id, context, wantsMore, LONG_CALL_MS).catch((error: unknown) => {
-    if (!isIgnored(error, call)) throw withAdvice(error, call, context);
+  const needsNextPage: NeedsNextPage = (fields, userPaginates) =>
+    call.name !== "onDelete" && !userPaginates && mayLackOutputPaths(fields, call);
+  const sent = await sendRequest(call, id, context, needsNextPage, LONG_CALL_MS).catch((error: unknown) => {
+    if (!isIgnored(error, call)) throw withPolicyAdvice(error, call, context);
   });
   if (!sent) return [];
   // A Lambda function's warnings go into its reply, where they would leave less room for fields, so there this is only
   // logged.
   if (sent.problem) context.log[context.mode === "local" ? "warn" : "info"](`${call.name}: ${sent.problem}`);
 
-  const { entries, isTotal } = batchFailureIn(sent.response, call.parameters);
-  const failed = entries.filter(({ codes }) => !ignores(call, codes));
+  const { entries, allFailed } = batchFailureIn(sent.response, call.parameters);
+  const failed = entries.filter(({ codes }) => !ignoresAnyCode(call, codes));
   if (failed.length) {
     const quote = (it: FailedEntry) => context.redact(hidesResponses(properties) ? it.codes.join(" ") : it.description);
     const message = `${call.name}: ${actionFor(call).name} answered with ${describeEntries(failed, quote)}`;
     // A call that partly succeeded must be stored, and a delete must not fail on what is already gone. Those only warn.
-    if (isTotal && !isLookup(call) && call.name !== "onDelete") throw new Error(message);
+    if (allFailed && !isLookup(call) && call.name !== "onDelete") throw new Error(message);
     context.log.warn(message);
   }
   const fields = withPlainId(sent.fields, call);

@@ -7,36 +7,36 @@ import type { Shape } from "./sdk-schema";
  * A field with such a name only names or describes something. It is harmless even if that is a secret, as in
  * `SecretArn`.
  */
-const LABEL =
+const LABEL_NAME =
   /(name|id|identifier|arn|type|description|tag|nextToken|keyValue|(public|partition|primary|object|tag)Key)s?$/i;
-const CREDENTIAL =
+const CREDENTIAL_NAME =
   /key|token|secret|passw|passphrase|pass$|pwd|credential|auth(?!or$)|seed|plaintext|webhook|userData/i;
-const PERSONAL_DATA =
+const PERSONAL_DATA_NAME =
   /(mail|address|ip|phone|number|street|line|city|state|province|region|country|(postal|zip|country|error)Code|company|title|locale|website|domain|date|time|owner|by|user)(e?s)?\d?$/i;
-const CONTENT =
+const CONTENT_NAME =
   /(payload|input|output|result|body|(?<!file|archive)content|text|message|reason|cause|error|trace|comment|note|summary|(error|file|meta)Data|query|sql|operation|expression|statement|parameter|policy|template|definition|schema|prompt|instruction|path|prefix|label|subject|bucket|table|alias|version|information|encryptionContext|certificate|chain)(e?s)?$/i;
 /** In a name that a user chose, most of these words count only at the end: `AUTH_URL` and `KEY_PREFIX` are harmless. */
-const USERS_CREDENTIAL =
+const USER_CHOSEN_CREDENTIAL_NAME =
   /secret|passw|passphrase|webhook|(token|(?<![a-z])pass|pwd|auth(orization)?|credentials?|(?<!(sort|partition|primary|public|hash|range|cache)[_-]?)keys?)$/i;
-const WITH_PASSWORD = /:\/\/[^\s/:]*:[^\s/]+@|(password|pwd)=/i;
+const CONTAINS_PASSWORD = /:\/\/[^\s/:]*:[^\s/]+@|(password|pwd)=/i;
 
 /** Where a field is in a response. */
 export interface Position {
   shape?: Shape;
   /** The SDK marks this field, or one that contains it, as sensitive. */
-  isMarked?: boolean;
+  isMarkedSensitive?: boolean;
   /** The name that best describes the field's value: its key, an outer key, or the `Name` beside a `Value`. */
   name: string;
   /** The user chose that name, as for an environment variable. */
-  isUsersName?: boolean;
+  isUserChosenName?: boolean;
 }
 
-export const isCredentialName = (name: string): boolean => CREDENTIAL.test(name) && !LABEL.test(name);
+export const isCredentialName = (name: string): boolean => CREDENTIAL_NAME.test(name) && !LABEL_NAME.test(name);
 
-export const rootOf = (shape: Shape | undefined): Position => ({
+export const rootPositionOf = (shape: Shape | undefined): Position => ({
   shape,
   name: "",
-  isMarked: Boolean(shape?.getMergedTraits().sensitive),
+  isMarkedSensitive: Boolean(shape?.getMergedTraits().sensitive),
 });
 
 /** The position of what a key holds. */
@@ -47,29 +47,35 @@ export function positionOf(key: string, outer: Position, siblings?: unknown): Po
   // A stream of events has the shape of one event.
   const item = container?.isListSchema() || container?.isMapSchema() ? container.getValueSchema() : container;
   const shape = members && !isList ? (Object.hasOwn(members, key) ? members[key] : undefined) : item;
-  const inner = { ...outer, shape, isMarked: outer.isMarked || rootOf(shape).isMarked };
+  const inner = {
+    ...outer,
+    shape,
+    isMarkedSensitive: outer.isMarkedSensitive || rootPositionOf(shape).isMarkedSensitive,
+  };
   if (isList || /tags$/i.test(outer.name)) return inner;
 
   const pair: JsonObject = isObject(siblings) ? siblings : {};
-  if (!members) return { ...inner, name: key, isUsersName: true };
-  if (/^key$/i.test(key) && (members.Value ?? members.value)) return { ...inner, isMarked: false };
-  if (!/^values?$/i.test(key)) return { ...inner, name: key, isUsersName: false };
-  if (pair.Type === "String" || pair.Type === "StringList") return { ...inner, isMarked: false };
+  if (!members) return { ...inner, name: key, isUserChosenName: true };
+  if (/^key$/i.test(key) && (members.Value ?? members.value)) return { ...inner, isMarkedSensitive: false };
+  if (!/^values?$/i.test(key)) return { ...inner, name: key, isUserChosenName: false };
+  if (pair.Type === "String" || pair.Type === "StringList") return { ...inner, isMarkedSensitive: false };
   // A credential may have a `Name` too, which does not show whether its `Value` is secret.
   if (!outer.name || isCredentialName(outer.name)) return inner;
   const name = pair.IsValueSecret ? "secret" : (pair.Name ?? pair.name ?? pair.Key ?? pair.key);
-  return typeof name === "string" ? { ...inner, name, isUsersName: true } : inner;
+  return typeof name === "string" ? { ...inner, name, isUserChosenName: true } : inner;
 }
 
 /**
  * Whether a field is a secret: the SDK marks it as sensitive, and neither its name nor its text shows it to be
  * harmless.
  */
-export function isSensitive({ isMarked, name, isUsersName }: Position, text = ""): boolean {
-  if (!isMarked || /^arn:\S+$/.test(text)) return false;
-  if (isUsersName) {
-    const isSwitch = /^(true|false)$/i.test(text);
-    return (USERS_CREDENTIAL.test(name) && !LABEL.test(name) && !isSwitch) || WITH_PASSWORD.test(text);
+export function isSensitive({ isMarkedSensitive, name, isUserChosenName }: Position, text = ""): boolean {
+  if (!isMarkedSensitive || /^arn:\S+$/.test(text)) return false;
+  if (isUserChosenName) {
+    const isBoolean = /^(true|false)$/i.test(text);
+    return (
+      (USER_CHOSEN_CREDENTIAL_NAME.test(name) && !LABEL_NAME.test(name) && !isBoolean) || CONTAINS_PASSWORD.test(text)
+    );
   }
-  return isCredentialName(name) || ![LABEL, PERSONAL_DATA, CONTENT].some((it) => it.test(name));
+  return isCredentialName(name) || ![LABEL_NAME, PERSONAL_DATA_NAME, CONTENT_NAME].some((it) => it.test(name));
 }

@@ -25,7 +25,7 @@ export interface Action {
 }
 
 /** Finds a service's SDK client in the user's project, beside this package, or in Lambda's runtime. */
-function installed(service: string): string | undefined {
+function findInstalledClient(service: string): string | undefined {
   for (const from of [createRequire(join(process.cwd(), "index.js")), createRequire(__filename)]) {
     const scopes = (from.resolve.paths("@aws-sdk/core") ?? []).map((folder) => join(folder, "@aws-sdk"));
     const packages = scopes.filter(existsSync).flatMap((scope) => readdirSync(scope));
@@ -35,7 +35,7 @@ function installed(service: string): string | undefined {
   return undefined;
 }
 
-function adviceFor(service: string): string {
+function missingClientAdvice(service: string): string {
   try {
     // The bundler does not follow this, which keeps the long list of packages out of the function.
     return (createRequire(__filename)("./packages") as typeof Packages).installAdviceFor(service);
@@ -56,23 +56,24 @@ function shapesOf(Command: CommandClass, sdkRequire: NodeJS.Require): Pick<Actio
  * Actions are cached, since finding one reads folders and all of a client's exports, and one call needs its action
  * often.
  */
-const found = new Map<string, Action>();
+const actionCache = new Map<string, Action>();
 
 /** Finds a request's action, in any of the usual spellings. */
 export function actionFor(request: AwsRequest): Action {
   const key = JSON.stringify([process.cwd(), request.service, request.action]);
-  return getOrInsert(found, key, () => findAction(request));
+  return getOrInsert(actionCache, key, () => findAction(request));
 }
 
 function findAction({ name: arg, service, action }: AwsRequest): Action {
-  const file = installed(service);
-  if (!file) throw new Error(`${arg}.service: no client for "${service}" is installed. ${adviceFor(service)}`);
+  const file = findInstalledClient(service);
+  if (!file)
+    throw new Error(`${arg}.service: no client for "${service}" is installed. ${missingClientAdvice(service)}`);
   const sdkRequire = createRequire(file);
   const sdk = sdkRequire(file) as Record<string, unknown>;
 
   const names = Object.keys(sdk).flatMap((it) => /^([A-Z]\w+)Command$/.exec(it)?.[1] ?? []);
-  const spelt = (suffix: string) => names.find((it) => normalise(it + suffix) === normalise(action));
-  const name = spelt("") ?? spelt("Command");
+  const findName = (suffix: string) => names.find((it) => normalise(it + suffix) === normalise(action));
+  const name = findName("") ?? findName("Command");
   if (!name) throw new Error(`${arg}.action: ${service} has no action "${action}".${suggest(action, names)}`);
 
   const Command = sdk[`${name}Command`] as CommandClass;

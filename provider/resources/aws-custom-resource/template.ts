@@ -1,21 +1,21 @@
 // Converts the template properties of a `Custom::AwsCustomResource`, or of the CDK's `Custom::AWS`, to the lifecycle's.
 import type { Logger } from "../../lifecycle";
 import { isObject, lowerFirst, mapEntries, type JsonObject } from "../../primitives";
-import { sortProperties } from "../../primitives/validators";
+import { splitKnownProperties } from "../../primitives/validators";
 import { args } from "./properties";
 
 export function fromTemplate(template: JsonObject, log: Logger): JsonObject {
   const { Create, Update, Delete, InstallLatestAwsSdk, ...rest } = template;
-  const isOurs = Boolean(rest.OnCreate ?? rest.OnUpdate ?? rest.OnDelete) || !(Create ?? Update ?? Delete);
-  const ours = isOurs ? template : { ...rest, OnCreate: Create, OnUpdate: Update, OnDelete: Delete };
-  const { known, unknown } = sortProperties(ours, { entries: args }, log);
+  const usesOurNames = Boolean(rest.OnCreate ?? rest.OnUpdate ?? rest.OnDelete) || !(Create ?? Update ?? Delete);
+  const ours = usesOurNames ? template : { ...rest, OnCreate: Create, OnUpdate: Update, OnDelete: Delete };
+  const { known, unknown } = splitKnownProperties(ours, { entries: args }, log);
   const given = mapEntries(known, (key, value) => [key, inCamelCase(fromJsonText(value))]);
   const logsResponses = !Object.values(given).some((call) => isObject(call) && call.logApiResponseData === false);
   return {
     ...mapEntries(given, (key, value) => [key, withoutCdkFields(value)]),
     inTemplate: true,
     unknownProperties: unknown,
-    cdk: isOurs ? undefined : { logsResponses },
+    cdk: usesOurNames ? undefined : { logsResponses },
   };
 }
 

@@ -32,7 +32,7 @@ export function updateCallOf(properties: Properties, previous: Properties): AwsC
 }
 
 /** The call whose wait an earlier deployment left unfinished, and the result that it had. */
-export function unfinishedOf(
+export function unfinishedWaitOf(
   properties: Properties,
   { partialResult }: UpdateContext<Properties>,
 ): { call?: AwsCall; result: CallResult } | undefined {

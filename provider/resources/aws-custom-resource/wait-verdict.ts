@@ -1,7 +1,7 @@
 // Decides from one response whether a wait is done, has failed or goes on.
 import { isNotFound } from "../../aws";
 import type { Wait } from "./properties";
-import { isKept, type Field } from "./response";
+import { isUnderAnyPath, type Field } from "./response";
 
 export const textsOf = (values: Wait["equals"]): string[] => [values ?? []].flat().map(String);
 
@@ -30,18 +30,19 @@ export interface Verdict {
  */
 export function verdictOf(wait: Wait, fields: Field[] | undefined, isComplete: boolean): Verdict {
   const { path, gone = false } = wait;
-  const found = fields !== undefined && (!path || fields.some((it) => isKept(it.path, [path])));
+  const found = fields !== undefined && (!path || fields.some((it) => isUnderAnyPath(it.path, [path])));
   const field = fields?.find((it) => it.path === path);
   const isAmong = (values: Wait["equals"]) => field !== undefined && textsOf(values).includes(field.value);
   // Later pages only add items, so they cannot give a field to an item that is there already.
   const item = /^.*?\.\d+(?=\.)/.exec(path ?? "")?.[0];
-  const isCertain = isComplete || (item !== undefined && fields?.some((it) => isKept(it.path, [item])) === true);
+  const isCertain =
+    isComplete || (item !== undefined && fields?.some((it) => isUnderAnyPath(it.path, [item])) === true);
   const isDone = isAmong(wait.equals) || (gone ? !found && isCertain : found && wait.equals === undefined);
   return { status: isAmong(wait.failsOn) ? "failed" : isDone ? "done" : "pending", found, field };
 }
 
 /** Describes what a wait waits for, as in `Status to be "available"`. */
-export function goalOf({ action, path, equals, gone }: Wait): string {
+export function describeGoal({ action, path, equals, gone }: Wait): string {
   const states = [...textsOf(equals).map((it) => JSON.stringify(it)), ...(gone ? ["gone"] : [])];
   return `${path ?? `the target of ${action}`} to ${states.length ? `be ${states.join(" or ")}` : "exist"}`;
 }

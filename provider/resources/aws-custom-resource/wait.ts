@@ -2,9 +2,9 @@ import { isTransient, LONG_CALL_MS, messageOf } from "../../aws";
 import type { Context, LifecycleCall, OperationContext, Pending } from "../../lifecycle";
 import { shorten } from "../../primitives";
 import { MAX_LAMBDA_WAIT_SECONDS } from "./check";
-import { combine, truncate, UNFINISHED, WAIT_PREFIX } from "./data";
+import { combineData, truncate, UNFINISHED, WAIT_PREFIX } from "./data";
 import { isIgnored } from "./failures";
-import { mayLack, type Pages, type WantsMore } from "./pages";
+import { mayLackOutputPaths, type Pages, type NeedsNextPage } from "./pages";
 import {
   callOf,
   callsOf,
@@ -19,17 +19,17 @@ import {
 } from "./properties";
 import type { Field } from "./response";
 import { resultOf, type CallResult } from "./result";
-import { send, withAdvice } from "./send";
-import { goalOf, meansNotFound, verdictOf, type Verdict } from "./wait-verdict";
+import { sendRequest, withPolicyAdvice } from "./send";
+import { describeGoal, meansNotFound, verdictOf, type Verdict } from "./wait-verdict";
 
 const MAX_PAUSE_SECONDS = 20;
 /** How long something that was there may be "not found", since AWS's replicas can disagree for a while. */
-const VANISHED_MS = 60_000;
+const NOT_FOUND_GRACE_MS = 60_000;
 /**
  * The most data that one invocation passes to the next. It is more than a reply holds, and far less than an event does.
  */
-const HANDOVER_LENGTH = 8192;
-const NOT_STORED_YET =
+const MAX_PENDING_DATA_LENGTH = 8192;
+const CTRL_C_ADVICE =
   "After one Ctrl-C, Pulumi finishes this wait. After a second Ctrl-C, it stores nothing, and the next `pulumi up` can repeat the call.";
 
 export interface WaitState {
@@ -52,7 +52,7 @@ export function startWait(
 ): CallResult | Pending<WaitState> {
   if (!call?.waitFor) return start.result;
   const { data } = start.result;
-  const result = { ...start.result, data: data && mode === "lambda" ? truncate(data, HANDOVER_LENGTH) : data };
+  const result = { ...start.result, data: data && mode === "lambda" ? truncate(data, MAX_PENDING_DATA_LENGTH) : data };
   return { pending: { ...start, result, name: call.name, polls: 0 }, pollAfterSeconds: call.waitFor.delaySeconds ?? 1 };
 }
 
@@ -71,31 +71,32 @@ export async function pollWait(
   const { state, clock, log } = context;
   const wait = waitOf(callOf(properties, state.name));
   if (!wait) return state.result;
-  const goal = goalOf(wait);
+  const goal = describeGoal(wait);
   const fail = (reason: string) => ({
     ...resultSoFar(state),
-    failure: `${wait.name}: stopped waiting for ${goal}: ${reason}\n${adviceFor(state, properties)}`,
+    failure: `${wait.name}: stopped waiting for ${goal}: ${reason}\n${adviceAfterFailure(state, properties)}`,
   });
 
   let { lastFoundAt } = state;
   let shown: string;
   try {
-    const { fields, isComplete = false, problem = "has more pages" } = await look(wait, state.id, context);
+    const { fields, isComplete = false, problem = "has more pages" } = await sendWaitRequest(wait, state.id, context);
     const verdict = verdictOf(wait, fields, isComplete);
-    shown = describe(verdict, properties, context);
+    shown = describeStatus(verdict, properties, context);
     if (!verdict.found && !isComplete) shown += ` so far, but ${wait.action} ${problem}`;
-    if (verdict.status === "done") return withResponse(state.result, fields ?? [], wait, properties, context);
+    if (verdict.status === "done") return withWaitResponse(state.result, fields ?? [], wait, properties, context);
     if (verdict.status === "failed") return fail(`${shown}, which is in failsOn.`);
     if (verdict.found) lastFoundAt = clock.now();
-    else if (!fields && clock.now() - (lastFoundAt ?? Infinity) > VANISHED_MS) return fail("it has disappeared.");
+    else if (!fields && clock.now() - (lastFoundAt ?? Infinity) > NOT_FOUND_GRACE_MS)
+      return fail("it has disappeared.");
   } catch (error) {
-    if (!isTransient(error)) return fail(messageOf(withAdvice(error, wait, context)));
+    if (!isTransient(error)) return fail(messageOf(withPolicyAdvice(error, wait, context)));
     shown = messageOf(error).replace(/\.$/, "");
   }
 
   const secondsLeft = wait.timeoutSeconds - (clock.now() - state.startedAt) / 1000;
   if (secondsLeft <= 0) return fail(`timed out after ${wait.timeoutSeconds} s (timeoutSeconds), and ${shown}.`);
-  if (state.name !== "onDelete") context.advise?.(NOT_STORED_YET);
+  if (state.name !== "onDelete") context.advise?.(CTRL_C_ADVICE);
   if (shown !== state.shown) log.progress(`Waiting for ${goal}: ${shown}`);
   return {
     pending: { ...state, polls: state.polls + 1, lastFoundAt, shown },
@@ -104,33 +105,33 @@ export async function pollWait(
 }
 
 /** Sends the wait's request. The result has no fields if AWS says "not found". */
-async function look(wait: Wait, id: string, context: OperationContext): Promise<Partial<Pages>> {
+async function sendWaitRequest(wait: Wait, id: string, context: OperationContext): Promise<Partial<Pages>> {
   // Once the path is found, later pages matter only to the response that ends the wait.
-  const wantsMore: WantsMore = (fields, isByHand) => {
+  const needsNextPage: NeedsNextPage = (fields, userPaginates) => {
     const { found, status } = verdictOf(wait, fields, false);
-    return status === "done" ? !isByHand && mayLack(fields, wait) : !found;
+    return status === "done" ? !userPaginates && mayLackOutputPaths(fields, wait) : !found;
   };
   try {
-    return await send(wait, id, context, wantsMore);
+    return await sendRequest(wait, id, context, needsNextPage);
   } catch (error) {
     if (meansNotFound(error) || isIgnored(error, wait)) return { isComplete: true };
     throw error;
   }
 }
 
-function describe({ found, field }: Verdict, properties: Properties, { redact }: OperationContext): string {
+function describeStatus({ found, field }: Verdict, properties: Properties, { redact }: OperationContext): string {
   if (!field) return found ? "it still exists" : "it is not found";
   if (field.secret || hidesResponses(properties)) return "it is [secret]";
   return `it is ${JSON.stringify(shorten(redact(field.value), 200))}`;
 }
 
-function adviceFor({ name, id }: WaitState, { inTemplate }: Properties): string {
+function adviceAfterFailure({ name, id }: WaitState, { inTemplate }: Properties): string {
   if (name === "onDelete") return "The call was made. The next attempt to delete makes it again.";
   if (inTemplate) return `The call was made, and the physical id is ${id}.`;
   return `The call was made, and Pulumi has stored the physical id ${id}. The next \`pulumi up\` waits again without repeating the call.`;
 }
 
-function withResponse(
+function withWaitResponse(
   result: CallResult,
   fields: Field[],
   wait: Wait,
@@ -139,7 +140,7 @@ function withResponse(
 ) {
   if (!result.data) return result;
   const last = resultOf(fields, wait, properties, context, WAIT_PREFIX);
-  const data = combine(result.data, last.data ?? {});
+  const data = combineData(result.data, last.data ?? {});
   return { ...result, data, secret: [result, last].flatMap((it) => it.secret ?? []) };
 }
 
@@ -163,12 +164,12 @@ export function withTimeout(
   input: Properties,
   { seconds, mode, operation }: { seconds: number; mode: Context["mode"]; operation: LifecycleCall["operation"] },
 ): Properties | undefined {
-  const made = { create: creatingCall(input), update: input.onUpdate, delete: input.onDelete }[operation];
-  if (!made?.waitFor) return undefined;
-  const most = mode === "lambda" ? MAX_LAMBDA_WAIT_SECONDS : MAX_WAIT_SECONDS;
+  const operationCall = { create: creatingCall(input), update: input.onUpdate, delete: input.onDelete }[operation];
+  if (!operationCall?.waitFor) return undefined;
+  const maxTimeoutSeconds = mode === "lambda" ? MAX_LAMBDA_WAIT_SECONDS : MAX_WAIT_SECONDS;
   // Every wait is shortened, since an update may resume the create's wait.
   const calls = callsOf(input).flatMap(({ name, waitFor, ...call }) => {
-    const timeoutSeconds = Math.min(seconds, waitFor?.timeoutSeconds ?? most);
+    const timeoutSeconds = Math.min(seconds, waitFor?.timeoutSeconds ?? maxTimeoutSeconds);
     return waitFor ? [[name, { ...call, waitFor: { ...waitFor, timeoutSeconds } }] as const] : [];
   });
   return { ...input, ...Object.fromEntries(calls) };

@@ -1,6 +1,6 @@
 // The checks and the warnings that come before any task runs.
 import type { CheckContext, Logger } from "../../lifecycle";
-import { definitionOf, describeDefinition, type Definition } from "./definition";
+import { loadDefinition, describeDefinition, type Definition } from "./definition";
 import type { Properties } from "./properties";
 import { checkOverrides } from "./request";
 import { shortName } from "./task-state";
@@ -52,7 +52,7 @@ export async function check(
   const latest = /:\d+$/.test(taskDefinition) ? undefined : await describeDefinition(context, taskDefinition);
   // The definition may not exist yet, or only the Lambda function may be allowed to read it. The run reports any
   // problem.
-  const definition = await definitionOf(properties, context, latest).catch(() => undefined);
+  const definition = await loadDefinition(properties, context, latest).catch(() => undefined);
   if (definition) warnOfRestarts(definition, context.log);
   return latest && { taskDefinition: `${taskDefinition}:${latest.revision ?? 0}` };
 }

@@ -44,7 +44,7 @@ export async function describeDefinition(context: Context, taskDefinition: strin
 }
 
 /** Reads the definition unless it is given, and refuses properties that do not fit it. */
-export async function definitionOf(
+export async function loadDefinition(
   properties: Properties,
   context: Context,
   given?: TaskDefinition,

@@ -12,11 +12,11 @@ import {
   isStopped,
   isStopping,
 } from "./task-state";
-import { LAG_MS } from "./tasks";
+import { MAX_MISSING_MS } from "./tasks";
 import { isFailing, verdictOf, type ContainerRoles } from "./verdict";
 
 /** ECS forgets a client token this long after its task has stopped. */
-const TOKEN_LIFE_MS = 3_600_000;
+const CLIENT_TOKEN_TTL_MS = 3_600_000;
 
 /** How the `startedBy` of all our tasks begins. */
 export const STARTED_BY = "custom-resources/";
@@ -39,7 +39,7 @@ const resourcePrefixOf = ({ resourceId }: OperationContext) => `${STARTED_BY}${d
  * `startedBy` has no room for another part, so this hash of the component's id replaces the first half of the
  * attempt's.
  */
-const markOf = (componentId: string) => digest(componentId).slice(0, 10);
+const componentHashOf = (componentId: string) => digest(componentId).slice(0, 10);
 
 export function prefixesOf(properties: Properties, container: string, context: OperationContext): StartedByPrefixes {
   const change = `${resourcePrefixOf(context)}${digest(context.changeId)}/`;
@@ -47,20 +47,23 @@ export function prefixesOf(properties: Properties, container: string, context: O
   const prefixOf = (inputs: unknown) => `${change}${digest(context.changeId, inputs)}/`;
   const run = runOf(properties, container);
   const inputs = prefixOf(withAssetsAsHashes(run));
-  const [mark = ""] = context.componentIds?.map(markOf) ?? [];
-  const attempt = `${inputs}${mark}${digest(context.attemptId).slice(mark.length)}/`;
+  const [componentHash = ""] = context.componentIds?.map(componentHashOf) ?? [];
+  const attempt = `${inputs}${componentHash}${digest(context.attemptId).slice(componentHash.length)}/`;
   return { change, inputs: [inputs, prefixOf(run)], attempt };
 }
 
 /** Whether a task was started for this resource, or for one that it has replaced in the same component. */
-export function isOfResource({ startedBy = "" }: Task, context: OperationContext): boolean {
+export function belongsToResource({ startedBy = "" }: Task, context: OperationContext): boolean {
   const attempt = startedBy.split("/")[4] ?? "";
   const { componentIds = [] } = context;
-  return startedBy.startsWith(resourcePrefixOf(context)) || componentIds.some((id) => attempt.startsWith(markOf(id)));
+  return (
+    startedBy.startsWith(resourcePrefixOf(context)) ||
+    componentIds.some((id) => attempt.startsWith(componentHashOf(id)))
+  );
 }
 
 /** Whether a task runs this change with these inputs, and has not failed. */
-export const isGoodRunOf = (task: Task, { inputs }: StartedByPrefixes, roles: ContainerRoles): boolean =>
+export const isUnfailedRunOfChange = (task: Task, { inputs }: StartedByPrefixes, roles: ContainerRoles): boolean =>
   inputs.some((prefix) => task.startedBy?.startsWith(prefix)) && !isFailing(task, roles);
 
 /**
@@ -71,12 +74,12 @@ export const containerSuffixOf = (container = ""): string => `-${digest(containe
 /**
  * An earlier task's main container, which may differ from this run's. Undefined if the task does not show which it is.
  */
-function countedContainerOf({ startedBy, containers, overrides }: Task): string | undefined {
+function mainContainerOf({ startedBy, containers, overrides }: Task): string | undefined {
   const named = containers?.find(({ name }) => startedBy?.endsWith(containerSuffixOf(name)));
   return (named ?? overrides?.containerOverrides?.find((it) => it.command?.length))?.name;
 }
 
-export const isStillRunning = (task: Task): boolean => !hasEnded(task, countedContainerOf(task));
+export const isStillRunning = (task: Task): boolean => !hasEnded(task, mainContainerOf(task));
 
 /**
  * Whether an earlier task waits for a container that has failed, or that is still unhealthy after `timeoutSeconds`.
@@ -90,11 +93,11 @@ export async function isStuck(
 ): Promise<boolean> {
   const isOverdue = context.clock.now() - (task.createdAt?.getTime() ?? Infinity) >= timeoutSeconds * 1000;
   const isUnhealthy = isOverdue && task.containers?.some((it) => it.healthStatus === "UNHEALTHY");
-  const mayBe = isUnhealthy === true || task.containers?.some(isStopped);
-  if (!mayBe || task.startedAt || isStopping(task)) return false;
+  const mayBeStuck = isUnhealthy === true || task.containers?.some(isStopped);
+  if (!mayBeStuck || task.startedAt || isStopping(task)) return false;
   const { containerDefinitions = [] } = await describeDefinition(context, task.taskDefinitionArn ?? "");
-  const counted = countedContainerOf(task) ?? container;
-  const dependent = { container: counted, dependencies: dependenciesOf(containerDefinitions, counted) };
+  const main = mainContainerOf(task) ?? container;
+  const dependent = { container: main, dependencies: dependenciesOf(containerDefinitions, main) };
   return Boolean(failedDependencyOf(task, dependent) ?? (isUnhealthy && awaitedDependencyOf(task, dependent)));
 }
 
@@ -119,7 +122,7 @@ export function earlierTaskOf(
     if (verdictOf(task, roles)?.kind === "retry") return false;
     if (has(prefixes.attempt, task)) return true;
     // A failed task is reused only within its own attempt. A new `pulumi up` runs the command again.
-    return isGoodRunOf(task, prefixes, roles) && !isOutdated(task);
+    return isUnfailedRunOfChange(task, prefixes, roles) && !isOutdated(task);
   });
   const other = tasks.find((task) => task !== own && isStillRunning(task));
   if (other) return { kind: "running", arn: other.taskArn ?? "" };
@@ -127,9 +130,9 @@ export function earlierTaskOf(
 
   // Wait for a used client token that is about to expire. If we skipped it now, a later try could find it free before
   // ECS lists our new task, and would start a second one.
-  const lapse = tasks
+  const expiresInMs = tasks
     .filter((task) => has(prefixes.change, task))
-    .map(({ stoppedAt }) => (stoppedAt?.getTime() ?? now) + TOKEN_LIFE_MS - now)
-    .find((left) => left > 0 && left < LAG_MS);
-  return lapse === undefined ? undefined : { kind: "expiring", seconds: Math.ceil(lapse / 1000) };
+    .map(({ stoppedAt }) => (stoppedAt?.getTime() ?? now) + CLIENT_TOKEN_TTL_MS - now)
+    .find((left) => left > 0 && left < MAX_MISSING_MS);
+  return expiresInMs === undefined ? undefined : { kind: "expiring", seconds: Math.ceil(expiresInMs / 1000) };
 }

@@ -4,30 +4,30 @@ import { ECSClient, ListTasksCommand, type Task } from "@aws-sdk/client-ecs";
 import { isNotFound, messageOf, perClient } from "../../aws";
 import type { BuiltInHooks, Context, DeleteContext, Obstacle, OperationContext } from "../../lifecycle";
 import { getOrInsert, same } from "../../primitives";
-import { definitionOf, describeDefinition } from "./definition";
-import { isGoodRunOf, isOfResource, prefixesOf, STARTED_BY } from "./earlier-runs";
+import { loadDefinition, describeDefinition } from "./definition";
+import { isUnfailedRunOfChange, belongsToResource, prefixesOf, STARTED_BY } from "./earlier-runs";
 import { NOT_IN_RUN, runOf, type Properties } from "./properties";
 import type { TaskData } from "./run";
 import { familyOf, isSameTask, shortName } from "./task-state";
-import { findTasks, missingCluster } from "./tasks";
+import { findTasks, missingClusterMessage } from "./tasks";
 import { isFailing } from "./verdict";
 
 type IsKnown = (value: unknown) => boolean;
 
-const absencesOf = perClient(() => new Map<string, Promise<boolean>>());
+const missingClustersOf = perClient(() => new Map<string, Promise<boolean>>());
 
 /**
  * Checks that the cluster exists. It uses ListTasks, which a run needs anyway, so it needs no DescribeClusters
  * permission.
  */
-async function ofCluster({ cluster }: Properties, { client, region }: Context): Promise<Obstacle[]> {
+async function findClusterObstacles({ cluster }: Properties, { client, region }: Context): Promise<Obstacle[]> {
   const ecs = client(ECSClient);
   const ask = () => ecs.send(new ListTasksCommand({ cluster, maxResults: 1 })).then(() => false, isNotFound);
-  const isAbsent = await getOrInsert(absencesOf(ecs), cluster, ask);
-  return isAbsent ? [{ message: missingCluster(cluster, region), isFinal: false }] : [];
+  const isAbsent = await getOrInsert(missingClustersOf(ecs), cluster, ask);
+  return isAbsent ? [{ message: missingClusterMessage(cluster, region), isFinal: false }] : [];
 }
 
-async function ofDefinition(input: Properties, context: Context, isKnown: IsKnown): Promise<Obstacle[]> {
+async function findDefinitionObstacles(input: Properties, context: Context, isKnown: IsKnown): Promise<Obstacle[]> {
   const { taskDefinition, containerName, containerOverrides: overrides, networkConfiguration: network } = input;
   let found;
   try {
@@ -44,7 +44,7 @@ async function ofDefinition(input: Properties, context: Context, isKnown: IsKnow
     containerOverrides: Array.isArray(overrides) ? overrides.filter((it) => isKnown(it) && isKnown(it.name)) : [],
     networkConfiguration: isKnown(network) ? network : fittingNetwork,
   };
-  return definitionOf(known, context, found).then(
+  return loadDefinition(known, context, found).then(
     () => [],
     // A revision never changes, but a family may get a new one.
     (error: unknown) => [{ message: messageOf(error), isFinal: /:\d+$/.test(taskDefinition) }],
@@ -53,8 +53,8 @@ async function ofDefinition(input: Properties, context: Context, isKnown: IsKnow
 
 async function obstacles(input: Properties, context: Context, isKnown: IsKnown): Promise<Obstacle[]> {
   const found = await Promise.all([
-    isKnown(input.cluster) ? ofCluster(input, context) : [],
-    isKnown(input.taskDefinition) ? ofDefinition(input, context, isKnown) : [],
+    isKnown(input.cluster) ? findClusterObstacles(input, context) : [],
+    isKnown(input.taskDefinition) ? findDefinitionObstacles(input, context, isKnown) : [],
   ]);
   return found.flat();
 }
@@ -62,15 +62,15 @@ async function obstacles(input: Properties, context: Context, isKnown: IsKnown):
 /** Many components may run tasks of one family, and one listing serves them all. */
 const listingsOf = perClient(() => new Map<string, Promise<Task[]>>());
 
-function recentTasks({ cluster, taskDefinition }: Properties, context: Context): Promise<Task[]> {
+function listRecentTasks({ cluster, taskDefinition }: Properties, context: Context): Promise<Task[]> {
   const [listings, family] = [listingsOf(context.client(ECSClient)), familyOf(taskDefinition)];
   return getOrInsert(listings, `${cluster} ${family}`, () => findTasks(context, cluster, [family], STARTED_BY));
 }
 
 async function wasBegun(properties: Properties, context: OperationContext): Promise<boolean> {
-  const [tasks, roles] = await Promise.all([recentTasks(properties, context), definitionOf(properties, context)]);
+  const [tasks, roles] = await Promise.all([listRecentTasks(properties, context), loadDefinition(properties, context)]);
   const prefixes = prefixesOf(properties, roles.container, context);
-  return tasks.some((task) => isGoodRunOf(task, prefixes, roles));
+  return tasks.some((task) => isUnfailedRunOfChange(task, prefixes, roles));
 }
 
 /**
@@ -83,14 +83,14 @@ async function wasDeleted(
   since?: string,
 ): Promise<boolean> {
   const { taskDefinition, containerName, onDelete } = properties;
-  const tasks = await recentTasks(properties, context);
+  const tasks = await listRecentTasks(properties, context);
 
   const lastTaskAt = tasks.find((task) => isSameTask(task, context.id))?.createdAt ?? data.startedAt;
   const lastRunAt = new Date(Math.max(...[lastTaskAt, since].map((time) => new Date(time ?? 0).getTime())));
   return tasks.some((task) => {
     const { createdAt = lastRunAt, taskDefinitionArn = "", overrides } = task;
     // Another stack may use another revision of the family, with another database.
-    const isRelated = isOfResource(task, context) || shortName(taskDefinitionArn) === shortName(taskDefinition);
+    const isRelated = belongsToResource(task, context) || shortName(taskDefinitionArn) === shortName(taskDefinition);
     const runsOnDelete = overrides?.containerOverrides?.some(({ name = "", command, environment = [] }) => {
       const variables = Object.fromEntries(environment.map(({ name: key = "", value }) => [key, value]));
       const isSame = name === (containerName ?? name) && same({ command, environment: variables }, onDelete);
@@ -105,7 +105,7 @@ export const hooks: BuiltInHooks<Properties, TaskData> = {
   async runKey(properties, context) {
     // Setting `containerName` to the container that was the default is no change. The run reports any problem in the
     // definition.
-    const lookUp = async () => (await definitionOf(properties, context).catch(() => undefined))?.container;
+    const lookUp = async () => (await loadDefinition(properties, context).catch(() => undefined))?.container;
     return runOf(properties, properties.containerName ?? (await lookUp()));
   },
   deleteKey({ cluster, taskDefinition, containerName, onDelete }, { account, region }) {

@@ -7,22 +7,23 @@ import type { TaskData } from "./run";
 import { shortName } from "./task-state";
 
 /** Puts a word of a command in quotes if a shell would need them. */
-const quoted = (word: string) => (/^([\w@%+=:,./-]+|\[(secret|unknown)\])$/.test(word) ? word : JSON.stringify(word));
+const shellQuote = (word: string) =>
+  /^([\w@%+=:,./-]+|\[(secret|unknown)\])$/.test(word) ? word : JSON.stringify(word);
 
-function durationOf({ startedAt = "", finishedAt = "" }: Partial<TaskData>): string {
+function describeDuration({ startedAt = "", finishedAt = "" }: Partial<TaskData>): string {
   const seconds = Math.max(0, Math.round((Date.parse(finishedAt) - Date.parse(startedAt)) / 1000));
   if (Number.isNaN(seconds)) return "";
   return seconds < 60 ? ` after ${seconds} s` : ` after ${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
-function whereIsLog({ logGroup, logStream }: Partial<TaskData>): string {
+function describeLogLocation({ logGroup, logStream }: Partial<TaskData>): string {
   if (!logStream) return "It has no log stream in CloudWatch.";
   return `Its log is in ${logGroup ? `log group ${logGroup}, ` : ""}stream ${logStream}.`;
 }
 
 function describeRun({ cluster, taskDefinition }: Properties, command: string[] | undefined): string {
   const words = [command ?? []].flat();
-  const what = words.length ? `\`${words.map(quoted).join(" ")}\`` : shortName(taskDefinition);
+  const what = words.length ? `\`${words.map(shellQuote).join(" ")}\`` : shortName(taskDefinition);
   return `run ${what} in ${shortName(cluster)}`;
 }
 
@@ -34,7 +35,7 @@ const preview: Preview<Properties, TaskData> = {
     const task = `${operation === "delete" ? "The onDelete task" : "The task"} ${data.taskArn ?? ""}`;
     const ending =
       data.exitCode === undefined ? "was started, and not waited for" : `exited with code ${data.exitCode}`;
-    return `${task} ${ending}${durationOf(data)}. ${whereIsLog(data)}`;
+    return `${task} ${ending}${describeDuration(data)}. ${describeLogLocation(data)}`;
   },
 };
 

@@ -1,31 +1,32 @@
 import { defineLifecycle, type Context, type OperationContext } from "../../lifecycle";
 import { same } from "../../primitives";
 import { check, MAX_LAMBDA_TIMEOUT_SECONDS, warnOfRestarts } from "./check";
-import { definitionOf } from "./definition";
+import { loadDefinition } from "./definition";
 import { permissionsOf } from "./permissions";
 import { MAX_TIMEOUT_SECONDS, runOf, schema, type Properties } from "./properties";
-import { asDeletion, checkOverrides } from "./request";
+import { onDeletePropertiesOf, checkOverrides } from "./request";
 import type { Run, RunStep } from "./run";
-import { start } from "./start";
+import { startTask } from "./start";
 import { familyOf } from "./task-state";
 import { fromTemplate } from "./template-properties";
-import { watch } from "./watch";
+import { watchTask } from "./watch";
 
 /** Whether the new properties describe the same run as the previous ones, so that the task need not run again. */
 async function isSameRun(properties: Properties, previous: Properties, context: Context): Promise<boolean> {
   if (!same(runOf(properties, ""), runOf(previous, ""))) return false;
   if (properties.containerName === previous.containerName) return true;
   // Setting `containerName` to the container that was the default is no change.
-  const counted = async (each: Properties) => each.containerName ?? (await definitionOf(each, context)).container;
-  return (await counted(properties)) === (await counted(previous).catch(() => undefined));
+  const findMainContainer = async (each: Properties) =>
+    each.containerName ?? (await loadDefinition(each, context)).container;
+  return (await findMainContainer(properties)) === (await findMainContainer(previous).catch(() => undefined));
 }
 
-async function begin(
+async function beginRun(
   properties: Properties,
   context: OperationContext,
   { previous = properties, deleting = false } = {},
 ): Promise<RunStep> {
-  const definition = await definitionOf(properties, context);
+  const definition = await loadDefinition(properties, context);
   checkOverrides(properties, definition.container);
   // `check` has already warned, except before a delete, or where only the Lambda function may read the definition.
   if (deleting || context.mode === "lambda") warnOfRestarts(definition, context.log);
@@ -35,15 +36,15 @@ async function begin(
 }
 
 function startOrWatch(given: Properties, run: Run, context: OperationContext): Promise<RunStep> {
-  const properties = run.deleting ? asDeletion(given, run.definition.container) : given;
-  return run.task ? watch(properties, run, run.task, context) : start(properties, run, context);
+  const properties = run.deleting ? onDeletePropertiesOf(given, run.definition.container) : given;
+  return run.task ? watchTask(properties, run, run.task, context) : startTask(properties, run, context);
 }
 
 export const ecsRunTask = defineLifecycle({
   type: "ECSRunTask",
   schema,
   onMove: "create",
-  permissions: async (properties, context) => permissionsOf(properties, await definitionOf(properties, context)),
+  permissions: async (properties, context) => permissionsOf(properties, await loadDefinition(properties, context)),
 
   check,
 
@@ -55,14 +56,14 @@ export const ecsRunTask = defineLifecycle({
   // An earlier run may have to end first. After the timeout, ECS takes up to three minutes to stop the task.
   maxSeconds: ({ timeoutSeconds, wait }, operation) => timeoutSeconds * (wait || operation === "delete" ? 2 : 1) + 300,
 
-  create: (properties, context) => begin(properties, context),
+  create: (properties, context) => beginRun(properties, context),
 
   async update(properties, context) {
     if (await isSameRun(properties, context.previous, context)) return undefined;
     // If an update turns RunOnRollback off, that also applies to the rollback of the same update.
     const runsOnRollback = properties.runOnRollback && context.previous.runOnRollback;
     if (!runsOnRollback && (await context.isRollback())) return undefined;
-    return begin(properties, context, { previous: context.previous });
+    return beginRun(properties, context, { previous: context.previous });
   },
 
   deletes: ({ onDelete }) => onDelete !== undefined,
@@ -70,7 +71,7 @@ export const ecsRunTask = defineLifecycle({
   // and there a resource whose run was skipped has no such id but still runs onDelete.
   delete: (properties, context) =>
     properties.onDelete && (context.componentIds ?? /^arn:[\w-]+:ecs:.*:task\//.test(context.id))
-      ? begin(properties, context, { deleting: true })
+      ? beginRun(properties, context, { deleting: true })
       : undefined,
 
   poll: (properties, context) => startOrWatch(properties, context.state, context),

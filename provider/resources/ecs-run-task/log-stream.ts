@@ -1,6 +1,6 @@
 import type * as CloudWatchLogs from "@aws-sdk/client-cloudwatch-logs";
 import type { Task } from "@aws-sdk/client-ecs";
-import { isNotFound, isTransient, messageOf, Pacer, perClient } from "../../aws";
+import { isNotFound, isTransient, messageOf, RateLimiter, perClient } from "../../aws";
 import type { Context } from "../../lifecycle";
 import { lazy } from "../../primitives";
 import type { LogSource } from "./definition";
@@ -10,11 +10,11 @@ const cloudWatchLogs = lazy(() => require("@aws-sdk/client-cloudwatch-logs") as 
 
 /** This is short, since the task's status is not polled while a page is read. */
 const READ_TIMEOUT_MS = 2000;
-const FAULTS_BEFORE_WARNING = 5;
+const FAILED_READS_BEFORE_WARNING = 5;
 const MAX_BACKWARD_PAGES = 25;
 
 /** The quota can be as low as 10 calls a second. */
-const pacerOf = perClient(() => new Pacer(8, 2));
+const rateLimiterOf = perClient(() => new RateLimiter(8, 2));
 
 export function logStreamOf({ logs, container }: LogSource, task: Task): string | undefined {
   if (!logs?.prefix) return logs && containerOf(task, container)?.runtimeId;
@@ -22,7 +22,7 @@ export function logStreamOf({ logs, container }: LogSource, task: Task): string 
 }
 
 /** Says why a container has no stream to read. It never quotes the log driver's options, which may hold a secret. */
-export function whyNoLogOf({ container, logDriver }: LogSource): string {
+export function explainMissingLog({ container, logDriver }: LogSource): string {
   if (logDriver === undefined || logDriver === "awslogs") return "";
   if (logDriver === "none") {
     return `No log lines: ${container} has no logConfiguration, so its output is not in CloudWatch. Add the awslogs driver.`;
@@ -78,8 +78,8 @@ export class LogStream {
   }
 
   /** Reserves one read within the quota that all tasks share, and returns the time at which it may be made. */
-  takeTurn(): number {
-    return pacerOf(this.client).reserve(this.context.clock.now());
+  reserveRead(): number {
+    return rateLimiterOf(this.client).reserve(this.context.clock.now());
   }
 
   /** Reads one page. Returns undefined if the stream does not exist yet, or if the read fails. */
@@ -94,7 +94,7 @@ export class LogStream {
       if (isNotFound(error)) return undefined;
       state.closed = !isTransient(error);
       state.faults++;
-      if (!state.warned && (state.closed || state.faults >= FAULTS_BEFORE_WARNING)) {
+      if (!state.warned && (state.closed || state.faults >= FAILED_READS_BEFORE_WARNING)) {
         state.warned = true;
         this.context.log.warn(`Cannot show the task's output from ${this.location}: ${messageOf(error)}`);
       }
@@ -107,7 +107,7 @@ export class LogStream {
     let lines: LogLine[] = [];
     let nextToken: string | undefined;
     for (let pages = 0; pages < MAX_BACKWARD_PAGES && lines.length < count && !this.state.closed; pages++) {
-      await clock.sleep(Math.max(0, this.takeTurn() - clock.now()));
+      await clock.sleep(Math.max(0, this.reserveRead() - clock.now()));
       const page = await this.read({ startFromHead: false, nextToken, limit: count - lines.length });
       lines = [...(page?.lines ?? []), ...lines];
       // A page in the middle of a stream may be empty. At the end, CloudWatch Logs returns the token that it was sent.

@@ -16,7 +16,7 @@ export function permissionsOf(properties: Properties, definition: Definition): P
   const conditions = { ArnEquals: { "ecs:cluster": `${ecs}:cluster/${cluster}` } };
   const roleArnOf = (role: string) =>
     role.startsWith("arn:") ? role : `arn:${partition}:iam::${account}:role/${role}`;
-  const passing = (passed: string[], service: string) => ({
+  const passRolePermission = (passed: string[], service: string) => ({
     actions: ["iam:PassRole"],
     resources: [...new Set(passed.map(roleArnOf))],
     conditions: { StringEquals: { "iam:PassedToService": service } },
@@ -33,8 +33,8 @@ export function permissionsOf(properties: Properties, definition: Definition): P
       actions: ["ecs:DescribeTasks", "ecs:StopTask", "ecs:TagResource"],
       resources: [`${ecs}:task/${cluster}/*`],
     },
-    passing(roles, "ecs-tasks.amazonaws.com"),
-    passing(volumeRoles, "ecs.amazonaws.com"),
+    passRolePermission(roles, "ecs-tasks.amazonaws.com"),
+    passRolePermission(volumeRoles, "ecs.amazonaws.com"),
     { actions: ["logs:GetLogEvents"], resources: [...new Set(streams)] },
   ].filter(({ resources }) => resources?.length !== 0);
 }

@@ -10,7 +10,7 @@ import {
   textMap,
   textOrNumber,
   texts,
-  whole,
+  wholeNumber,
 } from "../../primitives/validators";
 import { shortName } from "./task-state";
 
@@ -25,7 +25,7 @@ const command = v.pipe(
 );
 
 const propagateTags = v.optional(oneOf("TASK_DEFINITION", "NONE"));
-const amount = v.optional(whole(0, 2 ** 31 - 1));
+const amount = v.optional(wholeNumber(0, 2 ** 31 - 1));
 
 const containerOverride = fields({
   name: text,
@@ -72,7 +72,13 @@ const entries = fields({
   ),
   launchType: v.optional(oneOf("FARGATE", "EC2", "EXTERNAL", "MANAGED_INSTANCES")),
   capacityProviderStrategy: v.optional(
-    list(fields({ capacityProvider: text, weight: v.optional(whole(0, 1000)), base: v.optional(whole(0, 100_000)) })),
+    list(
+      fields({
+        capacityProvider: text,
+        weight: v.optional(wholeNumber(0, 1000)),
+        base: v.optional(wholeNumber(0, 100_000)),
+      }),
+    ),
   ),
   platformVersion: v.optional(text),
   networkConfiguration: v.optional(
@@ -89,7 +95,7 @@ const entries = fields({
   placementStrategy: v.optional(list(fields({ type: oneOf("binpack", "random", "spread"), field: v.optional(text) }))),
   cpu: v.optional(v.pipe(textOrNumber, v.transform(String))),
   memory: v.optional(v.pipe(textOrNumber, v.transform(String))),
-  ephemeralStorage: v.optional(fields({ sizeInGiB: whole(21, 200) })),
+  ephemeralStorage: v.optional(fields({ sizeInGiB: wholeNumber(21, 200) })),
   volumeConfigurations: v.optional(list(fields({ name: text, managedEBSVolume }))),
   taskRoleArn: v.optional(text),
   executionRoleArn: v.optional(text),
@@ -101,7 +107,7 @@ const entries = fields({
   oncePer: v.optional(list(v.unknown())),
   tags: v.optional(textMap, {}),
   wait: v.optional(flag, true),
-  timeoutSeconds: v.optional(whole(1, MAX_TIMEOUT_SECONDS), 3000),
+  timeoutSeconds: v.optional(wholeNumber(1, MAX_TIMEOUT_SECONDS), 3000),
   logs: v.optional(flag, true),
   onDelete: v.optional(fields({ command, environment: v.optional(textMap, {}) })),
   /** This applies only in a CloudFormation template, since Pulumi never rolls back. */

@@ -16,20 +16,20 @@ import type { Definition } from "./definition";
 import type { Properties } from "./properties";
 import { isRetryable, withHint } from "./retry-reasons";
 
-const MAX_OVERRIDES = 8192;
+const MAX_OVERRIDES_LENGTH = 8192;
 
 type Override = NonNullable<Properties["containerOverrides"]>[number];
 type Volume = NonNullable<Properties["volumeConfigurations"]>[number];
 
 /** Sorts a map's entries by key, since ECS accepts a repeated client token only with an identical request. */
-const pairs = (map: Record<string, string>) => Object.entries(map).sort(([a], [b]) => (a < b ? -1 : 1));
+const sortedEntries = (map: Record<string, string>) => Object.entries(map).sort(([a], [b]) => (a < b ? -1 : 1));
 const unlessEmpty = <Item>(list?: Item[]) => (list?.length ? list : undefined);
 
 const tagListOf = (tags: Record<string, string>): Tag[] | undefined =>
-  unlessEmpty(pairs(tags).map(([key, value]) => ({ key, value })));
+  unlessEmpty(sortedEntries(tags).map(([key, value]) => ({ key, value })));
 
 /** The properties with which `onDelete` runs. Its command and environment replace those of the main container. */
-export function asDeletion(properties: Properties, container: string): Properties {
+export function onDeletePropertiesOf(properties: Properties, container: string): Properties {
   const containerOverrides = properties.containerOverrides?.map((it) =>
     it.name === container ? { ...it, command: undefined, environment: {} } : it,
   );
@@ -37,7 +37,7 @@ export function asDeletion(properties: Properties, container: string): Propertie
 }
 
 function containerOverrideOf({ environment, ...rest }: Override): ContainerOverride {
-  return { ...rest, environment: unlessEmpty(pairs(environment).map(([name, value]) => ({ name, value }))) };
+  return { ...rest, environment: unlessEmpty(sortedEntries(environment).map(([name, value]) => ({ name, value }))) };
 }
 
 function overridesOf(properties: Properties, name: string): TaskOverride {
@@ -61,10 +61,10 @@ export function checkOverrides(properties: Properties, container = properties.co
   if (properties.command && properties.containerOverrides?.some((it) => it.name === container && it.command)) {
     throw new Error(`command: is given for ${container} in containerOverrides too. Remove one of the two.`);
   }
-  const runs = { "command and environment": properties, onDelete: asDeletion(properties, container) };
+  const runs = { "command and environment": properties, onDelete: onDeletePropertiesOf(properties, container) };
   for (const [args, run] of Object.entries(runs)) {
     const { length } = JSON.stringify(overridesOf(run, container));
-    if (length <= MAX_OVERRIDES) continue;
+    if (length <= MAX_OVERRIDES_LENGTH) continue;
     throw new Error(
       `${args}: the overrides come to ${length.toLocaleString("en")} characters, and ECS takes 8,192. ` +
         "Move long values into the task definition or the image.",
@@ -103,8 +103,8 @@ export function requestOf(properties: Properties, definition: Definition): RunTa
 }
 
 const MAX_TAGS = 50;
-const KEY = /^(?!aws:)[\p{L}\p{Z}\p{N}_.:/=+@-]{1,128}$/iu;
-const VALUE = /^[\p{L}\p{Z}\p{N}_.:/=+@-]{0,256}$/u;
+const VALID_TAG_KEY = /^(?!aws:)[\p{L}\p{Z}\p{N}_.:/=+@-]{1,128}$/iu;
+const VALID_TAG_VALUE = /^[\p{L}\p{Z}\p{N}_.:/=+@-]{0,256}$/u;
 
 type Tags = Record<string, string>;
 
@@ -114,7 +114,9 @@ export function withDefaultTags(own: Tags, defaults: Tags): { tags: Tags; leftOu
     .filter((key) => !Object.hasOwn(own, key))
     .sort();
   const room = Math.max(0, MAX_TAGS - Object.keys(own).length);
-  const added = keys.filter((key) => KEY.test(key) && VALUE.test(defaults[key] ?? "")).slice(0, room);
+  const added = keys
+    .filter((key) => VALID_TAG_KEY.test(key) && VALID_TAG_VALUE.test(defaults[key] ?? ""))
+    .slice(0, room);
   return {
     tags: { ...Object.fromEntries(added.map((key) => [key, defaults[key] ?? ""])), ...own },
     leftOut: keys.filter((key) => !added.includes(key)),
@@ -154,13 +156,13 @@ export async function placeTask(
         'and _ . : / = + - @, with 128 characters in a key, 256 in a value, and no prefix "aws:".',
     );
   }
-  const runWith = (them: typeof tags) => runTask(context, { ...request, tags: tagListOf(them) });
-  const isForTags = (it: Placement): it is Refusal => it.kind === "refused" && it.mayBeForTags === true;
+  const runWith = (taskTags: typeof tags) => runTask(context, { ...request, tags: tagListOf(taskTags) });
+  const mayBeRefusedForTags = (it: Placement): it is Refusal => it.kind === "refused" && it.mayBeForTags === true;
 
   const all = withDefaultTags(tags, context.originTags ?? {}).tags;
   let tagged = await runWith(all);
-  if (isForTags(tagged) && !same(all, tags)) tagged = await runWith(tags);
-  if (!isForTags(tagged) || same(tags, ownTags)) return tagged;
+  if (mayBeRefusedForTags(tagged) && !same(all, tags)) tagged = await runWith(tags);
+  if (!mayBeRefusedForTags(tagged) || same(tags, ownTags)) return tagged;
 
   const plain = await runWith(ownTags);
   if (plain.kind !== "refused" || plain.retryable) {

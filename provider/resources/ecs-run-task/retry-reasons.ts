@@ -2,7 +2,7 @@
 // word, since a reason may quote the name of any image, role or parameter.
 
 /** A failed pull, in Fargate's words or the EC2 agent's, or a failure to fetch secrets or to reach the log group. */
-const pullOrSetUp = (cause: RegExp) =>
+const pullOrInitError = (cause: RegExp) =>
   new RegExp(
     `^(CannotPull(Container|ImageManifest|ECRContainer)Error|ResourceInitializationError):.*(${cause.source})`,
     "s",
@@ -12,11 +12,13 @@ const pullOrSetUp = (cause: RegExp) =>
  * These may be temporary, but a subnet with no route to the service gives them every time, after five minutes or more.
  */
 const NO_ROUTE = [
-  pullOrSetUp(/(i\/o timeout|context deadline exceeded)\W*(Please check your task network configuration\.)?$/),
-  pullOrSetUp(/There is a connection issue between the task and|connect: (no route to host|network is unreachable)/),
+  pullOrInitError(/(i\/o timeout|context deadline exceeded)\W*(Please check your task network configuration\.)?$/),
+  pullOrInitError(
+    /There is a connection issue between the task and|connect: (no route to host|network is unreachable)/,
+  ),
 ];
 
-const NO_HEADERS = pullOrSetUp(/\(Client\.Timeout exceeded while awaiting headers\)/);
+const HEADERS_TIMEOUT = pullOrInitError(/\(Client\.Timeout exceeded while awaiting headers\)/);
 
 /** "Guide" is the page "API failure reasons" of ECS's developer guide. "Reported" is by users: AWS promises no wording. */
 const RETRYABLE = [
@@ -32,10 +34,10 @@ const RETRYABLE = [
   /^ResourceInitializationError: failed to configure ENI/,
   // Reported, of a registry or a service that cannot be reached, fails or throttles. Also in a container's `reason`.
   ...NO_ROUTE,
-  NO_HEADERS,
-  pullOrSetUp(/connection reset by peer|TLS handshake timeout|(unexpected|:) EOF\W*$/),
-  pullOrSetUp(/(: |[Ss]tatus |HTTP )(5\d\d|429)( [A-Z]|\W*$)|[Ss]tatus ?[Cc]ode:? (5\d\d|429)\b/),
-  pullOrSetUp(/ (Rate exceeded\b|toomanyrequests: )/),
+  HEADERS_TIMEOUT,
+  pullOrInitError(/connection reset by peer|TLS handshake timeout|(unexpected|:) EOF\W*$/),
+  pullOrInitError(/(: |[Ss]tatus |HTTP )(5\d\d|429)( [A-Z]|\W*$)|[Ss]tatus ?[Cc]ode:? (5\d\d|429)\b/),
+  pullOrInitError(/ (Rate exceeded\b|toomanyrequests: )/),
   // Reported, when EC2 throttles ECS. From RunTask.
   /\(ErrorCode: RequestLimitExceeded\)$/,
   // Reported, of a role that is seconds old, and of an account's first minutes with ECS. From RunTask.
@@ -43,23 +45,23 @@ const RETRYABLE = [
 ];
 
 /** One of these among a task's reasons makes any other try fail too. */
-const FINAL = [
+const PERMANENT = [
   / not authorized to perform|: (AccessDenied(Exception)?|UnauthorizedOperation)\b/,
-  pullOrSetUp(/(not found|manifest unknown)\W*$/),
+  pullOrInitError(/(not found|manifest unknown)\W*$/),
 ];
 
-const anyHasForm = (reasons: string[], forms: RegExp[]) =>
-  reasons.some((reason) => forms.some((form) => form.test(reason.replace(/^TaskFailedToStart: /, ""))));
+const matchesAny = (reasons: string[], patterns: RegExp[]) =>
+  reasons.some((reason) => patterns.some((pattern) => pattern.test(reason.replace(/^TaskFailedToStart: /, ""))));
 
 /** Whether another try may work, given all that ECS has said of this one. */
 export const isRetryable = (reasons: string[]): boolean =>
-  anyHasForm(reasons, RETRYABLE) && !anyHasForm(reasons, FINAL);
+  matchesAny(reasons, RETRYABLE) && !matchesAny(reasons, PERMANENT);
 
-export const mayHaveNoRoute = (reasons: string[]): boolean => anyHasForm(reasons, NO_ROUTE);
+export const mayHaveNoRoute = (reasons: string[]): boolean => matchesAny(reasons, NO_ROUTE);
 
 const HINTS: [RegExp[], string][] = [
   [
-    [...NO_ROUTE, NO_HEADERS],
+    [...NO_ROUTE, HEADERS_TIMEOUT],
     "If that happens every time, the task has no route to that service. In a public subnet, set " +
       "networkConfiguration.assignPublicIp to true. In a private one, add a NAT gateway, or VPC endpoints for ECR " +
       "(api and dkr), S3, CloudWatch Logs and any secrets. The security groups must allow HTTPS out",
@@ -69,6 +71,6 @@ const HINTS: [RegExp[], string][] = [
 
 /** Appends advice to a text if one of ECS's reasons has a common cause that its own words do not name. */
 export function withHint(text: string, reasons = [text]): string {
-  const hint = HINTS.find(([forms]) => anyHasForm(reasons, forms))?.[1];
+  const hint = HINTS.find(([patterns]) => matchesAny(reasons, patterns))?.[1];
   return hint ? `${text.replace(/\.$/, "")}. ${hint}.` : text;
 }

@@ -82,7 +82,7 @@ export function retryLimitOf(run: Run, properties: Properties, now: number): "tr
 
 export const NO_TIME_LEFT = "timeoutSeconds leaves no time for another try.";
 
-export function retry(run: Run, cause: string, { clock, log }: Context): Pending<Run> {
+export function scheduleRetry(run: Run, cause: string, { clock, log }: Context): Pending<Run> {
   const pause = RETRY_PAUSES_SECONDS[run.retries] ?? 0;
   const retries = run.retries + 1;
   log.info(`Try ${retries} failed, since ${cause}`);

@@ -11,7 +11,7 @@ import { digest } from "../../primitives";
 import {
   containerSuffixOf,
   earlierTaskOf,
-  isOfResource,
+  belongsToResource,
   isStillRunning,
   isStuck,
   prefixesOf,
@@ -20,19 +20,19 @@ import {
 } from "./earlier-runs";
 import type { Properties } from "./properties";
 import { placeTask, requestOf, type Refusal } from "./request";
-import { NO_TIME_LEFT, retry, retryLimitOf, type Run, type RunStep } from "./run";
+import { NO_TIME_LEFT, scheduleRetry, retryLimitOf, type Run, type RunStep } from "./run";
 import { isSameTask } from "./task-state";
-import { describeTask, findTasks, LAG_MS, stopTask } from "./tasks";
+import { describeTask, findTasks, MAX_MISSING_MS, stopTask } from "./tasks";
 import { STOPPED_FOR_DEPENDENCY } from "./verdict";
 import { pollSecondsOf } from "./watch";
 
-const MAX_TOKENS = 1000;
+const MAX_CLIENT_TOKENS = 1000;
 
 /** Whether the run has started its task, or has found one that is running or has ended. */
 type TaskOrigin = "new" | "running" | "ended";
 
 /** Starts the task, takes over the one that this change already has, or waits for an earlier one to end. */
-export async function start(properties: Properties, run: Run, context: OperationContext): Promise<RunStep> {
+export async function startTask(properties: Properties, run: Run, context: OperationContext): Promise<RunStep> {
   try {
     return await tryToStart(properties, run, context);
   } catch (error) {
@@ -40,7 +40,7 @@ export async function start(properties: Properties, run: Run, context: Operation
     // counts as a try.
     const { unseenSince = context.clock.now() } = run;
     const waitedMs = context.clock.now() - unseenSince;
-    if (!isTransient(error) || waitedMs > Math.min(LAG_MS, properties.timeoutSeconds * 1000)) throw error;
+    if (!isTransient(error) || waitedMs > Math.min(MAX_MISSING_MS, properties.timeoutSeconds * 1000)) throw error;
     return { pending: { ...run, unseenSince }, pollAfterSeconds: 5 };
   }
 }
@@ -60,19 +60,20 @@ async function tryToStart(properties: Properties, run: Run, context: OperationCo
   const suffix = containerOverrides?.length ? containerSuffixOf(definition.container) : "";
   const request = { ...requestOf(properties, definition), startedBy: `${prefixes.attempt}${run.retries}${suffix}` };
   const ours = await findTasks(context, cluster, run.families, STARTED_BY);
-  const known = ours.filter((task) => isOfResource(task, context));
+  const known = ours.filter((task) => belongsToResource(task, context));
   const warnOnce = (message: string) => {
     if (run.warnedOf !== message) context.log.warn(message);
     run.warnedOf = message;
   };
 
-  for (let slot = run.slot; slot < MAX_TOKENS; slot++) {
+  for (let clientTokenIndex = run.slot; clientTokenIndex < MAX_CLIENT_TOKENS; clientTokenIndex++) {
     const earlier = earlierTaskOf(known, prefixes, definition, context.clock.now());
     if (earlier) return deferToEarlierTask(earlier, properties, run, context);
 
-    const clientToken = digest(prefixes.change, slot);
+    const clientToken = digest(prefixes.change, clientTokenIndex);
     const placement = await placeTask(context, { ...request, clientToken }, tags, warnOnce);
-    if (placement.kind === "refused") return retryOrFail(placement, properties, { ...run, slot }, context);
+    if (placement.kind === "refused")
+      return retryOrFail(placement, properties, { ...run, slot: clientTokenIndex }, context);
     const { arn } = placement;
     if (!arn || known.some((task) => isSameTask(task, arn))) continue;
     if (placement.kind === "placed") return beginWatching(arn, "new", properties, run, context);
@@ -82,7 +83,7 @@ async function tryToStart(properties: Properties, run: Run, context: OperationCo
     known.push(task);
   }
   throw new Error(
-    `This task has failed to start ${MAX_TOKENS} times in a day, which is the limit. Try again tomorrow.`,
+    `This task has failed to start ${MAX_CLIENT_TOKENS} times in a day, which is the limit. Try again tomorrow.`,
   );
 }
 
@@ -109,7 +110,7 @@ function waitForEnd(arn: string, { timeoutSeconds }: Properties, run: Run, { clo
 
 function waitWhileMissing(arn: string, run: Run, { clock }: Context): RunStep {
   const { unseenSince = clock.now() } = run;
-  if (clock.now() - unseenSince > LAG_MS) {
+  if (clock.now() - unseenSince > MAX_MISSING_MS) {
     throw new Error(`ECS has started ${arn}, but reports it as MISSING. The next deployment picks it up.`);
   }
   return { pending: { ...run, slot: 0, unseenSince }, pollAfterSeconds: 2 };
@@ -117,7 +118,7 @@ function waitWhileMissing(arn: string, run: Run, { clock }: Context): RunStep {
 
 function retryOrFail({ reason, retryable }: Refusal, properties: Properties, run: Run, context: Context): RunStep {
   const limit = retryable && retryLimitOf(run, properties, context.clock.now());
-  if (retryable && !limit) return retry(run, `ECS did not start the task: ${reason}`, context);
+  if (retryable && !limit) return scheduleRetry(run, `ECS did not start the task: ${reason}`, context);
   const tries = run.retries ? ` in ${run.retries + 1} tries` : "";
   const lines = [`ECS did not start the task${tries}: ${reason}`];
   if (limit === "timeout") lines.push(NO_TIME_LEFT);

@@ -8,14 +8,14 @@ import { hasStarted } from "./task-state";
 /** The first lines are shown as they arrive, and the last when the task ends. Those in between are only counted. */
 const FIRST_LINES = 1000;
 const LAST_LINES = 1000;
-const LINE_LENGTH = 500;
+const MAX_LINE_LENGTH = 500;
 /** After the first lines, the newest line is shown this often, so that the user sees that the task is still working. */
 const SAMPLE_EVERY_MS = 30_000;
 /** The last lines can arrive after the task has stopped, so after a failure we keep reading for this long. */
 const LATE_LINES_MS = { least: 2000, most: 17_000 };
 /** After a task has ended, we wait this long for a read that returns lines. */
-const WAIT_MS = { success: 500, failure: 5000 };
-const SLOW_MS = 500;
+const FINAL_READ_WAIT_MS = { success: 500, failure: 5000 };
+const SLOW_READ_MS = 500;
 /** A log level, or the start of an exception's message. */
 const ERROR_LINE = /\b(ERROR|FATAL)\b|(Error|Exception|\berror|\bfatal|\bpanic): /;
 
@@ -58,7 +58,7 @@ export class TaskLog {
   async showNewLines(): Promise<void> {
     const { cursor } = this;
     const now = this.context.clock.now();
-    if (cursor.closed || now < (cursor.idleUntil ?? 0) || this.untilDue() > 0) return;
+    if (cursor.closed || now < (cursor.idleUntil ?? 0) || this.msUntilDue() > 0) return;
     cursor.receivedAt ??= now;
     await this.readPage();
     cursor.idleUntil = now + Math.min(Math.max(750, (now - cursor.receivedAt) / 4), 5000);
@@ -66,7 +66,7 @@ export class TaskLog {
 
   /** Shows the lines that have arrived by now. */
   async finishAfterSuccess(): Promise<void> {
-    const complete = await this.readToEnd(WAIT_MS.success);
+    const complete = await this.readToEnd(FINAL_READ_WAIT_MS.success);
     if (this.cursor.shown > FIRST_LINES) this.showLast(await this.stream.readLast(LAST_LINES), complete);
   }
 
@@ -74,13 +74,13 @@ export class TaskLog {
   async finishAfterFailure(endedAt?: Date): Promise<string> {
     const { cursor, context } = this;
     const began = context.clock.now();
-    let complete = await this.readToEnd(WAIT_MS.failure);
+    let complete = await this.readToEnd(FINAL_READ_WAIT_MS.failure);
     // If we neither reached the end nor had a failed read, the log is too long to count in time. Its last lines are
     // then read backwards from the end.
     while ((complete || cursor.faults) && !cursor.closed && context.clock.now() - began < LATE_LINES_MS.most) {
       const before = cursor.shown;
       await context.clock.sleep(1000);
-      complete = await this.readToEnd(WAIT_MS.failure);
+      complete = await this.readToEnd(FINAL_READ_WAIT_MS.failure);
       // CloudWatch Logs never says that a log is complete. The best sign is an error line from the task's last second.
       const hasCause = (cursor.errorAt ?? 0) > (endedAt?.getTime() ?? began) - 1000;
       if (hasCause && cursor.shown === before && context.clock.now() - began >= LATE_LINES_MS.least) break;
@@ -100,8 +100,8 @@ export class TaskLog {
     const { cursor } = this;
     const { clock } = this.context;
     let until = clock.now() + waitMs;
-    while (!cursor.closed && clock.now() + this.untilDue() <= until) {
-      await clock.sleep(this.untilDue());
+    while (!cursor.closed && clock.now() + this.msUntilDue() <= until) {
+      await clock.sleep(this.msUntilDue());
       const { token, shown } = cursor;
       await this.readPage();
       if (cursor.token === token && !cursor.faults) return true;
@@ -110,8 +110,8 @@ export class TaskLog {
     return false;
   }
 
-  private untilDue(): number {
-    this.cursor.dueAt ??= this.stream.takeTurn();
+  private msUntilDue(): number {
+    this.cursor.dueAt ??= this.stream.reserveRead();
     return Math.max(0, this.cursor.dueAt - this.context.clock.now());
   }
 
@@ -122,7 +122,7 @@ export class TaskLog {
     const page = await this.stream.read({ startFromHead: true, nextToken: cursor.token });
     // After a slow reply we pause for longer, so that most of the time is left for polling the task.
     const tookMs = clock.now() - began;
-    cursor.dueAt = this.stream.takeTurn() + (tookMs > SLOW_MS ? tookMs * 3 : Math.min(cursor.faults, 10) * 250);
+    cursor.dueAt = this.stream.reserveRead() + (tookMs > SLOW_READ_MS ? tookMs * 3 : Math.min(cursor.faults, 10) * 250);
     if (!page) return;
     cursor.token = page.forward;
     this.showFirst(page.lines);
@@ -138,7 +138,8 @@ export class TaskLog {
     cursor.errorAt = lines.findLast(({ text }) => ERROR_LINE.test(text))?.timestamp ?? cursor.errorAt;
     if (cursor.shown <= FIRST_LINES) return;
 
-    if (cursor.sampledAt === undefined) log.progress("The first 1,000 lines are shown. The last 1,000 follow when the task ends.");
+    if (cursor.sampledAt === undefined)
+      log.progress("The first 1,000 lines are shown. The last 1,000 follow when the task ends.");
     else if (clock.now() - cursor.sampledAt >= SAMPLE_EVERY_MS) log.progress(`… ${this.printable(newest.text)}`);
     else return;
     cursor.sampledAt = clock.now();
@@ -146,11 +147,11 @@ export class TaskLog {
 
   /** @param complete Whether all lines have been counted. */
   private showLast(lines: LogLine[], complete: boolean): void {
-    const held = this.cursor.shown - FIRST_LINES;
-    if (held <= 0) return;
-    const last = lines.slice(-held);
-    if (held > last.length || !complete) {
-      const count = `${complete ? "" : "At least "}${(held - last.length).toLocaleString("en")}`;
+    const unshown = this.cursor.shown - FIRST_LINES;
+    if (unshown <= 0) return;
+    const last = lines.slice(-unshown);
+    if (unshown > last.length || !complete) {
+      const count = `${complete ? "" : "At least "}${(unshown - last.length).toLocaleString("en")}`;
       this.context.log.info(`${count} lines are left out. All are in ${this.location}.`);
     }
     this.show(last);
@@ -165,24 +166,28 @@ export class TaskLog {
 
   /** Secrets are masked before the line is shortened, since the cut could otherwise leave half of a secret. */
   private printable(text: string): string {
-    return shorten(this.context.redact(text).trimEnd().replaceAll("\n", " "), LINE_LENGTH);
+    return shorten(this.context.redact(text).trimEnd().replaceAll("\n", " "), MAX_LINE_LENGTH);
   }
 }
 
 /** How many lines of a log go into a failure's message. */
-const EXCERPT = { first: 5, last: 20 };
+const EXCERPT_LINES = { first: 5, last: 20 };
 /** Lines that are closer together than this were written at once. */
-const AT_ONCE_MS = 100;
+const BURST_GAP_MS = 100;
 
 /**
  * The last lines of a log. If they end a long burst of lines, such as a stack trace, this includes its first lines too.
  */
 function excerptOf(lines: LogLine[]): string[] {
   const start = lines.findLastIndex(
-    (line, at) => line.timestamp - (lines[at - 1]?.timestamp ?? -Infinity) >= AT_ONCE_MS,
+    (line, at) => line.timestamp - (lines[at - 1]?.timestamp ?? -Infinity) >= BURST_GAP_MS,
   );
   const texts = lines.map(({ text }) => text);
-  const leftOut = lines.length - start - EXCERPT.first - EXCERPT.last;
-  if (leftOut <= 1) return texts.slice(-Math.max(EXCERPT.last, lines.length - start));
-  return [...texts.slice(start, start + EXCERPT.first), `… ${leftOut} lines left out …`, ...texts.slice(-EXCERPT.last)];
+  const leftOut = lines.length - start - EXCERPT_LINES.first - EXCERPT_LINES.last;
+  if (leftOut <= 1) return texts.slice(-Math.max(EXCERPT_LINES.last, lines.length - start));
+  return [
+    ...texts.slice(start, start + EXCERPT_LINES.first),
+    `… ${leftOut} lines left out …`,
+    ...texts.slice(-EXCERPT_LINES.last),
+  ];
 }

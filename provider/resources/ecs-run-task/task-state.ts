@@ -9,7 +9,7 @@ export const familyOf = (taskDefinition: string): string => shortName(taskDefini
 export const isSameTask = ({ taskArn = "" }: Task, arn: string): boolean => shortName(taskArn) === shortName(arn);
 
 /** The console's hostname in each partition. The isolated partitions have no public console. */
-const CONSOLE_HOSTS: Partial<Record<string, string>> = {
+const CONSOLE_HOSTNAMES: Partial<Record<string, string>> = {
   aws: "console.aws.amazon.com",
   "aws-cn": "console.amazonaws.cn",
   "aws-eusc": "console.amazonaws-eusc.eu",
@@ -17,8 +17,10 @@ const CONSOLE_HOSTS: Partial<Record<string, string>> = {
 };
 
 export function consoleLink(taskArn: string, cluster: string, region: string): string | undefined {
-  const host = CONSOLE_HOSTS[taskArn.split(":")[1] ?? ""];
-  return host && `https://${host}/ecs/v2/clusters/${shortName(cluster)}/tasks/${shortName(taskArn)}?region=${region}`;
+  const hostname = CONSOLE_HOSTNAMES[taskArn.split(":")[1] ?? ""];
+  return (
+    hostname && `https://${hostname}/ecs/v2/clusters/${shortName(cluster)}/tasks/${shortName(taskArn)}?region=${region}`
+  );
 }
 
 export const containerOf = (task: Task, name: string | undefined): Container | undefined =>
@@ -72,7 +74,7 @@ export function dependenciesOf(containers: ContainerDefinition[], container: str
 }
 
 /** Why a container will never meet a condition, if that is so. */
-function failureOf(task: Task, container: Container, condition?: ContainerCondition): string | undefined {
+function whyNeverMet(task: Task, container: Container, condition?: ContainerCondition): string | undefined {
   const { exitCode, reason, healthStatus } = container;
   // An unhealthy container may recover, and ECS waits for that until its `startTimeout`.
   if (condition === "HEALTHY" && healthStatus === "UNHEALTHY" && isStopping(task)) return "is unhealthy";
@@ -83,7 +85,7 @@ function failureOf(task: Task, container: Container, condition?: ContainerCondit
 }
 
 /** Why a container that runs has not met a condition yet, if that is so. */
-function delayOf({ lastStatus, healthStatus }: Container, condition?: ContainerCondition): string | undefined {
+function whyNotMetYet({ lastStatus, healthStatus }: Container, condition?: ContainerCondition): string | undefined {
   if (lastStatus !== "RUNNING" || condition === "START") return undefined;
   if (condition !== "HEALTHY") return "has not ended";
   if (healthStatus === "HEALTHY") return undefined;
@@ -103,16 +105,16 @@ interface Dependent {
 
 /** The dependency that keeps a container from ever starting. */
 export const failedDependencyOf = (task: Task, dependent: Dependent): UnmetDependency | undefined =>
-  findDependency(task, dependent, (container, condition) => failureOf(task, container, condition));
+  findDependency(task, dependent, (container, condition) => whyNeverMet(task, container, condition));
 
 /** The dependency that keeps a container from starting for now. */
 export const awaitedDependencyOf = (task: Task, dependent: Dependent): UnmetDependency | undefined =>
-  findDependency(task, dependent, delayOf);
+  findDependency(task, dependent, whyNotMetYet);
 
 function findDependency(
   task: Task,
   { container, dependencies = [] }: Dependent,
-  stateOf: typeof delayOf,
+  stateOf: typeof whyNotMetYet,
 ): UnmetDependency | undefined {
   // A container that has a reason of its own not to start is not waiting for another.
   const isWaiting = (name: string) => {

@@ -17,7 +17,7 @@ const TASKS_PER_CALL = 100;
 /** The least time between two DescribeTasks for one cluster. Tasks that are asked about meanwhile share the next. */
 const BATCH_EVERY_MS = 150;
 /** How long a task may be MISSING after its start, as RunTask's documentation advises. An outage gets as long. */
-export const LAG_MS = 300_000;
+export const MAX_MISSING_MS = 300_000;
 
 async function describeAll(ecs: ECSClient, cluster: string, arns: string[]): Promise<Task[]> {
   const found: Task[] = [];
@@ -66,7 +66,7 @@ export async function findTasks(
   return tasks.filter(({ startedBy }) => startedBy?.startsWith(prefix));
 }
 
-export const missingCluster = (cluster: string, region: string): string =>
+export const missingClusterMessage = (cluster: string, region: string): string =>
   `cluster: ${cluster} does not exist in ${region}. Check the name, the account and the region.`;
 
 async function listTasks({ client, region }: Context, request: ListTasksRequest): Promise<string[]> {
@@ -78,17 +78,17 @@ async function listTasks({ client, region }: Context, request: ListTasksRequest)
     return arns;
   } catch (cause) {
     if (!isNotFound(cause)) throw new Error("Cannot look for earlier runs", { cause });
-    throw new NotFoundError(missingCluster(request.cluster ?? "", region));
+    throw new NotFoundError(missingClusterMessage(request.cluster ?? "", region));
   }
 }
 
-const EXPLANATIONS = {
+const STOP_EXPLANATIONS = {
   [STOPPED_WHEN_DONE]: "whose container has ended",
   [STOPPED_AT_TIMEOUT]: "which exceeded timeoutSeconds",
   [STOPPED_FOR_DEPENDENCY]: "which waits for a container that has failed",
 };
 
-export type StopReason = keyof typeof EXPLANATIONS;
+export type StopReason = keyof typeof STOP_EXPLANATIONS;
 
 /** Returns whether ECS has taken the request. If not, the next poll asks again. */
 export async function stopTask(
@@ -102,6 +102,6 @@ export async function stopTask(
     return true;
   } catch (cause) {
     if (isTransient(cause)) return false;
-    throw new Error(`Cannot stop ${arn}, ${EXPLANATIONS[reason]}`, { cause });
+    throw new Error(`Cannot stop ${arn}, ${STOP_EXPLANATIONS[reason]}`, { cause });
   }
 }

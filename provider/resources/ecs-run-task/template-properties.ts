@@ -2,7 +2,7 @@
 // RunTask API, and our args in PascalCase.
 import type { Logger } from "../../lifecycle";
 import { isObject, lowerFirst, mapEntries, upperFirst, type JsonObject } from "../../primitives";
-import { sortProperties } from "../../primitives/validators";
+import { splitKnownProperties } from "../../primitives/validators";
 import { schema } from "./properties";
 
 /** The members of RunTask's `Overrides`, which are all args. */
@@ -12,7 +12,7 @@ const OVERRIDES = ["ContainerOverrides", "Cpu", "Memory", "EphemeralStorage", "T
  * ECS settings that are in the wrong place here. If they were ignored like other unknown properties, the task would not
  * run as the template says.
  */
-const REFUSED = new Map([
+const MISPLACED_PROPERTIES = new Map([
   ...["EnvironmentFiles", "MemoryReservation", "ResourceRequirements"].map(
     (name) => [name, "belongs in an item of ContainerOverrides."] as const,
   ),
@@ -28,45 +28,50 @@ const REFUSED = new Map([
 /** `oncePer` needs a history, which only Pulumi's state has. */
 const { oncePer, ...entries } = schema.entries;
 
-const COUNTS = ["Count", "TaskCount"];
+const COUNT_PROPERTIES = ["Count", "TaskCount"];
 
 /**
  * Finds a known property's PascalCase name in any letter case, since users often paste RunTask's request in camelCase.
  */
-function spellingOf(key: string): string {
-  const names = [...Object.keys(entries).map(upperFirst), "Overrides", ...COUNTS, ...REFUSED.keys()];
+function canonicalNameOf(key: string): string {
+  const names = [
+    ...Object.keys(entries).map(upperFirst),
+    "Overrides",
+    ...COUNT_PROPERTIES,
+    ...MISPLACED_PROPERTIES.keys(),
+  ];
   return names.find((name) => name.toLowerCase() === key.toLowerCase()) ?? key;
 }
 
 /** All properties on one level, those of `Overrides` too, and each by its PascalCase name. */
 function flatten(template: JsonObject): JsonObject {
   const all = Object.entries(template).flatMap(([key, value]): [string, unknown][] => {
-    if (spellingOf(key) !== "Overrides") return [[spellingOf(key), value]];
+    if (canonicalNameOf(key) !== "Overrides") return [[canonicalNameOf(key), value]];
     if (!isObject(value)) throw new Error(`Overrides: must be an object with ${OVERRIDES.join(", ")}.`);
     return Object.entries(value).map(([member, item]) => {
-      if (OVERRIDES.includes(spellingOf(member))) return [spellingOf(member), item];
+      if (OVERRIDES.includes(canonicalNameOf(member))) return [canonicalNameOf(member), item];
       throw new Error(`Overrides.${member}: is not supported. Overrides takes ${OVERRIDES.join(", ")}.`);
     });
   });
   for (const [at, [name, value]] of all.entries()) {
-    if (REFUSED.has(name)) throw new Error(`${name}: ${REFUSED.get(name) ?? ""}`);
-    if (COUNTS.includes(name) && String(value) !== "1") {
+    if (MISPLACED_PROPERTIES.has(name)) throw new Error(`${name}: ${MISPLACED_PROPERTIES.get(name) ?? ""}`);
+    if (COUNT_PROPERTIES.includes(name) && String(value) !== "1") {
       throw new Error(`${name}: must be 1, since a resource runs one task. To force a run, change Triggers.`);
     }
     if (all.findIndex(([other]) => other === name) < at) throw new Error(`${name}: is given twice. Remove one.`);
   }
-  return Object.fromEntries(all.filter(([name]) => !COUNTS.includes(name)));
+  return Object.fromEntries(all.filter(([name]) => !COUNT_PROPERTIES.includes(name)));
 }
 
 /** ECS writes a map as a list of pairs. Anything else is left for the schema to judge. */
-function mapOf(value: unknown, nameKey: string): unknown {
+function pairsToMap(value: unknown, nameKey: string): unknown {
   const pairs = Array.isArray(value) ? value.map((pair) => argOf("", pair)) : undefined;
   const isPair = (it: unknown): it is JsonObject => isObject(it) && typeof it[nameKey] === "string";
   return pairs?.every(isPair) ? Object.fromEntries(pairs.map((it) => [String(it[nameKey]), it.value])) : value;
 }
 
 function argOf(key: string, value: unknown): unknown {
-  if (key === "environment" || key === "tags") return mapOf(value, key === "tags" ? "key" : "name");
+  if (key === "environment" || key === "tags") return pairsToMap(value, key === "tags" ? "key" : "name");
   if (key === "assignPublicIp") return { ENABLED: true, DISABLED: false }[String(value)] ?? value;
   if (Array.isArray(value)) return value.map((item) => argOf("", item));
   if (!isObject(value)) return value;
@@ -76,7 +81,7 @@ function argOf(key: string, value: unknown): unknown {
 
 export function fromTemplate({ ClusterId, Iteration, ...rest }: JsonObject, log: Logger): JsonObject {
   const template = flatten(rest);
-  const { known, unknown } = sortProperties(
+  const { known, unknown } = splitKnownProperties(
     ClusterId === undefined ? template : { Cluster: ClusterId, ...template },
     { entries },
     log,

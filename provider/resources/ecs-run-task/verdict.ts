@@ -63,7 +63,7 @@ function reasonsOf(task: Task, names: (string | undefined)[]): string[] {
 
 const allReasonsOf = (task: Task) => reasonsOf(task, task.containers?.map(({ name }) => name) ?? []);
 
-const inWords = (task: Task, name: string) => reasonsOf(task, [name]).join("; ") || "ECS gave no reason";
+const describeReasons = (task: Task, name: string) => reasonsOf(task, [name]).join("; ") || "ECS gave no reason";
 
 /**
  * Why a task did not start. On EC2, any container's failed pull can stop the task. So if the main container, the
@@ -93,11 +93,11 @@ export function verdictOf(task: Task, roles: ContainerRoles, awaited?: UnmetDepe
   const verdict = judge(task, roles, awaited);
   if (!verdict || verdict.kind === "success") return verdict;
   const { cause } = verdict;
-  const unsaid = (task.containers ?? []).flatMap(({ name = "", reason }) => {
-    const isSaid = !reason || (cause.includes(reason) && (name === roles.container || name === verdict.dependency));
-    return isSaid ? [] : [`Container ${name}: ${reason}`];
+  const otherReasons = (task.containers ?? []).flatMap(({ name = "", reason }) => {
+    const isInCause = !reason || (cause.includes(reason) && (name === roles.container || name === verdict.dependency));
+    return isInCause ? [] : [`Container ${name}: ${reason}`];
   });
-  const sentences = [cause, ...unsaid].map((it) => it.replace(/\.$/, ""));
+  const sentences = [cause, ...otherReasons].map((it) => it.replace(/\.$/, ""));
   return {
     ...verdict,
     cause: withHint(sentences.join(". "), hasStarted(task, roles.container) ? [] : allReasonsOf(task)),
@@ -131,12 +131,12 @@ function judge(task: Task, roles: ContainerRoles, awaited?: UnmetDependency): Ve
   if (ranOutOfMemory(container)) return failure(`${name} ran out of memory. Raise memory`);
   // Older EC2 agents report a failed pull as the end of an essential container.
   if (failedToStart || (retryable && !wasInterrupted(task)))
-    return { ...notStarted, cause: `it did not start: ${inWords(task, name)}` };
+    return { ...notStarted, cause: `it did not start: ${describeReasons(task, name)}` };
   if (wasReclaimedBeforeStart(task, name)) {
-    return { kind: "retry", cause: `Spot interrupted it before ${name} started: ${inWords(task, name)}` };
+    return { kind: "retry", cause: `Spot interrupted it before ${name} started: ${describeReasons(task, name)}` };
   }
   if (wasInterrupted(task) || stoppedReason === STOPPED_FOR_DEPENDENCY) {
-    return failure(`it was stopped early (${stopCode ?? "no stop code"}): ${inWords(task, name)}`);
+    return failure(`it was stopped early (${stopCode ?? "no stop code"}): ${describeReasons(task, name)}`);
   }
   return verdictOfExit(task, roles);
 }
@@ -147,8 +147,9 @@ function verdictOfExit(task: Task, { container: name, essential }: ContainerRole
   // An essential container that ends stops the others, and ECS does not say which came first.
   const sidecars = task.containers?.filter((it) => it.name !== name && essential.includes(it.name ?? "")) ?? [];
   const outOfMemory = sidecars.find(ranOutOfMemory)?.name;
-  if (outOfMemory) return failure(`the essential container ${outOfMemory} ran out of memory, so ${name} was stopped early`);
-  if (exitCode === undefined) return failure(`${name} has no exit code: ${inWords(task, name)}`);
+  if (outOfMemory)
+    return failure(`the essential container ${outOfMemory} ran out of memory, so ${name} was stopped early`);
+  if (exitCode === undefined) return failure(`${name} has no exit code: ${describeReasons(task, name)}`);
   if (exitCode !== 0) return failure(`${name} exited with code ${exitCode}${reason ? ` (${reason})` : ""}`);
 
   // If the main container is not essential and we did not stop the task, a sidecar's exit stopped it. Any exit code

@@ -3,12 +3,12 @@ import type { Task } from "@aws-sdk/client-ecs";
 import { isTransient, messageOf } from "../../aws";
 import type { Context } from "../../lifecycle";
 import { same } from "../../primitives";
-import { logStreamOf, whyNoLogOf } from "./log-stream";
+import { logStreamOf, explainMissingLog } from "./log-stream";
 import type { Properties } from "./properties";
-import { deadlineOf, NO_TIME_LEFT, retry, retryLimitOf, type Run, type RunStep, type WatchedTask } from "./run";
+import { deadlineOf, NO_TIME_LEFT, scheduleRetry, retryLimitOf, type Run, type RunStep, type WatchedTask } from "./run";
 import { TaskLog } from "./task-log";
 import { awaitedDependencyOf, consoleLink, hasEnded, hasStarted, isStopping } from "./task-state";
-import { describeTask, LAG_MS, stopTask, type StopReason } from "./tasks";
+import { describeTask, MAX_MISSING_MS, stopTask, type StopReason } from "./tasks";
 import {
   STOPPED_AT_TIMEOUT,
   STOPPED_FOR_DEPENDENCY,
@@ -41,14 +41,14 @@ interface Poll {
 }
 
 /** Describes the task once: shows what is new, stops it if that is due, and gives the verdict once there is one. */
-export async function watch(
+export async function watchTask(
   properties: Properties,
   run: Run,
   watched: WatchedTask,
   context: Context,
 ): Promise<RunStep> {
   const poll = { properties, run, watched, context };
-  const task = await currentTask(poll);
+  const task = await fetchTask(poll);
   if (!task) return pollAgain(poll);
 
   // Even with `wait: false`, we return only once ECS shows the task. Otherwise the next change could miss it, and start
@@ -69,7 +69,7 @@ export async function watch(
 
   const verdict = verdictOf(task, run.definition, watched.awaited);
   if (!verdict) {
-    if (!isStopping(task)) noteDependency(task, poll);
+    if (!isStopping(task)) reportAwaitedDependency(task, poll);
     await stopIfDue(task, poll);
     await log?.showNewLines();
     return pollAgain(poll);
@@ -85,7 +85,7 @@ export async function watch(
   return { id: watched.arn, data: { ...placed, exitCode: 0, ...times } };
 }
 
-function noteDependency(task: Task, { run, watched, context }: Poll): void {
+function reportAwaitedDependency(task: Task, { run, watched, context }: Poll): void {
   const awaited = awaitedDependencyOf(task, run.definition);
   if (awaited && !same(awaited, watched.awaited)) {
     context.log.progress(`${run.definition.container} waits for ${awaited.name}, which ${awaited.state}.`);
@@ -104,10 +104,12 @@ function pollAgain({ properties, run, watched, context }: Poll): RunStep {
 }
 
 /** The task, or undefined while it is MISSING or ECS is out of reach for a moment. */
-async function currentTask(poll: Poll): Promise<Task | undefined> {
+async function fetchTask(poll: Poll): Promise<Task | undefined> {
   const { properties, watched, context } = poll;
-  const lost = (cause: unknown) =>
-    new Error(`Cannot get the status of ${watched.arn}. It may still run, and the next deployment picks it up`, { cause });
+  const statusError = (cause: unknown) =>
+    new Error(`Cannot get the status of ${watched.arn}. It may still run, and the next deployment picks it up`, {
+      cause,
+    });
   let problem: unknown;
   try {
     const task = await describeTask(context, properties.cluster, watched.arn);
@@ -116,16 +118,16 @@ async function currentTask(poll: Poll): Promise<Task | undefined> {
       return task;
     }
   } catch (error) {
-    if (!isTransient(error)) throw lost(error);
-    await stopUnseenIfOverdue(poll, error);
+    if (!isTransient(error)) throw statusError(error);
+    await stopIfOverdueDuringOutage(poll, error);
     problem = error;
   }
-  if (context.clock.now() - watched.lastSeenAt < LAG_MS) return undefined;
-  throw lost(problem ?? new Error("ECS reports it as MISSING."));
+  if (context.clock.now() - watched.lastSeenAt < MAX_MISSING_MS) return undefined;
+  throw statusError(problem ?? new Error("ECS reports it as MISSING."));
 }
 
 /** `timeoutSeconds` holds also while DescribeTasks fails. */
-async function stopUnseenIfOverdue({ properties, run, watched, context }: Poll, cause: unknown): Promise<void> {
+async function stopIfOverdueDuringOutage({ properties, run, watched, context }: Poll, cause: unknown): Promise<void> {
   const now = context.clock.now();
   const overdueMs = now - deadlineOf(run, properties, now);
   // A task that we have stopped already gets its time to end, in case ECS is back by then.
@@ -133,9 +135,9 @@ async function stopUnseenIfOverdue({ properties, run, watched, context }: Poll, 
   const stopped =
     watched.stopping === true || (await stopTask(context, properties.cluster, watched.arn, STOPPED_AT_TIMEOUT));
   if (!stopped && overdueMs < STOP_GRACE_MS) return;
-  const fate = stopped ? "It was told to stop, in case it still ran" : "It could not be stopped, and may still run";
+  const outcome = stopped ? "It was told to stop, in case it still ran" : "It could not be stopped, and may still run";
   throw new Error(
-    `Cannot get the status of ${watched.arn}, and it timed out. ${fate}. If it succeeds, the next deployment picks it up`,
+    `Cannot get the status of ${watched.arn}, and it timed out. ${outcome}. If it succeeds, the next deployment picks it up`,
     { cause },
   );
 }
@@ -145,7 +147,9 @@ async function stopIfDue(task: Task, poll: Poll): Promise<void> {
   const now = context.clock.now();
   const overdueMs = now - deadlineOf(run, properties, now);
   if (overdueMs > STOP_GRACE_MS) {
-    throw new Error(`The task exceeded timeoutSeconds, and has not stopped yet. Wait for it to stop.\n${linksOf(poll)}`);
+    throw new Error(
+      `The task exceeded timeoutSeconds, and has not stopped yet. Wait for it to stop.\n${linksOf(poll)}`,
+    );
   }
   if (hasEnded(task, run.definition.container)) watched.endedAt ??= now;
   const endedForMs = now - (watched.endedAt ?? now);
@@ -160,7 +164,7 @@ async function stopStuckTask({ properties, watched, context }: Poll): Promise<bo
   watched.endedAt ??= context.clock.now();
   try {
     if (await stopTask(context, properties.cluster, watched.arn, STOPPED_FOR_DEPENDENCY)) return true;
-    if (context.clock.now() - watched.endedAt < LAG_MS) return false;
+    if (context.clock.now() - watched.endedAt < MAX_MISSING_MS) return false;
     context.log.warn(`Cannot stop ${watched.arn}, since ECS keeps failing. The next deployment stops it.`);
   } catch (error) {
     // The dependency's failure is the one to report.
@@ -176,7 +180,7 @@ async function retryOrFail(task: Task, verdict: Exclude<Verdict, { kind: "succes
   // A try with no route takes minutes, so we give up after the second one.
   const retryable = verdict.kind === "retry" && !(noRoute && run.hadNoRoute);
   const limit = retryable && retryLimitOf(run, properties, context.clock.now());
-  if (retryable && !limit) return retry(noRoute ? { ...run, hadNoRoute: true } : run, cause, context);
+  if (retryable && !limit) return scheduleRetry(noRoute ? { ...run, hadNoRoute: true } : run, cause, context);
 
   const headline = `The task failed${run.retries ? ` on try ${run.retries + 1}` : ""}: ${cause.replace(/\.$/, "")}.`;
   const lines = [headline, linksOf(poll)];
@@ -186,7 +190,7 @@ async function retryOrFail(task: Task, verdict: Exclude<Verdict, { kind: "succes
     const log = TaskLog.of(task, source, dependency ? { shown: 0, faults: 0 } : watched.logs, context);
     // The error has to wait for the log's last lines, so the headline is shown at once.
     if (log) context.log.progress(headline);
-    lines.push((await log?.finishAfterFailure(task.executionStoppedAt)) ?? whyNoLogOf(source));
+    lines.push((await log?.finishAfterFailure(task.executionStoppedAt)) ?? explainMissingLog(source));
   }
   throw new Error(lines.filter(Boolean).join("\n"));
 }
@@ -197,7 +201,7 @@ function linksOf({ properties, watched, context }: Poll): string {
 }
 
 /** We give ECS this long to stop a task whose essential container has ended, since its reason says more than ours. */
-const OWN_STOP_MS = 10_000;
+const WAIT_FOR_ECS_STOP_MS = 10_000;
 
 /** The reason for which we must stop a task now, if any. `endedForMs` is the time since the main container ended. */
 export function stopReasonOf(
@@ -208,5 +212,5 @@ export function stopReasonOf(
   if (isStopping(task)) return undefined;
   if (!hasEnded(task, container)) return overdue ? STOPPED_AT_TIMEOUT : undefined;
   const stopsByItself = essential.some((name) => hasEnded(task, name));
-  return stopsByItself && endedForMs < OWN_STOP_MS ? undefined : STOPPED_WHEN_DONE;
+  return stopsByItself && endedForMs < WAIT_FOR_ECS_STOP_MS ? undefined : STOPPED_WHEN_DONE;
 }

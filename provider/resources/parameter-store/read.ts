@@ -23,7 +23,7 @@ import {
 } from "./names";
 
 /** How long a batch waits for another read to join it. */
-const PATIENCE_MS = 50;
+const BATCH_WINDOW_MS = 50;
 
 const batcherOf = perClient(() => new Batcher(batchOfNames));
 
@@ -36,7 +36,7 @@ function joinConcurrentReads(client: object, clock: Clock, names: string[]): Pro
   const batch = batcher.add(names);
   const { items } = batcher;
   if (items.size >= NAMES_PER_CALL) batcher.flush();
-  else void clock.sleep(PATIENCE_MS).then(() => batcher.items === items && batcher.flush());
+  else void clock.sleep(BATCH_WINDOW_MS).then(() => batcher.items === items && batcher.flush());
   return batch;
 }
 
@@ -64,7 +64,7 @@ export interface Parameter {
 /** By the name as it was asked for. A parameter that does not exist is undefined. */
 export type ParametersByName = Map<string, Parameter | undefined>;
 
-const CALLS_AT_ONCE = 8;
+const MAX_CONCURRENT_CALLS = 8;
 
 export const isSecure = ({ type }: Parameter): boolean => type === "SecureString";
 
@@ -72,7 +72,7 @@ function parameterOf({ Name = "", Value = "", Type, Version = 0, ARN = "", DataT
   return { name: Name, value: Value, type: Type ?? "String", version: Version, arn: ARN, dataType: DataType };
 }
 
-const cannotRead =
+const throwReadError =
   (names: string[]) =>
   (cause: unknown): never => {
     const isSecret = names.some((name) => name.startsWith(SECRETS_MANAGER));
@@ -83,7 +83,7 @@ const cannotRead =
  * Splits names into GetParameters calls. ARNs and references to Secrets Manager get calls of their own, since a reply
  * gives only bare names, which could be mistaken for another name in the same call.
  */
-function callsFor(names: string[]): string[][] {
+function splitIntoCalls(names: string[]): string[][] {
   const kindOf = (name: string) => ["arn:", SECRETS_MANAGER].find((prefix) => name.startsWith(prefix));
   return [...new Set(names.map(kindOf))].flatMap((kind) => {
     const alike = names.filter((name) => kindOf(name) === kind);
@@ -117,7 +117,7 @@ async function readOneCall(ssm: SSMClient, names: string[], decrypt: boolean): P
     if (names.length > 1 && isRefusal(cause)) return new Map();
     if (cause instanceof Error && /^Parameter(Version)?NotFound$/.test(cause.name))
       return new Map(names.map((name) => [name, undefined]));
-    return cannotRead(names)(cause);
+    return throwReadError(names)(cause);
   });
   for (const name of names.filter((it) => !found.has(it))) {
     found.set(name, (await readOneCall(ssm, [name], decrypt)).get(name));
@@ -136,7 +136,7 @@ function readBatch(ssm: SSMClient, { id, names }: Batch): Promise<ParametersByNa
       throw error;
     });
   return getOrInsert(batchesOf(ssm), id, () =>
-    Promise.all(callsFor(splitNames(names).filter((name) => !problemInName(name))).map(fetch)),
+    Promise.all(splitIntoCalls(splitNames(names).filter((name) => !problemInName(name))).map(fetch)),
   );
 }
 
@@ -150,27 +150,29 @@ export async function readNames(context: Context, names: string[], decrypt = tru
   const { concurrent, written = {}, ...hints } = (context.hints ?? {}) as ReadHints;
   const sharesCall = concurrent && names.length > 0 && names.length < NAMES_PER_CALL;
   const batch = sharesCall ? await joinConcurrentReads(ssm, context.clock, names) : hints.batch;
-  const fetched = batch && decrypt ? await readBatch(ssm, batch).catch(cannotRead(names)) : [];
+  const fetched = batch && decrypt ? await readBatch(ssm, batch).catch(throwReadError(names)) : [];
   const found: ParametersByName = new Map(fetched.flatMap((call) => [...call]));
 
-  const queue = callsFor(names.filter((name) => !found.has(name)));
+  const queue = splitIntoCalls(names.filter((name) => !found.has(name)));
   const worker = async () => {
     for (let call = queue.shift(); call; call = queue.shift()) {
       for (const entry of await readOneCall(ssm, call, decrypt)) found.set(...entry);
     }
   };
-  await Promise.all(Array.from({ length: CALLS_AT_ONCE }, worker)).finally(() => queue.splice(0));
+  await Promise.all(Array.from({ length: MAX_CONCURRENT_CALLS }, worker)).finally(() => queue.splice(0));
 
-  for (const name of names) awaitWritten(written, name, found.get(name));
+  for (const name of names) throwIfStale(written, name, found.get(name));
   return new Map(names.map((name) => [name, found.get(name)]));
 }
 
 /** Throws if a parameter that was just written is still missing or old. The local host then tries the read again. */
-function awaitWritten(written: Record<string, number>, name: string, parameter: Parameter | undefined): void {
+function throwIfStale(written: Record<string, number>, name: string, parameter: Parameter | undefined): void {
   const { base, selector } = splitSelector(name);
   const version = written[parameterIn(name)] ?? 0;
   if (["", `:${version}`].includes(selector) && (parameter?.version ?? 0) < version) {
-    throw new NotFoundError(`Version ${version} of ${base} was just written, but Parameter Store does not return it yet. Try again.`);
+    throw new NotFoundError(
+      `Version ${version} of ${base} was just written, but Parameter Store does not return it yet. Try again.`,
+    );
   }
 }
 
@@ -184,7 +186,7 @@ export async function readPath(context: Context, Path: string, limit: number): P
       if (parameters.length > limit) break;
     }
   } catch (cause) {
-    cannotRead([`the path ${Path}`])(cause);
+    throwReadError([`the path ${Path}`])(cause);
   }
 
   const found: ParametersByName = new Map(
@@ -192,7 +194,7 @@ export async function readPath(context: Context, Path: string, limit: number): P
   );
   const { written = {} } = (context.hints ?? {}) as ReadHints;
   for (const name of Object.keys(written)) {
-    if (isBelow(name, Path)) awaitWritten(written, name, found.get(name));
+    if (isBelow(name, Path)) throwIfStale(written, name, found.get(name));
   }
   return found;
 }
@@ -200,16 +202,21 @@ export async function readPath(context: Context, Path: string, limit: number): P
 /** Reads the exact versions that the Lambda function has read, since a stack's outputs cannot carry secret values. */
 export async function readVersions(context: Context, versions: Map<string, number>): Promise<Map<string, Parameter>> {
   // A reference to Secrets Manager has no version but 0.
-  const pin = (name: string) => (versions.get(name) ? `${splitSelector(name).base}:${versions.get(name) ?? 0}` : name);
+  const withVersion = (name: string) =>
+    versions.get(name) ? `${splitSelector(name).base}:${versions.get(name) ?? 0}` : name;
   const names = [...versions.keys()];
-  const found = await readNames(context, [...new Set(names.map(pin))]).catch((cause: unknown) => {
-    const why = "A CloudFormation stack's outputs cannot carry a secret, so your own credentials must also be allowed to read it";
+  const found = await readNames(context, [...new Set(names.map(withVersion))]).catch((cause: unknown) => {
+    const why =
+      "A CloudFormation stack's outputs cannot carry a secret, so your own credentials must also be allowed to read it";
     throw new Error(why, { cause });
   });
   return new Map(
     names.map((name) => {
-      const parameter = found.get(pin(name));
-      if (!parameter) throw new Error(`The Lambda function read ${pin(name)}, but this account has no such version. Check the function's account.`);
+      const parameter = found.get(withVersion(name));
+      if (!parameter)
+        throw new Error(
+          `The Lambda function read ${withVersion(name)}, but this account has no such version. Check the function's account.`,
+        );
       return [name, parameter];
     }),
   );

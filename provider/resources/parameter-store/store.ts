@@ -40,9 +40,9 @@ export type PutOutcome =
   | { kind: "busy" | "unknown"; cause: unknown };
 
 /** For how long after its deadline a write may still be on its way out, or wait for its reply. */
-const REPLY_MS = 3000;
+const REPLY_GRACE_MS = 3000;
 
-class LateError extends Error {}
+class DeadlinePassedError extends Error {}
 
 function versionOf(reply: ParameterHistory): ParameterVersion {
   const { Name = "", Version = 0, Value = "", Type, KeyId, Tier, Description, AllowedPattern, DataType } = reply;
@@ -58,7 +58,7 @@ function versionOf(reply: ParameterHistory): ParameterVersion {
 }
 
 function outcomeOf(cause: AwsError & { $metadata?: { clockSkewCorrected?: boolean } }): PutOutcome {
-  if (cause instanceof LateError) return { kind: "late" };
+  if (cause instanceof DeadlinePassedError) return { kind: "late" };
   if (cause.name === "ParameterAlreadyExists") return { kind: "exists" };
   if (mayHaveHappened(cause)) return { kind: "unknown", cause };
   if (cause.name === "TooManyUpdates" || cause.$metadata?.clockSkewCorrected || isTransient(cause)) {
@@ -102,7 +102,7 @@ export class ParameterStore {
     return versions.sort((a, b) => a.version - b.version);
   }
 
-  async namesBelow(Path: string): Promise<string[]> {
+  async listNamesBelow(Path: string): Promise<string[]> {
     const names: string[] = [];
     for await (const page of paginateGetParametersByPath({ client: this.client }, { Path })) {
       names.push(...(page.Parameters ?? []).map(({ Name = "" }) => Name));
@@ -121,10 +121,10 @@ export class ParameterStore {
     const command = new PutParameterCommand(request);
     // The deadline is checked just before the request is sent, since fetching credentials can take any amount of time.
     command.middlewareStack.add(
-      (next) => (args) => (this.clock.now() > deadline ? Promise.reject(new LateError()) : next(args)),
+      (next) => (args) => (this.clock.now() > deadline ? Promise.reject(new DeadlinePassedError()) : next(args)),
       { step: "deserialize", priority: "low" },
     );
-    const abortSignal = AbortSignal.timeout(Math.ceil(Math.max(0, deadline - this.clock.now())) + REPLY_MS);
+    const abortSignal = AbortSignal.timeout(Math.ceil(Math.max(0, deadline - this.clock.now())) + REPLY_GRACE_MS);
     return this.clientWithoutRetries
       .send(command, { abortSignal })
       .then(({ Version = 0 }): PutOutcome => ({ kind: "written", version: Version }), outcomeOf);

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { NotFoundError } from "../../aws";
 import { defineLifecycle, type BuiltInHooks, type Context } from "../../lifecycle";
-import { anyText, fields, oneOf, sortProperties, text, textOrNumber } from "../../primitives/validators";
+import { anyText, fields, oneOf, splitKnownProperties, text, textOrNumber } from "../../primitives/validators";
 import {
   isSecure,
   problemInName,
@@ -17,14 +17,14 @@ import { merge, type Merged } from "./merge";
 import { parseDictionary } from "./parse";
 
 const MAX_PARAMETERS = 10_000;
-const TOO_MANY = "a dictionary holds at most 10,000 parameters. Split it.";
+const TOO_MANY_PARAMETERS = "a dictionary holds at most 10,000 parameters. Split it.";
 
 const entries = fields({
   names: v.optional(
     v.pipe(
       v.union([anyText, v.array(anyText)], "must be a list of strings, or one comma-separated string."),
       v.transform(splitNames),
-      v.maxLength(MAX_PARAMETERS, TOO_MANY),
+      v.maxLength(MAX_PARAMETERS, TOO_MANY_PARAMETERS),
       v.checkItems(
         (name) => !problemInName(name),
         ({ input }) => problemInName(input) ?? "",
@@ -69,7 +69,7 @@ async function readAll({ names = [], path, onMissing }: Properties, context: Con
     path === undefined ? undefined : readPath(context, path, MAX_PARAMETERS),
   ]);
   const found = [...new Map([...named, ...(below ?? [])])];
-  if (found.length > MAX_PARAMETERS) throw new Error(`path: ${TOO_MANY}`);
+  if (found.length > MAX_PARAMETERS) throw new Error(`path: ${TOO_MANY_PARAMETERS}`);
 
   const missing = found.flatMap(([name, parameter]) => (parameter ? [] : [name]));
   if (below?.size === 0) missing.push(`anything below ${path ?? ""}`);
@@ -132,7 +132,7 @@ export const lifecycle = defineLifecycle({
     regional: true,
     properties({ Flatten = false, ...rest }, log) {
       if (!/^(true|false)$/.test(String(Flatten))) throw new Error("Flatten: must be true or false.");
-      return { onMissing: "skip", onConflict: "alphabetical", ...sortProperties(rest, entries, log).known };
+      return { onMissing: "skip", onConflict: "alphabetical", ...splitKnownProperties(rest, entries, log).known };
     },
     attributes({ values, secretValues, jsonKeys = [] }, { template }) {
       const all = Object.entries({ ...values, ...secretValues });

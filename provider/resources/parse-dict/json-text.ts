@@ -14,14 +14,14 @@ export function membersOf({ children = [] }: Node): { key: string; offset: numbe
   );
 }
 
-function compact(node: Node, source: string): string {
+function compactJsonOf(node: Node, source: string): string {
   switch (node.type) {
     case "object":
       return `{${membersOf(node)
-        .map((it) => `${JSON.stringify(it.key)}:${compact(it.node, source)}`)
+        .map((it) => `${JSON.stringify(it.key)}:${compactJsonOf(it.node, source)}`)
         .join()}}`;
     case "array":
-      return `[${(node.children ?? []).map((item) => compact(item, source)).join()}]`;
+      return `[${(node.children ?? []).map((item) => compactJsonOf(item, source)).join()}]`;
     case "string":
       return JSON.stringify(node.value);
     default:
@@ -32,7 +32,7 @@ function compact(node: Node, source: string): string {
 export function valueOf(node: Node, source: string): Value {
   return node.type === "string"
     ? { text: String(node.value), isJson: false }
-    : { text: compact(node, source), isJson: true };
+    : { text: compactJsonOf(node, source), isJson: true };
 }
 
 /** The values directly inside an object or a list, by key or index. */

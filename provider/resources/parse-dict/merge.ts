@@ -38,17 +38,19 @@ export function merge(
         winner.source.secure && source.secure
           ? `The key at ${entry.position()} of ${source.name}`
           : `The key ${JSON.stringify(key)}`;
-      const clash = `${what} has different values in ${winner.source.name} and ${source.name}.`;
-      if (onConflict === "error") throw new Error(`${clash} Remove one, or set onConflict to "first" or "last".`);
-      if (onConflict === "alphabetical") warn(`${clash} The value in ${winner.source.name} is used.`);
+      const conflict = `${what} has different values in ${winner.source.name} and ${source.name}.`;
+      if (onConflict === "error") throw new Error(`${conflict} Remove one, or set onConflict to "first" or "last".`);
+      if (onConflict === "alphabetical") warn(`${conflict} The value in ${winner.source.name} is used.`);
     }
   }
 
   const absent = keys?.filter((key) => !merged.has(key)) ?? [];
   if (absent.length) {
-    const quotable = new Set(sources.flatMap(({ secure, entries }) => (secure ? [] : [...entries.keys()])));
+    const plainKeys = new Set(sources.flatMap(({ secure, entries }) => (secure ? [] : [...entries.keys()])));
     throw new Error(
-      absent.map((key) => `keys: no parameter has the key ${JSON.stringify(key)}.${suggest(key, quotable)}`).join("\n"),
+      absent
+        .map((key) => `keys: no parameter has the key ${JSON.stringify(key)}.${suggest(key, plainKeys)}`)
+        .join("\n"),
     );
   }
   return merged;

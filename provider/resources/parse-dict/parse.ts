@@ -1,6 +1,13 @@
 import { parseTree, visit } from "jsonc-parser";
 import { membersOf, valueOf, type Value } from "./json-text";
-import { diagnose, ENCODED_TWICE, NO_OBJECT, REPEATED_KEY, WRONG_ENCODING, type JsonProblem } from "./syntax-problems";
+import {
+  diagnose,
+  ENCODED_TWICE,
+  NOT_AN_OBJECT,
+  REPEATED_KEY,
+  WRONG_ENCODING,
+  type JsonProblem,
+} from "./syntax-problems";
 
 const MAX_DEPTH = 64;
 const TOO_DEEP: JsonProblem = [`nesting past the limit of ${MAX_DEPTH} levels`, "Flatten it."];
@@ -14,7 +21,7 @@ export interface Entry extends Value {
 /**
  * Refuses the first problem in the text. That includes deep nesting, so the recursive parser cannot overflow the stack.
  */
-function vet(text: string, refuse: (problem: JsonProblem, offset: number) => never): void {
+function checkSyntax(text: string, refuse: (problem: JsonProblem, offset: number) => never): void {
   const garbled = text.search(/[\ufffd\0]/);
   if (garbled >= 0) refuse(WRONG_ENCODING, garbled);
 
@@ -37,8 +44,8 @@ function vet(text: string, refuse: (problem: JsonProblem, offset: number) => nev
     open.at(-1)?.add(key);
   };
   const onError = (_: unknown, offset: number) => {
-    const touches = last.end === offset ? last.start : undefined;
-    refuse(...diagnose(text, { offset, touches, isInside: open.length > 0 }));
+    const previousTokenStart = last.end === offset ? last.start : undefined;
+    refuse(...diagnose(text, { offset, previousTokenStart, isInside: open.length > 0 }));
   };
 
   const brackets = { onObjectBegin: begin, onArrayBegin: begin, onObjectEnd: end, onArrayEnd: end };
@@ -56,9 +63,9 @@ export function parseDictionary(name: string, source: string): Map<string, Entry
     throw new Error(`${name} is not a JSON object: ${cause} at ${positionOf(offset)}. ${fix}`);
   };
 
-  vet(text, refuse);
+  checkSyntax(text, refuse);
   const root = parseTree(text, [], OPTIONS);
-  if (root?.type !== "object") return refuse(NO_OBJECT, root?.offset ?? 0);
+  if (root?.type !== "object") return refuse(NOT_AN_OBJECT, root?.offset ?? 0);
   return new Map(
     membersOf(root).map(({ key, offset, node }) => [
       key,

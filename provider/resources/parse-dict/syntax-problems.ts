@@ -6,17 +6,20 @@ export const ENCODED_TWICE: JsonProblem = [
   "JSON that was encoded twice",
   "Store the object itself, not a string that holds it.",
 ];
-export const NO_OBJECT: JsonProblem = ["a top-level value that is not an object", 'Write it as {"key": "value"}.'];
+export const NOT_AN_OBJECT: JsonProblem = ["a top-level value that is not an object", 'Write it as {"key": "value"}.'];
 export const REPEATED_KEY: JsonProblem = ["a key that is written twice", "Remove one of the two."];
 
 const CURLY_QUOTES: JsonProblem = ["curly quotes", 'Replace \u201c and \u201d with ".'];
-const OUTSIDE: JsonProblem = ["text outside the object", "Keep one object, and nothing before or after it."];
+const TEXT_OUTSIDE_OBJECT: JsonProblem = [
+  "text outside the object",
+  "Keep one object, and nothing before or after it.",
+];
 const PUNCTUATION: JsonProblem = ["a missing or extra comma, colon, quote or bracket", "Correct the syntax there."];
 
 /**
  * Patterns for the text that starts at the first syntax error, inside or outside the object. The first match is used.
  */
-const ANYWHERE: [RegExp, JsonProblem][] = [
+const PROBLEMS_ANYWHERE: [RegExp, JsonProblem][] = [
   [/^$/, ["an unexpected end", "Add what is missing, such as a closing brace."]],
   [/^(```|~~~)/, ["a code fence", "Remove the fence, and keep what is inside."]],
   [/^(\u00ef\u00bb\u00bf|\u00ff\u00fe|\u00fe\u00ff)/, WRONG_ENCODING],
@@ -32,7 +35,7 @@ const ANYWHERE: [RegExp, JsonProblem][] = [
 ];
 
 /** More such patterns, which apply only between the object's braces. */
-const INSIDE: [RegExp, JsonProblem][] = [
+const PROBLEMS_INSIDE_OBJECT: [RegExp, JsonProblem][] = [
   [/^"(\\.|[^"\\\r\n])*([\r\n]|$)/, ["a string that does not end on its line", "Add the closing quote."]],
   [
     /^"(\\["\\/bfnrt]|\\u[\da-f]{4}|[^"\\\p{Cc}])*(\p{Cc}|\\(?!["\\/bfnrt]|u[\da-f]{4}))/iu,
@@ -44,27 +47,34 @@ const INSIDE: [RegExp, JsonProblem][] = [
   ],
   [
     /^[^"{}[\]:,]/,
-    ["missing quotes", "Put keys and text in double quotes. If a shell removes them, give the AWS CLI --value file://value.json."],
+    [
+      "missing quotes",
+      "Put keys and text in double quotes. If a shell removes them, give the AWS CLI --value file://value.json.",
+    ],
   ],
 ];
 
 /** Matches a string that starts with a straight quote and ends with a curly one. */
-const RUNS_ON = /^"(\\.|[^"\\\r\n])*?(?=[\u201c\u201d]\s*([:,}\]]|$))/;
+const ENDS_WITH_CURLY_QUOTE = /^"(\\.|[^"\\\r\n])*?(?=[\u201c\u201d]\s*([:,}\]]|$))/;
 
 export interface SyntaxProblem {
   offset: number;
   /** The offset of the previous key or value, if the error follows it with nothing in between. */
-  touches?: number;
+  previousTokenStart?: number;
   isInside: boolean;
 }
 
 /** The cause of a text's first syntax error, and the offset to point at. */
-export function diagnose(text: string, { offset, touches = offset, isInside }: SyntaxProblem): [JsonProblem, number] {
-  if (!text.includes("{")) return [NO_OBJECT, offset];
-  const runsOn = RUNS_ON.exec(text.slice(touches));
-  if (runsOn) return [CURLY_QUOTES, touches + runsOn[0].length];
+export function diagnose(
+  text: string,
+  { offset, previousTokenStart = offset, isInside }: SyntaxProblem,
+): [JsonProblem, number] {
+  if (!text.includes("{")) return [NOT_AN_OBJECT, offset];
+  const curlyString = ENDS_WITH_CURLY_QUOTE.exec(text.slice(previousTokenStart));
+  if (curlyString) return [CURLY_QUOTES, previousTokenStart + curlyString[0].length];
 
   const rest = text.slice(offset);
-  const [, problem] = [...ANYWHERE, ...(isInside ? INSIDE : [])].find(([pattern]) => pattern.test(rest)) ?? [];
-  return [problem ?? (isInside ? PUNCTUATION : OUTSIDE), offset];
+  const [, problem] =
+    [...PROBLEMS_ANYWHERE, ...(isInside ? PROBLEMS_INSIDE_OBJECT : [])].find(([pattern]) => pattern.test(rest)) ?? [];
+  return [problem ?? (isInside ? PUNCTUATION : TEXT_OUTSIDE_OBJECT), offset];
 }

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { NotFoundError } from "../../aws";
 import { defineLifecycle } from "../../lifecycle";
 import { isObject, mapEntries, valueAt } from "../../primitives";
-import { anyText, fields, flag, sortProperties, text, textOrNumber } from "../../primitives/validators";
+import { anyText, fields, flag, splitKnownProperties, text, textOrNumber } from "../../primitives/validators";
 import {
   fullName,
   isSecure,
@@ -33,7 +33,9 @@ export type ParameterData = Pick<Parameter, "name" | "value"> & Partial<Paramete
 function nameOf({ parameter, stage, stack, app }: Input): string {
   const absent = Object.entries({ stage, stack, app }).flatMap(([key, value]) => (value ? [] : [key]));
   if (absent.length && (stage ?? stack ?? app)) {
-    throw new Error(absent.map((key) => `${key}: is required. Set the arg, or the config key custom-resources:${key}.`).join("\n"));
+    throw new Error(
+      absent.map((key) => `${key}: is required. Set the arg, or the config key custom-resources:${key}.`).join("\n"),
+    );
   }
   const name = fullName({ parameter, stage, stack, app });
   const problem = problemInName(name);
@@ -41,7 +43,7 @@ function nameOf({ parameter, stage, stack, app }: Input): string {
   return name;
 }
 
-function fromOriginal(json: unknown): object {
+function parseGetParamsProps(json: unknown): object {
   let request: unknown;
   try {
     request = valueAt(JSON.parse(String(json)), ["apiRequest"]);
@@ -85,8 +87,8 @@ export const lifecycle = defineLifecycle({
   template: {
     regional: true,
     properties: ({ getParamsProps, ...rest }, log) => ({
-      ...(getParamsProps === undefined ? {} : fromOriginal(getParamsProps)),
-      ...sortProperties(rest, schema, log).known,
+      ...(getParamsProps === undefined ? {} : parseGetParamsProps(getParamsProps)),
+      ...splitKnownProperties(rest, schema, log).known,
     }),
     attributes: ({ value, name, type, version, arn, dataType }) =>
       mapEntries(

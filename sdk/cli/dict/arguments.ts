@@ -44,7 +44,7 @@ export type WriteRequest = Common & {
 const usageError = (message: string) => new CommandError("usage", message);
 
 /** Parses `key=value` words. An error gives the word's position and never quotes it, since it may hold a secret. */
-function assignments(words: string[], what: string): [string, string][] {
+function parseAssignments(words: string[], what: string): [string, string][] {
   return words.map((word, index) => {
     const at = word.indexOf("=");
     if (at < 1) throw usageError(`${what} number ${index + 1} is not <key>=<value>. Quote a value that has spaces.`);
@@ -53,7 +53,7 @@ function assignments(words: string[], what: string): [string, string][] {
   });
 }
 
-function byKey<Value>(pairs: [string, Value][], what: string): Map<string, Value> {
+function toUniqueMap<Value>(pairs: [string, Value][], what: string): Map<string, Value> {
   const map = new Map(pairs);
   const [key] = pairs.find(([it, value]) => map.get(it) !== value) ?? [];
   if (key !== undefined) throw usageError(`The key ${quoted(key)} has two different ${what}. Remove one.`);
@@ -61,7 +61,7 @@ function byKey<Value>(pairs: [string, Value][], what: string): Map<string, Value
 }
 
 /** Refuses `key=value` where a key is expected. It would match no key, and the command would seem to have succeeded. */
-function keysIn(words: string[], what: string): string[] {
+function checkKeys(words: string[], what: string): string[] {
   if (words.some((word) => !word || word.includes("="))) throw usageError(`${what} takes only keys, with no "=".`);
   return words;
 }
@@ -78,7 +78,7 @@ function checkName(name: string, allowed: { arn?: boolean; selector?: boolean })
   return name;
 }
 
-function parse(args: string[]) {
+function parseOptions(args: string[]) {
   const { tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
   for (const token of tokens) {
     if (token.kind !== "option" || Object.hasOwn(OPTIONS, token.name)) continue;
@@ -93,8 +93,8 @@ function parse(args: string[]) {
 }
 
 /** Parses the arguments after `dict`. Returns undefined if they ask for help. */
-export function requestIn(args: string[]): ReadRequest | WriteRequest | undefined {
-  const { values: options, positionals } = parse(args);
+export function parseRequest(args: string[]): ReadRequest | WriteRequest | undefined {
+  const { values: options, positionals } = parseOptions(args);
   if (options.help) return undefined;
   const [word = "", ...words] = positionals;
   const commands = Object.keys(SYNOPSES) as Command[];
@@ -109,17 +109,22 @@ export function requestIn(args: string[]): ReadRequest | WriteRequest | undefine
   }
   const { profile, region, expect = [], "expect-absent": absent = [], "show-secrets": showSecrets = false } = options;
   // An empty value usually comes from an unset shell variable, and must not fall back to another account.
-  if (profile === "" || region === "") throw usageError(`--${profile === "" ? "profile" : "region"} is empty. Give it a value, or leave it out.`);
+  if (profile === "" || region === "")
+    throw usageError(`--${profile === "" ? "profile" : "region"} is empty. Give it a value, or leave it out.`);
   const common = { name: checkName(name, { arn: reads, selector: command === "get" }), showSecrets, profile, region };
 
   if (reads) {
     if (expect.length || absent.length) throw usageError("Only set, unset and copy take --expect and --expect-absent.");
     return { ...common, command, key: rest[0] };
   }
-  const absentKeys = keysIn(absent, "--expect-absent").map((key): [string, undefined] => [key, undefined]);
-  const expected = byKey<string | undefined>([...assignments(expect, "--expect"), ...absentKeys], "expectations");
-  if (command === "set") return { ...common, expected, command, values: byKey(assignments(rest, "Pair"), "values") };
-  const keys = keysIn(rest, `"dict ${command}"`);
+  const absentKeys = checkKeys(absent, "--expect-absent").map((key): [string, undefined] => [key, undefined]);
+  const expected = toUniqueMap<string | undefined>(
+    [...parseAssignments(expect, "--expect"), ...absentKeys],
+    "expectations",
+  );
+  if (command === "set")
+    return { ...common, expected, command, values: toUniqueMap(parseAssignments(rest, "Pair"), "values") };
+  const keys = checkKeys(rest, `"dict ${command}"`);
   if (command === "unset") return { ...common, expected, command, keys };
   return { ...common, expected, command, keys, source: checkName(source ?? "", { arn: true, selector: true }) };
 }

@@ -11,7 +11,7 @@ export interface Creation {
   value: string;
   settings: Settings & { Description: string };
   /** Set by a caller that has to read again before it retries. */
-  yields?: boolean;
+  giveUpWhenBusy?: boolean;
 }
 
 /**
@@ -20,8 +20,8 @@ export interface Creation {
  *
  * @returns A time, by our clock, before which the parameter did not exist. Undefined if we have not created it.
  */
-export async function create({ store, clock }: Context, creation: Creation): Promise<number | undefined> {
-  const { name, value, settings, yields } = creation;
+export async function createParameter({ store, clock }: Context, creation: Creation): Promise<number | undefined> {
+  const { name, value, settings, giveUpWhenBusy } = creation;
   const Description = `${settings.Description} (${randomBytes(6).toString("hex")})`;
   let firstLostAt: number | undefined;
   for (let attempt = 1; ; attempt++) {
@@ -29,7 +29,7 @@ export async function create({ store, clock }: Context, creation: Creation): Pro
     const outcome = await store.put({ ...settings, Description, Name: name, Value: value }, start + ATTEMPT_MS);
     if (outcome.kind === "written") return start;
     if (outcome.kind === "unknown") firstLostAt ??= start;
-    else if (firstLostAt === undefined && (outcome.kind === "exists" || yields)) return undefined;
+    else if (firstLostAt === undefined && (outcome.kind === "exists" || giveUpWhenBusy)) return undefined;
     if (outcome.kind === "exists") break;
     if (attempt >= MAX_ATTEMPTS) {
       const doubt = firstLostAt === undefined ? "Cannot create" : "Cannot tell whether AWS has created";

@@ -7,10 +7,10 @@ import {
 } from "../../../provider/aws/account";
 import { printable, systemClock, upperFirst } from "../../../provider/primitives";
 import { parameterStore } from "../../../provider/resources";
-import { HELP, requestIn } from "./arguments";
+import { HELP, parseRequest } from "./arguments";
 import { CommandError, EXIT_CODES } from "./errors";
-import { get, history } from "./read-commands";
-import { write } from "./write-commands";
+import { runGet, runHistory } from "./read-commands";
+import { runWrite } from "./write-commands";
 
 /** The parts of the process that the command uses, which tests replace. */
 export interface Shell extends HostDependencies {
@@ -21,20 +21,20 @@ export interface Shell extends HostDependencies {
   stderr: (text: string) => void;
 }
 
-async function outputOf(args: string[], shell: Shell, note: (message: string) => void): Promise<string> {
-  const request = requestIn(args);
+async function runCommand(args: string[], shell: Shell, note: (message: string) => void): Promise<string> {
+  const request = parseRequest(args);
   if (!request) return HELP;
   const { clients } = await openAccountOfAwsCli(request, shell.env, shell);
   const context = { store: new parameterStore.ParameterStore(clients, shell.clock), clock: shell.clock, note };
-  if ("expected" in request) return write(context, request);
-  return request.command === "get" ? get(context, request) : history(context, request);
+  if ("expected" in request) return runWrite(context, request);
+  return request.command === "get" ? runGet(context, request) : runHistory(context, request);
 }
 
 /** Runs the words after `dict`, and returns the exit code. */
 export async function runDict(args: string[], shell: Shell): Promise<number> {
   const note = (message: string) => shell.stderr(`${printable(message)}\n`);
   try {
-    const output = await outputOf(args, shell, note);
+    const output = await runCommand(args, shell, note);
     // All output is already escaped, except a single value from `get`. A script needs that value exactly, so it is made
     // printable only for a terminal.
     shell.stdout(`${shell.isTerminal ? printable(output) : output}\n`);

@@ -5,23 +5,23 @@
 import { isDenied } from "../../../provider/aws";
 import { isLock, NAMES_PER_CALL, rooted, type ParameterVersion } from "../../../provider/resources";
 import type { Context } from "./context";
-import { create } from "./create";
+import { createParameter } from "./create";
 
 /** A lock's holder may send a write until this long after it asked for the lock. */
 export const HOLD_MS = 10_000;
 /**
  * Other writers wait this long before they take over a lock. The time beyond HOLD_MS lets a write that was sent arrive.
  */
-export const TAKE_OVER_MS = 20_000;
+export const TAKE_OVER_AFTER_MS = 20_000;
 /**
  * The locks of a replaced version are kept this long. Without them, a writer with a stale read could lock that version
  * again.
  */
-const KEEP_MS = 60_000;
+const KEEP_OLD_LOCKS_MS = 60_000;
 
 /** Earlier releases of ParseDict do not skip locks, and read this value as an empty dictionary. */
-const VALUE = "{}";
-const SETTINGS = { Type: "String", Tier: "Standard" } as const;
+const LOCK_VALUE = "{}";
+const LOCK_SETTINGS = { Type: "String", Tier: "Standard" } as const;
 
 export interface Lock {
   name: string;
@@ -51,7 +51,7 @@ export class Locks {
     let latest: LatestLock | undefined;
     for (let seen = 0; seen === (latest?.generation ?? 0); seen += NAMES_PER_CALL) {
       const names = Array.from({ length: NAMES_PER_CALL }, (_, at) => this.nameOf(base, seen + at + 1));
-      for (const { name, version } of await this.context.store.get(names, false).catch(this.explain)) {
+      for (const { name, version } of await this.context.store.get(names, false).catch(this.throwLockError)) {
         const generation = seen + names.indexOf(name) + 1;
         if (generation > (latest?.generation ?? 0)) latest = { name, generation, isReleased: version > 1 };
       }
@@ -62,8 +62,13 @@ export class Locks {
   /** Takes the generation after `previous`, unless somebody else does, or AWS is busy. */
   async take(base: ParameterVersion, previous?: LatestLock): Promise<Lock | undefined> {
     const name = this.nameOf(base, (previous?.generation ?? 0) + 1);
-    const settings = { ...SETTINGS, Description: "A lock of pulumi-aws-custom-resources dict" };
-    const takenAt = await create(this.context, { name, value: VALUE, settings, yields: true }).catch(this.explain);
+    const settings = { ...LOCK_SETTINGS, Description: "A lock of pulumi-aws-custom-resources dict" };
+    const takenAt = await createParameter(this.context, {
+      name,
+      value: LOCK_VALUE,
+      settings,
+      giveUpWhenBusy: true,
+    }).catch(this.throwLockError);
     return takenAt === undefined ? undefined : { name, takenAt };
   }
 
@@ -74,7 +79,7 @@ export class Locks {
   async release({ name }: Lock): Promise<void> {
     const { store, clock } = this.context;
     for (let attempt = 0; attempt < 3; attempt++) {
-      const request = { ...SETTINGS, Name: name, Value: VALUE, Overwrite: true };
+      const request = { ...LOCK_SETTINGS, Name: name, Value: LOCK_VALUE, Overwrite: true };
       const outcome = await store.put(request, clock.now() + HOLD_MS).catch(() => undefined);
       if (outcome?.kind !== "busy") return;
       await clock.sleep(400);
@@ -83,7 +88,7 @@ export class Locks {
 
   /** Deletes the locks of versions that were replaced long ago. `now` is by AWS's clock, as the history is. */
   async deleteOld(history: ParameterVersion[], now: number): Promise<void> {
-    const settled = history.findLast(({ writtenAt }) => writtenAt < now - KEEP_MS);
+    const settled = history.findLast(({ writtenAt }) => writtenAt < now - KEEP_OLD_LOCKS_MS);
     if (!settled) return;
     const isOld = (name: string) => {
       const [version, writtenAt = now] = name
@@ -92,15 +97,15 @@ export class Locks {
         .map(Number);
       return isLock(name) && writtenAt <= settled.writtenAt && version !== settled.version;
     };
-    const names = await this.context.store.namesBelow(this.path).catch(this.explain);
-    await this.context.store.delete(names.filter(isOld)).catch(this.explain);
+    const names = await this.context.store.listNamesBelow(this.path).catch(this.throwLockError);
+    await this.context.store.delete(names.filter(isOld)).catch(this.throwLockError);
   }
 
   private nameOf({ version, writtenAt }: ParameterVersion, generation: number): string {
     return `${this.path}/${version}-${writtenAt}-${generation}`;
   }
 
-  private readonly explain = (cause: unknown): never => {
+  private readonly throwLockError = (cause: unknown): never => {
     const resource = `arn:*:ssm:${this.context.store.region}:*:parameter${this.path}*`;
     const policy = isDenied(cause) ? `. The IAM policy must cover ${resource} too` : "";
     throw new Error(`Cannot use the lock parameters below ${this.path}${policy}`, { cause });

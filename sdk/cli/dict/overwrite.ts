@@ -1,7 +1,7 @@
 // Writes the new version of a dictionary while a lock is held.
 import type { ParameterVersion, PutOutcome } from "../../../provider/resources";
 import { backOff, poll, READ_LAG_MS, readParameter, type Context } from "./context";
-import { HOLD_MS, TAKE_OVER_MS, type Lock } from "./locks";
+import { HOLD_MS, TAKE_OVER_AFTER_MS, type Lock } from "./locks";
 
 export interface Overwrite {
   name: string;
@@ -20,7 +20,10 @@ export class UnknownOutcomeError extends Error {}
 /**
  * Returns the history, if `base` is still the latest version. A writer that was paused may have locked an outdated one.
  */
-async function historyEndingWith(context: Context, { name, base }: Overwrite): Promise<ParameterVersion[] | undefined> {
+async function readHistoryIfLatest(
+  context: Context,
+  { name, base }: Overwrite,
+): Promise<ParameterVersion[] | undefined> {
   const { store, clock } = context;
   const history = await poll(clock, READ_LAG_MS, async () => {
     const versions = await store.history(name);
@@ -37,7 +40,7 @@ async function historyEndingWith(context: Context, { name, base }: Overwrite): P
  */
 async function findLostWrite(context: Context, { name, base, text, lock }: Overwrite): Promise<number | undefined> {
   const { store, clock } = context;
-  const takeOverAt = lock.takenAt + TAKE_OVER_MS;
+  const takeOverAt = lock.takenAt + TAKE_OVER_AFTER_MS;
   let next = base.version + 1;
   const written = await poll(clock, Math.max(takeOverAt - clock.now(), READ_LAG_MS), async () => {
     for (; ; next++) {
@@ -49,7 +52,7 @@ async function findLostWrite(context: Context, { name, base, text, lock }: Overw
   // By now, another writer may have taken over and written the same.
   const own = await readParameter(context, lock.name);
   if (!own) throw new Error("its lock has been deleted since");
-  if (written.writtenAt < own.writtenAt + TAKE_OVER_MS) return written.version;
+  if (written.writtenAt < own.writtenAt + TAKE_OVER_AFTER_MS) return written.version;
   if (written.version === base.version + 1) return undefined;
   throw new Error(`version ${written.version} may be this write, which would have erased the version before it`);
 }
@@ -64,11 +67,13 @@ function withoutValue(error: Error, { base }: Overwrite): Error {
 export async function overwrite(context: Context, change: Overwrite): Promise<OverwriteResult> {
   const { store, clock } = context;
   const { name, text, lock } = change;
-  const history = await historyEndingWith(context, change);
+  const history = await readHistoryIfLatest(context, change);
   if (!history) return {};
 
   const request = { ...history.at(-1)?.settings, Name: name, Value: text, Overwrite: true };
-  let cause: unknown = new Error(`the calls to AWS took more than the ${HOLD_MS / 1000} seconds for which a lock is held`);
+  let cause: unknown = new Error(
+    `the calls to AWS took more than the ${HOLD_MS / 1000} seconds for which a lock is held`,
+  );
   let outcome: PutOutcome;
   for (;;) {
     outcome = await store.put(request, lock.takenAt + HOLD_MS).catch((error: unknown) => {

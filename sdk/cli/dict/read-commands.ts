@@ -5,7 +5,7 @@ import type { ReadRequest } from "./arguments";
 import { poll, readParameter, type Context } from "./context";
 import { Dictionary, type Entry } from "./dictionary";
 import { CommandError, parameterNotFound } from "./errors";
-import { asJson, changeLine, quoted, shown, shownValue } from "./format";
+import { formatDictionary, formatChange, quoted, formatText, formatValue } from "./format";
 
 export async function readDictionary(context: Context, name: string, decrypt = true): Promise<ParameterVersion> {
   const parameter = await readParameter(context, name, { decrypt });
@@ -24,11 +24,11 @@ export function entryIn({ name, entries }: Dictionary, key: string, isSecure: bo
 }
 
 /** One key's bare value, or the whole dictionary as JSON. */
-export async function get(context: Context, { name, key, showSecrets }: ReadRequest): Promise<string> {
+export async function runGet(context: Context, { name, key, showSecrets }: ReadRequest): Promise<string> {
   const { value, isSecure } = await readDictionary(context, name, showSecrets);
   if (isSecure && !showSecrets) throw new Error(`${name} is a SecureString. Give --show-secrets to print its values.`);
   const dictionary = new Dictionary(name, value);
-  return key === undefined ? asJson(dictionary) : entryIn(dictionary, key, isSecure).text;
+  return key === undefined ? formatDictionary(dictionary) : entryIn(dictionary, key, isSecure).text;
 }
 
 /**
@@ -50,14 +50,14 @@ function changesIn(versions: ParameterVersion[], key: string | undefined, isHidd
     if (!keys.length && key === undefined) return ["No key changed."];
     return keys.map((it) =>
       previous
-        ? changeLine(it, previous, after, isHidden)
-        : `${shown(it)}: ${shownValue(after.entries.get(it), isHidden)} (set in this version or an earlier one)`,
+        ? formatChange(it, previous, after, isHidden)
+        : `${formatText(it)}: ${formatValue(after.entries.get(it), isHidden)} (set in this version or an earlier one)`,
     );
   });
 }
 
 /** Who changed which key, and when, newest first. */
-export async function history({ store, clock }: Context, { name, key, showSecrets }: ReadRequest): Promise<string> {
+export async function runHistory({ store, clock }: Context, { name, key, showSecrets }: ReadRequest): Promise<string> {
   const versions = await poll(clock, 1000, async () => {
     const found = await store.history(name, true);
     return found.length ? found : undefined;
@@ -68,7 +68,9 @@ export async function history({ store, clock }: Context, { name, key, showSecret
   const blocks = versions.flatMap(({ version, writtenAt, user }, at) => {
     const time = new Date(writtenAt).toISOString().replace(/\.\d+Z$/, "Z");
     const lines = changes[at] ?? [];
-    return lines.length ? [[`Version ${version}  ${time}  ${shown(user ?? "unknown")}`, ...lines].join("\n  ")] : [];
+    return lines.length
+      ? [[`Version ${version}  ${time}  ${formatText(user ?? "unknown")}`, ...lines].join("\n  ")]
+      : [];
   });
   if (blocks.length) return blocks.reverse().join("\n");
   throw new CommandError("notFound", `No version of ${name} that AWS still keeps has the key ${quoted(key ?? "")}.`);

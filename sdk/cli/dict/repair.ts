@@ -10,7 +10,7 @@ const MAX_REPAIRS = 5;
 /**
  * Returns the edit that turns `written` into `wanted`. It leaves alone any key that somebody has changed again since.
  */
-function correction(name: string, written: string, wanted: string): Edit {
+function correctingEdit(name: string, written: string, wanted: string): Edit {
   return (current) => {
     if (!current) throw new Error("it has been deleted since");
     if (current.value === written) return wanted;
@@ -27,11 +27,11 @@ function correction(name: string, written: string, wanted: string): Edit {
   };
 }
 
-async function readErased(context: Context, name: string, version: number, base: ParameterVersion) {
-  const erased = await readParameter(context, `${name}:${version}`, { waitMs: READ_LAG_MS });
-  if (!erased) throw new Error("that version cannot be found");
-  if (erased.isSecure && !base.isSecure) throw new Error("that version is a SecureString, and the new one is not");
-  return erased;
+async function readOverwritten(context: Context, name: string, version: number, base: ParameterVersion) {
+  const overwritten = await readParameter(context, `${name}:${version}`, { waitMs: READ_LAG_MS });
+  if (!overwritten) throw new Error("that version cannot be found");
+  if (overwritten.isSecure && !base.isSecure) throw new Error("that version is a SecureString, and the new one is not");
+  return overwritten;
 }
 
 /**
@@ -43,28 +43,32 @@ export async function updateAndRepair(context: Context, name: string, edit: Edit
   const { base, version } = done;
   if (!base || version === undefined || version === base.version + 1) return done;
   if (version <= base.version) {
-    context.note(`warning: ${name} was deleted during this write. The write has created it again, with its earlier keys.`);
+    context.note(
+      `warning: ${name} was deleted during this write. The write has created it again, with its earlier keys.`,
+    );
     return done;
   }
 
-  const cannotRepair = (cause: unknown): never => {
+  const throwRepairError = (cause: unknown): never => {
     const what = `Version ${version} of ${name} has overwritten version ${version - 1}, which somebody else had just written`;
-    throw new Error(`${what}. Compare them with "dict history". The overwritten changes could not be restored`, { cause });
+    throw new Error(`${what}. Compare them with "dict history". The overwritten changes could not be restored`, {
+      cause,
+    });
   };
-  if (repairs >= MAX_REPAIRS) cannotRepair(new Error("somebody keeps writing without a lock"));
-  const erased = await readErased(context, name, version - 1, base).catch(cannotRepair);
+  if (repairs >= MAX_REPAIRS) throwRepairError(new Error("somebody keeps writing without a lock"));
+  const overwritten = await readOverwritten(context, name, version - 1, base).catch(throwRepairError);
   const writeInstead = async (wanted: string) => {
     context.note(`warning: somebody else wrote version ${version - 1} of ${name} during this write. Restoring it.`);
-    return updateAndRepair(context, name, correction(name, done.text, wanted), repairs + 1).catch(cannotRepair);
+    return updateAndRepair(context, name, correctingEdit(name, done.text, wanted), repairs + 1).catch(throwRepairError);
   };
 
   let text: string;
   try {
-    text = edit(erased);
+    text = edit(overwritten);
   } catch (refusal) {
     // The overwritten version does not meet an expectation, so we restore that version and fail.
-    await writeInstead(erased.value);
+    await writeInstead(overwritten.value);
     throw refusal;
   }
-  return { base: erased, text, version: (await writeInstead(text)).version ?? version };
+  return { base: overwritten, text, version: (await writeInstead(text)).version ?? version };
 }

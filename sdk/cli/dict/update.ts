@@ -2,8 +2,8 @@
 import { messageOf } from "../../../provider/aws";
 import type { ParameterVersion } from "../../../provider/resources";
 import { backOff, poll, READ_LAG_MS, readParameter, type Context } from "./context";
-import { create } from "./create";
-import { Locks, TAKE_OVER_MS, type LatestLock } from "./locks";
+import { createParameter } from "./create";
+import { Locks, TAKE_OVER_AFTER_MS, type LatestLock } from "./locks";
 import { overwrite, UnknownOutcomeError } from "./overwrite";
 
 /**
@@ -22,7 +22,7 @@ export interface Update {
 
 const MAX_WAIT_MS = 300_000;
 /** Before we decide to write nothing, we read again after this long, in case the first read was stale. */
-const CONFIRM_MS = 1000;
+const CONFIRM_NO_CHANGE_MS = 1000;
 /** How often a writer takes a lock and then fails to write, before it gives up. */
 const MAX_FAILED_WRITES = 5;
 const MAX_BYTES = { standard: 4096, advanced: 8192 };
@@ -100,21 +100,21 @@ class Writer {
    * the version has an unreleased lock, a newer version is likely, so we wait longer.
    */
   private async isConfirmed(base: ParameterVersion | undefined, waitedMs: number): Promise<boolean> {
-    if (waitedMs < CONFIRM_MS) return false;
+    if (waitedMs < CONFIRM_NO_CHANGE_MS) return false;
     if (!base || waitedMs >= READ_LAG_MS) return true;
     return (await this.locks.latest(base))?.isReleased ?? true;
   }
 
   private async create(value: string): Promise<number | undefined> {
     const settings = { Type: "String", Description: "Created by pulumi-aws-custom-resources dict" } as const;
-    if ((await create(this.context, { name: this.name, value, settings })) === undefined) return undefined;
+    if ((await createParameter(this.context, { name: this.name, value, settings })) === undefined) return undefined;
     await this.finish(1, []);
     return 1;
   }
 
   private async replace(base: ParameterVersion, text: string): Promise<number | undefined> {
     const latest = await this.locks.latest(base);
-    const lock = this.isFree(latest) && (await this.locks.take(base, latest));
+    const lock = this.mayTakeLock(latest) && (await this.locks.take(base, latest));
     if (!lock) return undefined;
 
     const result = await overwrite(this.context, { name: this.name, base, text, lock }).catch(
@@ -135,10 +135,10 @@ class Writer {
     return undefined;
   }
 
-  private isFree(lock: LatestLock | undefined): boolean {
+  private mayTakeLock(lock: LatestLock | undefined): boolean {
     if (!lock || lock.isReleased) return true;
     if (this.watched?.name !== lock.name) this.watched = { name: lock.name, since: this.sleptMs };
-    return this.sleptMs - this.watched.since >= TAKE_OVER_MS;
+    return this.sleptMs - this.watched.since >= TAKE_OVER_AFTER_MS;
   }
 
   /**
@@ -153,7 +153,9 @@ class Writer {
       );
       if (visible) await this.locks.deleteOld(history, visible.writtenAt);
     } catch (error) {
-      note(`warning: ${this.name} was written, but its old lock parameters may not have been deleted. ${messageOf(error)}`);
+      note(
+        `warning: ${this.name} was written, but its old lock parameters may not have been deleted. ${messageOf(error)}`,
+      );
     }
   }
 }

@@ -3,7 +3,7 @@ import type { WriteRequest } from "./arguments";
 import type { Context } from "./context";
 import { Dictionary, isSame, type Entry } from "./dictionary";
 import { CommandError, parameterNotFound } from "./errors";
-import { changeLine, shown, shownValue } from "./format";
+import { formatChange, formatText, formatValue } from "./format";
 import { entryIn, readDictionary } from "./read-commands";
 import { updateAndRepair } from "./repair";
 
@@ -14,9 +14,9 @@ function checkExpectations({ name, expected }: WriteRequest, { entries }: Dictio
   const failures = [...expected].flatMap(([key, text]) => {
     const found = entries.get(key);
     if (found?.text === text) return [];
-    const wanted = text === undefined ? "absent" : isHidden ? "another value" : shown(text);
+    const wanted = text === undefined ? "absent" : isHidden ? "another value" : formatText(text);
     return [
-      `${shown(key)} is ${found ? shownValue(found, isHidden) : "absent"} in ${name}, and was expected to be ${wanted}.`,
+      `${formatText(key)} is ${found ? formatValue(found, isHidden) : "absent"} in ${name}, and was expected to be ${wanted}.`,
     ];
   });
   if (failures.length) throw new CommandError("expectation", failures.join("\n"));
@@ -41,7 +41,7 @@ async function copyFrom(context: Context, source: string, keys: string[]): Promi
   };
 }
 
-async function changeOf(context: Context, request: WriteRequest): Promise<Change> {
+async function prepareChange(context: Context, request: WriteRequest): Promise<Change> {
   switch (request.command) {
     case "set":
       // The number 1.10 already has the value "1.10", as ParseDict gives it.
@@ -62,10 +62,10 @@ async function changeOf(context: Context, request: WriteRequest): Promise<Change
 }
 
 /** Runs set, unset or copy, and says what has changed. */
-export async function write(context: Context, request: WriteRequest): Promise<string> {
+export async function runWrite(context: Context, request: WriteRequest): Promise<string> {
   const { name, showSecrets } = request;
   const isHidden = (parameter?: ParameterVersion) => parameter?.isSecure === true && !showSecrets;
-  const change = await changeOf(context, request);
+  const change = await prepareChange(context, request);
   const { base, text, version } = await updateAndRepair(context, name, (current) => {
     const dictionary = new Dictionary(name, current?.value);
     checkExpectations(request, dictionary, isHidden(current));
@@ -74,7 +74,7 @@ export async function write(context: Context, request: WriteRequest): Promise<st
   if (version === undefined) return `Nothing to change in ${name}, which stays at version ${base?.version ?? 0}.`;
 
   const [before, after] = [new Dictionary(name, base?.value), new Dictionary(name, text)];
-  const lines = before.keysChangedIn(after).map((key) => changeLine(key, before, after, isHidden(base)));
+  const lines = before.keysChangedIn(after).map((key) => formatChange(key, before, after, isHidden(base)));
   const heading = base ? `Wrote version ${version} of ${name}` : `Created ${name} as a String`;
   return [`${heading} in ${context.store.region}.`, ...lines].join("\n  ");
 }

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { AssumeRoleCommand, STSClient } from "@aws-sdk/client-sts";
 import { openAccount } from "../../../../provider/aws/account/account";
 import { parseSettings, type AccountSettings } from "../../../../provider/aws/account/account-settings";
-import { routeOf } from "../../../../provider/aws/account/endpoints";
-import { profileOf } from "../../../../provider/aws/account/profile";
+import { endpointSettingsOf } from "../../../../provider/aws/account/endpoints";
+import { loadProfile } from "../../../../provider/aws/account/profile";
 import { readsIn } from "../../resources/parameter-store/reads";
 import { LocalAws, VirtualClock } from "../../../support/local-aws";
 import { writeProjectFile } from "../../../support/project-folder";
@@ -173,7 +173,10 @@ describe("the account", () => {
         `[profile q]\nservices = s\n[services s]\nssm =\n  endpoint_url = ${aws.url}/services\n`,
     );
     const chosen = async (settings: AccountSettings, env = process.env) =>
-      routeOf("SSM", settings, await profileOf(settings, process.env), env).endpoint?.replace(`${aws.url}/`, "");
+      endpointSettingsOf("SSM", settings, await loadProfile(settings, process.env), env).endpoint?.replace(
+        `${aws.url}/`,
+        "",
+      );
     assert.equal(await chosen({ profile: "p", endpoints: [{ ecs: aws.url }, { ssm: `${aws.url}/own` }] }), "own");
     assert.equal(await chosen({ profile: "p" }), "variable");
     assert.equal(await chosen({ profile: "p" }, {}), "profile");

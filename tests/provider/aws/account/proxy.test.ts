@@ -48,9 +48,9 @@ describe("the choice of a proxy", () => {
     ["2001:db8:0::1", ["[2001:db8::1]"], ["[2001:db8::2]"]],
     ["[2001:db8::1]:8443", ["[2001:db8::1]:8443"], ["[2001:db8::1]"]],
   ];
-  for (const [exceptions, direct, proxied] of EXCEPTIONS) {
-    it(`is none for ${direct.join(", ") || "no host"} with the noProxy "${exceptions}"`, () => {
-      const isDirect = (host: string) => !proxyFor(new URL(`https://${host}`), { https: "proxy.invalid", exceptions });
+  for (const [bypassList, direct, proxied] of EXCEPTIONS) {
+    it(`is none for ${direct.join(", ") || "no host"} with the noProxy "${bypassList}"`, () => {
+      const isDirect = (host: string) => !proxyFor(new URL(`https://${host}`), { https: "proxy.invalid", bypassList });
       assert.deepEqual([...direct, ...proxied].filter(isDirect), direct);
     });
   }

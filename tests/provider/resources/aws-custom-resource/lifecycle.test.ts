@@ -63,7 +63,9 @@ describe("AwsCustomResource", () => {
     await resource.up({ onCreate: put("/note", "one") });
     await resource.up({ onCreate: put("/note", "two") });
     assert.deepEqual([calls(), resource.data.Version], [["PutParameter"], "1"]);
-    assert.deepEqual(resource.lines, ["warn: No call was made: onCreate has changed, but there is no onUpdate. Add one, or replace the resource."]);
+    assert.deepEqual(resource.lines, [
+      "warn: No call was made: onCreate has changed, but there is no onUpdate. Add one, or replace the resource.",
+    ]);
   });
 
   it("takes a new onDelete or secure without a call", async () => {
@@ -234,8 +236,14 @@ describe("AwsCustomResource", () => {
       [{ onCreate: ec2({}, { outputPaths: ["Addresses.0.PublicIP"] }) }, /^onCreate.outputPaths: .* "PublicIp"/],
       [{ onCreate: ec2({}, { outputPaths: ["Addresses.PublicIp"] }) }, /needs an index before PublicIp/],
       [{ onCreate: put("/a", "b", idFrom("version")) }, /^onCreate.physicalResourceId: .* mean "Version"/],
-      [{ onCreate: get("/a", idFrom("Parameter.SourceResult")) }, /is a secret, and a physical id is stored in plain text/],
-      [{ onCreate: put("/a", "b", { ...idFrom("Tier"), ignoreErrorCodesMatching: "x" }) }, /after an ignored error there is no response/],
+      [
+        { onCreate: get("/a", idFrom("Parameter.SourceResult")) },
+        /is a secret, and a physical id is stored in plain text/,
+      ],
+      [
+        { onCreate: put("/a", "b", { ...idFrom("Tier"), ignoreErrorCodesMatching: "x" }) },
+        /after an ignored error there is no response/,
+      ],
       [{ onCreate: get("/a", { ignoreErrorCodesMatching: "(" }) }, /must be a regular expression/],
     ] as const) {
       it(`are refused before any is made: ${message.source}`, async () => {

@@ -113,7 +113,10 @@ describe("a VPN's PreSharedKey", () => {
   for (const [mode, Class] of MODES) {
     it(`is refused as the id before the call, in ${mode} mode`, async () => {
       const resource = scripted(new Class());
-      await assert.rejects(resource.up({ onCreate: onCreate(KEY) }), /PreSharedKey is a secret, and a physical id is stored in plain text/);
+      await assert.rejects(
+        resource.up({ onCreate: onCreate(KEY) }),
+        /PreSharedKey is a secret, and a physical id is stored in plain text/,
+      );
       assert.deepEqual(resource.aws.sent, []);
     });
 

@@ -255,7 +255,10 @@ describe("waitFor within a function's limits", () => {
   });
 
   it("refuses a timeout that CloudFormation would not wait for", async () => {
-    await assert.rejects(resource.up(snapshot({ timeoutSeconds: 3600 })), /must be at most 3300 in Lambda mode.* use mode "local"/);
+    await assert.rejects(
+      resource.up(snapshot({ timeoutSeconds: 3600 })),
+      /must be at most 3300 in Lambda mode.* use mode "local"/,
+    );
   });
 
   it("remembers what the call made when the function cannot invoke itself", async () => {

@@ -178,7 +178,10 @@ describe("ECSRunTask's watch", () => {
   rule("stops a task at timeoutSeconds also while it cannot see it", async (world) => {
     world.script({ untilReleased: true });
     world.aws.faults.dropReply("ecs:DescribeTasks");
-    assert.match(await world.failure({ timeoutSeconds: 20 }), /^Cannot get the status of arn:.*timed out\. It was told to stop/);
+    assert.match(
+      await world.failure({ timeoutSeconds: 20 }),
+      /^Cannot get the status of arn:.*timed out\. It was told to stop/,
+    );
     assert.ok(world.runs[0]!.endedAt && world.clock.now() - world.runs[0]!.createdAt < 25_000);
   });
 

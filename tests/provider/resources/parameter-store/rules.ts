@@ -110,7 +110,9 @@ export const RULES: Record<string, Rule> = {
     await put("/app", { a: "1" });
     await dictionary.up({ names: ["/nope", "/app"], onMissing: "skip" });
     assert.deepEqual(dictionary.data.versions, { "/app": 1 });
-    assert.deepEqual(dictionary.lines, ["warn: Cannot find /nope in eu-west-1. Missing parameters are skipped, since onMissing is \"skip\"."]);
+    assert.deepEqual(dictionary.lines, [
+      'warn: Cannot find /nope in eu-west-1. Missing parameters are skipped, since onMissing is "skip".',
+    ]);
   },
 
   async "makes just a SecureString's keys secret, by name and by path"({ put, dictionary }) {

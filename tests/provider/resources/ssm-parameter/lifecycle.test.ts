@@ -61,7 +61,10 @@ describe("GuSSMParameter's lifecycle", () => {
     [{ parameter: "/a", secure: "yes" }, "secure: must be true or false."],
     [{ parameter: "/a", default: 0 }, "default: must be a string."],
     [{ parameter: "/a", defualt: "" }, 'defualt: is not an argument. Did you mean "default"?'],
-    [{ parameter: "a", stage: "dev", app: "shop" }, "stack: is required. Set the arg, or the config key custom-resources:stack."],
+    [
+      { parameter: "a", stage: "dev", app: "shop" },
+      "stack: is required. Set the arg, or the config key custom-resources:stack.",
+    ],
     [
       { parameter: "/a" },
       "/a does not exist in eu-west-1. Check the name, the account and the region, or give a default.",

@@ -1,7 +1,7 @@
 import type { Clock } from "../primitives";
 
 /** A token bucket that schedules calls in the order in which they are asked for. */
-export class Pacer {
+export class RateLimiter {
   private drainedAt = 0;
 
   constructor(
@@ -30,11 +30,11 @@ const QUOTAS = [
 ];
 
 /** Returns a function that waits until a call is within its quota. */
-export function createPacing(clock: Clock): (action: string) => Promise<void> {
-  const rows = QUOTAS.map(({ actions, perSecond, burst }) => ({ actions, pacer: new Pacer(perSecond, burst) }));
+export function createRateLimits(clock: Clock): (action: string) => Promise<void> {
+  const rows = QUOTAS.map(({ actions, perSecond, burst }) => ({ actions, limiter: new RateLimiter(perSecond, burst) }));
   return async (action) => {
     const now = clock.now();
-    const turn = rows.find(({ actions }) => actions.test(action))?.pacer.reserve(now) ?? now;
+    const turn = rows.find(({ actions }) => actions.test(action))?.limiter.reserve(now) ?? now;
     if (turn > now) await clock.sleep(turn - now);
   };
 }
