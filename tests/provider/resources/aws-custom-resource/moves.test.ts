@@ -115,7 +115,7 @@ describe("a component's move", () => {
     await resource.up(note(as("A")));
     await resource.up({ ...note(as("A")), onDelete: remove(as("B")) });
     assert.deepEqual(calls(), ["PutParameter"]);
-    assert.match(warnings().join(), /onDelete acts in another account .* give both the same assumedRoleArn/);
+    assert.match(warnings().join(), /onDelete acts in another account .* give both calls the same assumedRoleArn/);
   });
 
   it("has no warning for a role in its own account on one call alone", async () => {

@@ -34,7 +34,7 @@ describe("the provider's defaultTags", () => {
     await host.run(ARGS);
     assert.deepEqual(tagsOf(world), [{}]);
     assert.equal(warningsOf(host).length, 1);
-    assert.match(warningsOf(host)[0]!, /without the provider's defaultTags.*Allow ecs:TagResource/);
+    assert.match(warningsOf(host)[0]!, /provider's defaultTags are left off the task.*Allow ecs:TagResource/);
   });
 
   for (const [action, tags] of [

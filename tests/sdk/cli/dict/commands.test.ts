@@ -242,8 +242,8 @@ describe("a SecureString's values", () => {
 describe("the arguments of dict", () => {
   const wrong: [string, RegExp][] = [
     ["put /a b=1", /one of the commands set, get, unset, copy, history/],
-    ["set /a", /"dict set" <parameter> <key>=<value>/],
-    ["get /a b c", /"dict get" <parameter> \[<key>\]/],
+    ["set /a", /"dict set" takes these arguments: <parameter> <key>=<value>/],
+    ["get /a b c", /"dict get" takes these arguments: <parameter> \[<key>\]/],
     ["copy /a /b", /<source> <parameter> <key>/],
     ["set a=hunter2 b=1", /name before its keys/],
     ["set /a b=1 hunter2", /Pair number 2 is not <key>=<value>/],
