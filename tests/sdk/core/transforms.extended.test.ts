@@ -194,7 +194,10 @@ describe("a provider's options and tags, on the engine", function () {
         pulumi.runtime.registerResourceTransform(() => undefined);
         provider.urn.apply(() => { ${PRELUDE} task("migrate", process.env.BARE ? {} : { provider }); });`,
       );
-      assert.match(await project.upFails(), /The AWS provider signs for the account 1{12}, but its args lead to 0{12}/);
+      assert.match(
+        await project.upFails(),
+        /The AWS provider uses the account 1{12}, but its args select the account 0{12}/,
+      );
       project.env.BARE = "true";
       assert.match(await project.preview(), /warning: A transform was registered before this package was imported/);
       assertPlaces(aws, {});

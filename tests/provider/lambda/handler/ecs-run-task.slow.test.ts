@@ -41,7 +41,7 @@ describe("Custom::ECSRunTask", function () {
     await driver.create(task("migrate", { Release: "a" }));
     await driver.update(task("migrate", { Release: "b" }));
     assert.deepEqual(commands(), ["migrate", "migrate"]);
-    assert.match(driver.logs, /Unknown property Release only counts as a trigger/);
+    assert.match(driver.logs, /Unknown property Release has no effect, except that changing it causes an update/);
   });
 
   it("obeys RunTask's own Overrides, and refuses a Count", async () => {

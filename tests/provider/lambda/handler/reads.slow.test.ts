@@ -13,7 +13,7 @@ describe("Custom::SsmParseDict", function () {
     const Names = ["/images/team", "/images/shared", "/images/gone"];
     const created = await driver.create({ Names, Serial: 1, Comment: "hello" });
     assert.deepEqual([created.data, created.noEcho], [{ proxy: "1.10", "shop/web": "0.9" }, false]);
-    for (const warning of [/\/images\/gone.*Skipped/, /shop\/web/, /Unknown property Comment/]) {
+    for (const warning of [/\/images\/gone.*are skipped/, /shop\/web/, /Unknown property Comment/]) {
       assert.match(driver.logs, warning);
     }
 

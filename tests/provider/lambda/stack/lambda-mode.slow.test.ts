@@ -104,7 +104,7 @@ describe("a component in Lambda mode", function () {
     denyDeployer("ssm:*");
     await assert.rejects(
       resource("GuGetSSMParameter").up({ parameter: "/secure" }),
-      /whoever deploys must be able to read it.*Allow ssm:GetParameters/,
+      /your own credentials must also be allowed to read it.*Allow ssm:GetParameters/,
     );
   });
 
@@ -304,7 +304,7 @@ describe("a component in Lambda mode", function () {
       "ECSRunTask",
       { ...TASK, timeoutSeconds: 7200 },
       {},
-      /timeoutSeconds: is at most 3300/,
+      /timeoutSeconds: must be at most 3300/,
     ],
     [
       "a token that is no ARN",

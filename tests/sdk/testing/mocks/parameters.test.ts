@@ -82,7 +82,7 @@ describe("the mocks' Parameter Store", () => {
 
   it("warns of a missing name that is skipped", async () => {
     const { warnings } = await deploy({}, () => new ParseDict("it", { names: "/a", onMissing: "skip" }));
-    assert.match(warnings.join(), /ParseDict "it": Cannot find \/a in us-east-1\. Skipped\./);
+    assert.match(warnings.join(), /ParseDict "it": Cannot find \/a in us-east-1\. Missing parameters are skipped/);
   });
 
   const parameters = { "/a": { web: "1" }, "/b": { web: "2" }, "/curly": "{“web”: 1}" };
