@@ -1,5 +1,5 @@
-// All that a built-in may have beyond the public API. Most of it yields keys that are stored in state, and that must
-// stay the same in every release, which is more than can be asked of a user's lifecycle.
+// The hooks that a built-in lifecycle may have beyond the public API. Most of them return keys that Pulumi's state stores,
+// so their results must be the same in every release. We cannot ask that of a user's lifecycle, so they stay private.
 import type { JsonObject } from "../primitives";
 import type { Context, DeleteContext, OperationContext } from "./context";
 import type { AnyLifecycle } from "./lifecycle";
@@ -11,31 +11,34 @@ interface Place {
 }
 
 /**
- * Tells the local host which changes make a built-in run, and what its delete acts on. Without these, every change is
- * an update, and a delete acts on the physical id.
+ * Tells the local host which changes run a built-in again, and what its delete acts on. Without these hooks, every
+ * change is an update, and a delete is taken to act on the physical id.
  */
 export interface BuiltInHooks<Properties = never, Data = never> {
-  /** The properties whose change never makes a run. */
+  /** The properties whose change never runs the lifecycle. */
   notInRun?: readonly string[];
-  /** The other properties, in a form that is the same for all ways of writing them. */
+  /**
+   * The properties whose change does run it, normalised so that two ways of writing one thing, such as a name and an
+   * ARN, are equal.
+   */
   runKey?(properties: Properties, context: Context): unknown;
   /**
-   * What the delete acts on, or undefined if there is none. Two keys match if one is the start of the other, so a part
-   * that is not certain goes last, or is left out.
+   * Identifies what the delete acts on, or is undefined if there is no delete. Two keys match if one list is the start
+   * of the other, so put a part that may be unknown last, or leave it out.
    */
   deleteKey?(properties: Properties, resource: Place & { id: string }): unknown[] | undefined;
   /** The arg that says what the delete does, for messages. */
   deleteArg?: string;
-  /** Where the physical id names one thing, if that is not the component's account and region. */
+  /** The scope within which a physical id is unique, if that is not the component's account and region. */
   scopeOfId?(properties: Properties, place: Place): unknown;
   /**
    * Whether a change of properties takes the resource to another account or region, which replaces it. Any part of
    * `after` may be Pulumi's text for a value that is not known yet.
    */
   moves?(before: Properties, after: Properties, place: Place): boolean;
-  /** The keys of a read's data whose change alone is no change. */
+  /** The keys of a read's data that may change without Pulumi showing a change. */
   notInResult?(properties: Properties): readonly string[];
-  /** Whether AWS shows a run of this change that has not failed, although Pulumi has not stored that. */
+  /** Whether a killed deployment has already started this change, and AWS shows that run as going on or succeeded. */
   wasBegun?(properties: Properties, context: OperationContext): Promise<boolean>;
   /**
    * Whether AWS shows that the delete is running or has succeeded, although Pulumi has not stored that.
@@ -43,37 +46,46 @@ export interface BuiltInHooks<Properties = never, Data = never> {
    * @param since The time of the last run in the history, which may have been skipped.
    */
   wasDeleted?(properties: Properties, context: DeleteContext, data: Partial<Data>, since?: string): Promise<boolean>;
-  /** For a preview: what AWS shows that would keep a run from starting. Whatever cannot be looked at is left out. */
+  /** Asks AWS, for a preview, what would keep a run from starting. It passes over whatever it cannot read. */
   obstacles?(input: Properties, context: Context, isKnown: (value: unknown) => boolean): Promise<Obstacle[]>;
-  /** How to ask for fewer permissions, where they are too many for one role. */
+  /** What to tell a user whose args need a policy that is too long for one role. */
   adviceOnLongPolicy?: string;
-  /** Present if the host keeps a history of its runs. The lifecycle then has the properties `oncePer` and `triggers`. */
+  /**
+   * Present if the host keeps a history of the runs. The lifecycle must then have the properties `oncePer` and
+   * `triggers`.
+   */
   history?: HistoryHooks<Properties, Data>;
 }
 
 export interface Obstacle {
   message: string;
-  /** Nothing that the deployment does first can remove it. */
+  /** True if nothing that the deployment does before the run can remove the obstacle. */
   isFinal: boolean;
 }
 
 interface HistoryHooks<Properties, Data> {
-  /** What the history says of a run. One that was skipped has no data. */
+  /** Returns the history's entry for a run. A run that was skipped has no data. */
   describe(input: Properties, data?: Data): JsonObject & { outcome?: string; time?: string };
   /** The data of a resource whose only run was skipped. */
   dataIfSkipped: Data;
-  /** An error's message with the advice on skipping, if it says that the run itself has failed. */
+  /** Adds the advice on skipping to an error's message, but only if the message says that the run itself has failed. */
   withSkipAdvice(message: string, advice: string): string;
 }
 
-/** A call never holds `oncePer`, which an earlier release's function would refuse. Its one trigger is this, and a key. */
+/**
+ * The prefix of the one trigger that stands in for `oncePer` in a call, followed by the key of its values. A function
+ * of an earlier release would refuse a call that had `oncePer` itself.
+ */
 export const ONCE_PER_TRIGGER = "custom-resources:oncePer:";
 
-/** What `moves` is to the local host, for a template's resource. They go on the lifecycle, which is all a function has. */
+/**
+ * Tells the Lambda function when a template's resource moves to another account or region, as `moves` tells the local
+ * host. These hooks are members of the lifecycle itself, because a function loads nothing else.
+ */
 export interface MoveHooks<Input = unknown> {
   /**
-   * Undefined where the resource stays in its account and region. `needsNewId` says that CloudFormation must send a
-   * Delete for what is left behind, which it does only if the id changes. `keepsId` says that it must send none.
+   * Returns undefined if the resource stays in its account and region. CloudFormation sends a Delete for the old
+   * resource only if the id changes. So `needsNewId` asks for that Delete, and `keepsId` forbids it.
    */
   moveOf?(
     before: { input: Input; region?: string },

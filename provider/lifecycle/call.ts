@@ -8,9 +8,9 @@ import { ignoredIn, problemInStep, stepOf } from "./step";
 export interface LifecycleCall {
   operation: "create" | "update" | "delete";
   input: unknown;
-  /** The input before an update. */
+  /** The input that the resource had before this update. */
   previous?: unknown;
-  /** Before this update, the last operation returned a `failure`. */
+  /** Whether the operation before this update returned a `failure`. */
   incomplete?: boolean;
   /** The data that came with that `failure`, for a lifecycle that has `resultSoFar`. */
   partialResult?: JsonResult;
@@ -25,13 +25,16 @@ export interface LifecycleCall {
 
 export type JsonResult = Result<JsonObject>;
 
-/** Where a call stands: not begun, or pending. */
+/** What the call's last step returned. It is undefined before the first step. */
 export type Progress = Pending<unknown> | undefined;
 
 export const isPending = (step: JsonResult | Pending<unknown>): step is Pending<unknown> => "pending" in step;
 export const pauseOf = ({ pollAfterSeconds = 2 }: Pending<unknown>): number => pollAfterSeconds * 1000;
 
-/** Begins a call, or polls it once. Both hosts run every lifecycle through this. */
+/**
+ * Starts a call, or polls it once if it has started. Local mode and the Lambda function run every lifecycle through
+ * this.
+ */
 export async function advance(
   lifecycle: AnyLifecycle,
   call: LifecycleCall,
@@ -62,13 +65,13 @@ export async function advance(
   return stepOf(step);
 }
 
-/** A create that fails gets no delete, so what it has made must not be passed over in silence. */
+/** A create that fails gets no delete, so the error must tell the user what may be left behind. */
 function untracked(step: unknown): string {
   const id = isObject(step) && typeof step.id === "string" && step.id ? ` (${step.id})` : "";
   return ` What it has made${id} is not tracked: remove that by hand, unless the next create finds it.`;
 }
 
-/** Parts a result's data into what anyone may see, and what is marked as secret or contains a known secret. */
+/** Splits a result's data into the plain keys, and the keys that are marked as secret or contain a known secret. */
 export function partition(
   { data = {}, secret }: JsonResult,
   known: Secrets,

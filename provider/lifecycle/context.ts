@@ -1,58 +1,96 @@
 import type { Clients } from "../aws";
 import { shorten, type Author, type Clock, type Secrets } from "../primitives";
 
-/** Prints under the component, or in the function's log. Secrets are masked, and terminal escapes removed. */
+/**
+ * Prints lines under the component in Pulumi's output, or in Lambda mode to the function's log. It masks secrets, and
+ * removes terminal escape codes.
+ */
 export interface Logger {
-  /** Shown as it happens, and left out of Pulumi's final summary. */
+  /** Prints a line while the deployment runs, and leaves it out of Pulumi's final summary. */
   progress(message: string): void;
+  /** Prints a line that also appears in Pulumi's final summary. */
   info(message: string): void;
+  /** Prints a warning, which does not fail the deployment. */
   warn(message: string): void;
 }
 
-/** What a host gives a lifecycle. */
+/** The AWS clients, the logger and the settings that a lifecycle's functions receive. */
 export interface Context {
-  /** Where the operations run. */
+  /** The mode in which the component runs its operations. */
   mode: "local" | "lambda";
   /** The region that the resource is deployed to. */
   region: string;
   /**
-   * An AWS SDK client with the settings of the deployment's account: region, credentials, endpoint and retries.
+   * Returns an AWS SDK client of the given class. It has the region, the credentials, the endpoint and the retries of
+   * the account that you deploy to. `overrides` replaces any of the client's settings.
    *
    * @example
-   * await context.client(SSMClient).send(new GetParameterCommand({ Name }));
+   * await context.client(SSM).getParameter({ Name: "/shop/url" });
    */
   client: <Client>(Class: new (settings: never) => Client, overrides?: Record<string, unknown>) => Client;
-  /** The AWS provider's `defaultTags`, for whatever the lifecycle makes. A change of them is no change of the resource. */
+  /**
+   * The AWS provider's `defaultTags`. Put them on whatever the lifecycle creates. Changing them does not update the
+   * resource.
+   */
   defaultTags: Record<string, string>;
-  /** Has `info`, `warn` and `progress`. Lines appear under the component, or in the function's log, with secrets masked. */
+  /**
+   * Prints lines for the person who deploys, with secrets masked.
+   *
+   * @example
+   * context.log.progress("Waiting for the export.");
+   */
   log: Logger;
-  /** Aborted once the host has stopped waiting, as at a function's deadline. In local mode, only by `customTimeouts`. */
+  /**
+   * A signal that is aborted when nothing waits for the operation any more. That happens just before a Lambda
+   * function's deadline, and in local mode when `customTimeouts` has run out.
+   *
+   * @example
+   * await fetch("https://shop.example/health", { signal: context.signal });
+   */
   signal: AbortSignal;
-  /** Has `now()` and `sleep(milliseconds)`. */
+  /** Tells the time with `now()`, in milliseconds since the epoch, and waits with `sleep(milliseconds)`. */
   clock: Clock;
-  /** Returns the secret, and from now on masks it in logs and errors. Data that contains it is secret. */
+  /**
+   * Marks a text as a secret, and returns it. From then on it is masked in logs and errors, and any key of the data
+   * that contains it is a secret.
+   *
+   * @example
+   * const token = context.hide(await fetchToken());
+   */
   hide: (secret: string) => string;
-  /** Masks secrets and removes terminal escapes. The host does so itself; call this only before you cut a text short. */
+  /**
+   * Returns the text with its secrets masked and its terminal escape codes removed. Logs and errors get this treatment
+   * anyway. Call it yourself only before you shorten a text, because part of a secret would not be recognised.
+   */
   redact: (text: string) => string;
   /** @internal What a built-in component knows about the rest of the deployment. */
   hints?: unknown;
-  /** @internal Beside Pulumi: shows a progress line that holds for all resources, unless this deployment has shown it. */
+  /** @internal In local mode, shows a progress line that applies to all resources, at most once in a deployment. */
   advise?: (message: string) => void;
 }
 
-/** What `check` gets. */
+/** The context that `check` receives. */
 export interface CheckContext extends Context {
-  /** The properties that hold a Pulumi secret, as paths: `["environment", "TOKEN"]`. */
+  /** The path of each property that holds a Pulumi secret, such as `["environment", "TOKEN"]`. */
   secretProperties: string[][];
 }
 
-/** What `create` gets. */
+/** The context that `create` receives. */
 export interface OperationContext extends Context {
-  /** Letters, digits and hyphens. Unique to this resource, and the same until it is replaced. */
+  /**
+   * An id that no other resource has, and that stays the same until this resource is replaced. It has only letters,
+   * digits and hyphens, so you can use it to name or tag what you create.
+   */
   resourceId: string;
-  /** The same through retries, crashes and duplicate deliveries, until the operation has succeeded. */
+  /**
+   * An id for this change. It stays the same when the operation is repeated after a failure, a crash or a duplicate
+   * event, until the operation has succeeded. Use it as an idempotency token.
+   */
   changeId: string;
-  /** The same through duplicate deliveries, and new for each `pulumi up`. */
+  /**
+   * An id for this attempt at the change. Each `pulumi up` gets a new one, but an event that is delivered twice keeps
+   * it.
+   */
   attemptId: string;
   /** @internal Under Pulumi: the component's id, which a replacement keeps, and then any that it had before. */
   componentIds?: string[];
@@ -60,40 +98,48 @@ export interface OperationContext extends Context {
   originTags?: Record<string, string>;
 }
 
-/** What `delete` gets. */
+/** The context that `delete` receives. */
 export interface DeleteContext extends OperationContext {
-  /** The physical id. */
+  /** The physical id of the resource, which is the `id` that `create` returned, or else the default id. */
   id: string;
 }
 
-/** What `update` gets. */
+/** The context that `update` receives. */
 export interface UpdateContext<Properties> extends DeleteContext {
-  /** The properties before this update. */
+  /** The properties that the resource had before this update. */
   previous: Properties;
-  /** The last create or update returned a `failure`, so its work is still to be finished, even if nothing changed. */
+  /**
+   * Whether the last create or update returned a `failure`. If so, this update must finish that work, even if no
+   * property has changed.
+   */
   incomplete: boolean;
-  /** For a lifecycle that has `resultSoFar`: the data that came with that `failure`, and which of its keys are secret. */
+  /**
+   * The data that was stored with the last `failure`, and which of its keys are secret. Only a lifecycle that has
+   * `resultSoFar` receives it.
+   */
   partialResult?: { data?: Record<string, unknown>; secret?: boolean | readonly string[] };
-  /** Whether CloudFormation is undoing a failed stack update. Never so under Pulumi. */
+  /**
+   * Finds out whether CloudFormation is rolling back a failed stack update. Under Pulumi the answer is always false.
+   */
   isRollback: () => Promise<boolean>;
 }
 
-/** What `poll` gets. */
+/** The context that `poll` receives. */
 export interface PollContext<State> extends OperationContext {
-  /** The operation that is being continued. */
+  /** The operation that this poll continues. */
   operation: "create" | "update" | "delete";
-  /** The `pending` that was returned last. */
+  /** The value of `pending` that the operation, or the last poll, returned. */
   state: State;
 }
 
-/** Where a host's log lines go. */
+/** Receives each log line, after its secrets have been masked. */
 export type LogSink = (level: keyof Logger, line: string) => void;
 
 export interface ContextParts extends Pick<Context, "mode" | "clock" | "signal"> {
   clients: Clients;
   secrets: Secrets;
   sink: LogSink;
-  /** Of the lifecycle, and so of its log lines. */
+  /** Who wrote the lifecycle, and so its log lines. It decides how strictly short secrets are masked. */
   author?: Author;
 }
 

@@ -3,7 +3,10 @@ import { fileURLToPath } from "node:url";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { AnyLifecycle, Lifecycle } from "./lifecycle";
 
-/** Defines a lifecycle, and infers its types from the schema and from what `create` and `poll` return. */
+/**
+ * Defines a lifecycle. TypeScript infers the type of its properties from the schema, and the types of its data and
+ * state from what `create` and `poll` return.
+ */
 export function defineLifecycle<Input, Properties, Data extends object = object, State = never>(
   lifecycle: Lifecycle<Input, Properties, Data, State>,
 ): Lifecycle<Input, Properties, Data, State> {
@@ -12,7 +15,7 @@ export function defineLifecycle<Input, Properties, Data extends object = object,
   return lifecycle;
 }
 
-/** Plain JavaScript has no compiler to say so. */
+/** Finds the mistakes that TypeScript would have caught, for a lifecycle that is written in JavaScript. */
 function problemInDefinition({ type = "", schema, create }: Partial<Record<keyof AnyLifecycle, unknown>>) {
   if (typeof type !== "string" || !/^[A-Za-z][A-Za-z0-9]{0,51}$/.test(type)) {
     return `${JSON.stringify(type)} cannot be a lifecycle's type. Use up to 52 letters and digits, as in "DnsRecord".`;

@@ -10,28 +10,48 @@ import type {
   UpdateContext,
 } from "./context";
 
-/** Finished work. */
+/** What an operation returns when its work is finished. */
 export interface Result<Data> {
-  /** The physical id, of at most 1,024 bytes. By default it is `context.resourceId`. An update keeps it. */
+  /**
+   * The physical id of the resource, of at most 1,024 bytes. `update` and `delete` receive it as `context.id`. An
+   * update cannot change it.
+   *
+   * @default `context.resourceId`
+   */
   id?: string;
-  /** The outputs, as JSON. */
+  /** The outputs of the resource, as an object that can be written as JSON. A program reads them with `get`. */
   data?: Data;
-  /** The keys of `data` that are secrets, or `true` for all. */
+  /**
+   * The keys of `data` that are secrets, or `true` if all are.
+   *
+   * @example
+   * data: { name: "/release-notes/1" },
+   * secret: ["name"]
+   */
   secret?: boolean | readonly NoInfer<keyof Data & string>[];
   /**
-   * Fails the deployment with this message, although the resource exists. Unlike after a throw, it is remembered:
-   * `delete` removes it, and the next `pulumi up` calls `update` with `context.incomplete`. Without `update`, it is
-   * replaced.
+   * A message with which the deployment fails, although the resource now exists.
+   *
+   * Pulumi forgets a resource whose `create` throws, but remembers one that returns a `failure`. So `pulumi destroy`
+   * calls its `delete`, and the next `pulumi up` calls its `update` with `context.incomplete`. If the lifecycle has no
+   * `update`, the next `pulumi up` replaces the resource.
+   *
+   * @example
+   * id: "/release-notes/1",
+   * failure: "The note was written, but could not be tagged."
    */
   failure?: string;
 }
 
-/** Work that has begun. The host calls `poll` with this state, perhaps in another process. */
+/**
+ * What an operation returns when its work has begun and is not finished. The lifecycle's `poll` is called next, perhaps
+ * in another process.
+ */
 export interface Pending<State> {
-  /** A little JSON. */
+  /** The state that `poll` receives as `context.state`. Keep it small, and use only what can be written as JSON. */
   pending: State;
   /**
-   * The pause before `poll`.
+   * How many seconds to pause before `poll` is called.
    *
    * @default 2
    */
@@ -43,48 +63,79 @@ type Awaitable<Value> = Value | Promise<Value>;
 // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- lets a function without `return` fit
 type Nothing = undefined | void;
 
-/** What an operation returns. Nothing is success, and throwing is failure. */
+/**
+ * What `create`, `update`, `delete` and `poll` return. An operation that returns nothing has succeeded, and one that
+ * throws has failed.
+ */
 export type Step<Data, State> = Result<Data> | Pending<State> | Nothing;
 
-/** One IAM statement that allows something. */
+/** One IAM statement that allows some actions. */
 export interface Permission {
-  /** The actions that it allows, such as `s3:GetObject`. */
+  /** The IAM actions to allow, such as `s3:GetObject`. */
   actions: string[];
   /**
-   * The ARNs that it allows them on.
+   * The ARNs of the resources on which the actions are allowed.
    *
    * @default ["*"]
    */
   resources?: string[];
-  /** IAM's `Condition` block. */
+  /**
+   * The statement's `Condition` block, written as in an IAM policy.
+   *
+   * @default none
+   * @example
+   * conditions: { StringEquals: { "iam:PassedToService": "ecs-tasks.amazonaws.com" } }
+   */
   conditions?: Record<string, Record<string, string | string[]>>;
 }
 
-/** How a lifecycle looks in a CloudFormation template, where that is not just its names in PascalCase. */
+/**
+ * How a lifecycle's properties and attributes appear in a CloudFormation template. You need this only if they are not
+ * simply the lifecycle's own names in PascalCase.
+ */
 export interface TemplateShape<Properties, Data> {
-  /** Turns a template's properties into the schema's input. */
+  /**
+   * Converts the properties that a template gives into the input of the lifecycle's `schema`.
+   *
+   * @example
+   * properties: ({ Message }) => ({ text: Message })
+   */
   properties?(template: Record<string, unknown>, log: Logger): unknown;
-  /** What `Fn::GetAtt` can read. `data` is empty when an update returned none. */
+  /**
+   * Returns the attributes that `Fn::GetAtt` can read. After an update that returned no data, `data` is empty.
+   *
+   * @example
+   * attributes: ({ name = "" }) => ({ ParameterName: name })
+   */
   attributes?(data: Partial<Data>, resource: { id: string; template: Record<string, unknown> }): Record<string, string>;
-  /** Whether the id that an update returns replaces the old one. CloudFormation then sends a Delete for the old one. */
+  /**
+   * Returns whether the id that an update returns replaces the old id. If it does, CloudFormation then sends a Delete
+   * for the old id.
+   */
   takesNewId?(properties: Properties, previous: Properties): boolean;
-  /** The resource also takes the property `Region`, which says where to work, as a component's `region` does. */
+  /**
+   * Whether the resource also takes the property `Region`, which works like a component's arg `region`.
+   *
+   * @default false
+   */
   regional?: boolean;
 }
 
 /**
- * What an operation will do, as the words after "will". Give `role` and `region` where it acts under others than the
- * component's. `false` promises that it does nothing, so that the outputs stay as they are.
+ * What a preview says that an operation will do. Return the words that follow "will", such as `"publish the note"`.
+ * Return an object if the operation uses another role or region than the component does. Return `false` if the
+ * operation will do nothing, so that the outputs stay as they are.
  */
 export type PlannedAction = string | false | { action: string; role?: string; region?: string };
 
 /**
- * What Pulumi prints about a lifecycle. An input is as it was written, without the schema's defaults. In what is printed,
- * a secret is `"[secret]"`, and any part that is not known yet is `"[unknown]"`.
+ * The words that Pulumi prints about a lifecycle's operations. Each function receives the properties as the program
+ * wrote them, without the schema's defaults. In what Pulumi prints, a secret appears as `"[secret]"`, and a value that
+ * is not known yet as `"[unknown]"`.
  */
 export interface Preview<Input, Data> {
   /**
-   * What `create` will do.
+   * Says what `create` will do.
    *
    * @default "create the <type>"
    * @example
@@ -92,30 +143,41 @@ export interface Preview<Input, Data> {
    */
   create?(input: Input): PlannedAction;
   /**
-   * What `update` will do.
+   * Says what `update` will do.
    *
    * @default "update the <type>"
+   * @example
+   * update: ({ text }, previous) => `change the note from "${previous.text}" to "${text}"`
    */
   update?(input: Input, previous: Input): PlannedAction;
   /**
-   * What `delete` will do after a replacement. Pulumi asks nothing about a resource that is only deleted.
+   * Says what `delete` will do to the old resource in a replacement. It is not called for a resource that is only
+   * deleted, because Pulumi asks a provider nothing about that in a preview.
    *
    * @default "delete the <type>"
    */
   delete?(input: Input): PlannedAction;
-  /** The line that an operation leaves in Pulumi's summary, if it has returned data. It gets no key that is marked as secret. */
+  /**
+   * Returns a line for Pulumi's final summary, after an operation that has returned data. The keys that the operation
+   * marked as secret are left out of `data`.
+   *
+   * @example
+   * summary: (operation, { name }) => `The note is in the parameter ${name}.`
+   */
   summary?(operation: "create" | "update" | "delete", data: Partial<Data>): string;
   /**
-   * With `readOnly`: the values whose changes a preview lists, by the names that their users know.
+   * For a `readOnly` lifecycle, returns the values whose changes a preview lists, under the names that you want it to
+   * show.
    *
-   * @default each key of the data
+   * @default every key of the data
    */
   values?(data: Partial<Data>): Record<string, unknown>;
 }
 
 /**
- * The life of one kind of resource. It runs unchanged beside Pulumi and in a Lambda. A first lifecycle needs only these
- * members, and any change of its properties then replaces the resource.
+ * Says how to create, update and delete one kind of resource. The same lifecycle runs in local mode and in a Lambda
+ * function. A first lifecycle needs only `type`, `file`, `schema`, `create` and `delete`. Any change to its properties
+ * then replaces the resource.
  */
 export interface Lifecycle<Input, Properties, Data, State>
   extends
@@ -124,60 +186,135 @@ export interface Lifecycle<Input, Properties, Data, State>
     LongWorkMembers<Input, Properties, Data, State>,
     ReadMembers<Properties>,
     LambdaMembers<Properties, Data, State> {
-  /** Letters and digits. In a template the resource's type is `Custom::<type>`. */
+  /**
+   * The name of this kind of resource, in up to 52 letters and digits. A CloudFormation template names it
+   * `Custom::<type>`.
+   *
+   * @example
+   * type: "ReleaseNote"
+   */
   type: string;
-  /** The file that exports this lifecycle: `__filename` or `import.meta.url`. Other processes load it from there. */
+  /**
+   * The file that exports this lifecycle. Write `__filename`, or `import.meta.url` in an ES module. A
+   * `LifecycleResource` needs it, because the lifecycle runs in another process than your program, which loads it from
+   * there.
+   *
+   * @example
+   * file: __filename
+   */
   file?: string;
-  /** Checks the properties, whose names start in lower case. Any Standard Schema will do: valibot, zod, ArkType. */
+  /**
+   * The schema that checks the resource's properties, whose names must start in lower case. You can use any library
+   * that implements Standard Schema, such as valibot, zod or ArkType.
+   *
+   * @example
+   * schema: v.object({ text: v.string(), timeoutSeconds: v.optional(v.number()) })
+   */
   schema: StandardSchemaV1<Input, Properties>;
-  /** Makes the resource, and returns its outputs as `{ data }`. If it throws, no `delete` follows. */
+  /**
+   * Creates the resource, and returns its id and its outputs. If `create` throws, `delete` is not called, so undo any
+   * steps that it has already taken.
+   *
+   * @example
+   * async create({ text }, { client, resourceId }) {
+   *   const name = `/release-notes/${resourceId}`;
+   *   await client(SSM).putParameter({ Name: name, Value: text, Type: "String", Overwrite: true });
+   *   return { id: name, data: { name } };
+   * }
+   */
   create(properties: Properties, context: OperationContext): Awaitable<Step<Data, State>>;
-  /** Removes it. It may be called twice, so take what is already gone for success. */
+  /**
+   * Deletes the resource. It may be called twice, so treat a resource that is already gone as a success.
+   *
+   * @example
+   * async delete(_, { client, id }) {
+   *   await client(SSM).deleteParameters({ Names: [id] });
+   * }
+   */
   delete?(properties: Properties, context: DeleteContext): Awaitable<Step<NoInfer<Data>, State>>;
 }
 
-/** For a resource that can change in place. */
+/** The members of a lifecycle whose resource can change without being replaced. */
 export interface UpdateMembers<Input, Properties, Data, State> {
-  /** Changes it in place. Return the data again: Pulumi keeps the old data when there is none, but CloudFormation forgets it. */
+  /**
+   * Changes the resource in place. Return its data again: if you return none, Pulumi keeps the old data, but
+   * CloudFormation forgets it.
+   *
+   * @example
+   * async update({ text }, { client, id }) {
+   *   await client(SSM).putParameter({ Name: id, Value: text, Overwrite: true });
+   *   return { data: { name: id } };
+   * }
+   */
   update?(properties: Properties, context: UpdateContext<Properties>): Awaitable<Step<NoInfer<Data>, State>>;
   /**
-   * The properties whose change means a new resource, or a function that picks what does.
-   * Without `update`, every change means one. They are compared as written, before the schema's defaults, so
-   * writing out a default is a change, unless the function fills it in.
+   * The properties whose change replaces the resource instead of updating it. You can also give a function, and the
+   * resource is then replaced when its result changes.
+   *
+   * The properties are compared as the program wrote them, before the schema adds its defaults. So writing out a
+   * default counts as a change, unless your function fills that default in.
+   *
+   * @default none, or every property if the lifecycle has no `update`
+   * @example
+   * replaceOn: ["text"]
    */
   replaceOn?: readonly NoInfer<keyof Input & string>[] | ((input: NoInfer<Input>) => unknown);
   /**
-   * What a change of account or region means. `"create"` never deletes the old resource.
+   * What happens when the component moves to another account or region. Both values create the resource in the new
+   * place. `"replace"` then deletes the old one, and `"create"` leaves it there.
    *
    * @default "replace"
    */
   onMove?: "replace" | "create";
 }
 
-/** For what is found out, and said, before anything changes. */
+/** The members with which a lifecycle checks and describes a change before Pulumi makes it. */
 export interface PreviewMembers<Input, Properties, Data> {
   /**
-   * Runs before anything changes, in previews too, so it may only read. Throw to refuse the properties. Return
-   * properties to pin what they refer to, such as the latest revision: when those change, `update` runs.
+   * Checks the properties before anything changes, and throws to refuse them. It also runs in previews, so it must only
+   * read. It always runs on the machine that runs Pulumi, with your own credentials, even in Lambda mode. An error with
+   * a name like `…NotFound` does not fail a preview if the deployment may create what is missing.
    *
-   * A pin is an optional property of the schema, and no secret. An error named like `…NotFound` does not fail a
-   * preview whose deployment may create what is missing. In Lambda mode too it runs beside Pulumi, with the
-   * deployer's permissions.
+   * It may return properties that record what it has looked up, such as a latest revision. They are added to the
+   * resource's properties, so `update` runs when they change. Each must be an optional property of the schema, and must
+   * not be a secret.
+   *
+   * @example
+   * async check({ text }) {
+   *   if (Buffer.byteLength(text) > 4096) throw new Error("text: is too long for a parameter. Shorten it.");
+   * }
    */
   check?(properties: Properties, context: CheckContext): Awaitable<Partial<NoInfer<Input>> | Nothing>;
-  /** Says in a preview what each operation will do. Write it after `create`, so that the type of the data is inferred. */
+  /**
+   * The words with which a preview says what each operation will do. Write it below `create`, so that TypeScript can
+   * infer the type of the data.
+   */
   preview?: Preview<NoInfer<Input>, NoInfer<Data>>;
-  /** Whether `delete` has anything to do for these properties. If not, `destroy` needs no credentials and no function. */
+  /**
+   * Returns whether `delete` has anything to do for these properties. If it has not, `pulumi destroy` does not call it,
+   * and needs neither credentials nor a Lambda function for that.
+   *
+   * @default true if the lifecycle has a `delete`
+   */
   deletes?(properties: Properties): boolean;
 }
 
-/** For work that takes longer than one call. */
+/** The members of a lifecycle whose work takes longer than one call. */
 export interface LongWorkMembers<Input, Properties, Data, State> {
-  /** Continues an operation that returned `pending`. Write it after those, so that the type of its state is inferred. */
+  /**
+   * Continues an operation that has returned `pending`. It is called again until it returns a result or throws. Write
+   * it below the operations that return `pending`, so that TypeScript can infer the type of the state.
+   *
+   * @example
+   * async poll(_, { client, state }) {
+   *   const { InvalidParameters } = await client(SSM).getParameters({ Names: [state.name] });
+   *   return InvalidParameters?.length ? { pending: state } : { id: state.name, data: { name: state.name } };
+   * }
+   */
   poll?(properties: Properties, context: PollContext<State>): Awaitable<Step<Data, NoInfer<State>>>;
   /**
-   * Returns an input with which the operation stops by itself within Pulumi's `customTimeouts`. Without one, the
-   * deployment fails when the time is over, and the work may go on.
+   * Returns properties with which the operation stops by itself within the time that Pulumi's `customTimeouts` allows.
+   * If you leave this out or return nothing, the deployment fails when that time is over, and the work may go on.
    *
    * @example
    * withTimeout: (input, { seconds }) => ({ ...input, timeoutSeconds: seconds })
@@ -188,44 +325,75 @@ export interface LongWorkMembers<Input, Properties, Data, State> {
   ): NoInfer<Input> | undefined;
 }
 
-/** For a lifecycle that only looks something up. */
+/** The members of a lifecycle that only looks something up. */
 export interface ReadMembers<Properties> {
-  /** `create` only looks something up. It then runs in every preview and `up`, and its outputs are known early. */
+  /**
+   * Whether `create` only looks something up. If so, it runs in every preview and every `pulumi up`, and a preview
+   * knows its outputs.
+   *
+   * @default false
+   */
   readOnly?: boolean;
-  /** With `readOnly`: whether to keep the last result until a property changes. */
+  /**
+   * For a `readOnly` lifecycle, returns whether to keep the last result until a property changes, instead of looking it
+   * up again.
+   *
+   * @default false
+   */
   holds?(properties: Properties): boolean;
 }
 
-/** For Lambda mode, and for CloudFormation templates. */
+/** The members that matter only in Lambda mode and in CloudFormation templates. */
 export interface LambdaMembers<Properties, Data, State> {
-  /** What its function must be allowed in Lambda mode. Write any account as in `arn:*:ssm:*:*:parameter/name`. */
+  /**
+   * The IAM permissions that the lifecycle's function needs in Lambda mode, or a function that works them out from the
+   * properties. In an ARN, you can write `*` for the partition, the region and the account.
+   *
+   * @default none
+   * @example
+   * permissions: [{ actions: ["ssm:PutParameter"], resources: ["arn:*:ssm:*:*:parameter/release-notes/*"] }]
+   */
   permissions?: Permission[] | ((properties: Properties, context: Context) => Awaitable<Permission[]>);
   /**
-   * A stack's outputs are not private, so in Lambda mode a component gets only the plain part of the data.
-   * This runs beside Pulumi and fetches the rest. Without it, secret data is refused in that mode.
+   * Fetches the secret keys of the data in Lambda mode. The function cannot send those back, because the outputs of a
+   * CloudFormation stack are not private. This runs on the machine that runs Pulumi, and receives the other keys as
+   * `plain`. Without it, an operation that returns secret data fails in Lambda mode.
    */
   fetchSecrets?(
     properties: Properties,
     context: Context,
     plain: NoInfer<Partial<Data>>,
   ): Promise<Partial<NoInfer<Data>>>;
-  /** How it looks in a CloudFormation template, where that is not just its names in PascalCase. */
+  /**
+   * How the resource's properties and attributes appear in a CloudFormation template.
+   *
+   * @default the lifecycle's own names, in PascalCase
+   */
   template?: TemplateShape<NoInfer<Properties>, NoInfer<Data>>;
   /**
-   * How long an operation can take. A component's stack then fails some minutes later if the function stays silent.
+   * Returns the most seconds that an operation can take. If the function has not replied a few minutes after that, the
+   * component's CloudFormation stack fails instead of waiting longer.
    *
-   * @default one invocation of the function, or with `poll` an hour
+   * @default the length of one invocation of the function, or an hour if the lifecycle has a `poll`
+   * @example
+   * maxSeconds: () => 60
    */
   maxSeconds?(properties: Properties, operation: "create" | "update" | "delete"): number;
-  /** Returns the most useful part of the data, in at most so many characters. Without it, data that does not fit CloudFormation's reply is a failure. */
+  /**
+   * Returns the most useful part of the data, in at most `length` characters. It is called when the data does not fit
+   * CloudFormation's reply of 4,096 bytes. Without it, such an operation fails.
+   */
   truncate?(data: NoInfer<Data>, length: number): NoInfer<Data>;
   /**
-   * What pending work has made so far. If the function has to give up, this is remembered with a `failure`, so that it
-   * can still be deleted.
+   * Returns what an operation that is still pending has created so far. If the function has to give up, as when it runs
+   * out of time, this result is stored with a `failure`, so that the resource can still be deleted.
+   *
+   * @example
+   * resultSoFar: (state) => ({ id: state.name })
    */
   resultSoFar?(state: NoInfer<State>): Result<NoInfer<Data>>;
 }
 
-/** A lifecycle whose types do not matter here. */
+/** A lifecycle with any types of properties, data and state. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each is used both ways, so `unknown` would fit none
 export type AnyLifecycle = Lifecycle<any, any, any, any>;

@@ -3,7 +3,7 @@ import { messageOf } from "../aws";
 import { digest, throwProblems, valueAt, type Problem } from "../primitives";
 import type { AnyLifecycle } from "./lifecycle";
 
-/** What the schema makes of an input: its properties, or what is wrong with it. */
+/** Checks an input against the lifecycle's schema, and returns either the properties or the problems. */
 export async function validate(
   { schema }: AnyLifecycle,
   input: unknown,
@@ -29,7 +29,7 @@ export async function parse(lifecycle: AnyLifecycle, input: unknown): Promise<un
   return properties;
 }
 
-/** As `parse`, for an input that the schema once accepted. Nothing ever runs on unchecked properties. */
+/** Like `parse`, but for the input of a deployed resource. If the schema now refuses it, the error says what to do. */
 export function parseDeployed(lifecycle: AnyLifecycle, input: unknown): Promise<unknown> {
   return parse(lifecycle, input).catch((error: unknown) => {
     throw new Error(
@@ -39,7 +39,7 @@ export function parseDeployed(lifecycle: AnyLifecycle, input: unknown): Promise<
   });
 }
 
-/** The part of an input whose change means a new resource. */
+/** The part of an input whose change replaces the resource. */
 export function identityOf(lifecycle: AnyLifecycle, input: unknown): unknown {
   const { replaceOn = [] } = lifecycle;
   if (lifecycle.readOnly) return [];
@@ -47,7 +47,7 @@ export function identityOf(lifecycle: AnyLifecycle, input: unknown): unknown {
   return typeof replaceOn === "function" ? replaceOn(input) : replaceOn.map((key) => valueAt(input, [key]));
 }
 
-/** A readable label, made unique by what tells the resource from others. */
+/** Makes a `resourceId` from a readable label and a digest of the values that tell this resource from others. */
 export function resourceIdOf(label: string, ...identity: unknown[]): string {
   return `${label.replace(/[^A-Za-z0-9]+/g, "-").slice(0, 43)}-${digest(...identity)}`;
 }

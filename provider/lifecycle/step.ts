@@ -4,7 +4,7 @@ import type { Pending, Result } from "./lifecycle";
 const RESULT_KEYS = ["id", "data", "secret", "failure"];
 const PENDING_KEYS = ["pending", "pollAfterSeconds"];
 
-/** What is wrong with an operation's return value, which no compiler may have seen. */
+/** What is wrong with an operation's return value, if anything. A lifecycle in JavaScript can return any value. */
 export function problemInStep(step: unknown, canPoll: boolean): string | undefined {
   if (!isObject(step)) return undefined;
   const { id, data, secret, failure, pollAfterSeconds = 0 } = step;
@@ -31,7 +31,7 @@ export function problemInStep(step: unknown, canPoll: boolean): string | undefin
   }
 }
 
-/** What a return value holds that means nothing to a host, such as outputs that are not under `data`. */
+/** Names the parts of a return value that are ignored, such as outputs that are not under `data`. */
 export function ignoredIn(step: unknown): string | undefined {
   if (step === undefined || step === null) return undefined;
   if (!isObject(step)) return Array.isArray(step) ? "a list" : `a ${typeof step}`;
@@ -40,7 +40,7 @@ export function ignoredIn(step: unknown): string | undefined {
   return strays.length ? strays.join(", ") : undefined;
 }
 
-/** A return value as pure JSON. */
+/** An operation's return value as plain JSON, with only the keys that have a meaning. */
 export function stepOf(step: unknown): Result<JsonObject> | Pending<unknown> {
   if (!isObject(step)) return {};
   const { id, data, secret, failure, pending = null, pollAfterSeconds } = step;

@@ -3,102 +3,144 @@ import type { Permission } from "../../provider/lifecycle";
 import type { CommonArgs } from "../core";
 import type { DeepInput } from "./lifecycle-resource";
 
-/** Where a physical id comes from. Give one of the two. */
+/** Where the physical id of an `AwsCustomResource` comes from. Give either `id` or `responsePath`. */
 export interface PhysicalResourceId {
-  /** The id itself. */
+  /**
+   * The id itself, if you know it before the call.
+   *
+   * @default none
+   */
   id?: pulumi.Input<string>;
-  /** The dotted path of the response's field that holds the id. */
+  /**
+   * The dotted path of the field that holds the id in the call's response.
+   *
+   * @default none
+   */
   responsePath?: pulumi.Input<string>;
 }
 
-/** A lookup that is repeated after a call, until the call's effect is there. */
+/** A lookup that the component repeats after a call, until AWS shows that the call has taken effect. */
 export interface WaitFor {
-  /**
-   * The service to ask.
-   *
-   * @default the call's
-   */
-  service?: pulumi.Input<string>;
-  /** The action to repeat, as in `"describeDBSnapshots"`. */
+  /** The API action to repeat, such as `"describeDBSnapshots"`. */
   action: pulumi.Input<string>;
-  /** The action's input, written as a call's is. `"PHYSICAL:RESOURCEID:"` stands for the physical id. */
+  /**
+   * The input of that action, written like the `parameters` of a call. The component replaces the string
+   * `"PHYSICAL:RESOURCEID:"` with the physical id.
+   *
+   * @default none
+   * @example
+   * parameters: { DBSnapshotIdentifier: "PHYSICAL:RESOURCEID:" }
+   */
   parameters?: pulumi.Input<Record<string, unknown>>;
   /**
-   * The dotted path of the field to watch.
+   * The dotted path of the field to watch in the response.
    *
-   * @default none, so that any response ends the wait
+   * @default none, so the wait ends as soon as the action succeeds
    * @example
    * path: "DBSnapshots.0.Status"
    */
   path?: pulumi.Input<string>;
   /**
-   * The value of that field that ends the wait, or a list of them. Values are compared as text.
+   * The wait ends when the field at `path` has this value, or one of the values in this list. Values are compared as
+   * text.
    *
-   * @default any value
+   * @default any value, so the wait ends as soon as the field exists
+   * @example
+   * equals: "available"
    */
   equals?: pulumi.Input<string | number | boolean | pulumi.Input<string | number | boolean>[]>;
   /**
-   * The value of that field that fails the deployment at once, or a list of them.
+   * The deployment fails at once when the field at `path` has this value, or one of the values in this list.
    *
    * @default none
+   * @example
+   * failsOn: ["failed", "deleted"]
    */
   failsOn?: pulumi.Input<string | number | boolean | pulumi.Input<string | number | boolean>[]>;
   /**
-   * Waits until AWS answers "not found", or the response has nothing at `path`. A value in `equals` ends the wait too.
+   * Whether to wait for something to disappear. The wait then ends when AWS answers "not found", when the response has
+   * nothing at `path`, or when that field has a value in `equals`.
    *
    * @default false
    */
   gone?: pulumi.Input<boolean>;
   /**
-   * How long the call and its wait may take together. Lambda mode allows at most 3300.
+   * How many seconds the call and its wait may take together, before the deployment fails. The most is 86400 (a day),
+   * or 3300 in Lambda mode.
    *
    * @default 3000
    */
   timeoutSeconds?: pulumi.Input<number>;
   /**
-   * The pause before the first look, for a service that goes on showing the old status for a while.
+   * How many seconds to pause before the first lookup, up to 900. Raise it for a service that still shows the old
+   * status for a while after the call.
    *
    * @default 1
    */
   delaySeconds?: pulumi.Input<number>;
   /**
-   * Keeps only the fields of the last response that are at or below these paths.
+   * The fields of the last response to keep for `getWaitResponseField`. A path also keeps everything below it.
    *
    * @default all fields
    */
   outputPaths?: pulumi.Input<pulumi.Input<string>[]>;
-  /** A regular expression for more error codes that mean "not found". */
+  /**
+   * A regular expression for error codes that the wait treats as "not found", in addition to the usual ones.
+   *
+   * @default none
+   */
   ignoreErrorCodesMatching?: pulumi.Input<string>;
   /**
-   * The region to ask in.
+   * The AWS service to ask.
    *
-   * @default the call's
+   * @default the service of the call
+   */
+  service?: pulumi.Input<string>;
+  /**
+   * The region in which to repeat the lookup.
+   *
+   * @default the region of the call
    */
   region?: pulumi.Input<string>;
 }
 
-/** One call to AWS. */
+/** One call to an AWS API. */
 export interface AwsCall {
-  /** The service, as in `"EC2"`, `"ec2"` or `"@aws-sdk/client-ec2"`. That package must be installed. */
+  /**
+   * The AWS service to call, written as `"EC2"`, `"ec2"` or `"@aws-sdk/client-ec2"`. You must install that service's
+   * package of the AWS SDK in your project.
+   */
   service: pulumi.Input<string>;
-  /** The action, as in `"DescribeAddresses"` or `"describeAddresses"`. */
+  /** The API action to call, written as `"DescribeAddresses"` or `"describeAddresses"`. */
   action: pulumi.Input<string>;
   /**
-   * The SDK command's input. Each value is converted to what the action takes, or refused. Bytes are a `Buffer` or
-   * `{ $bytes: base64 }`, and the string `"PHYSICAL:RESOURCEID:"` stands for the physical id.
+   * The input of the action, with the names that the AWS SDK for JavaScript uses. The component converts each value to
+   * the type that the action takes, and refuses a value that does not fit. Give bytes as a `Buffer`, or as
+   * `{ $bytes: base64 }`. The string `"PHYSICAL:RESOURCEID:"` is replaced with the physical id.
+   *
+   * Where the action takes text, an object is sent as JSON. Pulumi sorts an object's keys, so give that JSON as text if
+   * the order of its keys matters.
+   *
+   * @default none
+   * @example
+   * parameters: { FunctionName: "seed", Payload: { release: 7 } }
    */
   parameters?: pulumi.Input<Record<string, unknown>>;
   /**
-   * The physical id, or the field of the response that holds it. Only that of the call that creates counts, or without
-   * one that of `onDelete`. Changing it means a replacement. An id is never a secret.
+   * The id of what the call creates, or the field of the response that holds that id. Later calls can refer to it as
+   * `"PHYSICAL:RESOURCEID:"`. Pulumi stores it in plain text.
    *
-   * @default an id made of the stack's and the component's names
+   * Set it on the call that creates the resource: `onCreate`, or else `onUpdate`. If you give only `onDelete`, set it
+   * there. Changing it replaces the resource.
+   *
+   * @default an id that is made from the names of the stack and the component
    * @example
    * physicalResourceId: { responsePath: "AllocationId" }
    */
   physicalResourceId?: pulumi.Input<string | PhysicalResourceId>;
   /**
-   * Keeps only the fields at or below these paths.
+   * The fields of the response to keep. A path also keeps everything below it. In Lambda mode, use this to make a long
+   * response fit CloudFormation's limit of 4,096 bytes.
    *
    * @default all fields
    * @example
@@ -106,61 +148,101 @@ export interface AwsCall {
    */
   outputPaths?: pulumi.Input<pulumi.Input<string>[]>;
   /**
-   * A regular expression for the error codes that count as success: AWS's, a failed entry's, or the type of an error
-   * that an invoked function throws.
+   * A regular expression for the error codes that count as success. It is matched against the code of an AWS error, the
+   * code of a failed entry in a batch call, and the type of an error that an invoked Lambda function throws.
    *
+   * @default none
    * @example
    * ignoreErrorCodesMatching: "NotFound"
    */
   ignoreErrorCodesMatching?: pulumi.Input<string>;
   /**
-   * The region of this one call. Changing it on the call that creates means a replacement, except in a global service.
+   * The region in which to make this call. Changing it on the call that creates the resource replaces the resource,
+   * unless the service is a global one, such as IAM.
    *
-   * @default the component's
+   * @default the region of the component
    */
   region?: pulumi.Input<string>;
   /**
-   * A role to assume for this call and its wait, perhaps in another account. Changing the account of the call that creates
-   * means a replacement.
+   * The ARN of a role to assume for this call and its wait. The role may be in another account. If you move the call
+   * that creates the resource to another account, the resource is replaced.
    *
-   * @default none, so that the deployment's or the function's own credentials sign
+   * @default none, so the call uses the credentials of the deployment, or in Lambda mode those of the function
+   * @example
+   * assumedRoleArn: "arn:aws:iam::444455556666:role/seeder"
    */
   assumedRoleArn?: pulumi.Input<string>;
-  /** The external id that the trust policy of `assumedRoleArn` asks for. */
+  /**
+   * The external id to send when assuming `assumedRoleArn`, if that role's trust policy asks for one.
+   *
+   * @default none
+   */
   externalId?: pulumi.Input<string>;
   /**
-   * What to wait for after the call. Changing only this calls nothing.
+   * A lookup to repeat after the call, until the call has taken effect. Changing only this does not repeat the call.
    *
+   * @default none, so the deployment goes on as soon as AWS has answered
    * @example
-   * waitFor: { action: "describeTable", parameters: { TableName }, path: "Table.TableStatus", equals: "ACTIVE" }
+   * waitFor: { action: "describeTable", parameters: { TableName: "shop" }, path: "Table.TableStatus", equals: "ACTIVE" }
    */
   waitFor?: pulumi.Input<WaitFor>;
 }
 
+/** The args of an `AwsCustomResource`. Give at least one of `onCreate`, `onUpdate` and `onDelete`. */
 export interface AwsCustomResourceArgs extends CommonArgs {
   /**
-   * The call that creates the resource.
+   * The call to make when the resource is created. Give at least one of `onCreate`, `onUpdate` and `onDelete`.
    *
-   * @default onUpdate
+   * @group The calls
+   * @default the call in `onUpdate`
+   * @example
+   * onCreate: {
+   *   service: "EC2",
+   *   action: "AllocateAddress",
+   *   physicalResourceId: { responsePath: "AllocationId" },
+   * }
    */
   onCreate?: pulumi.Input<AwsCall>;
-  /** The call to make when it or `onCreate` has changed. */
+  /**
+   * The call to make when `onCreate` or `onUpdate` has changed. Without an `onCreate`, the component also makes this
+   * call when the resource is created.
+   *
+   * @group The calls
+   * @default none, so a change to `onCreate` makes no call and prints a warning
+   * @example
+   * onUpdate: { service: "EC2", action: "DescribeAddresses", parameters: { PublicIps: ["203.0.113.7"] } }
+   */
   onUpdate?: pulumi.Input<AwsCall>;
-  /** The call that deletes the resource. */
+  /**
+   * The call to make when the resource is deleted. It is skipped while another resource in the stack has the same
+   * physical id or the same `onDelete`.
+   *
+   * @group The calls
+   * @default none, so deleting the resource makes no call
+   * @example
+   * onDelete: { service: "EC2", action: "ReleaseAddress", parameters: { AllocationId: "PHYSICAL:RESOURCEID:" } }
+   */
   onDelete?: pulumi.Input<AwsCall>;
   /**
-   * What the function is allowed in Lambda mode.
+   * Whether every field of the response is a Pulumi secret. A decrypted parameter, a secret's value and credentials are
+   * secrets even without it. Lambda mode refuses `secure`, because the outputs of a CloudFormation stack are not
+   * private.
    *
-   * @default IAM's actions for the calls and their waits, on any resource, and assuming each `assumedRoleArn`
+   * @group Secret responses
+   * @default false
+   * @example
+   * secure: true
+   */
+  secure?: pulumi.Input<boolean>;
+  /**
+   * The IAM permissions of the component's function in Lambda mode. They replace the default, so list the calls' own
+   * actions too. Local mode ignores this arg.
+   *
+   * @group Region and Lambda mode
+   * @default the IAM actions of the calls and their waits, on any resource, and permission to assume each
+   * `assumedRoleArn`
    * @example
    * policy: [{ actions: ["s3:ListBucket"], resources: [bucket.arn] }]
    */
   policy?: DeepInput<Permission[]>;
-  /**
-   * Makes every field a secret. A decrypted parameter, a secret's value and credentials always are.
-   * A secret cannot come back through a stack, so Lambda mode refuses it.
-   *
-   * @default false
-   */
-  secure?: pulumi.Input<boolean>;
 }

@@ -25,8 +25,8 @@ import type { AwsCustomResourceArgs } from "./aws-custom-resource-args";
 const isPlain = (value: object) => [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
 
 /**
- * An input with its dates as ISO 8601 and its bytes as `{ $bytes }`, since Pulumi carries neither. All else keeps its
- * form, and each secret its place.
+ * Writes an input's dates as ISO 8601 and its bytes as `{ $bytes }`, because Pulumi can carry neither. Everything else
+ * stays as it is, and a secret stays a secret.
  */
 export function encodeValues(input: unknown, inSecret = false): unknown {
   if (pulumi.Output.isInstance(input)) {
@@ -38,7 +38,7 @@ export function encodeValues(input: unknown, inSecret = false): unknown {
   if (ArrayBuffer.isView(input)) return encodeBytes(new Uint8Array(input.buffer, input.byteOffset, input.byteLength));
   if (Array.isArray(input)) return input.map((item) => encodeValues(item, inSecret));
   if (!isObject(input) || !isPlain(input)) return input;
-  // Left as numbers, each of a secret's bytes would be masked wherever its digits appear.
+  // Pulumi copies a secret Buffer as numbers. Each number would then be masked wherever its digits appear.
   const bytes = inSecret && copiedBytes(input);
   return bytes ? encodeBytes(bytes) : mapEntries(input, (key, item) => [key, encodeValues(item, inSecret)]);
 }
@@ -52,18 +52,29 @@ const SECRETS_LEFT_OUT =
 const EMPTY = " It has none at all. Fields come from the last call that was made, and its outputPaths.";
 
 /**
- * Makes any AWS API calls when it is created, updated and deleted. A preview makes none.
+ * Makes the AWS API calls that you give it when it is created, updated or deleted. A preview makes none of them.
  *
  * @example
- * const lookup = new AwsCustomResource("address", {
- *   onUpdate: { service: "EC2", action: "DescribeAddresses", parameters: { AllocationIds: [id] } },
+ * const address = new AwsCustomResource("address", {
+ *   onUpdate: { service: "EC2", action: "DescribeAddresses", parameters: { AllocationIds: ["eipalloc-0123"] } },
  * });
- * export const ip = lookup.getResponseField("Addresses.0.PublicIp");
+ * export const ip = address.getResponseField("Addresses.0.PublicIp");
  */
 export class AwsCustomResource extends pulumi.ComponentResource {
-  /** The physical id. */
+  /**
+   * The id of the resource, as the call's `physicalResourceId` gave it, or else the default id.
+   *
+   * @example
+   * export const allocationId = address.physicalId;
+   */
   readonly physicalId: pulumi.Output<string>;
-  /** All fields by their dotted paths, those of a wait below `WaitFor.`. A secret when any is. For YAML, which has no methods. */
+  /**
+   * All fields of the last response as text, by their dotted paths. The paths of a wait's response start with
+   * `WaitFor.`. This output is a secret if any field is one. Use it in Pulumi YAML, which cannot call methods.
+   *
+   * @example
+   * export const ip = address.responseFields["Addresses.0.PublicIp"];
+   */
   readonly responseFields: pulumi.Output<Record<string, string>>;
 
   private readonly runner: LifecycleRunner<ResponseData>;
@@ -90,20 +101,23 @@ export class AwsCustomResource extends pulumi.ComponentResource {
   }
 
   /**
-   * A field of the last call's response, as text. An absent one fails the deployment.
+   * Returns one field of the last call's response, as text. If the response has no such field, the deployment fails.
    *
-   * @param path The field's dotted path.
+   * @param path The dotted path of the field, in which a number selects an item of a list.
+   * @example
+   * export const ip = address.getResponseField("Addresses.0.PublicIp");
    */
   getResponseField(path: string): pulumi.Output<string> {
     return this.field(path, callFieldsIn, "The response");
   }
 
   /**
-   * A field of the response that ended the last call's `waitFor`, as text. An absent one fails the deployment.
+   * Returns one field of the response that ended the last call's `waitFor`, as text. If that response has no such
+   * field, the deployment fails.
    *
-   * @param path The field's dotted path.
+   * @param path The dotted path of the field, in which a number selects an item of a list.
    * @example
-   * snapshot.getWaitResponseField("DBSnapshots.0.SnapshotCreateTime");
+   * export const takenAt = snapshot.getWaitResponseField("DBSnapshots.0.SnapshotCreateTime");
    */
   getWaitResponseField(path: string): pulumi.Output<string> {
     return this.field(path, waitFieldsIn, "The last response to waitFor");

@@ -5,117 +5,168 @@ import { lowerFirst, suggest } from "../../provider/primitives";
 import { BUILT_IN_TYPES } from "../../provider/resources";
 import { componentError, governanceOf, NAMESPACE, runtime, templates } from "../core";
 
-/** A built-in that a shared function can serve. In a template it is `Custom::<type>`. */
+/** A type of custom resource that a shared function can serve. A CloudFormation template names it `Custom::<type>`. */
 export type CustomResourceType = "SsmParseDict" | "GuGetSSMParameter" | "ECSRunTask" | "AwsCustomResource";
 
 type List = pulumi.Input<pulumi.Input<string>[]>;
 
-/** Where in a VPC a function runs. */
+/** The subnets and security groups of a Lambda function that runs in a VPC. */
 export interface FunctionVpc {
-  /** Subnets with a route to S3, and to each service that the function calls. */
+  /** The ids of the subnets. They need a route to S3, and to each AWS service that the function calls. */
   subnetIds: pulumi.Input<pulumi.Input<string>[]>;
-  /** Security groups that allow HTTPS out. */
+  /** The ids of the security groups. They must allow outbound HTTPS. */
   securityGroupIds: pulumi.Input<pulumi.Input<string>[]>;
 }
 
+/** The args of a `CustomResourceProvider`, which say which functions to deploy and what they may do. */
 export interface CustomResourceProviderArgs<Type extends CustomResourceType = CustomResourceType> {
   /**
-   * The functions to deploy.
+   * The types of custom resource to deploy a function for. This must be a plain list, not an output.
    *
+   * @group What to deploy
    * @default ["SsmParseDict", "GuGetSSMParameter", "ECSRunTask"]
+   * @example
+   * types: ["SsmParseDict"]
    */
   types?: readonly Type[];
   /**
-   * The parameters that may be read, each with all that is below it. `*` is a wildcard, and public parameters need
-   * `/aws/service`.
+   * The start of the names under which CloudFormation exports the service tokens. Each name is
+   * `<exportPrefix>-<Type>ServiceToken`. A second provider in the same account and region needs another prefix.
    *
-   * @default all
+   * @group What to deploy
+   * @default "custom-resources"
    * @example
-   * parameterPaths: ["/containers/prod", "/shop/*\/database"]
+   * exportPrefix: "shop"
+   */
+  exportPrefix?: pulumi.Input<string>;
+  /**
+   * How many days CloudWatch Logs keeps the functions' logs. It must be a number that CloudWatch Logs accepts.
+   *
+   * @group What to deploy
+   * @default 30
+   * @example
+   * logRetentionDays: 90
+   */
+  logRetentionDays?: pulumi.Input<number>;
+  /**
+   * The AWS region to deploy the functions to.
+   *
+   * @group What to deploy
+   * @default the region of the AWS provider
+   * @example
+   * region: "us-east-1"
+   */
+  region?: pulumi.Input<string>;
+  /**
+   * The parameters that the functions may read. Each path also covers everything below it, and may contain the wildcard
+   * `*`. To allow AWS's public parameters, add `/aws/service`.
+   *
+   * @group What the functions may do
+   * @default all parameters
+   * @example
+   * parameterPaths: ["/containers/prod", "/shop/preview-*"]
    */
   parameterPaths?: List;
   /**
-   * The keys that may decrypt a SecureString or a secret, by their own ARNs and not an alias's.
+   * The task roles, execution roles and volume roles that the `ECSRunTask` function may pass to ECS. If your tasks have
+   * no roles, give `[]`.
    *
-   * @default any, but only through Parameter Store or Secrets Manager
+   * @group What the functions may do
+   * @default none, but you must give it if `types` has `"ECSRunTask"`, as it does by default
+   * @example
+   * passRoleArns: [role.arn]
    */
-  kmsKeyArns?: List;
-  /**
-   * The secrets that may be read through `/aws/reference/secretsmanager/`.
-   *
-   * @default none
-   */
-  secretArns?: List;
-  /**
-   * The clusters in which tasks may run.
-   *
-   * @default all
-   */
-  clusterArns?: List;
-  /** The task, execution and volume roles that may be passed. Required for ECSRunTask: give `[]` if there are none. */
   passRoleArns?: List;
   /**
-   * The IAM actions that the calls need. Required for AwsCustomResource.
+   * The IAM actions that the `AwsCustomResource` function may call, on any resource.
    *
+   * @group What the functions may do
+   * @default none, but you must give it if `types` has `"AwsCustomResource"`
    * @example
+   * types: ["AwsCustomResource"],
    * actions: ["ec2:DescribeAddresses"]
    */
   actions?: List;
   /**
-   * Each token is exported as `<exportPrefix>-<Type>ServiceToken`. A second provider in a region needs another prefix.
+   * The ECS clusters in which the `ECSRunTask` function may run tasks.
    *
-   * @default "custom-resources"
+   * @group What the functions may do
+   * @default all clusters
+   * @example
+   * clusterArns: [cluster.arn]
    */
-  exportPrefix?: pulumi.Input<string>;
+  clusterArns?: List;
   /**
-   * How long the functions' logs are kept.
+   * The KMS keys with which the functions may decrypt a SecureString or a secret. Give the ARN of the key itself, not
+   * that of an alias.
    *
-   * @default 30
+   * @group What the functions may do
+   * @default any key, but only through Parameter Store or Secrets Manager
+   * @example
+   * kmsKeyArns: [key.arn]
    */
-  logRetentionDays?: pulumi.Input<number>;
+  kmsKeyArns?: List;
   /**
-   * The ARN of a policy, which each role gets as its permissions boundary.
+   * The Secrets Manager secrets that the functions may read through `/aws/reference/secretsmanager/`.
    *
+   * @group What the functions may do
+   * @default none
+   * @example
+   * secretArns: ["arn:aws:secretsmanager:eu-west-1:123456789012:secret:database-*"]
+   */
+  secretArns?: List;
+  /**
+   * The ARN of an IAM policy that each function's role gets as its permissions boundary.
+   *
+   * @group Accounts with rules
    * @default the stack config `custom-resources:permissionsBoundary`, or else none
+   * @example
+   * permissionsBoundary: "arn:aws:iam::123456789012:policy/boundary"
    */
   permissionsBoundary?: pulumi.Input<string>;
   /**
-   * A role for the functions that exists already. No role is made then, so the args that narrow it have no effect and
-   * none is required. The command `policy` prints what the role needs.
+   * The ARN of an existing IAM role for all the functions. The component then creates no role, so the args that say
+   * what the functions may do have no effect, and none of them is required. The command
+   * `npx pulumi-aws-custom-resources policy` prints the permissions that your role needs.
    *
+   * @group Accounts with rules
    * @default the stack config `custom-resources:functionRoleArn`, or else a new role for each function
+   * @example
+   * functionRoleArn: "arn:aws:iam::123456789012:role/custom-resources"
    */
   functionRoleArn?: pulumi.Input<string>;
   /**
    * The subnets and security groups in which the functions run.
    *
+   * @group Accounts with rules
    * @default the stack config `custom-resources:vpc`, or else no VPC
+   * @example
+   * vpc: { subnetIds: privateSubnetIds, securityGroupIds: [securityGroup.id] }
    */
   vpc?: pulumi.Input<FunctionVpc>;
   /**
-   * The service role with which CloudFormation deploys the functions' stacks.
+   * The ARN of the service role with which CloudFormation deploys the functions' stacks.
    *
-   * @default the stack config `custom-resources:cloudFormationRoleArn`, or else the deployer's own credentials
+   * @group Accounts with rules
+   * @default the stack config `custom-resources:cloudFormationRoleArn`, or else your own credentials
+   * @example
+   * cloudFormationRoleArn: "arn:aws:iam::123456789012:role/cloudformation"
    */
   cloudFormationRoleArn?: pulumi.Input<string>;
-  /**
-   * The region, where it is not the AWS provider's.
-   *
-   * @example
-   * region: "us-east-1"
-   */
-  region?: pulumi.Input<string>;
 }
 
 const DEFAULT_TYPES = ["SsmParseDict", "GuGetSSMParameter", "ECSRunTask"] as const;
-/** These parameters are the members of the arg `vpc`. */
+/** The template parameters that a user gives as members of the arg `vpc`. */
 const VPC_KEYS = ["subnetIds", "securityGroupIds"];
-/** What the parameters without a default are set to where no role is made, and they mean nothing. */
+/**
+ * Values for the required template parameters when `functionRoleArn` is set. No role is created, so they grant nothing.
+ */
 const WITHOUT_ROLE = { passRoleArns: [], actions: ["sts:GetCallerIdentity"] };
 const SECRET = "is a secret, and a stack's parameters are not private. If it need not be one, use pulumi.unsecret.";
 
 /**
- * Deploys the built-ins' functions, for CloudFormation templates and other Pulumi stacks to share.
+ * Deploys Lambda functions that serve this package's custom resources, so that CloudFormation templates and other
+ * Pulumi stacks can share them.
  *
  * @example
  * const provider = new CustomResourceProvider("shared", { parameterPaths: ["/shop"], passRoleArns: [role.arn] });
@@ -126,7 +177,12 @@ export class CustomResourceProvider<
 >
   extends pulumi.ComponentResource
 {
-  /** Each function's ARN, by type. */
+  /**
+   * The ARN of each function, by its type. Pass one to a component as its `serviceToken`.
+   *
+   * @example
+   * new ParseDict("images", { names: ["/shop/images"], serviceToken: provider.serviceTokens.SsmParseDict });
+   */
   readonly serviceTokens: Record<Type, pulumi.Output<string>>;
 
   constructor(name: string, args: CustomResourceProviderArgs<Type> = {}, opts: pulumi.ComponentResourceOptions = {}) {
@@ -150,7 +206,7 @@ export class CustomResourceProvider<
   }
 
   private typesOf({ types = DEFAULT_TYPES, actions }: CustomResourceProviderArgs): CustomResourceType[] {
-    // An output is no list: which stacks there are must be known in a preview.
+    // An output is refused, because a preview must know which stacks to create.
     if (pulumi.Output.isInstance(types) || typeof types === "string" || !types.length) {
       throw componentError(this, `types: must be a plain list of some of ${BUILT_IN_TYPES.join(", ")}.`);
     }
@@ -182,14 +238,17 @@ export class CustomResourceProvider<
     return {
       region: given.region,
       templateBody: templates.textOf(templates.sharedTemplate(type)),
-      // Defaults are given too: the AWS provider reads every parameter back, and would show the others as a diff.
+      // Defaults are passed too, because the AWS provider reads every parameter back and would show them as a diff.
       parameters: Object.fromEntries([...templates.parametersOf(type).keys()].map((name) => [name, parameterOf(name)])),
       capabilities: ["CAPABILITY_IAM"],
       iamRoleArn: setting("cloudFormationRoleArn") as pulumi.Output<string> | undefined,
     };
   }
 
-  /** An arg that is no secret, and in which `problemIn` finds nothing. One that is left out is checked at once. */
+  /**
+   * Returns an arg as an output that fails if it is a secret, or if `problemIn` finds a problem. An arg that is left
+   * out is checked at once.
+   */
   private checked(key: string, arg: unknown, problemIn: (value: unknown) => string | undefined) {
     const check = (value: unknown, isSecret = false) => {
       const problem = isSecret ? `${key}: ${SECRET}` : problemIn(value);

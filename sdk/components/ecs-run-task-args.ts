@@ -1,227 +1,360 @@
 import type { Input } from "@pulumi/pulumi";
 import type { CommonArgs } from "../core";
 
-/** What to run, where, and when to run it again. */
+/** The args of an `ECSRunTask`, which say what to run, where to run it, and when to run it again. */
 export interface ECSRunTaskArgs extends CommonArgs {
-  /** The cluster's name or ARN. */
+  /**
+   * The name or the ARN of the ECS cluster that runs the task.
+   *
+   * @group What to run
+   * @example
+   * cluster: cluster.arn
+   */
   cluster: Input<string>;
-  /** A family, `family:revision` or an ARN. A family alone runs again when its latest revision changes. */
+  /**
+   * The task definition to run, as an ARN, as `family:revision`, or as a family alone, which means its latest revision.
+   * A new revision runs the task again, unless you set `oncePer`.
+   *
+   * The task definition decides which image runs. So for a migration, pass the ARN of the definition that has the image
+   * you are releasing.
+   *
+   * @group What to run
+   * @example
+   * taskDefinition: webDefinition.arn
+   */
   taskDefinition: Input<string>;
   /**
-   * The container whose command is overridden, and whose exit code counts.
+   * The command that the container runs, with each argument as an item of its own. No shell reads it, so write
+   * `["sh", "-c", "…"]` if you need pipes or variables.
    *
-   * @default the only essential container
-   */
-  containerName?: Input<string>;
-  /**
-   * The command, one word to an item. No shell reads it: for one, use `["sh", "-c", "…"]`.
-   *
-   * @default the container's own
+   * @group What to run
+   * @default the container's own command
    * @example
-   * command: ["python", "manage.py", "migrate"]
+   * command: ["bin/reindex", "--all"]
    */
   command?: Input<Input<string>[]>;
   /**
-   * More variables for the container. Anyone who may describe the task can read them, so pass secrets through the task
-   * definition's `secrets`.
+   * Environment variables to add to those that the container has in the task definition. Anyone who may describe the
+   * task can read them, so pass secrets through the task definition's `secrets` instead.
    *
+   * @group What to run
+   * @default none
    * @example
-   * environment: { VERBOSE: "1" }
+   * environment: { LOG_LEVEL: "debug" }
    */
   environment?: Input<Record<string, Input<string>>>;
   /**
-   * Overrides for any container of the definition. For the one that counts, `command` and `environment` are added.
+   * The container that gets `command` and `environment`, and whose exit code decides whether the task has succeeded.
+   * You must name it if the task definition has several essential containers.
    *
+   * @group What to run
+   * @default the only essential container
+   * @example
+   * containerName: "web"
+   */
+  containerName?: Input<string>;
+  /**
+   * Settings that replace those of the task definition, for any of its containers.
+   *
+   * The container named by `containerName` also gets the args `command` and `environment`. Give its command in only one
+   * of the two places. If both set the same variable, the arg `environment` wins.
+   *
+   * @group What to run
+   * @default none
    * @example
    * containerOverrides: [{ name: "proxy", environment: { LOG_LEVEL: "debug" } }]
    */
   containerOverrides?: Input<Input<TaskContainerOverride>[]>;
   /**
-   * Where the task runs. Give this or `capacityProviderStrategy`. Managed Instances always need the latter.
+   * The values that identify a release, such as the tag of the image in `taskDefinition`. The task runs only if it has
+   * not yet succeeded with this list of values, so a rollback to an earlier release runs nothing.
    *
-   * @default the cluster's capacity provider strategy
+   * While you set `oncePer`, no change to another arg runs the task, not even a new revision of the task definition.
+   *
+   * @group When to run
+   * @default none, so the task runs again whenever what it runs has changed
+   * @example
+   * taskDefinition: webDefinition.arn, // its image is shop/web:<tag>
+   * command: ["python", "manage.py", "migrate"],
+   * oncePer: [tag]
+   */
+  oncePer?: Input<unknown[]>;
+  /**
+   * Values of any type that run the task again when they change. The task does not receive them. They run nothing while
+   * `oncePer` is set.
+   *
+   * @group When to run
+   * @default none
+   * @example
+   * command: ["bin/reindex"],
+   * triggers: [new pulumi.asset.FileAsset("search/mapping.json")]
+   */
+  triggers?: Input<unknown[]>;
+  /**
+   * A command to run when the component is deleted, as by `pulumi destroy`. It runs with the component's other args,
+   * but has its own `environment`.
+   *
+   * The command is skipped while another task in the stack has the same `onDelete`, cluster and task definition family.
+   * So neither `pulumi up --replace` nor a new name for the component runs it, unless you set the resource option
+   * `deleteBeforeReplace`.
+   *
+   * @group When to run
+   * @default none, so deleting the component runs nothing
+   * @example
+   * onDelete: { command: ["bin/rails", "db:drop"] }
+   */
+  onDelete?: Input<TaskOnDelete>;
+  /**
+   * The kind of infrastructure that runs the task. Give either this or `capacityProviderStrategy`. The exception is
+   * `"MANAGED_INSTANCES"`, which also needs a capacity provider strategy.
+   *
+   * @group Where to run
+   * @default the cluster's default capacity provider strategy
+   * @example
+   * launchType: "FARGATE"
    */
   launchType?: Input<"FARGATE" | "EC2" | "EXTERNAL" | "MANAGED_INSTANCES">;
   /**
-   * The capacity providers to run on.
+   * The subnets and security groups of the task. You must give this if the task definition uses the `awsvpc` network
+   * mode, as all on Fargate do. You must leave it out for any other network mode.
    *
+   * @group Where to run
+   * @default none
+   * @example
+   * networkConfiguration: { subnets: privateSubnetIds, securityGroups: [securityGroup.id] }
+   */
+  networkConfiguration?: Input<TaskNetworkConfiguration>;
+  /**
+   * The capacity providers that may run the task. Give this instead of `launchType`.
+   *
+   * @group Where to run
+   * @default the cluster's default strategy, unless you give `launchType`
    * @example
    * capacityProviderStrategy: [{ capacityProvider: "FARGATE", weight: 1 }]
    */
   capacityProviderStrategy?: Input<Input<TaskCapacityProvider>[]>;
   /**
-   * Fargate's platform version.
+   * The Fargate platform version that runs the task.
    *
+   * @group Where to run
    * @default "LATEST"
+   * @example
+   * platformVersion: "1.4.0"
    */
   platformVersion?: Input<string>;
   /**
-   * Required for a definition in the `awsvpc` network mode, and not allowed for others.
+   * Whether the deployment waits for the task to end. With `false`, the deployment goes on as soon as ECS has accepted
+   * the task, and never learns whether it succeeded. An `onDelete` task is always waited for.
    *
+   * @group Waiting and logs
+   * @default true
    * @example
-   * networkConfiguration: { subnets: vpc.privateSubnetIds, securityGroups: [group.id] }
+   * wait: false
    */
-  networkConfiguration?: Input<TaskNetworkConfiguration>;
+  wait?: Input<boolean>;
   /**
-   * The task group, which placement constraints and strategies can refer to.
+   * How many seconds the task may take, including any retries of a failed start. After that the component stops the
+   * task, and the deployment fails. The most is 604800 (a week), or 3300 in Lambda mode.
    *
-   * @default "family:" and the definition's family
+   * @group Waiting and logs
+   * @default 3000
+   * @example
+   * timeoutSeconds: 600
    */
-  group?: Input<string>;
-  /** Which EC2 instances may take the task. */
-  placementConstraints?: Input<Input<TaskPlacementConstraint>[]>;
-  /** How to choose among those instances. */
-  placementStrategy?: Input<Input<TaskPlacementStrategy>[]>;
+  timeoutSeconds?: Input<number>;
   /**
-   * The task's CPU units.
+   * Whether the deployment shows the container's lines from CloudWatch Logs, both while the task runs and when it
+   * fails.
    *
-   * @default the definition's
+   * @group Waiting and logs
+   * @default true
+   * @example
+   * logs: false
+   */
+  logs?: Input<boolean>;
+  /**
+   * The CPU units of the whole task. One vCPU is 1024 units.
+   *
+   * @group Size and storage
+   * @default the value in the task definition
+   * @example
+   * cpu: 1024
    */
   cpu?: Input<string | number>;
   /**
-   * The task's memory, in MiB.
+   * The memory of the whole task, in MiB.
    *
-   * @default the definition's
+   * @group Size and storage
+   * @default the value in the task definition
+   * @example
+   * memory: 4096
    */
   memory?: Input<string | number>;
   /**
-   * The task's disk on Fargate.
+   * The size of the task's temporary disk on Fargate.
    *
-   * @default the definition's
+   * @group Size and storage
+   * @default the value in the task definition
    * @example
    * ephemeralStorage: { sizeInGiB: 100 }
    */
   ephemeralStorage?: Input<TaskEphemeralStorage>;
   /**
-   * The EBS volumes for those that the definition marks as `configuredAtLaunch`.
+   * The EBS volumes that ECS creates for the task. Each stands for a volume that the task definition marks as
+   * `configuredAtLaunch`.
    *
+   * @group Size and storage
+   * @default none
    * @example
    * volumeConfigurations: [{ name: "scratch", managedEBSVolume: { roleArn: role.arn, sizeInGiB: 500 } }]
    */
   volumeConfigurations?: Input<Input<TaskVolumeConfiguration>[]>;
   /**
-   * The role that the containers have.
+   * The ARN of the IAM role with which the task's containers call AWS.
    *
-   * @default the definition's
+   * @group Roles and access
+   * @default the task role in the task definition
+   * @example
+   * taskRoleArn: role.arn
    */
   taskRoleArn?: Input<string>;
   /**
-   * The role with which ECS pulls images, reads secrets and writes logs.
+   * The ARN of the IAM role with which ECS pulls the task's images, reads its secrets and writes its logs.
    *
-   * @default the definition's
+   * @group Roles and access
+   * @default the execution role in the task definition
+   * @example
+   * executionRoleArn: role.arn
    */
   executionRoleArn?: Input<string>;
   /**
-   * Allows ECS Exec into the running task.
+   * Whether you can open a shell in the running task with ECS Exec.
    *
+   * @group Roles and access
    * @default false
+   * @example
+   * enableExecuteCommand: true
    */
   enableExecuteCommand?: Input<boolean>;
-  /** Tags for the next task, which win over the provider's `defaultTags`. A change does not run one. */
+  /**
+   * Tags for the task. They are added to the AWS provider's `defaultTags`, and win where both have a key. Changing them
+   * does not run the task: the next task that runs gets them.
+   *
+   * @group Tags
+   * @default none
+   * @example
+   * tags: { team: "shop" }
+   */
   tags?: Input<Record<string, Input<string>>>;
   /**
-   * Whether ECS tags the next task with its cluster's name. A change does not run one.
+   * Whether ECS copies the task definition's tags to the task.
    *
-   * @default false
-   */
-  enableECSManagedTags?: Input<boolean>;
-  /**
-   * Whether the task gets its definition's tags.
-   *
+   * @group Tags
    * @default "NONE"
+   * @example
+   * propagateTags: "TASK_DEFINITION"
    */
   propagateTags?: Input<"TASK_DEFINITION" | "NONE">;
   /**
-   * Any values. A change runs the task again.
+   * Whether ECS tags the task with the name of its cluster. Changing this does not run the task.
    *
+   * @group Tags
+   * @default false
    * @example
-   * triggers: [images.get("shop/web")]
+   * enableECSManagedTags: true
    */
-  triggers?: Input<unknown[]>;
+  enableECSManagedTags?: Input<boolean>;
   /**
-   * The values that name a release. The task runs only for a list that has not succeeded before, so going back to an
-   * earlier release runs nothing. No other arg runs it then, and nor does a new revision.
+   * Rules that limit which of the cluster's EC2 instances may run the task.
    *
+   * @group Placement on EC2
+   * @default none
    * @example
-   * oncePer: [images.get("shop/web")]
+   * placementConstraints: [{ type: "memberOf", expression: "attribute:ecs.instance-type =~ m7g.*" }]
    */
-  oncePer?: Input<unknown[]>;
+  placementConstraints?: Input<Input<TaskPlacementConstraint>[]>;
   /**
-   * With `false`, the deployment goes on once the task is placed, and never learns how it ended.
+   * How ECS chooses among the EC2 instances that may run the task.
    *
-   * @default true
-   */
-  wait?: Input<boolean>;
-  /**
-   * The time for all tries together. Past it, the task is stopped and the deployment fails. At most 3300 in Lambda mode.
-   *
-   * @default 3000
-   */
-  timeoutSeconds?: Input<number>;
-  /**
-   * With `false`, the task's output stays out of the deployment's.
-   *
-   * @default true
-   */
-  logs?: Input<boolean>;
-  /**
-   * A command to run when the resource is deleted, with this environment in place of the usual one. It is skipped while
-   * another task in the stack has the same, so a re-run, `pulumi up --replace` and a new name never run it.
-   *
+   * @group Placement on EC2
+   * @default none, so ECS chooses
    * @example
-   * onDelete: { command: ["bin/rails", "db:drop"] }
+   * placementStrategy: [{ type: "binpack", field: "memory" }]
    */
-  onDelete?: Input<TaskOnDelete>;
+  placementStrategy?: Input<Input<TaskPlacementStrategy>[]>;
+  /**
+   * The name of the task group, which placement constraints and strategies can refer to.
+   *
+   * @group Placement on EC2
+   * @default `family:` followed by the task definition's family
+   * @example
+   * group: "maintenance"
+   */
+  group?: Input<string>;
 }
 
-/** What runs when the resource is deleted. */
+/** The command that runs when an `ECSRunTask` is deleted. */
 export interface TaskOnDelete {
-  /** The command, one word to an item. */
+  /** The command that the container runs, with each argument as an item of its own. */
   command: Input<Input<string>[]>;
-  /** More variables for the container, in place of the component's `environment`. */
+  /**
+   * Environment variables for this command. It gets these instead of the component's `environment`.
+   *
+   * @default none
+   * @example
+   * environment: { DISABLE_DATABASE_ENVIRONMENT_CHECK: "1" }
+   */
   environment?: Input<Record<string, Input<string>>>;
 }
 
-/** What differs from the task definition for one container. */
+/** Settings for one container that replace those in the task definition. */
 export interface TaskContainerOverride {
-  /** The container's name in the task definition. */
+  /** The name of the container in the task definition. */
   name: Input<string>;
   /**
-   * The command, one word to an item.
+   * The command that this container runs, with each argument as an item of its own.
    *
-   * @default the container's own
+   * @default the container's own command
    */
   command?: Input<Input<string>[]>;
-  /** More variables. Anyone who may describe the task can read them. */
+  /**
+   * Environment variables to add for this container. Anyone who may describe the task can read them.
+   *
+   * @default none
+   */
   environment?: Input<Record<string, Input<string>>>;
   /**
-   * Files of variables, which the execution role reads.
+   * Files of environment variables in S3. The task's execution role must be allowed to read them.
    *
-   * @default the definition's
+   * @default the files in the task definition
+   * @example
+   * environmentFiles: [{ value: "arn:aws:s3:::shop-config/web.env" }]
    */
   environmentFiles?: Input<Input<TaskEnvironmentFile>[]>;
   /**
-   * The CPU units that are reserved for the container.
+   * The CPU units that ECS reserves for the container.
    *
-   * @default the definition's
+   * @default the value in the task definition
    */
   cpu?: Input<number>;
   /**
-   * The memory, in MiB, past which the container is killed.
+   * The most memory that the container may use, in MiB. ECS kills a container that uses more.
    *
-   * @default the definition's
+   * @default the value in the task definition
    */
   memory?: Input<number>;
   /**
-   * The memory, in MiB, that is reserved for the container.
+   * The memory that ECS reserves for the container, in MiB.
    *
-   * @default the definition's
+   * @default the value in the task definition
    */
   memoryReservation?: Input<number>;
   /**
    * The GPUs or other devices that the container gets.
    *
-   * @default the definition's
+   * @default the devices in the task definition
+   * @example
+   * resourceRequirements: [{ type: "GPU", value: "1" }]
    */
   resourceRequirements?: Input<Input<TaskResourceRequirement>[]>;
 }
@@ -229,167 +362,230 @@ export interface TaskContainerOverride {
 /** A file of environment variables. */
 export interface TaskEnvironmentFile {
   /**
-   * Where the file is kept.
+   * The service that holds the file. ECS supports only S3.
    *
    * @default "s3"
    */
   type?: Input<"s3">;
-  /** The S3 object's ARN. */
+  /** The ARN of the S3 object. */
   value: Input<string>;
 }
 
-/** Devices for one container. */
+/** The devices of one kind that a container gets. */
 export interface TaskResourceRequirement {
   /** The kind of device. */
   type: Input<"GPU" | "InferenceAccelerator" | "NeuronDevice">;
-  /** How many, as in `"1"` or `"ALL"`, or the name of an inference accelerator. */
+  /** The number of devices, as in `"1"` or `"ALL"`. For an inference accelerator, give its name. */
   value: Input<string>;
 }
 
 /** One item of a capacity provider strategy. */
 export interface TaskCapacityProvider {
-  /** The name of a capacity provider of the cluster, such as `FARGATE_SPOT` or one of Managed Instances. */
+  /** The name of one of the cluster's capacity providers, such as `FARGATE` or `FARGATE_SPOT`. */
   capacityProvider: Input<string>;
   /**
-   * This provider's share of tasks, from 0 to 1,000.
+   * This provider's share of the tasks, relative to the other providers' weights. It is from 0 to 1,000.
    *
    * @default 0
    */
   weight?: Input<number>;
   /**
-   * How many tasks run on this provider before the weights count.
+   * How many tasks ECS runs on this provider before it applies the weights.
    *
    * @default 0
    */
   base?: Input<number>;
 }
 
-/** The task's network interface. */
+/** The network settings of a task in the `awsvpc` network mode. */
 export interface TaskNetworkConfiguration {
   /** The ids of the subnets that the task may run in. */
   subnets: Input<Input<string>[]>;
   /**
-   * The ids of its security groups.
+   * The ids of the task's security groups.
    *
-   * @default the VPC's default group
+   * @default the VPC's default security group
    */
   securityGroups?: Input<Input<string>[]>;
   /**
-   * Whether it gets a public IP address.
+   * Whether the task gets a public IP address. In a public subnet, a Fargate task needs one to pull its image over the
+   * internet.
    *
    * @default false
+   * @example
+   * assignPublicIp: true
    */
   assignPublicIp?: Input<boolean>;
 }
 
-/** A rule that an instance must meet. */
+/** A rule that an EC2 instance must meet to run the task. */
 export interface TaskPlacementConstraint {
-  /** Whether the instance must have no other task of the group, or match `expression`. */
+  /**
+   * With `"distinctInstance"`, the instance must run no other task of the same `group`. With `"memberOf"`, it must
+   * match `expression`.
+   */
   type: Input<"distinctInstance" | "memberOf">;
-  /** For `memberOf`, an expression in ECS's cluster query language. */
+  /**
+   * The expression that an instance must match for `"memberOf"`, in ECS's cluster query language.
+   *
+   * @default none
+   */
   expression?: Input<string>;
 }
 
-/** A way to choose an instance. */
+/** A way to choose the EC2 instance that runs the task. */
 export interface TaskPlacementStrategy {
-  /** Whether to take the fullest instance, any, or to spread tasks evenly. */
+  /**
+   * With `"binpack"`, ECS takes the fullest instance that has room. With `"spread"`, it spreads tasks evenly. With
+   * `"random"`, it takes any instance.
+   */
   type: Input<"binpack" | "random" | "spread">;
-  /** For `binpack`, `cpu` or `memory`. For `spread`, `instanceId` or an attribute. */
+  /**
+   * What the strategy compares. For `"binpack"`, give `cpu` or `memory`. For `"spread"`, give `instanceId` or an
+   * attribute, such as `attribute:ecs.availability-zone`.
+   *
+   * @default none
+   */
   field?: Input<string>;
 }
 
-/** A Fargate task's disk. */
+/** The temporary disk of a Fargate task. */
 export interface TaskEphemeralStorage {
-  /** Its size, from 21 to 200 GiB. */
+  /** The size of the disk, from 21 to 200 GiB. */
   sizeInGiB: Input<number>;
 }
 
-/** A volume that the task definition marks as `configuredAtLaunch`. */
+/** The settings of a volume that the task definition marks as `configuredAtLaunch`. */
 export interface TaskVolumeConfiguration {
-  /** The volume's name in the task definition. */
+  /** The name of the volume in the task definition. */
   name: Input<string>;
   /** The EBS volume that ECS creates for the task. */
   managedEBSVolume: Input<TaskManagedEBSVolume>;
 }
 
-/** An EBS volume for one task. It needs `sizeInGiB` or `snapshotId`. */
+/** An EBS volume that ECS creates for one task. Give `sizeInGiB`, `snapshotId` or both. */
 export interface TaskManagedEBSVolume {
-  /** The infrastructure role with which ECS creates and attaches the volume. */
+  /** The ARN of the ECS infrastructure role, with which ECS creates and attaches the volume. */
   roleArn: Input<string>;
   /**
-   * Its size, in GiB.
+   * The size of the volume, in GiB.
    *
-   * @default the snapshot's
+   * @default the size of the snapshot
    */
   sizeInGiB?: Input<number>;
-  /** The snapshot to create it from. */
+  /**
+   * The id of the snapshot to create the volume from.
+   *
+   * @default none, so the volume starts empty
+   */
   snapshotId?: Input<string>;
-  /** How fast the snapshot's data is fetched, in MiB/s. */
+  /**
+   * How fast EBS copies the snapshot's data to the volume, in MiB/s. It needs a `snapshotId`.
+   *
+   * @default chosen by AWS
+   */
   volumeInitializationRate?: Input<number>;
-  /** An EBS volume type, such as `gp3` or `io2`. */
+  /**
+   * The EBS volume type, such as `gp3` or `io2`.
+   *
+   * @default chosen by AWS
+   */
   volumeType?: Input<string>;
   /**
-   * Its I/O operations per second. Required for `io1` and `io2`.
+   * The volume's I/O operations per second. You must give this for the types `io1` and `io2`.
    *
-   * @default 3000 for gp3
+   * @default 3000 for the type `gp3`
    */
   iops?: Input<number>;
-  /** Its throughput in MiB/s, for `gp3` only. */
+  /**
+   * The volume's throughput, in MiB/s. Only the type `gp3` takes this.
+   *
+   * @default chosen by AWS
+   */
   throughput?: Input<number>;
   /**
-   * Its file system, which must be the snapshot's if there is one.
+   * The volume's file system. For a volume that is created from a snapshot, it must be the snapshot's file system.
    *
    * @default "xfs"
    */
   filesystemType?: Input<"ext3" | "ext4" | "xfs" | "ntfs">;
-  /** Whether it is encrypted. The region's encryption by default overrides `false`. */
+  /**
+   * Whether the volume is encrypted. If your account has EBS encryption by default in this region, the volume is
+   * encrypted even with `false`.
+   *
+   * @default chosen by AWS
+   */
   encrypted?: Input<boolean>;
-  /** The ARN of the KMS key that encrypts it. */
+  /**
+   * The ARN of the KMS key that encrypts the volume.
+   *
+   * @default the cluster's key for managed storage, or else the account's default key for EBS
+   */
   kmsKeyId?: Input<string>;
   /**
-   * What becomes of it when the task stops.
+   * Whether ECS deletes the volume when the task stops.
    *
-   * @default it is deleted
+   * @default ECS deletes the volume
+   * @example
+   * terminationPolicy: { deleteOnTermination: false }
    */
   terminationPolicy?: Input<TaskVolumeTerminationPolicy>;
-  /** Its tags. */
+  /**
+   * Tags for the volume.
+   *
+   * @default only the tags that ECS adds itself
+   * @example
+   * tagSpecifications: [{ tags: { team: "shop" } }]
+   */
   tagSpecifications?: Input<Input<TaskVolumeTagSpecification>[]>;
 }
 
-/** What becomes of a volume when its task stops. */
+/** What happens to a volume when its task stops. */
 export interface TaskVolumeTerminationPolicy {
-  /** With `false`, the volume stays in the account, and nothing here deletes it. */
+  /** Whether ECS deletes the volume. With `false`, it stays in your account, even after `pulumi destroy`. */
   deleteOnTermination: Input<boolean>;
 }
 
-/** A volume's tags. */
+/** The tags of an EBS volume. */
 export interface TaskVolumeTagSpecification {
   /**
-   * What is tagged.
+   * The kind of resource that gets the tags. ECS supports only volumes.
    *
    * @default "volume"
    */
   resourceType?: Input<"volume">;
-  /** The tags to add. */
+  /**
+   * The tags to add to the volume.
+   *
+   * @default none
+   */
   tags?: Input<Record<string, Input<string>>>;
   /**
-   * Whether the volume gets the task definition's tags.
+   * Whether ECS copies the task definition's tags to the volume.
    *
    * @default "NONE"
    */
   propagateTags?: Input<"TASK_DEFINITION" | "NONE">;
 }
 
-/** One run of a task that has succeeded or was skipped. */
+/** One item of an `ECSRunTask`'s output `runs`. */
 export interface TaskRunRecord {
-  /** When it ended or was skipped, in ISO 8601. With `wait: false`, when it was started. */
+  /** When the task ended or the run was skipped, in ISO 8601. With `wait: false`, it is when the task was started. */
   time: string;
-  /** It is "started" with `wait: false`, which never learns how the task ended. */
+  /**
+   * How the run ended. It is `"skipped"` if `CUSTOM_RESOURCES_SKIP` named the component. It is `"started"` with
+   * `wait: false`, because the deployment then never learns how the task ended.
+   */
   outcome: "succeeded" | "skipped" | "started";
-  /** The task's ARN. Absent if the run was skipped. */
+  /** The ARN of the task. A run that was skipped has none. */
   taskArn?: string;
-  /** The ARN of the task definition that ran. For a run that was skipped, the arg `taskDefinition`. */
+  /**
+   * The ARN of the task definition that ran. For a run that was skipped, it is the value of the arg `taskDefinition`.
+   */
   taskDefinition: string;
-  /** The values of `oncePer`. A secret reads "[secret]", and an asset or a value of over 256 characters is its hash. */
+  /**
+   * The values that `oncePer` had for this run. A secret is shown as `"[secret]"`. An asset, or a value of more than
+   * 256 characters, is shown as its hash.
+   */
   oncePer?: unknown[];
 }

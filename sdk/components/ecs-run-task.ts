@@ -4,30 +4,63 @@ import { findNulls, LifecycleRunner, NAMESPACE, ownOptions, warnOfNulls, type Co
 import type { ECSRunTaskArgs, TaskRunRecord } from "./ecs-run-task-args";
 
 /**
- * Runs an ECS task once for each change, and waits for it. A failure fails the deployment before any dependent changes.
+ * Runs an ECS task once for each change, and waits for it to end. If the task fails, the deployment fails, and no
+ * resource that depends on this component changes.
  *
  * @example
- * const migrate = new ECSRunTask("migrate", {
- *   cluster: cluster.arn,
- *   taskDefinition: task.arn,
- *   command: ["python", "manage.py", "migrate"],
- *   launchType: "FARGATE",
- *   networkConfiguration: { subnets, securityGroups },
+ * const tag = images.get("shop/web");
+ * const image = pulumi.interpolate`registry.example.com/shop/web:${tag}`;
+ * const web = new aws.ecs.TaskDefinition("web", {
+ *   family: "shop-web",
+ *   containerDefinitions: pulumi.jsonStringify([{ name: "web", image, memory: 512 }]),
  * });
- * new aws.ecs.Service("web", { ... }, { dependsOn: migrate });
+ * const shop = { cluster: cluster.arn, taskDefinition: web.arn, launchType: "EC2" as const };
+ * const migrate = new ECSRunTask("migrate", { ...shop, command: ["python", "manage.py", "migrate"], oncePer: [tag] });
+ * new aws.ecs.Service("web", { ...shop, desiredCount: 2 }, { dependsOn: migrate });
  */
 export class ECSRunTask extends pulumi.ComponentResource {
-  /** The ARN of the task that ran last. It is empty if the resource was created with its run skipped. */
+  /**
+   * The ARN of the task that ran last. It is empty if every run so far was skipped.
+   *
+   * @example
+   * export const taskArn = migrate.taskArn;
+   */
   readonly taskArn: pulumi.Output<string>;
-  /** 0, since any other code fails the deployment. Absent with `wait: false`, like the two times. */
+  /**
+   * The container's exit code. It is always 0, because any other code fails the deployment. It is undefined with
+   * `wait: false`.
+   *
+   * @example
+   * export const exitCode = migrate.exitCode;
+   */
   readonly exitCode: pulumi.Output<number | undefined>;
-  /** When the task started, in ISO 8601. */
+  /**
+   * When the task started, in ISO 8601. It is undefined with `wait: false`.
+   *
+   * @example
+   * export const startedAt = migrate.startedAt;
+   */
   readonly startedAt: pulumi.Output<string | undefined>;
-  /** When the containers ended, in ISO 8601. */
+  /**
+   * When the task's containers ended, in ISO 8601. It is undefined with `wait: false`.
+   *
+   * @example
+   * export const finishedAt = migrate.finishedAt;
+   */
   readonly finishedAt: pulumi.Output<string | undefined>;
-  /** The container's stream in CloudWatch Logs, if it logs there. */
+  /**
+   * The name of the container's stream in CloudWatch Logs. It is undefined if the container does not log there.
+   *
+   * @example
+   * export const logStream = migrate.logStream;
+   */
   readonly logStream: pulumi.Output<string | undefined>;
-  /** The last 100 runs that succeeded or were skipped, oldest first. */
+  /**
+   * The last 100 runs, oldest first. A run that failed is not listed, but one that was skipped is.
+   *
+   * @example
+   * export const lastRun = migrate.runs.apply((runs) => runs.at(-1));
+   */
   readonly runs: pulumi.Output<TaskRunRecord[]>;
 
   constructor(name: string, args: ECSRunTaskArgs, opts: ComponentOptions = {}) {

@@ -11,51 +11,77 @@ import {
   type WantedParameters,
 } from "../core";
 
+/** The args of a `GuSSMParameter`, which say which parameter to read. */
 export interface GuSSMParameterArgs extends CommonArgs {
   /**
-   * A name, `name:version`, `name:label` or an ARN. `/aws/service/…` and `/aws/reference/secretsmanager/…` work too.
+   * The parameter to read, as a name, `name:version`, `name:label` or an ARN. You can also read AWS's public parameters
+   * below `/aws/service/`, and a Secrets Manager secret as `/aws/reference/secretsmanager/<name>`.
    *
+   * @group What to read
    * @example
    * parameter: "/PROD/deploy/grafana/database-user"
    */
   parameter: pulumi.Input<string>;
   /**
-   * Makes any value a secret. A SecureString is always decrypted, and always a secret.
+   * The value to use if the parameter does not exist. If AWS denies access to the parameter, the deployment still
+   * fails. Wrap a confidential default in `pulumi.secret`.
    *
-   * @default false
-   */
-  secure?: pulumi.Input<boolean>;
-  /**
-   * The value when the parameter does not exist. It is never used when access is denied.
-   *
-   * @default a missing parameter is an error
+   * @group What to read
+   * @default none, so a missing parameter fails the deployment
+   * @example
+   * default: "admin"
    */
   default?: pulumi.Input<string>;
   /**
-   * Holds the value until this or another arg changes.
+   * Whether the value is a Pulumi secret even if the parameter is not a SecureString. A SecureString is always
+   * decrypted, and is always a secret.
    *
-   * @default follow the latest value
+   * @group What to read
+   * @default false
+   * @example
+   * secure: true
+   */
+  secure?: pulumi.Input<boolean>;
+  /**
+   * Any number or text. While you set it, the component keeps the value that it has read. It reads it again only when
+   * `serial`, another arg, the account or the region changes.
+   *
+   * @group When to read again
+   * @default none, so every preview and `pulumi up` reads the latest value
+   * @example
+   * serial: 7 // raise it to read the parameter again
    */
   serial?: pulumi.Input<string | number>;
 }
 
+/** The args of a `GuSSMIdentityParameter`, which reads the parameter `/<stage>/<stack>/<app>/<parameter>`. */
 export interface GuSSMIdentityParameterArgs extends GuSSMParameterArgs {
   /**
-   * The first part of the name.
+   * The first part of the parameter's name.
    *
-   * @default the stack config `custom-resources:stage`, or else the Pulumi stack's name
+   * @group The parameter's name
+   * @default the stack config `custom-resources:stage`, or else the name of the Pulumi stack
+   * @example
+   * stage: "PROD"
    */
   stage?: pulumi.Input<string>;
   /**
-   * The second part of the name.
+   * The second part of the parameter's name. It has nothing to do with the Pulumi stack. You must set either this arg
+   * or the stack config.
    *
+   * @group The parameter's name
    * @default the stack config `custom-resources:stack`
+   * @example
+   * stack: "deploy"
    */
   stack?: pulumi.Input<string>;
   /**
-   * The third part of the name.
+   * The third part of the parameter's name.
    *
-   * @default the stack config `custom-resources:app`, or else the Pulumi project's name
+   * @group The parameter's name
+   * @default the stack config `custom-resources:app`, or else the name of the Pulumi project
+   * @example
+   * app: "grafana"
    */
   app?: pulumi.Input<string>;
 }
@@ -73,17 +99,47 @@ function wants(args: JsonObject): WantedParameters {
 export class GuSSMParameter extends pulumi.ComponentResource {
   protected static readonly token: string = `${NAMESPACE}:index:GuSSMParameter`;
 
-  /** The parameter's value. A secret when it is a SecureString, or `secure` is set. */
+  /**
+   * The parameter's value. It is a secret if the parameter is a SecureString, or if you set `secure`.
+   *
+   * @example
+   * export const userName = parameter.value;
+   */
   readonly value: pulumi.Output<string>;
-  /** The value, split at its commas. */
+  /**
+   * The parameter's value, split at its commas. Use it to read a StringList.
+   *
+   * @example
+   * export const firstItem = parameter.list[0];
+   */
   readonly list: pulumi.Output<string[]>;
-  /** The parameter's name. */
+  /**
+   * The full name of the parameter.
+   *
+   * @example
+   * export const name = parameter.parameterName;
+   */
   readonly parameterName: pulumi.Output<string>;
-  /** The parameter's version. Absent when `default` stands in, like `type` and `arn`. */
+  /**
+   * The version that was read. It is undefined if the parameter does not exist and `default` was used.
+   *
+   * @example
+   * export const version = parameter.version;
+   */
   readonly version: pulumi.Output<number | undefined>;
-  /** `String`, `StringList` or `SecureString`. */
+  /**
+   * The parameter's type: `String`, `StringList` or `SecureString`. It is undefined if `default` was used.
+   *
+   * @example
+   * export const isEncrypted = parameter.type.apply((type) => type === "SecureString");
+   */
   readonly type: pulumi.Output<string | undefined>;
-  /** The parameter's ARN. */
+  /**
+   * The parameter's ARN. It is undefined if `default` was used.
+   *
+   * @example
+   * export const arn = parameter.arn;
+   */
   readonly arn: pulumi.Output<string | undefined>;
 
   constructor(name: string, args: GuSSMParameterArgs, opts: ComponentOptions = {}) {
@@ -102,7 +158,12 @@ export class GuSSMParameter extends pulumi.ComponentResource {
     this.registerOutputs(runner.storedOutputs);
   }
 
-  /** The same as `value`. */
+  /**
+   * Returns the output `value`.
+   *
+   * @example
+   * export const userName = parameter.getValue();
+   */
   getValue(): pulumi.Output<string> {
     return this.value;
   }
@@ -113,10 +174,10 @@ export class GuSSMParameter extends pulumi.ComponentResource {
 }
 
 /**
- * Reads the parameter `/<stage>/<stack>/<app>/<parameter>`.
+ * Reads the parameter `/<stage>/<stack>/<app>/<parameter>` from Parameter Store.
  *
  * @example
- * export const url = new GuSSMIdentityParameter("prism", { parameter: "prism-url" }).getValue();
+ * export const url = new GuSSMIdentityParameter("prism", { stack: "deploy", parameter: "prism-url" }).value;
  */
 export class GuSSMIdentityParameter extends GuSSMParameter {
   protected static override readonly token: string = `${NAMESPACE}:index:GuSSMIdentityParameter`;

@@ -21,71 +21,115 @@ const lifecycles = lazy(() => require("../../provider/lifecycle") as typeof Life
 export type DeepInput<Value> =
   pulumi.Input<Value> | (Value extends object ? { [Key in keyof Value]: DeepInput<Value[Key]> } : never);
 
-/** A lifecycle of your own. */
+/** The args with which a `LifecycleResource` runs a lifecycle that you have written. */
 export interface LifecycleResourceArgs<Input, Data> extends CommonArgs {
-  /** What `defineLifecycle` returned. It must have a `file`, and that file must export it. */
+  /**
+   * The lifecycle to run, as `defineLifecycle` returned it. It must have a `file`, and that file must export it.
+   *
+   * @group What to run
+   * @example
+   * lifecycle: releaseNote
+   */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- see AnyLifecycle
   lifecycle: Lifecycle<Input, any, Data, any>;
-  /** The input of the lifecycle's schema. Any part may be an output. */
+  /**
+   * The properties of this resource, which the lifecycle's `schema` checks. Any part of them may be an output.
+   *
+   * @group What to run
+   * @example
+   * properties: { text: pulumi.interpolate`Released ${tag}` }
+   */
   properties: NoInfer<DeepInput<Input>>;
   /**
-   * A bucket in the same region, for Lambda code that is too large for a template. The code goes under
-   * `custom-resources/`, and stays there.
+   * The name of an S3 bucket in the same region. In Lambda mode, the component uploads the function's code there if it
+   * is too large for a CloudFormation template. The code goes under `custom-resources/`, and is never deleted.
    *
-   * @default none, so that the code goes inline
+   * @group Region and Lambda mode
+   * @default none, so the code must fit in the template
+   * @example
+   * codeBucket: bucket.bucket
    */
   codeBucket?: pulumi.Input<string>;
   /**
-   * What the function is allowed in Lambda mode.
+   * The IAM permissions of the component's function in Lambda mode. Local mode ignores this arg.
    *
+   * @group Region and Lambda mode
    * @default the lifecycle's `permissions`
    * @example
-   * policy: [{ actions: ["ssm:PutParameter"], resources: [parameterArn] }]
+   * policy: [{ actions: ["ssm:PutParameter"], resources: ["arn:aws:ssm:*:*:parameter/release-notes/*"] }]
    */
   policy?: DeepInput<Permission[]>;
-  // Without this and its twin below, the compiler would let any misspelt property pass as an existing function's.
-  /** Only for an existing function. */
+  // Without `type` here and `lifecycle` below, TypeScript would accept a misspelt property as an existing function's.
+  /** Leave this out. Only an existing function has a `type`. */
   type?: undefined;
 }
 
-/** A custom-resource function that was written without this package. */
+/**
+ * The args with which a `LifecycleResource` calls a CloudFormation custom resource function that you already have. The
+ * component calls it through a CloudFormation stack, so `mode` cannot be `"local"`.
+ */
 export interface ExistingFunctionArgs<Attribute extends string = string> extends CommonArgs {
   /**
-   * The resource's type.
+   * The resource type that CloudFormation sends to the function.
    *
    * @example
    * type: "Custom::DnsRecord"
    */
   type: string;
-  /** The ARN of the function, or of its SNS topic. */
+  /**
+   * The ARN of the function, or of the SNS topic that it subscribes to.
+   *
+   * @example
+   * serviceToken: "arn:aws:lambda:eu-west-1:123456789012:function:dns-record"
+   */
   serviceToken: pulumi.Input<string>;
-  /** Sent with their names as they are written here. They go into a template, so none may be a secret. */
+  /**
+   * The properties that the function receives, with their names exactly as you write them. They go into a
+   * CloudFormation template, so none may be a secret.
+   *
+   * @default none
+   * @example
+   * properties: { Host: "www", Address: "192.0.2.1" }
+   */
   properties?: pulumi.Input<Record<string, unknown>>;
   /**
-   * The attributes to read. They become outputs of a stack, which are not private.
+   * The attributes of the function's reply that you want to read with `get`. They become outputs of the CloudFormation
+   * stack, which are not private.
    *
    * @default none
    * @example
    * attributes: ["Fqdn"]
    */
   attributes?: readonly Attribute[];
-  /** An existing function has none. */
+  /** Leave this out. An existing function has no lifecycle. */
   lifecycle?: undefined;
 }
 
 /**
- * Runs your own lifecycle, in either mode, or drives a custom-resource function that you already have.
+ * Runs a lifecycle that you have written, in either mode, or calls a custom resource function that you already have.
  *
  * @example
- * const greeting = new LifecycleResource("greeting", { lifecycle: greeter, properties: { name: "Ada" } });
- * export const text = greeting.get("text");
+ * const note = new LifecycleResource("note", { lifecycle: releaseNote, properties: { text: "First release" } });
+ * export const parameterName = note.get("name");
  */
 export class LifecycleResource<Input = unknown, Data = unknown, Attribute extends string = never>
   extends pulumi.ComponentResource
 {
-  /** All the data. It is a secret when any of it is. */
+  /**
+   * All the `data` that the lifecycle returned, or the `attributes` of an existing function. This output is a secret if
+   * any key is one.
+   *
+   * @example
+   * export const everything = note.data;
+   */
   readonly data: pulumi.Output<DataOf<Data, Attribute>>;
-  /** The id that `create` returned, or the default one. For an existing function, its `Ref`. */
+  /**
+   * The `id` that the lifecycle's `create` returned, or else the default id. For an existing function, it is the
+   * `PhysicalResourceId` of its reply.
+   *
+   * @example
+   * export const id = note.physicalId;
+   */
   readonly physicalId: pulumi.Output<string>;
 
   private readonly outputs: Outputs;
@@ -102,7 +146,12 @@ export class LifecycleResource<Input = unknown, Data = unknown, Attribute extend
     this.registerOutputs(this.outputs.storedOutputs);
   }
 
-  /** One key of the data. It is a secret just when the lifecycle marked it as one. */
+  /**
+   * Returns one key of `data`. The result is a secret only if that key is one, whatever the other keys are.
+   *
+   * @example
+   * export const parameterName = note.get("name");
+   */
   get<Key extends keyof DataOf<Data, Attribute> & string>(key: Key): pulumi.Output<DataOf<Data, Attribute>[Key]> {
     return this.outputs.get(key) as pulumi.Output<DataOf<Data, Attribute>[Key]>;
   }
@@ -144,7 +193,7 @@ function driveFunction(component: pulumi.Resource, args: ExistingFunctionArgs, o
     modeOf(component, given, true);
     return addStack(component, region, { uses: resource });
   });
-  // The lifecycle that keeps the stack runs here. Only the user's function runs in Lambda.
+  // The lifecycle that deploys the CloudFormation stack runs locally. Only the user's function runs in Lambda.
   const runner = new LifecycleRunner<{ ref: string; attributes: JsonObject }>(component, opts, {
     lifecycle: { type: "ExistingFunction" },
     args: { mode: "local", region },

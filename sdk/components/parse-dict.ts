@@ -11,50 +11,70 @@ import {
   type WantedParameters,
 } from "../core";
 
+/** The args of a `ParseDict`, which say which parameters to read and how to merge them. */
 export interface ParseDictArgs extends CommonArgs {
   /**
-   * The parameters, as a list or one comma-separated string. Each is a name, `name:version`, `name:label` or an ARN.
-   * Give this, `path` or both.
+   * The parameters to read, as a list or as one comma-separated string. Each is a name, `name:version`, `name:label` or
+   * an ARN, and its value must be a JSON object. Give `names`, `path` or both.
    *
+   * @group What to read
+   * @default none
    * @example
    * names: ["/containers/prod/team/app", "/containers/prod/generic/consul:stable"]
    */
   names?: pulumi.Input<string | pulumi.Input<string>[]>;
   /**
-   * Every parameter below this path, recursively, in name order and after `names`.
+   * A path in Parameter Store. The component reads every parameter below it, at any depth. For `onConflict`, these
+   * parameters come after those in `names`, in the order of their names.
    *
+   * @group What to read
+   * @default none
    * @example
    * path: "/containers/prod"
    */
   path?: pulumi.Input<string>;
   /**
-   * Keep only these keys. An absent one is an error, and a change to any other key is no change.
+   * The keys to keep. The component ignores all other keys, so Pulumi shows no change when one of those changes. If no
+   * parameter has one of these keys, the deployment fails.
    *
+   * @group What to read
    * @default all keys
+   * @example
+   * keys: ["shop/web", "shop/worker"]
    */
   keys?: pulumi.Input<pulumi.Input<string>[]>;
   /**
-   * Holds the values until this or another arg changes.
+   * What to do when a parameter in `names` does not exist, or when there is none below `path`. With `"error"`, the
+   * deployment fails. With `"skip"`, it warns and goes on without that parameter.
    *
-   * @default follow the latest values
-   * @example
-   * serial: config.require("release")
-   */
-  serial?: pulumi.Input<string | number>;
-  /**
-   * What to do when a parameter does not exist, or nothing is below `path`.
-   *
+   * @group Missing parameters and conflicts
    * @default "error"
+   * @example
+   * onMissing: "skip"
    */
   onMissing?: pulumi.Input<"error" | "skip">;
   /**
-   * What to do when two parameters give one key different values. With "alphabetical" the first name in sort order wins.
+   * What to do when two parameters give the same key different values. With `"error"`, the deployment fails. With
+   * `"first"` or `"last"`, the parameter that is listed first or last wins. With `"alphabetical"`, the parameter whose
+   * name sorts first wins, and the deployment warns.
    *
+   * @group Missing parameters and conflicts
    * @default "error"
    * @example
-   * onConflict: "last" // later names override earlier ones
+   * names: ["/shop/defaults", "/shop/prod"],
+   * onConflict: "last" // /shop/prod overrides /shop/defaults
    */
   onConflict?: pulumi.Input<"error" | "first" | "last" | "alphabetical">;
+  /**
+   * Any number or text. While you set it, the component keeps the values that it has read. It reads them again only
+   * when `serial`, another arg, the account or the region changes.
+   *
+   * @group When to read again
+   * @default none, so every preview and `pulumi up` reads the latest values
+   * @example
+   * serial: 7 // raise it to read the parameters again
+   */
+  serial?: pulumi.Input<string | number>;
 }
 
 function wants({ names, path }: JsonObject): WantedParameters {
@@ -64,7 +84,10 @@ function wants({ names, path }: JsonObject): WantedParameters {
   };
 }
 
-/** A secret is masked where it stands whole, so each name in a secret string must become a secret of its own. */
+/**
+ * Splits a secret, comma-separated `names` into a list. Only a whole secret is masked in messages, so each name must
+ * become a secret of its own.
+ */
 function listed({ names, ...rest }: ParseDictArgs = {}): ParseDictArgs {
   const split = (given: string | string[]) => (typeof given === "string" ? splitNames(given) : given);
   return { ...rest, names: pulumi.Output.isInstance<string | string[]>(names) ? names.apply(split) : names };
@@ -80,13 +103,37 @@ const allValues = ({ values, secretValues }: Partial<DictionaryData>) => ({ ...v
  * export const webTag = images.get("shop/web");
  */
 export class ParseDict extends pulumi.ComponentResource {
-  /** Each key's value as text: a string is itself, and anything else is compact JSON. A secret when any key is. */
+  /**
+   * The whole dictionary, with every value as text. A JSON string gives its text, and any other value gives compact
+   * JSON. This output is a secret if any key came from a SecureString.
+   *
+   * @example
+   * export const tags = images.values;
+   */
   readonly values: pulumi.Output<Record<string, string>>;
-  /** As `values`, without the keys of SecureStrings, and so never a secret. For YAML, which cannot call `get`. */
+  /**
+   * The same as `values`, but without the keys that came from a SecureString, so it is never a secret. Use it in Pulumi
+   * YAML, which cannot call `get`.
+   *
+   * @example
+   * export const webTag = images.plainValues["shop/web"];
+   */
   readonly plainValues: pulumi.Output<Record<string, string>>;
-  /** The merged object. A secret when any key is. */
+  /**
+   * The whole dictionary, with numbers, booleans, lists and objects parsed instead of left as text. This output is a
+   * secret if any key came from a SecureString.
+   *
+   * @example
+   * export const replicas = settings.json.apply((all) => all.replicas as number);
+   */
   readonly json: pulumi.Output<Record<string, unknown>>;
-  /** Each parameter's version, by its name as it was given. With `keys`, it is updated only when one of them changes. */
+  /**
+   * The version of each parameter that was read, by its name as you gave it. If you set `keys`, this output is updated
+   * only when one of those keys changes.
+   *
+   * @example
+   * export const version = images.versions["/containers/prod/team/app"];
+   */
   readonly versions: pulumi.Output<Record<string, number>>;
 
   private readonly runner: LifecycleRunner<DictionaryData>;
@@ -110,13 +157,14 @@ export class ParseDict extends pulumi.ComponentResource {
   }
 
   /**
-   * One value as text. It is a secret just when its key came from a SecureString. An absent key fails the deployment.
+   * Returns the value of one key, as text. The result is a secret only if that key came from a SecureString. If the
+   * dictionary has no such key, the deployment fails.
    *
-   * @param key A key of the dictionary. One with dots or slashes is one key.
-   * @param path The keys and indexes that lead into its value, where that is nested JSON.
+   * @param key A key of the dictionary. Dots and slashes in it have no special meaning.
+   * @param path The keys and indexes that lead to a part of the value, if that is a JSON object or list.
    * @example
-   * images.get("shop/web");
-   * images.get("db", "hosts", 0); // into nested JSON
+   * export const webTag = images.get("shop/web");
+   * export const firstHost = settings.get("db", "hosts", 0); // from {"db": {"hosts": ["…"]}}
    */
   get(key: string, ...path: (string | number)[]): pulumi.Output<string> {
     return this.runner.find((data, isComplete) => {

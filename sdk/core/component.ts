@@ -5,38 +5,49 @@ import { nameOf, peek, stateOf, typeOf } from "./pulumi-internals";
 /** The args that every component takes. */
 export interface CommonArgs {
   /**
-   * Where the work runs: beside Pulumi, or in a Lambda behind a CloudFormation stack.
+   * The AWS region that the component works in.
    *
-   * @default the stack config `custom-resources:mode`, or else "local"
-   */
-  mode?: pulumi.Input<"local" | "lambda">;
-  /**
-   * The ARN of a function that is already deployed, as by `CustomResourceProvider`. It implies Lambda mode.
-   *
-   * @example
-   * serviceToken: provider.serviceTokens.SsmParseDict
-   */
-  serviceToken?: pulumi.Input<string>;
-  /**
-   * The region, where it is not the AWS provider's.
-   *
+   * @group Region and Lambda mode
+   * @default the region of the AWS provider
    * @example
    * region: "us-east-1"
    */
   region?: pulumi.Input<string>;
+  /**
+   * Where the component makes its AWS calls. With `"local"`, it makes them from the machine that runs Pulumi. With
+   * `"lambda"`, it deploys a CloudFormation stack, and a Lambda function makes them from inside your account.
+   *
+   * @group Region and Lambda mode
+   * @default `"lambda"` if you give a `serviceToken`, otherwise the stack config `custom-resources:mode`, or else
+   * `"local"`
+   * @example
+   * mode: "lambda"
+   */
+  mode?: pulumi.Input<"local" | "lambda">;
+  /**
+   * The ARN of a Lambda function that is already deployed, such as one of the `serviceTokens` of a
+   * `CustomResourceProvider`. The component then runs in Lambda mode, and calls that function instead of deploying its
+   * own.
+   *
+   * @group Region and Lambda mode
+   * @default none
+   * @example
+   * serviceToken: "arn:aws:lambda:eu-west-1:123456789012:function:shared-function"
+   */
+  serviceToken?: pulumi.Input<string>;
 }
 
-/** Pulumi's options for a component, and those of a custom resource that our components act on too. */
+/** Pulumi's options for a component, and one more that Pulumi itself offers only on custom resources. */
 export interface ComponentOptions extends pulumi.ComponentResourceOptions {
   /**
-   * Deletes the old resource before its replacement is created, so that `onDelete` comes first.
+   * Whether a replacement deletes the old resource before it creates the new one, so that `onDelete` runs first.
    *
    * @default false
    */
   deleteBeforeReplace?: boolean;
 }
 
-/** The component's own options. Its hooks are its job's, and must not fire twice. */
+/** The options that the component registers with. Hooks go on the child that does the work, so that they fire once. */
 export const ownOptions = ({ hooks, ...options }: ComponentOptions): pulumi.ComponentResourceOptions => options;
 
 /** An error that Pulumi prints under the component, with no stack trace. */
@@ -47,17 +58,22 @@ export function componentError(component: pulumi.Resource, text: string): Error 
   return Object.assign(error, { stack: `${typeOf(component) ?? ""} (${nameOf(component)}): ${message}` });
 }
 
-/** The names that a component has had. `pulumi state rename` does not rename its children, so they may have any. */
+/**
+ * What a component keeps in Pulumi's state. It remembers its names because `pulumi state rename` does not rename its
+ * children, which may therefore still have any earlier name.
+ */
 interface StoredOutputs {
   __name?: string;
   __formerNames?: string[];
-  /** It has had an `onDelete`, and so the child that announces it. */
+  /** The component has had an `onDelete`, and so it has the child whose name announces that in a preview. */
   __notice?: boolean;
-  /** Only in the copy of a history. */
+  /** The copy of the run history. Only the child `<name>-history` stores this. */
   __last?: unknown;
 }
 
-/** Until a component registers its outputs, the engine answers with those that the last deployment stored. */
+/**
+ * The outputs that the last deployment stored. The engine answers with those until the component registers new ones.
+ */
 export const lastOutputsOf: (component: pulumi.Resource) => Promise<StoredOutputs> = memoize(
   async (component) => (await stateOf(String(await peek(component.urn))))?.state ?? {},
 );
@@ -67,7 +83,10 @@ export async function formerNamesOf(component: pulumi.Resource): Promise<string[
   return [...new Set([__name ?? [], __formerNames].flat())].filter((name) => name !== nameOf(component));
 }
 
-/** They do not wait for the job, so that neither a failure nor a kill keeps them from being stored. */
+/**
+ * The outputs to register. They do not wait for the component's work, so Pulumi stores them even if that fails or the
+ * deployment is killed.
+ */
 export async function storedOutputsOf(component: pulumi.Resource, hasOnDelete: boolean): Promise<pulumi.Inputs> {
   const [names, { __notice }] = await Promise.all([formerNamesOf(component), lastOutputsOf(component)]);
   return {

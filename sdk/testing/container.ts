@@ -24,7 +24,7 @@ export class Container {
       cwd: workspace.folder,
       env,
       stdio: ["ignore", workspace.logDescriptor, workspace.logDescriptor, "ipc"],
-      // A group of its own, so that what the handler spawns ends with it.
+      // The container gets its own process group, so that the processes that the handler spawns end with it.
       detached: hasProcessGroups,
     });
     this.child.on("message", (message: RuntimeMessage) => this.onSignal?.(message));

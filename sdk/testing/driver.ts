@@ -13,17 +13,16 @@ import { StackOperations } from "./stack-operations";
 import { Workspace } from "./workspace";
 
 /**
- * Simulates CloudFormation and Lambda for one custom resource, with no AWS account.
+ * Simulates CloudFormation and Lambda for one custom resource, so that you can test it with no AWS account.
  *
- * A FAILED reply is a result like any other. Silence, or a reply that CloudFormation would not accept, rejects with an
- * error that names the broken rule.
+ * If the handler replies FAILED, a method returns that as its result. If the handler does not reply, or sends a reply
+ * that CloudFormation would not accept, the method rejects with an error that names the broken rule.
  *
  * @example
- * const driver = await CloudFormationDriver.start({ lifecycle: greeting });
+ * const driver = await CloudFormationDriver.start({ lifecycle: releaseNote, endpoint: "http://127.0.0.1:4566" });
  * try {
- *   const created = await driver.create({ Name: "Ada" });
- *   assert.equal(created.status, "SUCCESS");
- *   await driver.update({ Name: "Grace" }, { rollBack: true });
+ *   assert.equal((await driver.create({ Text: "one" })).status, "SUCCESS");
+ *   await driver.update({ Text: "two" }, { rollBack: true });
  *   await driver.delete();
  * } finally {
  *   await driver.stop();
@@ -37,7 +36,13 @@ export class CloudFormationDriver {
     private readonly workspace: Workspace,
   ) {}
 
-  /** Starts a server on 127.0.0.1. The handler is loaded, in a child process, when the first event comes. */
+  /**
+   * Starts a driver, with a server on 127.0.0.1. The driver loads the handler in a child process when it sends the
+   * first event.
+   *
+   * @example
+   * const driver = await CloudFormationDriver.start({ handler: "dist/handler.js", type: "DnsRecord" });
+   */
   static async start(options: DriverOptions): Promise<CloudFormationDriver> {
     const settings = settingsOf(options);
     const type = "lifecycle" in options ? options.lifecycle.type : options.type;
@@ -61,39 +66,64 @@ export class CloudFormationDriver {
     return new CloudFormationDriver(operations, lambda, server, workspace);
   }
 
-  /** All that the function has printed so far, with the driver's notes on timeouts, crashes and refused calls. */
+  /**
+   * Everything that the function has printed so far, with the driver's own notes on timeouts, crashes and refused
+   * calls.
+   *
+   * @example
+   * assert.doesNotMatch(driver.logs, /hunter2/);
+   */
   get logs(): string {
     return this.workspace.logs;
   }
 
   /**
-   * Which of the actions that the driver itself serves the function has used, sorted:
+   * The IAM actions that the function has used, in sorted order, out of the three that the driver answers itself:
    * `cloudformation:DescribeStackEvents`, `cloudformation:DescribeStacks` and `lambda:InvokeFunction`.
+   *
+   * @example
+   * assert.ok(!driver.iamActions.includes("lambda:InvokeFunction"));
    */
   get iamActions(): string[] {
     return [...this.server.iamActions].sort();
   }
 
-  /** Creates a new stack. A failure is followed by a Delete, after which `create` may be called again. */
+  /**
+   * Creates a new stack that holds the resource. If the Create fails, the driver sends a Delete, as CloudFormation
+   * does. You may then call `create` again.
+   *
+   * @example
+   * const { status, physicalId, data } = await driver.create({ Text: "one" });
+   */
   create(properties: Properties = {}, options: OperationOptions = {}): Promise<Outcome> {
     return this.operations.create(properties, options);
   }
 
   /**
-   * Updates the resource. A new physical id is followed by a Delete of the old one, and a failure by an Update with old
-   * and new swapped. Like CloudFormation, it refuses properties that have not changed.
+   * Updates the resource. If the handler returns a new physical id, the driver then sends a Delete for the old one. If
+   * the Update fails, the driver rolls back with a second Update that has the old and new properties swapped. Like
+   * CloudFormation, it refuses an update that changes no property.
+   *
+   * @example
+   * const { stackStatus } = await driver.update({ Text: "two" }, { rollBack: true });
    */
   update(properties: Properties, options: OperationOptions = {}): Promise<Outcome> {
     return this.operations.update(properties, options);
   }
 
-  /** Deletes the stack. After a failure the resource is still there, and `delete` may be called again. */
+  /**
+   * Deletes the stack. If the Delete fails, the resource stays, and you may call `delete` again.
+   *
+   * @example
+   * assert.equal((await driver.delete()).stackStatus, "DELETE_COMPLETE");
+   */
   delete(options: DeliveryOptions = {}): Promise<Outcome> {
     return this.operations.delete(options);
   }
 
   /**
-   * Delivers one event and checks its reply. Nothing follows it, and the resource that `create` made stays as it is.
+   * Sends one event of your own making, and checks the reply. The driver sends no rollback or clean-up after it, and
+   * the resource that `create` made stays as it is.
    *
    * @example
    * await driver.send({ RequestType: "Delete", PhysicalResourceId: "never-given" });
@@ -102,12 +132,23 @@ export class CloudFormationDriver {
     return this.operations.send(event, options);
   }
 
-  /** Delivers any JSON payload just as it is, and expects no reply: for an event that has no ResponseURL. */
+  /**
+   * Invokes the function with any JSON payload, and expects no reply. Use it for an event that has no ResponseURL.
+   *
+   * @example
+   * const [invocation] = await driver.invoke({ RequestType: "Create" });
+   */
   async invoke(payload: unknown): Promise<Invocation[]> {
     return this.lambda.deliver(JSON.parse(JSON.stringify(payload ?? null)));
   }
 
-  /** Ends the function's processes and the server, and removes the temporary files. `logs` can still be read. */
+  /**
+   * Ends the function's processes and the server, and removes the temporary files. You can still read `logs`
+   * afterwards.
+   *
+   * @example
+   * await driver.stop();
+   */
   async stop(): Promise<void> {
     await this.lambda.stop();
     await this.server.close();

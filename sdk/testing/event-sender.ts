@@ -51,7 +51,7 @@ export class EventSender {
   }
 }
 
-/** The word with which the statuses of an event's operation begin. */
+/** The first word of the stack statuses for an event, such as the CREATE of CREATE_COMPLETE. */
 export function operationOf(fields: EventFields): string {
   // A test of bad input may send any RequestType, or none.
   return fields.RequestType === "Create" ? "CREATE" : fields.RequestType === "Delete" ? "DELETE" : "UPDATE";

@@ -6,7 +6,7 @@ import type { CustomResourceEvent, Properties } from "./results";
 
 type Addresses = Pick<CustomResourceEvent, "ServiceToken" | "ResponseURL" | "StackId" | "ResourceType">;
 
-/** Completes the caller's fields to an event, as it reads once sent as JSON. */
+/** Builds a whole event from the caller's fields, in the form that it has after being sent as JSON. */
 export function eventOf(fields: EventFields, addresses: Addresses): CustomResourceEvent {
   const event: Record<string, unknown> = {
     ...addresses,

@@ -28,7 +28,7 @@ export class LambdaFunction {
     this.arn = arnOf("lambda", settings.region, `function:${FUNCTION_NAME}`);
   }
 
-  /** Delivers a payload once for each overlapping copy, and waits until nothing that came of it runs any more. */
+  /** Invokes the function `copies` times at once, and waits for those invocations and for all that they cause. */
   async deliver(payload: unknown, copies = 1): Promise<Invocation[]> {
     const chain: Chain = { invocations: [], runs: [] };
     for (let copy = 0; copy < copies; copy++) chain.runs.push(this.run(payload, chain, 1));

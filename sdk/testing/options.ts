@@ -1,11 +1,12 @@
 import type { AnyLifecycle } from "../../provider/lifecycle";
 import type { CustomResourceEvent } from "./results";
 
-/** The environment in which the handler runs. */
+/** The options of `CloudFormationDriver.start` that describe the Lambda function. */
 export interface FunctionOptions {
   /**
-   * The emulator that gets the handler's AWS calls. Without one they are refused, so none can reach a real account.
+   * The URL of an AWS emulator that receives the handler's AWS calls.
    *
+   * @default none, so the driver refuses those calls, and none can reach a real account
    * @example
    * endpoint: "http://127.0.0.1:4566"
    */
@@ -17,63 +18,73 @@ export interface FunctionOptions {
    */
   region?: string;
   /**
-   * How long one invocation may take before its process is killed. Loading the module does not count.
+   * How many seconds one invocation may take before the driver kills its process, up to 900. The time to load the
+   * handler does not count.
    *
    * @default 60
    */
   timeoutSeconds?: number;
   /**
-   * Environment variables, which override the driver's. The function inherits none from the test.
+   * Environment variables for the function, which override those that the driver sets. The function inherits none from
+   * your test.
    *
+   * @default none
    * @example
    * env: { AWS_ENDPOINT_URL_ECS: "http://127.0.0.1:8000" }
    */
   env?: Record<string, string>;
 }
 
-/** What `start` takes to test a lifecycle. */
+/** The option with which `CloudFormationDriver.start` tests a lifecycle. */
 interface LifecycleSource {
-  /** The lifecycle to test. It is bundled with the Lambda host, as for a deployment. */
+  /** The lifecycle to test. The driver bundles it into a Lambda handler, as a deployment does. */
   lifecycle: AnyLifecycle;
 }
 
-/** What `start` takes to test any handler. */
+/** The options with which `CloudFormationDriver.start` tests any Lambda handler. */
 interface HandlerSource {
-  /** The path of a CommonJS file that exports `handler`. As on `nodejs24.x`, it returns a promise and has no callback. */
+  /**
+   * The path of a CommonJS file that exports `handler`. As in Lambda's `nodejs24.x`, the handler must return a promise,
+   * and gets no callback.
+   */
   handler: string;
-  /** The resource's type. `"SsmParseDict"` stands for `Custom::SsmParseDict`; a name with `::` is sent as it is. */
+  /**
+   * The resource type to send. The driver sends `"DnsRecord"` as `Custom::DnsRecord`, and a name that contains `::` as
+   * it is.
+   */
   type: string;
 }
 
-/** What to run, a lifecycle or a handler's file, and in which environment. */
+/** The options of `CloudFormationDriver.start`. Give either a lifecycle or a handler's file. */
 export type DriverOptions = (LifecycleSource | HandlerSource) & FunctionOptions;
 
-/** How each event is delivered. */
+/** Options that change how the driver delivers each event. */
 export interface DeliveryOptions {
   /**
-   * Wraps the event in an SNS notification, with a topic as the service token.
+   * Whether to wrap the event in an SNS notification, with a topic as the service token.
    *
    * @default false
    */
   sns?: boolean;
   /**
-   * Delivers the event twice: `"sequential"` once the first delivery is over, `"overlapping"` to two containers at once.
+   * Delivers the event twice. With `"sequential"`, the second delivery starts when the first is over. With
+   * `"overlapping"`, two processes get the event at the same time.
    *
    * @default one delivery
    */
   duplicate?: "sequential" | "overlapping";
   /**
-   * How many PUTs the ResponseURL answers with a 503 before it accepts one.
+   * How many of the handler's replies the ResponseURL refuses with status 503 before it accepts one.
    *
    * @default 0
    */
   failedPuts?: number;
 }
 
-/** What happens to a create or an update. The delivery options hold for each of its events. */
+/** The options of the driver's `create` and `update`. The delivery options apply to every event of the operation. */
 export interface OperationOptions extends DeliveryOptions {
   /**
-   * Another resource fails after this one has succeeded, so the stack rolls back.
+   * Whether another resource in the stack fails after this one has succeeded, so that the stack rolls back.
    *
    * @default false
    */
@@ -83,7 +94,10 @@ export interface OperationOptions extends DeliveryOptions {
 /** @deprecated Use `OperationOptions`. */
 export type StoryOptions = OperationOptions;
 
-/** An event of your own making. A field that is left out gets a usual value; one set to `undefined` is not sent. */
+/**
+ * The fields of an event for the driver's `send`. Only `RequestType` is required. The driver fills in a usual value for
+ * a field that you leave out, and does not send a field that you set to `undefined`.
+ */
 export type EventFields = Pick<CustomResourceEvent, "RequestType"> & {
   [Field in Exclude<keyof CustomResourceEvent, "RequestType">]?: unknown;
 } & Record<string, unknown>;

@@ -20,7 +20,7 @@ export interface Put {
 /** The one answer that CloudFormation would read, or the rule that was broken. */
 export type Verdict = { answer: Answer } | { broken: string };
 
-/** Judges all that reached one event's ResponseURL. */
+/** Checks every request that reached one event's ResponseURL against CloudFormation's rules. */
 export function verdictOf(puts: readonly Put[], event: CustomResourceEvent): Verdict {
   const answers: Answer[] = [];
   for (const put of puts) {

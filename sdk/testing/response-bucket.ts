@@ -18,7 +18,7 @@ export class ResponseBucket {
   private readonly slots = new Map<string, Slot>();
   private readonly latestPuts = new WeakMap<Duplex, Put>();
 
-  /** A new signed path, and the list that gathers the requests to it. */
+  /** Returns a new signed path for a ResponseURL, and the list in which the requests to it are recorded. */
   open(failedPuts: number): { path: string; puts: readonly Put[] } {
     const id = randomUUID();
     const slot = { path: `/driver/response/${id}/${KEY}?${SIGNATURE}`, failuresLeft: failedPuts, puts: [] };
@@ -51,7 +51,7 @@ export class ResponseBucket {
     });
   }
 
-  /** Bytes that are no HTTP came on a connection: the tail of a reply whose length was counted in characters. */
+  /** Records that extra bytes followed a reply, as they do when its Content-Length counts characters. */
   noteStrayBytes(socket: Duplex): void {
     const put = this.latestPuts.get(socket);
     if (put) put.overran = true;

@@ -1,7 +1,10 @@
-/** A resource's properties, as in a template. The handler gets numbers and booleans as strings, at every depth. */
+/**
+ * A resource's properties, written as in a template. Like CloudFormation, the driver turns every number and boolean in
+ * them into a string.
+ */
 export type Properties = Record<string, unknown>;
 
-/** What CloudFormation sends to a custom resource. */
+/** The event that CloudFormation sends to a custom resource, with the fields that AWS documents. */
 export interface CustomResourceEvent {
   RequestType: "Create" | "Update" | "Delete";
   ServiceToken: string;
@@ -11,48 +14,52 @@ export interface CustomResourceEvent {
   ResourceType: string;
   LogicalResourceId: string;
   ResourceProperties: Properties;
-  /** On Update and Delete. */
+  /** Only an Update or a Delete has this field. */
   PhysicalResourceId?: string;
-  /** On Update. */
+  /** Only an Update has this field. */
   OldResourceProperties?: Properties;
 }
 
-/** What the handler replied. */
+/** The handler's reply to one event. */
 export interface Answer {
-  /** A `FAILED` reply is a result like any other. */
+  /** Whether the handler reported success or failure. The driver does not throw for `"FAILED"`. */
   status: "SUCCESS" | "FAILED";
-  /** Always there on FAILED. */
+  /** The reason that the handler gave. A `"FAILED"` reply always has one. */
   reason: string | undefined;
-  /** What `Ref` gives. */
+  /** The physical id, which is what `Ref` returns in a template. */
   physicalId: string;
-  /** The attributes for `Fn::GetAtt`; empty if the reply had none. */
+  /** The attributes that `Fn::GetAtt` can read. The object is empty if the reply had none. */
   data: Record<string, string>;
-  /** Whether CloudFormation is to mask the attributes. */
+  /** Whether the handler asked CloudFormation to mask the attributes. */
   noEcho: boolean;
 }
 
-/** One run of the handler. */
+/** One invocation of the handler. */
 export interface Invocation {
-  /** Which process ran it, counted from 1. A number that comes again is a warm start. */
+  /** The number of the process that ran it, counted from 1. A number that appears again means a warm start. */
   container: number;
-  /** Lambda retries every ending but `"returned"`, twice. */
+  /** How the invocation ended. After any ending but `"returned"`, the driver tries up to twice more, as Lambda does. */
   ending: "returned" | "threw" | "crashed" | "timed-out";
 }
 
-/** One event and the answer to it. */
+/** One event that the driver sent, and the handler's reply to it. */
 export interface EventResult extends Answer {
+  /** The event that the driver sent. */
   event: CustomResourceEvent;
-  /** How many PUTs the ResponseURL accepted. More than one means that the same answer was repeated. */
+  /** How many replies the ResponseURL accepted. More than one means that the handler repeated the same reply. */
   acceptedPuts: number;
-  /** Every run that the event caused, duplicates, retries and self-invocations included, in the order they ended. */
+  /**
+   * Every invocation that the event caused, in the order in which they ended. That includes duplicates, retries, and
+   * the function's invocations of itself.
+   */
   invocations: Invocation[];
 }
 
-/** How a stack operation went. The answer is the one to its first event. */
+/** The result of the driver's `create`, `update` or `delete`. Its reply is the one to the operation's first event. */
 export interface Outcome extends Answer {
-  /** Where the stack came to rest, such as `UPDATE_COMPLETE`, `ROLLBACK_COMPLETE` or `UPDATE_ROLLBACK_FAILED`. */
+  /** The final status of the stack, such as `UPDATE_COMPLETE`, `ROLLBACK_COMPLETE` or `UPDATE_ROLLBACK_FAILED`. */
   stackStatus: string;
-  /** The first event, then those of the rollback and the clean-up. */
+  /** Every event of the operation with its reply: the first event, and then those of any rollback and clean-up. */
   events: EventResult[];
   /** @deprecated Use `events`. */
   exchanges: EventResult[];

@@ -19,7 +19,8 @@ function runtime(load: NodeJS.Require): void {
   // Lambda has no such channel, and a library that finds one may talk on it.
   delete process.send;
 
-  // A thread, since a handler in a busy loop would never see the channel close. Windows ends children by itself.
+  // A thread ends this process when the driver has gone, since a handler in a busy loop would never notice.
+  // Windows ends child processes by itself.
   const { Worker } = load("node:worker_threads") as typeof import("node:worker_threads");
   const watch = `setInterval(() => process.ppid === ${driverPid} || process.kill(-process.pid, "SIGKILL"), 200)`;
   new Worker(watch, { eval: true }).unref();

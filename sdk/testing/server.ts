@@ -8,7 +8,7 @@ import { FUNCTION_NAME } from "./names";
 import { ResponseBucket } from "./response-bucket";
 import type { Stack } from "./stack";
 
-/** What stands behind the server's routes. */
+/** The objects that answer the server's requests. */
 export interface Backends {
   lambda: LambdaFunction;
   currentStack: () => Stack;

@@ -79,7 +79,7 @@ export class StackOperations {
   }
 
   async send(fields: EventFields, options: DeliveryOptions): Promise<EventResult> {
-    // An operation of its own, or the function would take an earlier operation's rollback for the current one.
+    // The event gets a stack operation of its own, so that the function does not mistake an earlier rollback for it.
     const operation = operationOf(fields);
     this.stack.enter(`${operation}_IN_PROGRESS`, "User Initiated");
     const result = await this.sender.send(this.stack, fields, options);
@@ -87,7 +87,7 @@ export class StackOperations {
     return result;
   }
 
-  /** Runs an operation, which gives the status in which the stack comes to rest. */
+  /** Runs one stack operation, which returns the stack's final status, and collects its events. */
   private async run(options: DeliveryOptions, operation: (send: Send) => Promise<string>): Promise<Outcome> {
     if (this.busy) throw new Error("The stack is busy. Await each operation before starting the next.");
     this.busy = true;

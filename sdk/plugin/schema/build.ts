@@ -11,11 +11,11 @@ import { compareWithValidators, type Validator } from "./validators";
 const without = <Value>(all: Record<string, Value>, keys: string[]) =>
   Object.fromEntries(Object.entries(all).filter(([key]) => !keys.includes(key)));
 
-/** A lifecycle's properties, less those that only a template or another component has. */
+/** The validators of a lifecycle's properties, without those that only a template or another component can give. */
 const validatorsOf = (type: BuiltInType, ...others: string[]) =>
   without((builtIn(type).lifecycle.schema as Validator).entries ?? {}, others);
 
-/** A parameter whose default is empty is an arg that has none. */
+/** The template parameters as validators. A parameter whose default is empty becomes an arg with no default. */
 const parameters = mapEntries(PARAMETERS, (name, { Type, Default }): [string, Validator] => [
   lowerFirst(name),
   Type === "CommaDelimitedList"
@@ -23,7 +23,7 @@ const parameters = mapEntries(PARAMETERS, (name, { Type, Default }): [string, Va
     : { wrapped: {}, default: Default === "" ? undefined : Default },
 ]);
 
-/** The components that the plugin serves, and what checks their args. */
+/** The components that the plugin serves, each with the validators of its args. */
 const VALIDATORS: Record<string, Record<string, Validator>> = {
   ParseDict: validatorsOf("SsmParseDict"),
   GuSSMParameter: validatorsOf("GuGetSSMParameter", "withDecryption", "stage", "stack", "app"),
@@ -37,7 +37,7 @@ const VALIDATORS: Record<string, Record<string, Validator>> = {
   },
 };
 
-/** The args that a component acts on itself. */
+/** The args that a component handles itself, and that its lifecycle therefore does not validate. */
 const COMPONENT_ARGS = ["mode", "serviceToken", "region", "policy", "types"];
 
 const setting = (description: string) => ({ type: "string", description });
@@ -67,17 +67,17 @@ const whole = {
   license: manifest.license,
   config: {
     variables: {
-      mode: setting('Where the work runs, for components that do not say: "local" or "lambda".'),
-      stage: setting("The first part of a GuSSMIdentityParameter's name."),
-      stack: setting("The second part of a GuSSMIdentityParameter's name."),
-      app: setting("The third part of a GuSSMIdentityParameter's name."),
-      permissionsBoundary: setting("The ARN of a policy, which each role of Lambda mode gets as its boundary."),
-      functionRoleArn: setting("An existing role for the functions of Lambda mode, which then makes none."),
+      mode: setting('The mode of each component that has no arg `mode`: "local" or "lambda".'),
+      stage: setting("The first part of the name that a GuSSMIdentityParameter reads."),
+      stack: setting("The second part of the name that a GuSSMIdentityParameter reads."),
+      app: setting("The third part of the name that a GuSSMIdentityParameter reads."),
+      permissionsBoundary: setting("The ARN of the permissions boundary for each role that Lambda mode creates."),
+      functionRoleArn: setting("The ARN of an existing role for Lambda mode's functions. No role is created then."),
       vpc: {
         $ref: "#/types/custom-resources:index:FunctionVpc",
-        description: "Where the functions of Lambda mode run.",
+        description: "The subnets and security groups in which Lambda mode's functions run.",
       },
-      cloudFormationRoleArn: setting("The service role with which CloudFormation works on the stacks of Lambda mode."),
+      cloudFormationRoleArn: setting("The ARN of the service role with which CloudFormation deploys Lambda mode's stacks."),
     },
   },
   language: {

@@ -10,10 +10,13 @@ const membersOf = (type: ts.Type) => (type.isUnion() ? type.types : [type]);
 const isOutput = (type: ts.Type): boolean =>
   type.isIntersection() ? type.types.some(isOutput) : type.getSymbol()?.name === "OutputInstance";
 
-/** The SDKs of 0.1.0 have members for these values whose names the generators made up, such as `TAS_K_DEFINITION`. */
+/**
+ * Version 0.1.0 gave these enum values no name, so Pulumi's generators made up names such as `TAS_K_DEFINITION`. The
+ * schema keeps those members as deprecated ones.
+ */
 const ONCE_UNNAMED = ["MANAGED_INSTANCES", "TASK_DEFINITION"];
 
-/** Pulumi's generators split a name such as TASK_DEFINITION wrongly, and one such as TaskDefinition well. */
+/** Names a value in PascalCase, because Pulumi's generators split TASK_DEFINITION wrongly and TaskDefinition well. */
 function enumMembersOf(value: string): EnumType["enum"] {
   const words = value.includes("_") ? value.toLowerCase().split("_") : [value];
   const member = { value, name: words.map(upperFirst).join("") };
@@ -53,7 +56,7 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
       );
     const methods = members.flatMap((member) => {
       const [signature] = checker.getTypeOfSymbol(member).getCallSignatures();
-      // One without parameters is only another name for an output.
+      // A method without parameters is only another name for an output, so the schema leaves it out.
       if (!signature?.parameters.length) return [];
       const name = `${token(symbol.name)}/${member.name}`;
       this.functions[name] = this.methodOf(symbol.name, member, signature);
@@ -159,7 +162,7 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
     return { $ref: `#/types/${token(name)}` };
   }
 
-  /** An enum is named after its arg, and where that says little, after the arg's type too. */
+  /** An enum is named after its arg. If that is `type` or `types`, the enum is named after the arg's owner too. */
   private enumOf(values: string[], owner: string, key: string): TypeSpec {
     const name = token(/^types?$/.test(key) ? `${owner}Type` : upperFirst(key));
     const type = { type: "string" as const, enum: values.toSorted().flatMap(enumMembersOf) };

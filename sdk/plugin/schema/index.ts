@@ -8,15 +8,15 @@ export interface TypeSpec {
   items?: TypeSpec;
   additionalProperties?: TypeSpec;
   oneOf?: TypeSpec[];
-  /** The list, of an arg that takes one value or a list. This key is ours, and Pulumi ignores it. See `schemaTextFor`. */
+  /** For an arg that takes one value or a list, the type of the list. Pulumi ignores this. See `schemaTextFor`. */
   asList?: TypeSpec;
-  /** It cannot be an output. */
+  /** Whether the value must be plain, and cannot be an output. */
   plain?: boolean;
 }
 
 export interface Property extends TypeSpec {
   description: string;
-  /** Only where leaving the arg out means just the same. Any other default is in the description. */
+  /** Set only if leaving the arg out is the same as giving this value. Other defaults are only in the description. */
   default?: unknown;
 }
 
@@ -70,7 +70,7 @@ export function schemaTextFor(schema: PackageSchema, runtime: string | undefined
   });
 }
 
-/** The named type that a type is, or may be. */
+/** The object type or the enum that a type refers to, either directly or as a member of a union. */
 export function namedTypeOf(schema: PackageSchema, { $ref, oneOf }: TypeSpec): ObjectType | EnumType | undefined {
   const reference = $ref ?? oneOf?.find((it) => it.$ref)?.$ref;
   return reference === undefined ? undefined : schema.types[reference.replace("#/types/", "")];

@@ -1,7 +1,7 @@
-// Holds the declarations against the schemas that check the args at run time, so that the two cannot disagree.
+// Compares the declarations with the schemas that check the args at run time, so that the two cannot disagree.
 import { namedTypeOf, type PackageSchema, type Property } from ".";
 
-/** What this reads of a valibot schema. */
+/** The parts of a valibot schema that the comparison reads. */
 export interface Validator {
   type?: string;
   default?: unknown;

@@ -6,7 +6,7 @@ import { lazy } from "../../../provider/primitives";
 
 const pulumi = lazy(() => require("@pulumi/pulumi") as typeof Pulumi);
 
-/** An error whose stack trace would show only this package. */
+/** An error without a stack trace, because the trace would show only this package's code. */
 const plainError = (message: string) => Object.assign(new Error(message), { stack: `Error: ${message}` });
 
 /** Knows when a program under mocks is done, and makes sure that a failure reaches its test. */
@@ -30,8 +30,8 @@ export class Completion {
   }
 
   /**
-   * A job that fails never settles, so its dependents are never created. If it rejected instead, Pulumi would leave a
-   * rejection unhandled for each of its outputs, and no test could expect the failure.
+   * Tracks a component's work. If the work fails, the promise never settles, so no dependent is created. If it rejected
+   * instead, Pulumi would leave an unhandled rejection for each output, and no test could expect the failure.
    */
   async watch<Outputs extends object>(label: string, job: Promise<Outputs>): Promise<Outputs> {
     const ended = job.catch((error: unknown) => this.fail(`${label}: ${messageOf(error)}`));

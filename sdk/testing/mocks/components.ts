@@ -31,7 +31,7 @@ export class Components {
     });
   }
 
-  /** What is wrong with the names in the options, once the whole program has run. */
+  /** Finds the names in the options that match no component, or several. Call it once the whole program has run. */
   problemsIn(options: MockOptions): string[] {
     return (Object.keys(KINDS) as Kind[]).flatMap((kind) =>
       Object.keys(options[kind] ?? {}).flatMap((name) => this.problemIn(kind, name) ?? []),

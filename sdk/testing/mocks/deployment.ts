@@ -12,20 +12,20 @@ import type { MockOptions } from "./options";
 import type { ParameterStore } from "./parameter-store";
 import { accountOf, arnOf, kindOf, standInFor } from "./stand-ins";
 
-// The CloudFormation driver has the same entry point, and its users need neither.
+// These load lazily, because the CloudFormation driver shares this entry point and needs neither.
 const pulumi = lazy(() => require("@pulumi/pulumi") as typeof Pulumi);
 const localHost = lazy(() => require("../../../provider/pulumi") as typeof LocalHost);
 
 type ResourceArgs = Omit<Pulumi.runtime.MockResourceArgs, "inputs"> & { inputs: JsonObject };
 type JobInputs = DeclaredInputs & { facts: DeploymentFacts };
 
-/** A component's other children, its nonce and its stack's name, need only an id. */
+/** Whether a child does its component's work. The others, `<name>-nonce` and `<name>-stack`, need only an id. */
 function isJob(inputs: JsonObject): boolean {
   const { lifecycle } = inputs as Partial<JobInputs>;
   return lifecycle !== undefined && (lifecycle.type !== "Stack" || lifecycle.file !== undefined);
 }
 
-/** Whether a CustomResourceProvider made it. Mocks are not told a resource's parent. */
+/** Whether this is a CustomResourceProvider's stack. It goes by the template, since mocks are not told a parent. */
 const isSharedStack = ({ type, name, inputs }: ResourceArgs) =>
   type === "aws:cloudformation/stack:Stack" &&
   BUILT_IN_TYPES.some((it) => name.endsWith(`-${it}`) && inputs.templateBody === textOf(sharedTemplate(it)));
@@ -34,7 +34,7 @@ const isSharedStack = ({ type, name, inputs }: ResourceArgs) =>
 export class Deployment {
   readonly components: Components = new Components();
   private readonly completion = new Completion();
-  /** Of the AWS providers, by their names and ids. */
+  /** The region of each AWS provider, by `<name>::<id>`. */
   private readonly regions = new Map<string, unknown>();
 
   constructor(

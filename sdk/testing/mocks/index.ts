@@ -6,15 +6,15 @@ export type * from "./options";
 export { secureString, stringList, type TypedValue } from "./parameter-store";
 
 /**
- * Pulumi mocks for this package's components. They check args and read parameters as a deployment does, with no
- * network and no credentials.
+ * Creates Pulumi mocks for this package's components. The components check their args and read parameters as they do in
+ * a deployment, but use no network and no credentials.
  *
  * @example
  * const mocks = customResourceMocks({ parameters: { "/containers/dev/shop/app": { "shop/web": "1.4.2" } } });
  * await pulumi.runtime.setMocks(mocks.wrap());
  * createShop();
  * await mocks.settled();
- * assert.deepEqual(mocks.tasks.migrate.command, ["python", "manage.py", "migrate"]);
+ * assert.deepEqual(mocks.tasks.migrate.oncePer, ["1.4.2"]);
  */
 export function customResourceMocks(options: MockOptions = {}): CustomResourceMocks {
   const store = new ParameterStore(options.parameters ?? {});

@@ -2,11 +2,11 @@ import type * as pulumi from "@pulumi/pulumi";
 import type { AwsCustomResourceArgs, ECSRunTaskArgs } from "../../components";
 import type { CommonArgs } from "../../core";
 
-/** What AWS holds, and how it answers. */
+/** The options of `customResourceMocks`, which say what the mocked AWS holds and how it answers. */
 export interface MockOptions {
   /**
-   * What Parameter Store holds, by name. A value is text, an object that is stored as JSON, or what `secureString` or
-   * `stringList` returns. A name may end in a version or a label.
+   * The parameters in Parameter Store, by name. A value is text, an object that is stored as JSON, or the result of
+   * `secureString` or `stringList`. A name may end in `:version` or `:label`.
    *
    * @default none
    * @example
@@ -32,13 +32,13 @@ export interface MockOptions {
   /**
    * What each LifecycleResource returns, by the component's name.
    *
-   * @default every one succeeds, with no data
+   * @default every resource is created, and has no data
    * @example
    * resources: { note: { data: { name: "/release-notes/1" } } }
    */
   resources?: Record<string, MockResource>;
   /**
-   * The region of a component that gets none from its args, its AWS provider or `aws:region`.
+   * The region for a component that gets none from its args, from its AWS provider or from the config `aws:region`.
    *
    * @default "us-east-1"
    * @example
@@ -46,7 +46,7 @@ export interface MockOptions {
    */
   region?: string;
   /**
-   * The account that the program deploys to. A `serviceToken` must be in it.
+   * The id of the account that the program deploys to. Any `serviceToken` in the program must be in this account.
    *
    * @default "123456789012"
    * @example
@@ -55,66 +55,82 @@ export interface MockOptions {
   accountId?: string;
 }
 
-/** How a task ends. */
+/** How the task of a mocked ECSRunTask ends. */
 export interface MockTask {
   /**
-   * Any code but 0 fails the deployment, unless the task has `wait: false`.
+   * The container's exit code. Any code but 0 fails the deployment, unless the task has `wait: false`.
    *
    * @default 0
    */
   exitCode?: number;
   /**
-   * The output `taskArn`.
+   * The value of the component's output `taskArn`.
    *
    * @default an ARN that ends in the component's name
    */
   taskArn?: string;
   /**
-   * The output `logStream`.
+   * The value of the component's output `logStream`.
    *
    * @default none
    */
   logStream?: string;
 }
 
-/** How AWS answers `onCreate`, or else `onUpdate`. */
+/** How AWS answers the call that creates a mocked AwsCustomResource, which is `onCreate`, or else `onUpdate`. */
 export interface MockCall {
   /**
-   * The response, as the AWS SDK would return it.
+   * The response to the call, as the AWS SDK would return it.
    *
-   * @default an empty one
+   * @default an empty response
    */
   response?: object;
   /**
-   * The code of an error with which the call fails instead.
+   * Makes the call fail with an AWS error that has this code.
    *
+   * @default none, so the call succeeds
    * @example
    * errorCode: "ResourceNotFoundException"
    */
   errorCode?: string;
   /**
-   * The response to the call's `waitFor`. If it does not end the wait, the wait times out at once.
+   * The response to the lookup in the call's `waitFor`. If this response does not end the wait, the wait times out at
+   * once.
    *
-   * @default none, and the wait succeeds
+   * @default none, so the wait succeeds
    * @example
    * waitResponse: { DBSnapshots: [{ Status: "available" }] }
    */
   waitResponse?: object;
 }
 
-/** What your lifecycle's `create`, or an existing function, would return. */
+/**
+ * The result of a mocked LifecycleResource. It stands in for what your `create`, or an existing function, would return.
+ */
 export interface MockResource {
   /**
-   * The physical id.
+   * The physical id of the resource.
    *
-   * @default one that is made from the component's name
+   * @default an id that is made from the component's name
    */
   id?: string;
-  /** The lifecycle's data, or the function's attributes. */
+  /**
+   * The data that the lifecycle returns, or the attributes that the existing function returns.
+   *
+   * @default none
+   */
   data?: Record<string, unknown>;
-  /** The keys of a lifecycle's `data` that are secrets, or `true` for all. */
+  /**
+   * The keys of a lifecycle's `data` that are secrets, or `true` if all are.
+   *
+   * @default none
+   */
   secret?: boolean | string[];
-  /** Fails the deployment with this message. */
+  /**
+   * A message with which the deployment fails.
+   *
+   * @default none, so the resource is created
+   */
   failure?: string;
 }
 
@@ -125,44 +141,59 @@ type Resolved<Value> = Value extends Promise<infer Inner> | pulumi.OutputInstanc
     ? { [Key in keyof Value]: Resolved<Value[Key]> }
     : Value;
 
-/** An ECSRunTask's args, with plain values in place of outputs and secrets. */
+/**
+ * The args of an ECSRunTask, without `mode`, `serviceToken` and `region`. Outputs and secrets are replaced by their
+ * plain values.
+ */
 export type TaskArgs = Resolved<Omit<ECSRunTaskArgs, keyof CommonArgs>>;
 
-/** An AwsCustomResource's args, with plain values in place of outputs and secrets. */
+/**
+ * The args of an AwsCustomResource, without `mode`, `serviceToken`, `region` and `policy`. Outputs and secrets are
+ * replaced by their plain values.
+ */
 export type CallArgs = Resolved<Omit<AwsCustomResourceArgs, keyof CommonArgs | "policy">>;
 
-/** The mocks, and what the program has asked of them. Reading a name that no component has is an error. */
+/**
+ * What `customResourceMocks` returns. It has the mocks to give to Pulumi, and the args that the program gave each
+ * component. Reading a name that no component has throws an error.
+ */
 export interface CustomResourceMocks {
   /**
-   * Mocks for `pulumi.runtime.setMocks`, which answer for this package's components and pass all else to yours.
-   * Without yours, a resource's outputs are its inputs and an `arn`. Each call starts a new deployment.
+   * Returns the mocks to pass to `pulumi.runtime.setMocks`. They answer for this package's components, and pass every
+   * other resource and function to your own mocks. If you give none, another resource's outputs are its inputs, and an
+   * AWS resource also gets an `arn`. Each call of `wrap` starts a new deployment.
    *
    * @example
    * await pulumi.runtime.setMocks(mocks.wrap(myOwnMocks));
    */
   wrap(own?: Partial<pulumi.runtime.Mocks>): pulumi.runtime.Mocks;
   /**
-   * Waits until the program's resources are registered. It rejects if a component has failed, or if `tasks`, `calls` or
-   * `resources` in the options names no component.
+   * Waits until all the program's resources are registered. It rejects if a component has failed, or if the option
+   * `tasks`, `calls` or `resources` has a name that no component has.
    *
    * @example
    * await assert.rejects(mocks.settled(), /exited with code 1/);
    */
   settled(): Promise<void>;
   /**
-   * The args of each ECSRunTask, by its name.
+   * The args that the program gave each ECSRunTask, by the component's name.
    *
    * @example
-   * mocks.tasks.migrate.command
+   * assert.deepEqual(mocks.tasks.migrate.oncePer, ["1.4.2"]);
    */
   readonly tasks: Record<string, TaskArgs>;
   /**
-   * The args of each AwsCustomResource, by its name.
+   * The args that the program gave each AwsCustomResource, by the component's name.
    *
    * @example
-   * mocks.calls.address.onUpdate?.parameters
+   * assert.equal(mocks.calls.address.onUpdate?.action, "DescribeAddresses");
    */
   readonly calls: Record<string, CallArgs>;
-  /** The `properties` of each LifecycleResource, by its name. */
+  /**
+   * The `properties` that the program gave each LifecycleResource, by the component's name.
+   *
+   * @example
+   * assert.equal(mocks.resources.note.text, "First release");
+   */
   readonly resources: Record<string, Record<string, unknown>>;
 }

@@ -1,6 +1,9 @@
 import { isBelow, parameterIn, problemInName, SECRETS_MANAGER, splitSelector } from "../../../provider/resources";
 
-/** A value with a type other than String. It is a class, so that no dictionary can be taken for one. */
+/**
+ * The value of a SecureString or a StringList. It is a class, so that the mocks can tell it from an object to store as
+ * JSON.
+ */
 export class TypedValue {
   constructor(
     readonly type: "SecureString" | "StringList",
@@ -11,18 +14,18 @@ export class TypedValue {
 const textOf = (value: string | object) => (typeof value === "string" ? value : JSON.stringify(value));
 
 /**
- * A SecureString, for the option `parameters` of `customResourceMocks`. An object is stored as JSON.
+ * Makes a SecureString for the option `parameters` of `customResourceMocks`. An object is stored as JSON.
  *
  * @example
- * parameters: { "/shop/database": secureString({ password: "hunter2" }) }
+ * customResourceMocks({ parameters: { "/shop/database": secureString({ password: "hunter2" }) } });
  */
 export const secureString = (value: string | object): TypedValue => new TypedValue("SecureString", textOf(value));
 
 /**
- * A StringList, for the option `parameters` of `customResourceMocks`.
+ * Makes a StringList for the option `parameters` of `customResourceMocks`.
  *
  * @example
- * parameters: { "/shop/subnets": stringList(["subnet-1", "subnet-2"]) }
+ * customResourceMocks({ parameters: { "/shop/subnets": stringList(["subnet-1", "subnet-2"]) } });
  */
 export const stringList = (items: string[]): TypedValue => new TypedValue("StringList", items.join());
 
@@ -32,13 +35,13 @@ interface Version {
   Value: string;
   Type: string;
   Version: number;
-  /** With its colon, as it was in the name. */
+  /** The `:version` or `:label` at the end of the name, or an empty string. */
   Selector: string;
 }
 
 const numberIn = (selector: string) => (/^:\d+$/.test(selector) ? Number(selector.slice(1)) : undefined);
 
-/** Names with a version come first, then those with a label, then the bare name. So that one is the latest. */
+/** Sorts names with a version first, then those with a label, and the bare name last, which makes it the latest. */
 function rankOf(name: string): number {
   const { selector } = splitSelector(name);
   return numberIn(selector) ?? Number.MAX_SAFE_INTEGER - (selector ? 1 : 0);
@@ -46,7 +49,7 @@ function rankOf(name: string): number {
 
 /** The two calls with which the components read Parameter Store, answered from memory. */
 export class ParameterStore {
-  /** By rooted name, oldest first. */
+  /** Each parameter's versions, oldest first, by its name with a leading slash. */
   private readonly versions = new Map<string, Version[]>();
 
   constructor(parameters: Record<string, string | object>) {

@@ -7,11 +7,11 @@ import type { TaskData } from "../../../provider/resources";
 import type { MockCall, MockOptions, MockResource, MockTask, TaskArgs } from "./options";
 import type { ParameterStore } from "./parameter-store";
 
-/** The options that are by a component's name. */
+/** The options whose keys are the names of components, and the kind of component that each is for. */
 export const KINDS = { tasks: "ECSRunTask", calls: "AwsCustomResource", resources: "LifecycleResource" } as const;
 export type Kind = keyof typeof KINDS;
 
-/** Undefined for the built-in reads. */
+/** The option that mocks a lifecycle. ParseDict and GuSSMParameter have none, since they read `parameters`. */
 export function kindOf({ type, file }: DeclaredInputs["lifecycle"]): Kind | undefined {
   if (file !== undefined || type === "ExistingFunction") return "resources";
   return (["tasks", "calls"] as const).find((kind) => KINDS[kind] === type);
@@ -67,7 +67,7 @@ function call(real: AnyLifecycle, { response = {}, errorCode, waitResponse }: Mo
   };
 }
 
-/** A user's `check` may reach anything, as `create` may, so only the schema is left. */
+/** A user's `check` may use the network, as `create` may, so neither runs. Only the schema is applied. */
 const ownLifecycle = (result: MockResource = {}) => ({ check: undefined, create: () => result });
 
 const existingFunction = (name: string, { id = name, data = {}, failure }: MockResource = {}) => ({
