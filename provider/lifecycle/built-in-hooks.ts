@@ -4,8 +4,7 @@ import type { JsonObject } from "../primitives";
 import type { Context, DeleteContext, OperationContext } from "./context";
 import type { AnyLifecycle } from "./lifecycle";
 
-/** An account and a region. */
-interface Place {
+interface AccountAndRegion {
   account: string;
   region: string;
 }
@@ -26,16 +25,16 @@ export interface BuiltInHooks<Properties = never, Data = never> {
    * Identifies what the delete acts on, or is undefined if there is no delete. Two keys match if one list is the start
    * of the other, so put a part that may be unknown last, or leave it out.
    */
-  deleteKey?(properties: Properties, resource: Place & { id: string }): unknown[] | undefined;
+  deleteKey?(properties: Properties, resource: AccountAndRegion & { id: string }): unknown[] | undefined;
   /** The arg that says what the delete does, for messages. */
   deleteArg?: string;
   /** The scope within which a physical id is unique, if that is not the component's account and region. */
-  scopeOfId?(properties: Properties, place: Place): unknown;
+  scopeOfId?(properties: Properties, place: AccountAndRegion): unknown;
   /**
    * Whether a change of properties takes the resource to another account or region, which replaces it. Any part of
    * `after` may be Pulumi's text for a value that is not known yet.
    */
-  moves?(before: Properties, after: Properties, place: Place): boolean;
+  moves?(before: Properties, after: Properties, place: AccountAndRegion): boolean;
   /** The keys of a read's data that may change without Pulumi showing a change. */
   notInResult?(properties: Properties): readonly string[];
   /** Whether a killed deployment has already started this change, and AWS shows that run as going on or succeeded. */

@@ -2,7 +2,7 @@ import { isObject, type JsonObject, type Secrets } from "../primitives";
 import type { Context } from "./context";
 import type { AnyLifecycle, Pending, Result } from "./lifecycle";
 import { parse, parseDeployed } from "./properties";
-import { ignoredIn, problemInStep, stepOf } from "./step";
+import { ignoredPartsOf, problemInStep, normalizeStep } from "./step";
 
 /** One operation on one resource. It is JSON, so that it can travel in a template or to another invocation. */
 export interface LifecycleCall {
@@ -39,13 +39,13 @@ export async function advance(
   lifecycle: AnyLifecycle,
   call: LifecycleCall,
   progress: Progress,
-  host: Context,
+  baseContext: Context,
   isRollback = (): Promise<boolean> => Promise.resolve(false),
 ): Promise<JsonResult | Pending<unknown>> {
   const { operation, resourceId, changeId, attemptId, componentIds, originTags } = call;
   const { id = resourceId, incomplete = false } = call;
   const properties = await (operation === "delete" ? parseDeployed : parse)(lifecycle, call.input);
-  const context = { ...host, resourceId, changeId, attemptId, componentIds, originTags };
+  const context = { ...baseContext, resourceId, changeId, attemptId, componentIds, originTags };
 
   let step: unknown;
   if (progress) step = await lifecycle.poll?.(properties, { ...context, operation, state: progress.pending });
@@ -59,14 +59,14 @@ export async function advance(
 
   const returned = `${lifecycle.type}'s ${progress ? "poll" : operation} returned`;
   const problem = problemInStep(step, lifecycle.poll !== undefined);
-  if (problem) throw new Error(`${returned} ${problem}.${operation === "create" ? untracked(step) : ""}`);
-  const ignored = operation !== "delete" && ignoredIn(step);
-  if (ignored) host.log.warn(`${returned} ${ignored}, which is ignored. Outputs go under \`data\`.`);
-  return stepOf(step);
+  if (problem) throw new Error(`${returned} ${problem}.${operation === "create" ? adviceOnUntracked(step) : ""}`);
+  const ignored = operation !== "delete" && ignoredPartsOf(step);
+  if (ignored) baseContext.log.warn(`${returned} ${ignored}, which is ignored. Outputs go under \`data\`.`);
+  return normalizeStep(step);
 }
 
 /** A create that fails gets no delete, so the error must tell the user what may be left behind. */
-function untracked(step: unknown): string {
+function adviceOnUntracked(step: unknown): string {
   const id = isObject(step) && typeof step.id === "string" && step.id ? ` (${step.id})` : "";
   return ` What it has made${id} is not tracked: remove that by hand, unless the next create finds it.`;
 }

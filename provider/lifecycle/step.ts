@@ -24,7 +24,7 @@ export function problemInStep(step: unknown, canPoll: boolean): string | undefin
   }
   if (failure !== undefined && (typeof failure !== "string" || !failure)) return "a `failure` that is not a message";
   try {
-    stepOf(step);
+    normalizeStep(step);
     return undefined;
   } catch {
     return "something that cannot be written as JSON";
@@ -32,16 +32,16 @@ export function problemInStep(step: unknown, canPoll: boolean): string | undefin
 }
 
 /** Names the parts of a return value that are ignored, such as outputs that are not under `data`. */
-export function ignoredIn(step: unknown): string | undefined {
+export function ignoredPartsOf(step: unknown): string | undefined {
   if (step === undefined || step === null) return undefined;
   if (!isObject(step)) return Array.isArray(step) ? "a list" : `a ${typeof step}`;
   const known = "pending" in step ? PENDING_KEYS : RESULT_KEYS;
-  const strays = Object.keys(step).filter((key) => !known.includes(key) && step[key] !== undefined);
-  return strays.length ? strays.join(", ") : undefined;
+  const unknownKeys = Object.keys(step).filter((key) => !known.includes(key) && step[key] !== undefined);
+  return unknownKeys.length ? unknownKeys.join(", ") : undefined;
 }
 
 /** An operation's return value as plain JSON, with only the keys that have a meaning. */
-export function stepOf(step: unknown): Result<JsonObject> | Pending<unknown> {
+export function normalizeStep(step: unknown): Result<JsonObject> | Pending<unknown> {
   if (!isObject(step)) return {};
   const { id, data, secret, failure, pending = null, pollAfterSeconds } = step;
   const known = "pending" in step ? { pending, pollAfterSeconds } : { id, data, secret, failure };

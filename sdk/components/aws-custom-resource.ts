@@ -22,7 +22,7 @@ import {
 } from "../core";
 import type { AwsCustomResourceArgs } from "./aws-custom-resource-args";
 
-const isPlain = (value: object) => [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
+const isPlainObject = (value: object) => [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
 
 /**
  * Writes an input's dates as ISO 8601 and its bytes as `{ $bytes }`, because Pulumi can carry neither. Everything else
@@ -37,19 +37,19 @@ export function encodeValues(input: unknown, inSecret = false): unknown {
   if (types.isAnyArrayBuffer(input)) return encodeBytes(new Uint8Array(input));
   if (ArrayBuffer.isView(input)) return encodeBytes(new Uint8Array(input.buffer, input.byteOffset, input.byteLength));
   if (Array.isArray(input)) return input.map((item) => encodeValues(item, inSecret));
-  if (!isObject(input) || !isPlain(input)) return input;
+  if (!isObject(input) || !isPlainObject(input)) return input;
   // Pulumi copies a secret Buffer as numbers. Each number would then be masked wherever its digits appear.
   const bytes = inSecret && copiedBytes(input);
   return bytes ? encodeBytes(bytes) : mapEntries(input, (key, item) => [key, encodeValues(item, inSecret)]);
 }
 
-const TOO_LONG =
+const ADVICE_IF_TRUNCATED =
   " It was too long for CloudFormation's reply, so some fields were left out. " +
   'Name those that you need in outputPaths, or use mode "local". Either takes effect with the next call.';
-const SECRETS_LEFT_OUT =
+const ADVICE_IF_SECRETS_WITHHELD =
   ' Its secrets were left out, since a stack\'s outputs are not private. To read them, use mode "local", ' +
   "which takes effect with the next call.";
-const EMPTY = " It has none at all. Fields come from the last call that was made, and its outputPaths.";
+const ADVICE_IF_EMPTY = " It has none at all. Fields come from the last call that was made, and its outputPaths.";
 
 /**
  * Makes the AWS API calls that you give it when it is created, updated or deleted. A preview makes none of them.
@@ -108,7 +108,7 @@ export class AwsCustomResource extends pulumi.ComponentResource {
    * export const ip = address.getResponseField("Addresses.0.PublicIp");
    */
   getResponseField(path: string): pulumi.Output<string> {
-    return this.field(path, callFieldsIn, "The response");
+    return this.findField(path, callFieldsIn, "The response");
   }
 
   /**
@@ -120,10 +120,10 @@ export class AwsCustomResource extends pulumi.ComponentResource {
    * export const takenAt = snapshot.getWaitResponseField("DBSnapshots.0.SnapshotCreateTime");
    */
   getWaitResponseField(path: string): pulumi.Output<string> {
-    return this.field(path, waitFieldsIn, "The last response to waitFor");
+    return this.findField(path, waitFieldsIn, "The last response to waitFor");
   }
 
-  private field(
+  private findField(
     path: string,
     fieldsIn: (data: Partial<ResponseData>) => ResponseData,
     subject: string,
@@ -132,8 +132,8 @@ export class AwsCustomResource extends pulumi.ComponentResource {
       const fields = fieldsIn(data);
       if (Object.hasOwn(fields, path)) return fields[path];
       if (!isComplete) return undefined;
-      const advice = data[TRUNCATED] ? TOO_LONG : suggest(path, Object.keys(fields)) || EMPTY;
-      const secrets = WITHHELD in data ? SECRETS_LEFT_OUT : "";
+      const advice = data[TRUNCATED] ? ADVICE_IF_TRUNCATED : suggest(path, Object.keys(fields)) || ADVICE_IF_EMPTY;
+      const secrets = WITHHELD in data ? ADVICE_IF_SECRETS_WITHHELD : "";
       throw componentError(this, `${subject} has no field ${JSON.stringify(path)}.${advice}${secrets}`);
     });
   }

@@ -161,8 +161,8 @@ const VPC_KEYS = ["subnetIds", "securityGroupIds"];
 /**
  * Values for the required template parameters when `functionRoleArn` is set. No role is created, so they grant nothing.
  */
-const WITHOUT_ROLE = { passRoleArns: [], actions: ["sts:GetCallerIdentity"] };
-const SECRET = "is a secret, and a stack's parameters are not private. If it need not be one, use pulumi.unsecret.";
+const PLACEHOLDERS_FOR_EXISTING_ROLE = { passRoleArns: [], actions: ["sts:GetCallerIdentity"] };
+const SECRET_REFUSED = "is a secret, and a stack's parameters are not private. If it need not be one, use pulumi.unsecret.";
 
 /**
  * Deploys Lambda functions that serve this package's custom resources, so that CloudFormation templates and other
@@ -191,9 +191,9 @@ export class CustomResourceProvider<
       .map(lowerFirst)
       .filter((key) => !VPC_KEYS.includes(key));
     const known = [...parameters, "vpc", "cloudFormationRoleArn", "types", "region"];
-    const stray = Object.keys(args).find((key) => !known.includes(key));
-    if (stray) throw componentError(this, `${stray}: is not an argument.${suggest(stray, known)}`);
-    const stacks = this.typesOf(args).map((type) => [type, this.stackArgs(type, args)] as const);
+    const unknown = Object.keys(args).find((key) => !known.includes(key));
+    if (unknown) throw componentError(this, `${unknown}: is not an argument.${suggest(unknown, known)}`);
+    const stacks = this.checkTypes(args).map((type) => [type, this.stackArgs(type, args)] as const);
 
     // A stack is named after its resource, and CloudFormation takes only letters, digits and hyphens.
     const label = name.replace(/[^A-Za-z0-9]/g, "-").replace(/^(?![A-Za-z])/, "stack-");
@@ -205,14 +205,14 @@ export class CustomResourceProvider<
     this.registerOutputs({ serviceTokens: this.serviceTokens });
   }
 
-  private typesOf({ types = DEFAULT_TYPES, actions }: CustomResourceProviderArgs): CustomResourceType[] {
+  private checkTypes({ types = DEFAULT_TYPES, actions }: CustomResourceProviderArgs): CustomResourceType[] {
     // An output is refused, because a preview must know which stacks to create.
     if (pulumi.Output.isInstance(types) || typeof types === "string" || !types.length) {
       throw componentError(this, `types: must be a plain list of some of ${BUILT_IN_TYPES.join(", ")}.`);
     }
-    const stray = types.find((type) => !BUILT_IN_TYPES.includes(type));
-    if (stray !== undefined) {
-      throw componentError(this, `types: there is no ${JSON.stringify(stray)}.${suggest(stray, BUILT_IN_TYPES)}`);
+    const unknown = types.find((type) => !BUILT_IN_TYPES.includes(type));
+    if (unknown !== undefined) {
+      throw componentError(this, `types: there is no ${JSON.stringify(unknown)}.${suggest(unknown, BUILT_IN_TYPES)}`);
     }
     if (actions && !types.includes("AwsCustomResource")) {
       throw componentError(this, "actions: only AwsCustomResource uses them. Add it to types.");
@@ -223,16 +223,16 @@ export class CustomResourceProvider<
   private stackArgs(type: CustomResourceType, given: CustomResourceProviderArgs): StackArgs {
     const config = governanceOf(this);
     const setting = (key: keyof Governance) =>
-      this.checked(key, given[key] ?? config[key], (value) => templates.problemInSetting(key, value));
+      this.checkArg(key, given[key] ?? config[key], (value) => templates.problemInSetting(key, value));
     const vpc = setting("vpc") as pulumi.Output<Record<string, string[]> | undefined> | undefined;
-    const defaults = { ...config, ...((given.functionRoleArn ?? config.functionRoleArn) && WITHOUT_ROLE) };
+    const defaults = { ...config, ...((given.functionRoleArn ?? config.functionRoleArn) && PLACEHOLDERS_FOR_EXISTING_ROLE) };
 
     const parameterOf = (name: ParameterName): pulumi.Input<string> => {
       const key = lowerFirst(name);
       const [arg, fallback] = [given, defaults].map((it) => (it as Record<string, unknown>)[key]);
       const value = VPC_KEYS.includes(key)
         ? vpc?.apply((it) => it?.[key])
-        : this.checked(key, arg ?? fallback, (it) => templates.problemInParameter(name, it)?.replace(/^/, `${key}: `));
+        : this.checkArg(key, arg ?? fallback, (it) => templates.problemInParameter(name, it)?.replace(/^/, `${key}: `));
       return value?.apply((it) => templates.parameterText(name, it)) ?? templates.parameterText(name, undefined);
     };
     return {
@@ -249,9 +249,9 @@ export class CustomResourceProvider<
    * Returns an arg as an output that fails if it is a secret, or if `problemIn` finds a problem. An arg that is left
    * out is checked at once.
    */
-  private checked(key: string, arg: unknown, problemIn: (value: unknown) => string | undefined) {
+  private checkArg(key: string, arg: unknown, problemIn: (value: unknown) => string | undefined) {
     const check = (value: unknown, isSecret = false) => {
-      const problem = isSecret ? `${key}: ${SECRET}` : problemIn(value);
+      const problem = isSecret ? `${key}: ${SECRET_REFUSED}` : problemIn(value);
       if (problem) throw componentError(this, problem);
       return value;
     };

@@ -86,7 +86,7 @@ export interface GuSSMIdentityParameterArgs extends GuSSMParameterArgs {
   app?: pulumi.Input<string>;
 }
 
-function wants(args: JsonObject): WantedParameters {
+function wantedParameters(args: JsonObject): WantedParameters {
   return { names: typeof args.parameter === "string" ? [fullName(args as Record<string, string>)] : [] };
 }
 
@@ -147,7 +147,7 @@ export class GuSSMParameter extends pulumi.ComponentResource {
     const runner = new LifecycleRunner<ParameterData>(this, opts, {
       lifecycle: { type: "GuGetSSMParameter" },
       args: this.withDefaults(args),
-      read: { wants },
+      read: { wants: wantedParameters },
     });
     this.value = runner.output("value");
     this.list = this.value.apply((value) => (value ? value.split(",") : []));

@@ -140,7 +140,7 @@ export class LifecycleResource<Input = unknown, Data = unknown, Attribute extend
     opts: ComponentOptions = {},
   ) {
     super(`${NAMESPACE}:index:LifecycleResource`, name, {}, ownOptions(opts));
-    this.outputs = args.type === undefined ? runLifecycle(this, args, opts) : driveFunction(this, args, opts);
+    this.outputs = args.type === undefined ? runLifecycle(this, args, opts) : callExistingFunction(this, args, opts);
     this.data = this.outputs.data as typeof this.data;
     this.physicalId = this.outputs.physicalId;
     this.registerOutputs(this.outputs.storedOutputs);
@@ -172,9 +172,9 @@ function runLifecycle<Input, Data>(
   args: LifecycleResourceArgs<Input, Data>,
   opts: ComponentOptions,
 ): Outputs {
-  refuseOtherArgs(component, args, ["lifecycle", "codeBucket", "policy"]);
+  refuseUnknownArgs(component, args, ["lifecycle", "codeBucket", "policy"]);
   const { lifecycle, properties, codeBucket, policy, ...common } = args;
-  const file = pathOf(component, lifecycle);
+  const file = locateLifecycle(component, lifecycle);
   const runner = new LifecycleRunner<JsonObject>(component, opts, {
     lifecycle: { type: lifecycle.type, file },
     args: common,
@@ -186,8 +186,8 @@ function runLifecycle<Input, Data>(
   return { data: runner.whole(), physicalId, storedOutputs, get: (key) => runner.output(key) };
 }
 
-function driveFunction(component: pulumi.Resource, args: ExistingFunctionArgs, opts: ComponentOptions): Outputs {
-  refuseOtherArgs(component, args, ["type", "attributes"]);
+function callExistingFunction(component: pulumi.Resource, args: ExistingFunctionArgs, opts: ComponentOptions): Outputs {
+  refuseUnknownArgs(component, args, ["type", "attributes"]);
   const { mode, region, ...resource } = args;
   const stackId = pulumi.output(mode).apply((given) => {
     modeOf(component, given, true);
@@ -208,13 +208,13 @@ function driveFunction(component: pulumi.Resource, args: ExistingFunctionArgs, o
   return { data, physicalId: runner.output("ref"), storedOutputs: runner.storedOutputs, get };
 }
 
-function refuseOtherArgs(component: pulumi.Resource, args: object, own: string[]): void {
+function refuseUnknownArgs(component: pulumi.Resource, args: object, own: string[]): void {
   const known = ["mode", "serviceToken", "region", "properties", ...own];
-  const [stray] = Object.entries(args).find(([key, value]) => value !== undefined && !known.includes(key)) ?? [];
-  if (stray) throw componentError(component, `${stray}: is not an argument.${suggest(stray, known)}`);
+  const [unknown] = Object.entries(args).find(([key, value]) => value !== undefined && !known.includes(key)) ?? [];
+  if (unknown) throw componentError(component, `${unknown}: is not an argument.${suggest(unknown, known)}`);
 }
 
-function pathOf(component: pulumi.Resource, lifecycle: AnyLifecycle | undefined): string {
+function locateLifecycle(component: pulumi.Resource, lifecycle: AnyLifecycle | undefined): string {
   if (!lifecycle?.schema) {
     throw componentError(component, "Give a lifecycle that defineLifecycle returned, or a type and a serviceToken.");
   }

@@ -77,7 +77,7 @@ export interface ParseDictArgs extends CommonArgs {
   serial?: pulumi.Input<string | number>;
 }
 
-function wants({ names, path }: JsonObject): WantedParameters {
+function wantedParameters({ names, path }: JsonObject): WantedParameters {
   return {
     names: splitNames([names].flat().filter((it) => typeof it === "string")),
     path: typeof path === "string" ? path.trim() : undefined,
@@ -88,7 +88,7 @@ function wants({ names, path }: JsonObject): WantedParameters {
  * Splits a secret, comma-separated `names` into a list. Only a whole secret is masked in messages, so each name must
  * become a secret of its own.
  */
-function listed({ names, ...rest }: ParseDictArgs = {}): ParseDictArgs {
+function splitSecretNames({ names, ...rest }: ParseDictArgs = {}): ParseDictArgs {
   const split = (given: string | string[]) => (typeof given === "string" ? splitNames(given) : given);
   return { ...rest, names: pulumi.Output.isInstance<string | string[]>(names) ? names.apply(split) : names };
 }
@@ -142,8 +142,8 @@ export class ParseDict extends pulumi.ComponentResource {
     super(`${NAMESPACE}:index:ParseDict`, name, {}, ownOptions(opts));
     this.runner = new LifecycleRunner(this, opts, {
       lifecycle: { type: "SsmParseDict" },
-      args: listed(args),
-      read: { wants },
+      args: splitSecretNames(args),
+      read: { wants: wantedParameters },
     });
     const data = this.runner.whole();
     this.values = data.apply(allValues);
@@ -168,22 +168,22 @@ export class ParseDict extends pulumi.ComponentResource {
    */
   get(key: string, ...path: (string | number)[]): pulumi.Output<string> {
     return this.runner.find((data, isComplete) => {
-      const absent = (depth: number, others: Iterable<string>) => {
+      const missingKeyError = (depth: number, others: Iterable<string>) => {
         const steps = [key, ...path].slice(0, depth + 1);
         const message = `The dictionary has no ${steps.map((it) => JSON.stringify(it)).join(" > ")}.`;
         return componentError(this, message + suggest(String(steps.at(-1)), others));
       };
       // No message quotes a SecureString, not even its keys.
-      const quotable = data.values ?? {};
-      const text = [quotable, data.secretValues].find((values) => values && Object.hasOwn(values, key))?.[key];
-      if (text === undefined && isComplete) throw absent(0, Object.keys(quotable));
+      const plainValues = data.values ?? {};
+      const text = [plainValues, data.secretValues].find((values) => values && Object.hasOwn(values, key))?.[key];
+      if (text === undefined && isComplete) throw missingKeyError(0, Object.keys(plainValues));
       if (text === undefined || !path.length) return text;
 
       let value = { text, isJson: data.jsonKeys?.includes(key) ?? false };
       for (const [depth, step] of path.entries()) {
         const children = jsonText.childrenOf(value);
         const child = children.get(String(step));
-        if (!child) throw absent(depth + 1, Object.hasOwn(quotable, key) ? children.keys() : []);
+        if (!child) throw missingKeyError(depth + 1, Object.hasOwn(plainValues, key) ? children.keys() : []);
         value = child;
       }
       return value.text;

@@ -39,7 +39,7 @@ export function refuse({ request, response, body }: Call, message: string): void
 }
 
 /** Names a call for a message, without its parameters. */
-export function nameOf({ request, path, body }: Call): string {
+export function describeCall({ request, path, body }: Call): string {
   const target = request.headers["x-amz-target"]?.toString().split(".").pop();
   const operation = target ?? actionOf(body) ?? `${String(request.method)} ${path.replace(/\?.*/, "")}`;
   return `${serviceOf(request) ?? ""} ${operation}`.trim();

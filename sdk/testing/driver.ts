@@ -44,11 +44,11 @@ export class CloudFormationDriver {
    * const driver = await CloudFormationDriver.start({ handler: "dist/handler.js", type: "DnsRecord" });
    */
   static async start(options: DriverOptions): Promise<CloudFormationDriver> {
-    const settings = settingsOf(options);
+    const settings = checkOptions(options);
     const type = "lifecycle" in options ? options.lifecycle.type : options.type;
     const resourceType = type.includes("::") ? type : `Custom::${type}`;
     const code =
-      "lifecycle" in options ? { text: await bundler.bundleHandler(options.lifecycle) } : fileOf(options.handler);
+      "lifecycle" in options ? { text: await bundler.bundleHandler(options.lifecycle) } : resolveHandler(options.handler);
 
     const server = new DriverServer();
     const origin = await server.listen();
@@ -156,7 +156,7 @@ export class CloudFormationDriver {
   }
 }
 
-function settingsOf({ endpoint, env, region = "eu-west-1", timeoutSeconds = 60 }: FunctionOptions): Settings {
+function checkOptions({ endpoint, env, region = "eu-west-1", timeoutSeconds = 60 }: FunctionOptions): Settings {
   if (!(timeoutSeconds > 0 && timeoutSeconds <= 900)) {
     throw new Error(`timeoutSeconds must be above 0 and at most Lambda's 900, not ${timeoutSeconds}.`);
   }
@@ -167,7 +167,7 @@ function settingsOf({ endpoint, env, region = "eu-west-1", timeoutSeconds = 60 }
   return { endpoint, env, region, timeoutSeconds };
 }
 
-function fileOf(handler: string): { file: string } {
+function resolveHandler(handler: string): { file: string } {
   const file = resolve(handler);
   if (!existsSync(file)) throw new Error(`There is no handler at ${file}. Give the path of a CommonJS file.`);
   return { file };

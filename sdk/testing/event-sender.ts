@@ -32,7 +32,7 @@ export class EventSender {
       ResourceType: stack.resourceType,
     });
     const payload = options.sns ? notificationOf(event, topicArn) : event;
-    const operation = operationOf(fields);
+    const operation = statusPrefixOf(fields);
     const logStart = workspace.logs.length;
 
     stack.recordResource(`${operation}_IN_PROGRESS`, event.PhysicalResourceId);
@@ -52,7 +52,7 @@ export class EventSender {
 }
 
 /** The first word of the stack statuses for an event, such as the CREATE of CREATE_COMPLETE. */
-export function operationOf(fields: EventFields): string {
+export function statusPrefixOf(fields: EventFields): string {
   // A test of bad input may send any RequestType, or none.
   return fields.RequestType === "Create" ? "CREATE" : fields.RequestType === "Delete" ? "DELETE" : "UPDATE";
 }

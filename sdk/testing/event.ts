@@ -19,13 +19,13 @@ export function eventOf(fields: EventFields, addresses: Addresses): CustomResour
   };
   for (const field of ["ResourceProperties", "OldResourceProperties"]) {
     const properties = event[field];
-    if (isObject(properties)) event[field] = stringified({ ServiceToken: addresses.ServiceToken, ...properties });
+    if (isObject(properties)) event[field] = stringifyScalars({ ServiceToken: addresses.ServiceToken, ...properties });
   }
   return JSON.parse(JSON.stringify(event)) as CustomResourceEvent;
 }
 
 /** A copy in which numbers and booleans are strings, at every depth. */
-export function stringified(properties: Properties): Properties {
+export function stringifyScalars(properties: Properties): Properties {
   const text = JSON.stringify(properties, (_key, value: unknown) =>
     typeof value === "number" || typeof value === "boolean" || typeof value === "bigint" ? String(value) : value,
   );

@@ -4,8 +4,8 @@ import { arnOf, FUNCTION_NAME } from "./names";
 import type { Invocation } from "./results";
 import type { Workspace } from "./workspace";
 
-const ATTEMPTS = 3;
-const LONGEST_CHAIN = 16;
+const MAX_ATTEMPTS = 3;
+const MAX_CHAIN_LENGTH = 16;
 
 /** The invocations that one delivery causes. */
 interface Chain {
@@ -44,8 +44,8 @@ export class LambdaFunction {
     const caller = container && this.busy.get(container);
     if (!caller) {
       this.workspace.log("Dropped an invocation asked for after the handler returned: Lambda would have frozen it");
-    } else if (caller.depth >= LONGEST_CHAIN) {
-      this.workspace.log(`Dropped an invocation: Lambda cuts a chain of self-invocations at ${LONGEST_CHAIN}`);
+    } else if (caller.depth >= MAX_CHAIN_LENGTH) {
+      this.workspace.log(`Dropped an invocation: Lambda cuts a chain of self-invocations at ${MAX_CHAIN_LENGTH}`);
     } else {
       caller.chain.runs.push(this.run(payload, caller.chain, caller.depth + 1));
     }
@@ -57,7 +57,7 @@ export class LambdaFunction {
   }
 
   private async run(payload: unknown, chain: Chain, depth: number): Promise<void> {
-    for (let attempt = 0; attempt < ATTEMPTS && !this.stopped; attempt++) {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS && !this.stopped; attempt++) {
       const container = this.containers.find((each) => each.alive && !this.busy.has(each)) ?? this.startContainer();
       this.busy.set(container, { chain, depth });
       const ending = await container.invoke(payload, this.arn, this.settings.timeoutSeconds * 1000);

@@ -42,7 +42,7 @@ export function verdictOf(puts: readonly Put[], event: CustomResourceEvent): Ver
 }
 
 function verdictOfOne(put: Put, event: CustomResourceEvent): Verdict {
-  const brokenInTransport = transportFault(put);
+  const brokenInTransport = problemInRequest(put);
   if (brokenInTransport) return { broken: brokenInTransport };
 
   let reply: unknown;
@@ -53,7 +53,7 @@ function verdictOfOne(put: Put, event: CustomResourceEvent): Verdict {
   }
   if (!isObject(reply)) return { broken: "The reply must be a JSON object" };
 
-  const broken = identityFault(reply, event) ?? statusFault(reply) ?? dataFault(reply);
+  const broken = problemInIds(reply, event) ?? problemInStatus(reply) ?? problemInData(reply);
   if (broken) return { broken };
   return {
     answer: {
@@ -66,7 +66,7 @@ function verdictOfOne(put: Put, event: CustomResourceEvent): Verdict {
   };
 }
 
-function transportFault({ method, exactUrl, contentType, contentLength, body, overran }: Put): string | undefined {
+function problemInRequest({ method, exactUrl, contentType, contentLength, body, overran }: Put): string | undefined {
   if (method !== "PUT") return `The reply must be a PUT, not a ${String(method)}`;
   if (!exactUrl) return "The reply must go to the ResponseURL exactly as given, query and percent-escapes included";
   if (contentType) return `The reply's content type must be empty, not ${contentType}`;
@@ -75,7 +75,7 @@ function transportFault({ method, exactUrl, contentType, contentLength, body, ov
   return undefined;
 }
 
-function identityFault(reply: Record<string, unknown>, event: CustomResourceEvent): string | undefined {
+function problemInIds(reply: Record<string, unknown>, event: CustomResourceEvent): string | undefined {
   const lost = (["StackId", "RequestId", "LogicalResourceId"] as const).find(
     (field) => !isDeepStrictEqual(reply[field], event[field]),
   );
@@ -91,7 +91,7 @@ function identityFault(reply: Record<string, unknown>, event: CustomResourceEven
   return undefined;
 }
 
-function statusFault({ Status, Reason }: Record<string, unknown>): string | undefined {
+function problemInStatus({ Status, Reason }: Record<string, unknown>): string | undefined {
   if (Status !== "SUCCESS" && Status !== "FAILED") return 'Status must be "SUCCESS" or "FAILED"';
   const reason = Reason ?? "";
   if (typeof reason !== "string") return "Reason must be a string";
@@ -101,7 +101,7 @@ function statusFault({ Status, Reason }: Record<string, unknown>): string | unde
   return undefined;
 }
 
-function dataFault({ Data, NoEcho }: Record<string, unknown>): string | undefined {
+function problemInData({ Data, NoEcho }: Record<string, unknown>): string | undefined {
   if (typeof (NoEcho ?? false) !== "boolean") return "NoEcho must be a boolean";
   const data = Data ?? {};
   if (!isObject(data)) return "Data must be an object of flat strings";

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { buffer } from "node:stream/consumers";
-import { forward, nameOf, refuse, type Call } from "./aws-proxy";
+import { forward, describeCall, refuse, type Call } from "./aws-proxy";
 import type { LambdaFunction } from "./lambda-function";
 import { FUNCTION_NAME } from "./names";
 import { ResponseBucket } from "./response-bucket";
@@ -26,7 +26,7 @@ export class DriverServer {
   /** Starts listening, and gives the origin. */
   async listen(): Promise<string> {
     this.http.on("clientError", (error: NodeJS.ErrnoException, socket) => {
-      if (error.code?.startsWith("HPE_")) this.bucket.noteStrayBytes(socket);
+      if (error.code?.startsWith("HPE_")) this.bucket.recordExtraBytes(socket);
       socket.destroy();
     });
     // A running invocation's deadline keeps the process alive; an idle driver should not.
@@ -63,7 +63,7 @@ export class DriverServer {
     if (service === "cloudformation" && this.describeStack(call, backends.currentStack())) return;
     if (backends.endpoint !== undefined) return forward(call, backends.endpoint);
 
-    const message = `The driver refused ${nameOf(call)}: it has no AWS behind it. Set its endpoint option to an emulator.`;
+    const message = `The driver refused ${describeCall(call)}: it has no AWS behind it. Set its endpoint option to an emulator.`;
     backends.log(message);
     refuse(call, message);
   }

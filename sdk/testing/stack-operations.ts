@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { stringified } from "./event";
-import { operationOf, type EventSender } from "./event-sender";
+import { stringifyScalars } from "./event";
+import { statusPrefixOf, type EventSender } from "./event-sender";
 import type { DeliveryOptions, EventFields, OperationOptions } from "./options";
 import type { EventResult, Outcome, Properties } from "./results";
 import type { Stack } from "./stack";
@@ -29,16 +29,16 @@ export class StackOperations {
   create(given: Properties, options: OperationOptions): Promise<Outcome> {
     return this.run(options, async (send) => {
       if (this.resource) throw new Error("The stack already exists. Call update(), or delete() first.");
-      const properties = stringified(given);
+      const properties = stringifyScalars(given);
       this.stack = this.newStack();
-      this.stack.enter("CREATE_IN_PROGRESS", "User Initiated");
+      this.stack.setStatus("CREATE_IN_PROGRESS", "User Initiated");
       const { status, physicalId } = await send({ RequestType: "Create", ResourceProperties: properties });
       this.resource = { id: physicalId, properties };
       this.rollbackFailed = false;
       if (status === "SUCCESS" && !options.rollBack) return "CREATE_COMPLETE";
 
       if (status === "SUCCESS") this.stack.recordOtherResource("CREATE_FAILED");
-      this.stack.enter("ROLLBACK_IN_PROGRESS");
+      this.stack.setStatus("ROLLBACK_IN_PROGRESS");
       this.rollbackFailed = !(await this.remove(this.resource, send));
       return this.rollbackFailed ? "ROLLBACK_FAILED" : "ROLLBACK_COMPLETE";
     });
@@ -46,21 +46,21 @@ export class StackOperations {
 
   update(given: Properties, options: OperationOptions): Promise<Outcome> {
     return this.run(options, async (send) => {
-      const before = this.existing();
-      const properties = stringified(given);
+      const before = this.requireResource();
+      const properties = stringifyScalars(given);
       if (this.rollbackFailed) throw new Error("The stack's rollback failed, so it can only be deleted.");
       if (isDeepStrictEqual(properties, before.properties)) {
         throw new Error("No updates are to be performed. Change a property, or use send().");
       }
-      this.stack.enter("UPDATE_IN_PROGRESS", "User Initiated");
-      const { status, physicalId } = await send(updateOf(before, properties));
+      this.stack.setStatus("UPDATE_IN_PROGRESS", "User Initiated");
+      const { status, physicalId } = await send(updateEventOf(before, properties));
       const after = { id: status === "SUCCESS" ? physicalId : before.id, properties };
       this.resource = after;
       if (status === "SUCCESS" && !options.rollBack) return this.cleanUp("UPDATE_COMPLETE", [before], send);
 
       if (status === "SUCCESS") this.stack.recordOtherResource("UPDATE_FAILED");
-      this.stack.enter("UPDATE_ROLLBACK_IN_PROGRESS");
-      const undone = await send(updateOf(after, before.properties));
+      this.stack.setStatus("UPDATE_ROLLBACK_IN_PROGRESS");
+      const undone = await send(updateEventOf(after, before.properties));
       this.rollbackFailed = undone.status === "FAILED";
       if (this.rollbackFailed) return "UPDATE_ROLLBACK_FAILED";
       this.resource = { id: undone.physicalId, properties: before.properties };
@@ -72,18 +72,18 @@ export class StackOperations {
 
   delete(options: DeliveryOptions): Promise<Outcome> {
     return this.run(options, async (send) => {
-      const resource = this.existing();
-      this.stack.enter("DELETE_IN_PROGRESS", "User Initiated");
+      const resource = this.requireResource();
+      this.stack.setStatus("DELETE_IN_PROGRESS", "User Initiated");
       return (await this.remove(resource, send)) ? "DELETE_COMPLETE" : "DELETE_FAILED";
     });
   }
 
   async send(fields: EventFields, options: DeliveryOptions): Promise<EventResult> {
     // The event gets a stack operation of its own, so that the function does not mistake an earlier rollback for it.
-    const operation = operationOf(fields);
-    this.stack.enter(`${operation}_IN_PROGRESS`, "User Initiated");
+    const operation = statusPrefixOf(fields);
+    this.stack.setStatus(`${operation}_IN_PROGRESS`, "User Initiated");
     const result = await this.sender.send(this.stack, fields, options);
-    this.stack.enter(`${operation}_${result.status === "SUCCESS" ? "COMPLETE" : "FAILED"}`);
+    this.stack.setStatus(`${operation}_${result.status === "SUCCESS" ? "COMPLETE" : "FAILED"}`);
     return result;
   }
 
@@ -98,7 +98,7 @@ export class StackOperations {
         events.push(result);
         return result;
       });
-      this.stack.enter(stackStatus);
+      this.stack.setStatus(stackStatus);
       const [{ status, reason, physicalId, data, noEcho }] = events as [EventResult];
       // eslint-disable-next-line @typescript-eslint/no-deprecated -- users' tests may read it
       return { status, reason, physicalId, data, noEcho, stackStatus, events, exchanges: events };
@@ -109,24 +109,24 @@ export class StackOperations {
 
   /** Deletes what was replaced. A failure here does not fail the stack. */
   private async cleanUp(finalStatus: string, earlier: Resource[], send: Send): Promise<string> {
-    this.stack.enter(`${finalStatus}_CLEANUP_IN_PROGRESS`);
-    for (const resource of earlier) if (resource.id !== this.resource?.id) await send(deleteOf(resource));
+    this.stack.setStatus(`${finalStatus}_CLEANUP_IN_PROGRESS`);
+    for (const resource of earlier) if (resource.id !== this.resource?.id) await send(deleteEventOf(resource));
     return finalStatus;
   }
 
   private async remove(resource: Resource, send: Send): Promise<boolean> {
-    const removed = (await send(deleteOf(resource))).status === "SUCCESS";
+    const removed = (await send(deleteEventOf(resource))).status === "SUCCESS";
     if (removed) this.resource = undefined;
     return removed;
   }
 
-  private existing(): Resource {
+  private requireResource(): Resource {
     if (this.resource) return this.resource;
     throw new Error("The stack holds no resource: it was never created, rolled back or deleted. Call create() first.");
   }
 }
 
-function updateOf(from: Resource, properties: Properties): EventFields {
+function updateEventOf(from: Resource, properties: Properties): EventFields {
   return {
     RequestType: "Update",
     PhysicalResourceId: from.id,
@@ -135,6 +135,6 @@ function updateOf(from: Resource, properties: Properties): EventFields {
   };
 }
 
-function deleteOf({ id, properties }: Resource): EventFields {
+function deleteEventOf({ id, properties }: Resource): EventFields {
   return { RequestType: "Delete", PhysicalResourceId: id, ResourceProperties: properties };
 }

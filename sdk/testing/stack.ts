@@ -20,7 +20,7 @@ export class Stack {
     this.id = arnOf("cloudformation", region, `stack/${STACK_NAME}/${randomUUID()}`);
   }
 
-  enter(status: string, reason?: string): void {
+  setStatus(status: string, reason?: string): void {
     this.status = status;
     this.record(status, reason, {
       LogicalResourceId: STACK_NAME,

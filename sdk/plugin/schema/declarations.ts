@@ -14,14 +14,14 @@ const isOutput = (type: ts.Type): boolean =>
  * Version 0.1.0 gave these enum values no name, so Pulumi's generators made up names such as `TAS_K_DEFINITION`. The
  * schema keeps those members as deprecated ones.
  */
-const ONCE_UNNAMED = ["MANAGED_INSTANCES", "TASK_DEFINITION"];
+const VALUES_WITH_DEPRECATED_NAMES = ["MANAGED_INSTANCES", "TASK_DEFINITION"];
 
 /** Names a value in PascalCase, because Pulumi's generators split TASK_DEFINITION wrongly and TaskDefinition well. */
 function enumMembersOf(value: string): EnumType["enum"] {
   const words = value.includes("_") ? value.toLowerCase().split("_") : [value];
   const member = { value, name: words.map(upperFirst).join("") };
   const deprecationMessage = `Use the member that is named for ${member.name}.`;
-  return ONCE_UNNAMED.includes(value)
+  return VALUES_WITH_DEPRECATED_NAMES.includes(value)
     ? [member, { value, name: value, description: `Deprecated. ${deprecationMessage}`, deprecationMessage }]
     : [member];
 }
@@ -67,7 +67,7 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
         symbol.name,
         members.filter((it) => it.flags & ts.SymbolFlags.Property),
       ),
-      description: this.sentenceOf(symbol),
+      description: this.descriptionOf(symbol),
       isComponent: true,
       inputProperties: inputs.properties,
       requiredInputs: inputs.required,
@@ -80,7 +80,7 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
     const __self__ = { $ref: `#/resources/${token(owner)}`, description: "The component." };
     const value = { ...this.typeOf(signature.getReturnType(), owner, "value"), description: "The value, as text." };
     return {
-      description: this.sentenceOf(member),
+      description: this.descriptionOf(member),
       inputs: {
         type: "object",
         properties: { __self__, ...properties },
@@ -93,9 +93,9 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
   private objectOf(owner: string, members: readonly ts.Symbol[], areArgs = false): ObjectType {
     const typeOf = (member: ts.Symbol) => this.checker.getTypeOfSymbol(member);
     const properties = members.map((member): [string, Property] => {
-      const otherwise = member.getJsDocTags().find(({ name }) => name === "default")?.text;
+      const defaultText = member.getJsDocTags().find(({ name }) => name === "default")?.text;
       const description =
-        this.sentenceOf(member) + (otherwise ? `\n\nDefault: ${ts.displayPartsToString(otherwise)}` : "");
+        this.descriptionOf(member) + (defaultText ? `\n\nDefault: ${ts.displayPartsToString(defaultText)}` : "");
       const plain = (areArgs && !membersOf(typeOf(member)).some(isOutput)) || undefined;
       const type = this.typeOf(typeOf(member), owner, member.name);
       return [member.name, { ...type, items: type.items && { ...type.items, plain }, plain, description }];
@@ -106,7 +106,7 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
     return { type: "object", properties: Object.fromEntries(properties), required };
   }
 
-  private sentenceOf(symbol: ts.Symbol): string {
+  private descriptionOf(symbol: ts.Symbol): string {
     const text = ts.displayPartsToString(symbol.getDocumentationComment(this.checker));
     if (text) return text.replace(/(?<!\n)\n(?!\n)/g, " ");
     throw new Error(`${symbol.name} in ${symbol.declarations?.[0]?.getSourceFile().fileName ?? ""} needs a comment.`);
@@ -157,7 +157,7 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
     if (!type.isClassOrInterface()) throw new Error(`${owner}.${key} needs an interface of its own, for its name.`);
     this.types[token(name)] ??= {
       ...this.objectOf(name, type.getProperties()),
-      description: this.sentenceOf(type.symbol),
+      description: this.descriptionOf(type.symbol),
     };
     return { $ref: `#/types/${token(name)}` };
   }

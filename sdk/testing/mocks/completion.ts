@@ -7,7 +7,7 @@ import { lazy } from "../../../provider/primitives";
 const pulumi = lazy(() => require("@pulumi/pulumi") as typeof Pulumi);
 
 /** An error without a stack trace, because the trace would show only this package's code. */
-const plainError = (message: string) => Object.assign(new Error(message), { stack: `Error: ${message}` });
+const errorWithoutStack = (message: string) => Object.assign(new Error(message), { stack: `Error: ${message}` });
 
 /** Knows when a program under mocks is done, and makes sure that a failure reaches its test. */
 export class Completion {
@@ -25,7 +25,7 @@ export class Completion {
     }),
   );
 
-  noteResource(): void {
+  countResource(): void {
     this.resources++;
   }
 
@@ -56,14 +56,14 @@ export class Completion {
     await setImmediate();
     this.waiters--;
     process.off("unhandledRejection", onRejection);
-    if (this.failures.size) throw plainError([...this.failures].join("\n"));
+    if (this.failures.size) throw errorWithoutStack([...this.failures].join("\n"));
   }
 
   private fail(message: string): undefined {
     if (this.failures.has(message)) return;
     // After an error, Pulumi does not report the registrations that never end as leaks.
     void pulumi.log.error(message);
-    if (!this.failures.size && !this.waiters) this.throwInTest(plainError(message));
+    if (!this.failures.size && !this.waiters) this.throwInTest(errorWithoutStack(message));
     this.failures.add(message);
     this.onFailure?.();
   }

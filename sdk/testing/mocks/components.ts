@@ -4,7 +4,7 @@ import type { MockOptions } from "./options";
 import { KINDS, type Kind } from "./stand-ins";
 
 /** `await` and `JSON.stringify` look for these on any object. */
-const PROBES = ["then", "toJSON"];
+const IMPLICITLY_READ_KEYS = ["then", "toJSON"];
 
 /** The components that a program has registered, and their args. */
 export class Components {
@@ -23,7 +23,7 @@ export class Components {
     return new Proxy(args, {
       get: (_, name) => {
         const isName =
-          typeof name === "string" && (Object.hasOwn(args, name) || !(name in args || PROBES.includes(name)));
+          typeof name === "string" && (Object.hasOwn(args, name) || !(name in args || IMPLICITLY_READ_KEYS.includes(name)));
         const problem = isName && this.problemIn(kind, name, " If it is still to come, await mocks.settled() first.");
         if (problem) throw new Error(`mocks.${problem}`);
         return Reflect.get(args, name) as unknown;

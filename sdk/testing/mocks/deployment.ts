@@ -10,7 +10,7 @@ import { Completion } from "./completion";
 import { Components } from "./components";
 import type { MockOptions } from "./options";
 import type { ParameterStore } from "./parameter-store";
-import { accountOf, arnOf, kindOf, standInFor } from "./stand-ins";
+import { mockAccount, arnOf, kindOf, standInFor } from "./stand-ins";
 
 // These load lazily, because the CloudFormation driver shares this entry point and needs neither.
 const pulumi = lazy(() => require("@pulumi/pulumi") as typeof Pulumi);
@@ -48,7 +48,7 @@ export class Deployment {
   ): Promise<Pulumi.runtime.MockResourceResult> {
     const { type, name, inputs } = resource;
     const id = `${name}-id`;
-    this.completion.noteResource();
+    this.completion.countResource();
     if (type.startsWith("custom-resources:index:")) return { id: undefined, state: {} };
     if (type.startsWith(dynamicType(""))) return { id, state: isJob(inputs) ? await this.outputsOfJob(inputs) : {} };
 
@@ -98,7 +98,7 @@ export class Deployment {
 
     const target = this.targetIn(aws.region);
     return localHost.deployUnderMocks(declared, facts, {
-      account: accountOf(target, this.store),
+      account: mockAccount(target, this.store),
       standIn: (real) => standInFor(real, { lifecycle, name: parseUrn(component).name, target }, this.options),
       print: (_, level, line) => (level === "warn" ? pulumi.log.warn(`${label}: ${line}`) : Promise.resolve()),
     });

@@ -39,12 +39,12 @@ interface Version {
   Selector: string;
 }
 
-const numberIn = (selector: string) => (/^:\d+$/.test(selector) ? Number(selector.slice(1)) : undefined);
+const versionNumberIn = (selector: string) => (/^:\d+$/.test(selector) ? Number(selector.slice(1)) : undefined);
 
 /** Sorts names with a version first, then those with a label, and the bare name last, which makes it the latest. */
-function rankOf(name: string): number {
+function sortOrderOf(name: string): number {
   const { selector } = splitSelector(name);
-  return numberIn(selector) ?? Number.MAX_SAFE_INTEGER - (selector ? 1 : 0);
+  return versionNumberIn(selector) ?? Number.MAX_SAFE_INTEGER - (selector ? 1 : 0);
 }
 
 /** The two calls with which the components read Parameter Store, answered from memory. */
@@ -53,7 +53,7 @@ export class ParameterStore {
   private readonly versions = new Map<string, Version[]>();
 
   constructor(parameters: Record<string, string | object>) {
-    for (const [name, value] of Object.entries(parameters).sort(([a], [b]) => rankOf(a) - rankOf(b))) {
+    for (const [name, value] of Object.entries(parameters).sort(([a], [b]) => sortOrderOf(a) - sortOrderOf(b))) {
       this.put(name, value);
     }
   }
@@ -71,7 +71,7 @@ export class ParameterStore {
       Name: base.startsWith("arn:") ? key : base,
       Value: text,
       Type: type,
-      Version: numberIn(selector) ?? (earlier.at(-1)?.Version ?? 0) + 1,
+      Version: versionNumberIn(selector) ?? (earlier.at(-1)?.Version ?? 0) + 1,
       Selector: selector,
       ...(key.startsWith(SECRETS_MANAGER) && { Type: "SecureString", Version: 0 }),
     };

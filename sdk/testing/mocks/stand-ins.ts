@@ -21,7 +21,7 @@ export const arnOf = ({ account, region }: Target, service: string, resource: st
   `arn:aws:${service}:${region}:${account}:${resource}`;
 
 /** Makes clients that send nothing, and get each response from `answer`. */
-function clientsAnswering(answer: (action: string, input: { Names?: string[]; Path?: string }) => object) {
+function mockClients(answer: (action: string, input: { Names?: string[]; Path?: string }) => object) {
   const send = (command: { input: object }) =>
     Promise.resolve().then(() => answer(command.constructor.name.replace(/Command$/, ""), command.input));
   // A paginator takes only an instance of its own client.
@@ -29,9 +29,9 @@ function clientsAnswering(answer: (action: string, input: { Names?: string[]; Pa
     Object.create(Class.prototype, { send: { value: send } }) as unknown) as Context["client"];
 }
 
-export function accountOf(target: Target, store: ParameterStore): Account {
+export function mockAccount(target: Target, store: ParameterStore): Account {
   const ssmArnOf = (resource: string) => arnOf(target, "ssm", resource);
-  const client = clientsAnswering((action, { Names = [], Path = "" }) => {
+  const client = mockClients((action, { Names = [], Path = "" }) => {
     if (action === "GetParameters") return store.getParameters(Names, ssmArnOf);
     if (action === "GetParametersByPath") return store.getParametersByPath(Path, ssmArnOf);
     if (action === "DescribeTaskDefinition") return { taskDefinition: { revision: 1 } };
@@ -41,7 +41,7 @@ export function accountOf(target: Target, store: ParameterStore): Account {
   return { clients: { region: target.region, defaultTags: {}, client }, target: () => Promise.resolve(target) };
 }
 
-function task(name: string, target: Target, { exitCode = 0, logStream, ...given }: MockTask = {}) {
+function mockTask(name: string, target: Target, { exitCode = 0, logStream, ...given }: MockTask = {}) {
   return {
     create({ cluster, containerName = "the container", wait }: TaskArgs, { clock }: Context) {
       const { taskArn = arnOf(target, "ecs", `task/${cluster.replace(/.*\//, "")}/${name}`) } = given;
@@ -53,8 +53,8 @@ function task(name: string, target: Target, { exitCode = 0, logStream, ...given 
   };
 }
 
-function call(real: AnyLifecycle, { response = {}, errorCode, waitResponse }: MockCall = {}): Partial<AnyLifecycle> {
-  const client = clientsAnswering((action) => {
+function mockCall(real: AnyLifecycle, { response = {}, errorCode, waitResponse }: MockCall = {}): Partial<AnyLifecycle> {
+  const client = mockClients((action) => {
     if (errorCode === undefined) return response;
     throw Object.assign(new Error(`${action} failed with ${errorCode}.`), { name: errorCode, $fault: "client" });
   });
@@ -62,15 +62,15 @@ function call(real: AnyLifecycle, { response = {}, errorCode, waitResponse }: Mo
     create: (properties, context) => real.create(properties, { ...context, client }),
     poll: (properties, context) =>
       waitResponse
-        ? real.poll?.(properties, { ...context, client: clientsAnswering(() => waitResponse) })
+        ? real.poll?.(properties, { ...context, client: mockClients(() => waitResponse) })
         : (context.state as { result: object }).result,
   };
 }
 
 /** A user's `check` may use the network, as `create` may, so neither runs. Only the schema is applied. */
-const ownLifecycle = (result: MockResource = {}) => ({ check: undefined, create: () => result });
+const mockOwnLifecycle = (result: MockResource = {}) => ({ check: undefined, create: () => result });
 
-const existingFunction = (name: string, { id = name, data = {}, failure }: MockResource = {}) => ({
+const mockExistingFunction = (name: string, { id = name, data = {}, failure }: MockResource = {}) => ({
   create: () => ({ data: { ref: id, attributes: data }, failure }),
 });
 
@@ -82,11 +82,11 @@ export function standInFor(
 ): Partial<AnyLifecycle> {
   switch (kindOf(lifecycle)) {
     case "tasks":
-      return task(name, target, tasks?.[name]);
+      return mockTask(name, target, tasks?.[name]);
     case "calls":
-      return call(real, calls?.[name]);
+      return mockCall(real, calls?.[name]);
     case "resources":
-      return lifecycle.file ? ownLifecycle(resources?.[name]) : existingFunction(name, resources?.[name]);
+      return lifecycle.file ? mockOwnLifecycle(resources?.[name]) : mockExistingFunction(name, resources?.[name]);
     default:
       return {};
   }
