@@ -10,7 +10,7 @@ export function problemInStep(step: unknown, canPoll: boolean): string | undefin
   const { id, data, secret, failure, pollAfterSeconds = 0 } = step;
   if ("pending" in step) {
     if (!canPoll) return "`pending`, and there is no `poll` function";
-    if ((id ?? data) !== undefined) return "both `pending` and a result, which belongs in `poll`";
+    if ((id ?? data) !== undefined) return "both `pending` and a result. Return that from `poll`";
     if (!Number.isFinite(pollAfterSeconds)) return "a `pollAfterSeconds` that is not a number";
   }
   if (id !== undefined && (typeof id !== "string" || !id || Buffer.byteLength(id) > 1024)) {
@@ -22,7 +22,7 @@ export function problemInStep(step: unknown, canPoll: boolean): string | undefin
   if (secret !== undefined && typeof secret !== "boolean" && !Array.isArray(secret)) {
     return "a `secret` that is neither a list of keys nor true";
   }
-  if (failure !== undefined && (typeof failure !== "string" || !failure)) return "a `failure` that is not a message";
+  if (failure !== undefined && (typeof failure !== "string" || !failure)) return "a `failure` that is empty or not text";
   try {
     normalizeStep(step);
     return undefined;

@@ -45,11 +45,12 @@ export function encodeValues(input: unknown, inSecret = false): unknown {
 
 const ADVICE_IF_TRUNCATED =
   " It was too long for CloudFormation's reply, so some fields were left out. " +
-  'Name those that you need in outputPaths, or use mode "local". Either takes effect with the next call.';
+  'List the fields that you need in outputPaths, or use mode "local". ' +
+  "Either change takes effect the next time that the component makes its call.";
 const ADVICE_IF_SECRETS_WITHHELD =
-  ' Its secrets were left out, since a stack\'s outputs are not private. To read them, use mode "local", ' +
-  "which takes effect with the next call.";
-const ADVICE_IF_EMPTY = " It has none at all. Fields come from the last call that was made, and its outputPaths.";
+  " Its secrets were left out, because the outputs of a CloudFormation stack are not private. " +
+  'To read them, use mode "local". That takes effect the next time that the component makes its call.';
+const ADVICE_IF_EMPTY = " It has no fields at all. Check that the component's last call returns this field, and that outputPaths keeps it.";
 
 /**
  * Makes the AWS API calls that you give it when it is created, updated or deleted. A preview makes none of them.

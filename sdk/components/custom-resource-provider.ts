@@ -162,7 +162,8 @@ const VPC_KEYS = ["subnetIds", "securityGroupIds"];
  * Values for the required template parameters when `functionRoleArn` is set. No role is created, so they grant nothing.
  */
 const PLACEHOLDERS_FOR_EXISTING_ROLE = { passRoleArns: [], actions: ["sts:GetCallerIdentity"] };
-const SECRET_REFUSED = "is a secret, and a stack's parameters are not private. If it need not be one, use pulumi.unsecret.";
+const SECRET_REFUSED = "is a secret, but the parameters of a CloudFormation stack are not private. " +
+  "If the value is not confidential, wrap it in pulumi.unsecret.";
 
 /**
  * Deploys Lambda functions that serve this package's custom resources, so that CloudFormation templates and other
@@ -208,14 +209,14 @@ export class CustomResourceProvider<
   private checkTypes({ types = DEFAULT_TYPES, actions }: CustomResourceProviderArgs): CustomResourceType[] {
     // An output is refused, because a preview must know which stacks to create.
     if (pulumi.Output.isInstance(types) || typeof types === "string" || !types.length) {
-      throw componentError(this, `types: must be a plain list of some of ${BUILT_IN_TYPES.join(", ")}.`);
+      throw componentError(this, `types: must be a plain list, not an output, with one or more of ${BUILT_IN_TYPES.join(", ")}.`);
     }
     const unknown = types.find((type) => !BUILT_IN_TYPES.includes(type));
     if (unknown !== undefined) {
       throw componentError(this, `types: there is no ${JSON.stringify(unknown)}.${suggest(unknown, BUILT_IN_TYPES)}`);
     }
     if (actions && !types.includes("AwsCustomResource")) {
-      throw componentError(this, "actions: only AwsCustomResource uses them. Add it to types.");
+      throw componentError(this, 'actions: only AwsCustomResource uses them. Add "AwsCustomResource" to types, or remove actions.');
     }
     return [...new Set(types)];
   }

@@ -203,7 +203,7 @@ function callExistingFunction(component: pulumi.Resource, args: ExistingFunction
   const data = runner.output("attributes");
   const get = (key: string) => {
     if (args.attributes?.includes(key)) return data.apply((values) => values[key]);
-    throw componentError(component, `To read ${JSON.stringify(key)}, add it to attributes.`);
+    throw componentError(component, `Cannot read the attribute ${JSON.stringify(key)}. Add it to the arg attributes.`);
   };
   return { data, physicalId: runner.output("ref"), storedOutputs: runner.storedOutputs, get };
 }
@@ -216,7 +216,7 @@ function refuseUnknownArgs(component: pulumi.Resource, args: object, own: string
 
 function locateLifecycle(component: pulumi.Resource, lifecycle: AnyLifecycle | undefined): string {
   if (!lifecycle?.schema) {
-    throw componentError(component, "Give a lifecycle that defineLifecycle returned, or a type and a serviceToken.");
+    throw componentError(component, "There is nothing to run. Give a lifecycle that defineLifecycle returned, or a type and a serviceToken.");
   }
   try {
     return installedPathOf(lifecycles.fileOf(lifecycle));

@@ -63,7 +63,7 @@ export class DriverServer {
     if (service === "cloudformation" && this.describeStack(call, backends.currentStack())) return;
     if (backends.endpoint !== undefined) return forward(call, backends.endpoint);
 
-    const message = `The driver refused ${describeCall(call)}: it has no AWS behind it. Set its endpoint option to an emulator.`;
+    const message = `The driver refused ${describeCall(call)}, because it never calls the real AWS. Set its endpoint option to the URL of an emulator.`;
     backends.log(message);
     refuse(call, message);
   }

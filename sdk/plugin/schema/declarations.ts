@@ -154,7 +154,7 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
       return { type: "object", additionalProperties: inner(type.aliasTypeArguments?.[1]) };
     }
     const { name } = type.symbol;
-    if (!type.isClassOrInterface()) throw new Error(`${owner}.${key} needs an interface of its own, for its name.`);
+    if (!type.isClassOrInterface()) throw new Error(`${owner}.${key} has an object type with no name, and the schema needs one. Declare an interface.`);
     this.types[token(name)] ??= {
       ...this.objectOf(name, type.getProperties()),
       description: this.descriptionOf(type.symbol),
@@ -167,7 +167,7 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
     const name = token(/^types?$/.test(key) ? `${owner}Type` : upperFirst(key));
     const type = { type: "string" as const, enum: values.toSorted().flatMap(enumMembersOf) };
     if (JSON.stringify((this.types[name] ??= type)) !== JSON.stringify(type))
-      throw new Error(`Two enums are called ${name}.`);
+      throw new Error(`Two enums with different values are both called ${name}. Rename one of their args.`);
     return { $ref: `#/types/${name}` };
   }
 }

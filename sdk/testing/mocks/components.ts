@@ -24,7 +24,7 @@ export class Components {
       get: (_, name) => {
         const isName =
           typeof name === "string" && (Object.hasOwn(args, name) || !(name in args || IMPLICITLY_READ_KEYS.includes(name)));
-        const problem = isName && this.problemIn(kind, name, " If it is still to come, await mocks.settled() first.");
+        const problem = isName && this.problemIn(kind, name, " If the program has not created it yet, await mocks.settled() first.");
         if (problem) throw new Error(`mocks.${problem}`);
         return Reflect.get(args, name) as unknown;
       },
