@@ -192,8 +192,8 @@ export class CustomResourceProvider<
       .map(lowerFirst)
       .filter((key) => !VPC_KEYS.includes(key));
     const known = [...parameters, "vpc", "cloudFormationRoleArn", "types", "region"];
-    const unknown = Object.keys(args).find((key) => !known.includes(key));
-    if (unknown) throw componentError(this, `${unknown}: is not an argument.${suggest(unknown, known)}`);
+    const unexpected = Object.keys(args).find((key) => !known.includes(key));
+    if (unexpected) throw componentError(this, `${unexpected}: is not an argument.${suggest(unexpected, known)}`);
     const stacks = this.checkTypes(args).map((type) => [type, this.stackArgs(type, args)] as const);
 
     // A stack is named after its resource, and CloudFormation takes only letters, digits and hyphens.
@@ -211,9 +211,9 @@ export class CustomResourceProvider<
     if (pulumi.Output.isInstance(types) || typeof types === "string" || !types.length) {
       throw componentError(this, `types: must be a plain list, not an output, with one or more of ${BUILT_IN_TYPES.join(", ")}.`);
     }
-    const unknown = types.find((type) => !BUILT_IN_TYPES.includes(type));
-    if (unknown !== undefined) {
-      throw componentError(this, `types: there is no ${JSON.stringify(unknown)}.${suggest(unknown, BUILT_IN_TYPES)}`);
+    const unexpected = types.find((type) => !BUILT_IN_TYPES.includes(type));
+    if (unexpected !== undefined) {
+      throw componentError(this, `types: there is no ${JSON.stringify(unexpected)}.${suggest(unexpected, BUILT_IN_TYPES)}`);
     }
     if (actions && !types.includes("AwsCustomResource")) {
       throw componentError(this, 'actions: only AwsCustomResource uses them. Add "AwsCustomResource" to types, or remove actions.');

@@ -67,7 +67,7 @@ export class ECSRunTask extends pulumi.ComponentResource {
     super(`${NAMESPACE}:index:ECSRunTask`, name, {}, ownOptions(opts));
     const given = { ...args };
     for (const arg of ["triggers", "oncePer"] as const) {
-      const consequence = "A value that stays null never runs the task again. Check where it comes from, such as a mistyped key.";
+      const consequence = "A value that stays null never runs the task again. Check where it comes from.";
       void findNulls(given[arg], arg).then((nulls) => warnOfNulls(this, nulls, consequence));
     }
     const runner = new LifecycleRunner<TaskData>(this, opts, {

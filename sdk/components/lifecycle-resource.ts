@@ -210,8 +210,8 @@ function callExistingFunction(component: pulumi.Resource, args: ExistingFunction
 
 function refuseUnknownArgs(component: pulumi.Resource, args: object, own: string[]): void {
   const known = ["mode", "serviceToken", "region", "properties", ...own];
-  const [unknown] = Object.entries(args).find(([key, value]) => value !== undefined && !known.includes(key)) ?? [];
-  if (unknown) throw componentError(component, `${unknown}: is not an argument.${suggest(unknown, known)}`);
+  const [unexpected] = Object.entries(args).find(([key, value]) => value !== undefined && !known.includes(key)) ?? [];
+  if (unexpected) throw componentError(component, `${unexpected}: is not an argument.${suggest(unexpected, known)}`);
 }
 
 function locateLifecycle(component: pulumi.Resource, lifecycle: AnyLifecycle | undefined): string {
