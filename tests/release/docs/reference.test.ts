@@ -1,0 +1,174 @@
+import assert from "node:assert/strict";
+import { loadSchema } from "../../../sdk/plugin/schema";
+import { parseDeclarations, readDeclarations } from "../../support/api/reference/declarations";
+import { rewritePages } from "../../support/api/reference/pages";
+
+const SOURCE = `
+export interface CommonArgs {
+  /**
+   * The region to work in.
+   *
+   * @group Region
+   * @default the provider's
+   * @example
+   * region: "us-east-1"
+   */
+  region?: Input<string>;
+}
+
+export interface QueueArgs extends CommonArgs {
+  /**
+   * The queue's name, which
+   * takes two lines.
+   *
+   * @group What to create
+   * @example
+   * queueName: "orders"
+   */
+  queueName: string;
+  /**
+   * How to retry.
+   *
+   * @group Failures
+   * @default []
+   * @example
+   * retries: [
+   *   { seconds: 5 },
+   * ]
+   */
+  retries?: Input<Input<Retry>[]>;
+}
+
+/** One retry. */
+export interface Retry {
+  /** The pause. */
+  seconds: Input<number>;
+}
+
+export class Queue {
+  /**
+   * The URL.
+   *
+   * @example
+   * export const url = queue.url;
+   */
+  readonly url: pulumi.Output<string>;
+  private readonly runner: Runner;
+}
+
+export interface FifoQueueArgs extends QueueArgs {
+  /**
+   * The region of the order.
+   *
+   * @group Order
+   * @example
+   * region: "eu-west-1"
+   */
+  region: Input<string>;
+}
+
+/** A queue that keeps its order. */
+export class FifoQueue extends Queue {}
+`;
+
+const HEAD = "# Queue\n\n<!-- npm run api writes the rest, from Queue, FifoQueue -->";
+
+function write({ source = SOURCE, head = HEAD } = {}) {
+  const declarations = parseDeclarations({ "sdk/components/queue.ts": source });
+  const { rewritten, problems } = rewritePages({ "queue.md": `${head}\n\nStale text`, "other.md": "# Other" }, declarations);
+  return { page: rewritten["queue.md"]!, files: Object.keys(rewritten), problems };
+}
+
+describe("a generated reference", () => {
+  it("replaces what follows the marker, and leaves a page without one alone", () => {
+    const { page, files, problems } = write();
+    assert.deepEqual([files, problems], [["queue.md"], []]);
+    assert.ok(page.startsWith(HEAD) && !page.includes("Stale text"));
+  });
+
+  it("groups the args in the order of the source, and qualifies nested members and a second component's", () => {
+    assert.deepEqual(write().page.match(/^###+ .*/gm), [
+      "### Args: what to create",
+      "#### `queueName`",
+      "### Args: failures",
+      "#### `retries`",
+      "### Args: region",
+      "#### `region`",
+      "### Queue outputs",
+      "#### `url`",
+      "### FifoQueue args: order",
+      "#### `FifoQueue.region`",
+      "### Retry",
+      "#### `Retry.seconds`",
+    ]);
+  });
+
+  it("starts with an index", () => {
+    assert.match(write().page, /## Reference\n\n- \*\*What to create:\*\* \[`queueName`\]\(#queuename\)\n/);
+  });
+
+  it("gives an arg its type as a link, its default, its description and its example", () => {
+    const expected = [
+      "#### `retries`",
+      "**Type:** [`Retry[]`](#retry) · **Optional** · **Default:** `[]`",
+      "How to retry.",
+      "```typescript\nretries: [\n  { seconds: 5 },\n]\n```",
+    ];
+    assert.ok(write().page.includes(expected.join("\n\n")));
+  });
+
+  it("says that an arg is required, and that it takes no output", () => {
+    const expected = "`string` · **Plain value** · **Required**\n\nThe queue's name, which takes two lines.";
+    assert.ok(write().page.includes(expected));
+  });
+
+  it("leaves an arg its anchor when a type has the same name", () => {
+    const { page, problems } = write({ source: SOURCE.replaceAll("Retry", "Retries") });
+    assert.deepEqual(problems, []);
+    assert.match(page, /\[`Retries\[\]`\]\(#retries-interface\)[^]*^### Retries interface$/m);
+  });
+
+  const GAPS: [what: string, from: string | RegExp, to: string, problem: RegExp][] = [
+    ["an arg has no example", /@example\s+\* queueName.*/, "", /^QueueArgs.queueName .* needs @example/],
+    ["an output has no example", /@example\s+\* export.*/, "", /^Queue.url .* needs @example/],
+    ["an optional arg has no default", "@default []", "", /^QueueArgs.retries .* needs @default/],
+    ["an optional nested arg has no default", "seconds: Input", "seconds?: Input", /^Retry.seconds .* needs @default/],
+    ["an arg has no group", "@group Failures", "", /^QueueArgs.retries .* needs @group/],
+    ["an arg has no description", "How to retry.", "", /^QueueArgs.retries .* needs a description/],
+  ];
+  for (const [what, from, to, problem] of GAPS) {
+    it(`fails when ${what}`, () => assert.match(write({ source: SOURCE.replace(from, to) }).problems.join(), problem));
+  }
+
+  it("fails when a heading above the marker has the anchor of another, but not for a comment in a code block", () => {
+    const { problems } = write({ head: `## Retries\n\n\`\`\`sh\n# Region\n\`\`\`\n\n${HEAD}` });
+    assert.deepEqual(problems, ["Two headings in docs/queue.md have the anchor #retries. Reword one of the two."]);
+  });
+});
+
+describe("the package's doc comments", () => {
+  const declarations = readDeclarations();
+
+  it("give every arg a group and an example, and every optional one a default", () => {
+    assert.deepEqual(rewritePages({}, declarations).problems, []);
+  });
+
+  it("show a migration only with oncePer, and with a task definition of the program", () => {
+    const examples = [...declarations.values()].flatMap((it) => [it, ...it.members]).map(({ example = "" }) => example);
+    const migrations = examples.filter((it) => /command: .*migrate/.test(it));
+    assert.ok(migrations.length);
+    for (const example of migrations) {
+      assert.match(example, /taskDefinition: \w+\.arn[^]*oncePer: \[tag\]/);
+      assert.doesNotMatch(example, /environment|triggers/);
+    }
+  });
+
+  it("reach the descriptions for Python and Go without their tags and their TypeScript examples", () => {
+    const descriptions = JSON.stringify(loadSchema(), undefined, 1).match(/"description": ".*/g) ?? [];
+    assert.ok(descriptions.length > 100);
+    assert.deepEqual(
+      descriptions.filter((it) => /@(group|default|example|param)|\{@|export const/.test(it)),
+      [],
+    );
+  });
+});
