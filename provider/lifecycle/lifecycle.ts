@@ -178,6 +178,10 @@ export interface Preview<Input, Data> {
  * Says how to create, update and delete one kind of resource. The same lifecycle runs in local mode and in a Lambda
  * function. A first lifecycle needs only `type`, `file`, `schema`, `create` and `delete`. Any change to its properties
  * then replaces the resource.
+ *
+ * TypeScript infers four types for a lifecycle. `Input` is the properties as a program writes them, and `Properties` is
+ * what the schema makes of those. `Data` is the resource's outputs, and `State` is what an unfinished operation passes
+ * to `poll`. A function that returns `Awaitable<…>` may be `async`.
  */
 export interface Lifecycle<Input, Properties, Data, State>
   extends

@@ -22,7 +22,8 @@ export function problemInStep(step: unknown, canPoll: boolean): string | undefin
   if (secret !== undefined && typeof secret !== "boolean" && !Array.isArray(secret)) {
     return "a `secret` that is neither a list of keys nor true";
   }
-  if (failure !== undefined && (typeof failure !== "string" || !failure)) return "a `failure` that is empty or not text";
+  if (failure !== undefined && (typeof failure !== "string" || !failure))
+    return "a `failure` that is empty or not text";
   try {
     normalizeStep(step);
     return undefined;

@@ -22,7 +22,8 @@ import {
 } from "../core";
 import type { AwsCustomResourceArgs } from "./aws-custom-resource-args";
 
-const isPlainObject = (value: object) => [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
+const isPlainObject = (value: object) =>
+  [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
 
 /**
  * Writes an input's dates as ISO 8601 and its bytes as `{ $bytes }`, because Pulumi can carry neither. Everything else
@@ -50,7 +51,8 @@ const ADVICE_IF_TRUNCATED =
 const ADVICE_IF_SECRETS_WITHHELD =
   " Its secrets were left out, because the outputs of a CloudFormation stack are not private. " +
   'To read them, use mode "local". That takes effect the next time that the component makes its call.';
-const ADVICE_IF_EMPTY = " It has no fields at all. Check that the component's last call returns this field, and that outputPaths keeps it.";
+const ADVICE_IF_EMPTY =
+  " It has no fields at all. Check that the component's last call returns this field, and that outputPaths keeps it.";
 
 /**
  * Makes the AWS API calls that you give it when it is created, updated or deleted. A preview makes none of them.

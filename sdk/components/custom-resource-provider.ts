@@ -162,7 +162,8 @@ const VPC_KEYS = ["subnetIds", "securityGroupIds"];
  * Values for the required template parameters when `functionRoleArn` is set. No role is created, so they grant nothing.
  */
 const PLACEHOLDERS_FOR_EXISTING_ROLE = { passRoleArns: [], actions: ["sts:GetCallerIdentity"] };
-const SECRET_REFUSED = "is a secret, but the parameters of a CloudFormation stack are not private. " +
+const SECRET_REFUSED =
+  "is a secret, but the parameters of a CloudFormation stack are not private. " +
   "If the value is not confidential, wrap it in pulumi.unsecret.";
 
 /**
@@ -209,14 +210,23 @@ export class CustomResourceProvider<
   private checkTypes({ types = DEFAULT_TYPES, actions }: CustomResourceProviderArgs): CustomResourceType[] {
     // An output is refused, because a preview must know which stacks to create.
     if (pulumi.Output.isInstance(types) || typeof types === "string" || !types.length) {
-      throw componentError(this, `types: must be a plain list, not an output, with one or more of ${BUILT_IN_TYPES.join(", ")}.`);
+      throw componentError(
+        this,
+        `types: must be a plain list, not an output, with one or more of ${BUILT_IN_TYPES.join(", ")}.`,
+      );
     }
     const unexpected = types.find((type) => !BUILT_IN_TYPES.includes(type));
     if (unexpected !== undefined) {
-      throw componentError(this, `types: there is no ${JSON.stringify(unexpected)}.${suggest(unexpected, BUILT_IN_TYPES)}`);
+      throw componentError(
+        this,
+        `types: there is no ${JSON.stringify(unexpected)}.${suggest(unexpected, BUILT_IN_TYPES)}`,
+      );
     }
     if (actions && !types.includes("AwsCustomResource")) {
-      throw componentError(this, 'actions: only AwsCustomResource uses them. Add "AwsCustomResource" to types, or remove actions.');
+      throw componentError(
+        this,
+        'actions: only AwsCustomResource uses them. Add "AwsCustomResource" to types, or remove actions.',
+      );
     }
     return [...new Set(types)];
   }
@@ -226,7 +236,10 @@ export class CustomResourceProvider<
     const setting = (key: keyof Governance) =>
       this.checkArg(key, given[key] ?? config[key], (value) => templates.problemInSetting(key, value));
     const vpc = setting("vpc") as pulumi.Output<Record<string, string[]> | undefined> | undefined;
-    const defaults = { ...config, ...((given.functionRoleArn ?? config.functionRoleArn) && PLACEHOLDERS_FOR_EXISTING_ROLE) };
+    const defaults = {
+      ...config,
+      ...((given.functionRoleArn ?? config.functionRoleArn) && PLACEHOLDERS_FOR_EXISTING_ROLE),
+    };
 
     const parameterOf = (name: ParameterName): pulumi.Input<string> => {
       const key = lowerFirst(name);

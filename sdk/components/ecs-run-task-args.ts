@@ -69,10 +69,11 @@ export interface ECSRunTaskArgs extends CommonArgs {
    * The values that identify a release, such as the tag of the image in `taskDefinition`. The task runs only if it has
    * not yet succeeded with this list of values, so a rollback to an earlier release runs nothing.
    *
-   * While you set `oncePer`, no change to another arg runs the task, not even a new revision of the task definition.
+   * While you set `oncePer`, changing another arg does not run the task, and nor does a new revision of the task
+   * definition. The exception is a move to another account or region, where the task starts afresh.
    *
    * @group When to run
-   * @default none, so the task runs again whenever what it runs has changed
+   * @default none, so the task runs again whenever its definition, its command or its other ECS settings change
    * @example
    * taskDefinition: webDefinition.arn, // its image is shop/web:<tag>
    * command: ["python", "manage.py", "migrate"],
@@ -95,7 +96,7 @@ export interface ECSRunTaskArgs extends CommonArgs {
    * but has its own `environment`.
    *
    * The command is skipped while another task in the stack has the same `onDelete`, cluster and task definition family.
-   * So neither `pulumi up --replace` nor a new name for the component runs it, unless you set the resource option
+   * So renaming the component does not run it. Nor does `pulumi up --replace`, unless you set the resource option
    * `deleteBeforeReplace`.
    *
    * @group When to run

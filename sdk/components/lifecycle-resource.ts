@@ -216,7 +216,10 @@ function refuseUnknownArgs(component: pulumi.Resource, args: object, own: string
 
 function locateLifecycle(component: pulumi.Resource, lifecycle: AnyLifecycle | undefined): string {
   if (!lifecycle?.schema) {
-    throw componentError(component, "There is nothing to run. Give a lifecycle that defineLifecycle returned, or a type and a serviceToken.");
+    throw componentError(
+      component,
+      "There is nothing to run. Give a lifecycle that defineLifecycle returned, or a type and a serviceToken.",
+    );
   }
   try {
     return installedPathOf(lifecycles.fileOf(lifecycle));

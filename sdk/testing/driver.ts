@@ -48,7 +48,9 @@ export class CloudFormationDriver {
     const type = "lifecycle" in options ? options.lifecycle.type : options.type;
     const resourceType = type.includes("::") ? type : `Custom::${type}`;
     const code =
-      "lifecycle" in options ? { text: await bundler.bundleHandler(options.lifecycle) } : resolveHandler(options.handler);
+      "lifecycle" in options
+        ? { text: await bundler.bundleHandler(options.lifecycle) }
+        : resolveHandler(options.handler);
 
     const server = new DriverServer();
     const origin = await server.listen();

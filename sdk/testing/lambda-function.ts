@@ -43,7 +43,9 @@ export class LambdaFunction {
     const container = this.containers[containerNumber - 1];
     const caller = container && this.busy.get(container);
     if (!caller) {
-      this.workspace.log("Dropped an invocation that the handler started after it had returned, when Lambda would have frozen it. Await the Invoke call.");
+      this.workspace.log(
+        "Dropped an invocation that the handler started after it had returned, when Lambda would have frozen it. Await the Invoke call.",
+      );
     } else if (caller.depth >= MAX_CHAIN_LENGTH) {
       this.workspace.log(`Dropped an invocation: Lambda cuts a chain of self-invocations at ${MAX_CHAIN_LENGTH}`);
     } else {

@@ -48,7 +48,8 @@ export class StackOperations {
     return this.run(options, async (send) => {
       const before = this.requireResource();
       const properties = stringifyScalars(given);
-      if (this.rollbackFailed) throw new Error("The stack's rollback failed, so the stack can only be deleted. Call delete().");
+      if (this.rollbackFailed)
+        throw new Error("The stack's rollback failed, so the stack can only be deleted. Call delete().");
       if (isDeepStrictEqual(properties, before.properties)) {
         throw new Error("No updates are to be performed. Change a property, or use send().");
       }
@@ -122,7 +123,9 @@ export class StackOperations {
 
   private requireResource(): Resource {
     if (this.resource) return this.resource;
-    throw new Error("There is no stack: it was not created yet, or it was rolled back or deleted. Call create() first.");
+    throw new Error(
+      "There is no stack: it was not created yet, or it was rolled back or deleted. Call create() first.",
+    );
   }
 }
 

@@ -77,7 +77,9 @@ const whole = {
         $ref: "#/types/custom-resources:index:FunctionVpc",
         description: "The subnets and security groups in which Lambda mode's functions run.",
       },
-      cloudFormationRoleArn: setting("The ARN of the service role with which CloudFormation deploys Lambda mode's stacks."),
+      cloudFormationRoleArn: setting(
+        "The ARN of the service role with which CloudFormation deploys Lambda mode's stacks.",
+      ),
     },
   },
   language: {

@@ -154,7 +154,10 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
       return { type: "object", additionalProperties: inner(type.aliasTypeArguments?.[1]) };
     }
     const { name } = type.symbol;
-    if (!type.isClassOrInterface()) throw new Error(`${owner}.${key} has an object type with no name, and the schema needs one. Declare an interface.`);
+    if (!type.isClassOrInterface())
+      throw new Error(
+        `${owner}.${key} has an object type with no name, and the schema needs one. Declare an interface.`,
+      );
     this.types[token(name)] ??= {
       ...this.objectOf(name, type.getProperties()),
       description: this.descriptionOf(type.symbol),

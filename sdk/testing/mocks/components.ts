@@ -23,8 +23,10 @@ export class Components {
     return new Proxy(args, {
       get: (_, name) => {
         const isName =
-          typeof name === "string" && (Object.hasOwn(args, name) || !(name in args || IMPLICITLY_READ_KEYS.includes(name)));
-        const problem = isName && this.problemIn(kind, name, " If the program has not created it yet, await mocks.settled() first.");
+          typeof name === "string" &&
+          (Object.hasOwn(args, name) || !(name in args || IMPLICITLY_READ_KEYS.includes(name)));
+        const problem =
+          isName && this.problemIn(kind, name, " If the program has not created it yet, await mocks.settled() first.");
         if (problem) throw new Error(`mocks.${problem}`);
         return Reflect.get(args, name) as unknown;
       },

@@ -53,7 +53,10 @@ function mockTask(name: string, target: Target, { exitCode = 0, logStream, ...gi
   };
 }
 
-function mockCall(real: AnyLifecycle, { response = {}, errorCode, waitResponse }: MockCall = {}): Partial<AnyLifecycle> {
+function mockCall(
+  real: AnyLifecycle,
+  { response = {}, errorCode, waitResponse }: MockCall = {},
+): Partial<AnyLifecycle> {
   const client = mockClients((action) => {
     if (errorCode === undefined) return response;
     throw Object.assign(new Error(`${action} failed with ${errorCode}.`), { name: errorCode, $fault: "client" });

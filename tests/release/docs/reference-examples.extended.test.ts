@@ -91,7 +91,7 @@ function programsOf(declaration: Declaration): [name: string, code: string][] {
     if (!example) return [];
     // An example is either statements, or members of an object, among which must be the one that it is for.
     const isMembers = /^(async )?\w+(: |\(.*\) \{$)/.test(example.split("\n")[0]!);
-    const asObject = `const it: Partial<${type}> & Required<Pick<${type}, "${key}">> = {\n${example}\n};`;
+    const asObject = `const it: Partial<Omit<${type}, "${key}">> & Required<Pick<${type}, "${key}">> = {\n${example}\n};`;
     return [[`${name}.${key}`, isMembers ? asObject : example]];
   });
   return declaration.example ? [[name, declaration.example], ...ofMembers] : ofMembers;

@@ -75,7 +75,10 @@ const HEAD = "# Queue\n\n<!-- npm run api writes the rest, from Queue, FifoQueue
 
 function write({ source = SOURCE, head = HEAD } = {}) {
   const declarations = parseDeclarations({ "sdk/components/queue.ts": source });
-  const { rewritten, problems } = rewritePages({ "queue.md": `${head}\n\nStale text`, "other.md": "# Other" }, declarations);
+  const { rewritten, problems } = rewritePages(
+    { "queue.md": `${head}\n\nStale text`, "other.md": "# Other" },
+    declarations,
+  );
   return { page: rewritten["queue.md"]!, files: Object.keys(rewritten), problems };
 }
 
@@ -122,10 +125,18 @@ describe("a generated reference", () => {
     assert.ok(write().page.includes(expected));
   });
 
+  it("tells pulumi.Input from a type parameter of that name", () => {
+    const source = SOURCE.replace("interface Retry {", "interface Retry<Input> {").replace(
+      "Input<number>",
+      "pulumi.Input<Input[]>",
+    );
+    assert.match(write({ source }).page, /`Retry.seconds`\n\n\*\*Type:\*\* `Input\[\]`/);
+  });
+
   it("leaves an arg its anchor when a type has the same name", () => {
     const { page, problems } = write({ source: SOURCE.replaceAll("Retry", "Retries") });
     assert.deepEqual(problems, []);
-    assert.match(page, /\[`Retries\[\]`\]\(#retries-interface\)[^]*^### Retries interface$/m);
+    assert.match(page, /\[`Retries\[\]`\]\(#the-type-retries\)[^]*^### The type Retries$/m);
   });
 
   const GAPS: [what: string, from: string | RegExp, to: string, problem: RegExp][] = [

@@ -36,7 +36,7 @@ export interface Member extends DocComment {
 export interface Declaration extends DocComment {
   name: string;
   file: string;
-  kind: "class" | "interface" | "alias" | "function";
+  kind: "class" | "interface" | "alias" | "value";
   typeParameters: string[];
   /** The names of the types that it extends. */
   bases: string[];
@@ -82,7 +82,13 @@ function memberOf(node: ts.ClassElement | ts.TypeElement): Member | undefined {
 
 function declarationOf(node: ts.Statement): Declaration | undefined {
   const isExported = ts.canHaveModifiers(node) && node.modifiers?.[0]?.kind === ts.SyntaxKind.ExportKeyword;
-  const common = { ...docCommentOf(node), file: node.getSourceFile().fileName, typeParameters: [], bases: [], members: [] };
+  const common = {
+    ...docCommentOf(node),
+    file: node.getSourceFile().fileName,
+    typeParameters: [],
+    bases: [],
+    members: [],
+  };
   if (ts.isInterfaceDeclaration(node) || ts.isClassDeclaration(node)) {
     return {
       ...common,
@@ -98,7 +104,7 @@ function declarationOf(node: ts.Statement): Declaration | undefined {
     return { ...common, name: node.name.text, kind: "alias", aliased: typeTextOf(node.type) };
   }
   const { name } = (ts.isVariableStatement(node) ? node.declarationList.declarations[0] : node) as ts.NamedDeclaration;
-  return name && { ...common, name: name.getText(), kind: "function" };
+  return name && { ...common, name: name.getText(), kind: "value" };
 }
 
 /** @param sources The text of each file, by its path. */

@@ -49,14 +49,14 @@ function componentSections(component: Declaration, args: Declaration, all: Decla
 }
 
 function typeSection(declaration: Declaration, all: Declarations, earlier: Section[]): Section {
-  const { name, kind } = declaration;
+  const { name } = declaration;
   const isArgs = declaration.bases.includes("CommonArgs");
   const role = isArgs ? "arg" : RECEIVED.test(name) ? "received" : "given";
   const members = isArgs ? [...new Set([...declaration.members, ...allArgsOf(declaration, all)])] : declaration.members;
   // The arg `lifecycle` keeps its anchor, so the type `Lifecycle` needs another.
   const isTaken = earlier.some(({ entries }) => entries.some(({ heading }) => anchorOf(heading) === anchorOf(name)));
   return {
-    heading: isTaken ? `${name} ${kind}` : name,
+    heading: isTaken ? `The type ${name}` : name,
     describes: declaration,
     isOfComponent: false,
     entries: members.map((member) => ({ heading: `${name}.${member.name}`, member, role })),

@@ -22,7 +22,9 @@ function problemsInComments(all: Declarations): string[] {
       (isArgs || isComponent) && !member.example && "@example",
     ];
     return members.flatMap((member) =>
-      missingIn(member).flatMap((it) => (it ? `${name}.${member.name} in ${file} needs ${it} in its doc comment.` : [])),
+      missingIn(member).flatMap((it) =>
+        it ? `${name}.${member.name} in ${file} needs ${it} in its doc comment.` : [],
+      ),
     );
   });
 }

@@ -25,7 +25,7 @@ export function typeTextOf(root: ts.TypeNode | ts.MethodDeclaration | ts.MethodS
 
   function printReference(node: ts.TypeReferenceNode): string {
     const name = node.typeName.getText().replace(/^pulumi\.(?=Input|Output)/, "");
-    const parameter = findTypeParameter(name, node);
+    const parameter = findTypeParameter(node.typeName.getText(), node);
     // A reader sees a method's type parameters, but not those of its class or interface.
     if (parameter) return parameter.constraint && parameter.parent !== root ? print(parameter.constraint) : name;
     const { typeArguments } = node;
