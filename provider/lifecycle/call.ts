@@ -29,13 +29,13 @@ export type JsonResult = Result<JsonObject>;
 export type Progress = Pending<unknown> | undefined;
 
 export const isPending = (step: JsonResult | Pending<unknown>): step is Pending<unknown> => "pending" in step;
-export const pauseOf = ({ pollAfterSeconds = 2 }: Pending<unknown>): number => pollAfterSeconds * 1000;
+export const pollDelayMs = ({ pollAfterSeconds = 2 }: Pending<unknown>): number => pollAfterSeconds * 1000;
 
 /**
  * Starts a call, or polls it once if it has started. Local mode and the Lambda function run every lifecycle through
  * this.
  */
-export async function advance(
+export async function startOrPoll(
   lifecycle: AnyLifecycle,
   call: LifecycleCall,
   progress: Progress,
@@ -72,7 +72,7 @@ function adviceOnUntracked(step: unknown): string {
 }
 
 /** Splits a result's data into the plain keys, and the keys that are marked as secret or contain a known secret. */
-export function partition(
+export function splitSecrets(
   { data = {}, secret }: JsonResult,
   known: Secrets,
 ): { data: JsonObject; secrets: JsonObject } {

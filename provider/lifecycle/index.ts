@@ -5,7 +5,15 @@ export {
   type MoveHooks,
   type Obstacle,
 } from "./built-in-hooks";
-export { advance, isPending, partition, pauseOf, type JsonResult, type LifecycleCall, type Progress } from "./call";
+export {
+  startOrPoll,
+  isPending,
+  splitSecrets,
+  pollDelayMs,
+  type JsonResult,
+  type LifecycleCall,
+  type Progress,
+} from "./call";
 export {
   createContext,
   createLogger,
@@ -35,4 +43,4 @@ export type {
   TemplateShape,
   UpdateMembers,
 } from "./lifecycle";
-export { identityOf, parse, resourceIdOf, validate } from "./properties";
+export { replacementKeyOf, parse, resourceIdOf, validate } from "./properties";

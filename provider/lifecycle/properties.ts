@@ -40,7 +40,7 @@ export function parseDeployed(lifecycle: AnyLifecycle, input: unknown): Promise<
 }
 
 /** The part of an input whose change replaces the resource. */
-export function identityOf(lifecycle: AnyLifecycle, input: unknown): unknown {
+export function replacementKeyOf(lifecycle: AnyLifecycle, input: unknown): unknown {
   const { replaceOn = [] } = lifecycle;
   if (lifecycle.readOnly) return [];
   if (!lifecycle.update) return input;

@@ -1,5 +1,5 @@
 // Decides what a change does. The diff, the preview's text, the outputs in a preview and the update all follow this.
-import { identityOf, validate } from "../lifecycle";
+import { replacementKeyOf, validate } from "../lifecycle";
 import { mapEntries, same, valueAt, withAssetsAsHashes } from "../primitives";
 import { doneEntryOf, oncePerKeyOf, withoutMovedTriggers } from "./once-per";
 import { changedPaths, overlaps, patternsIn, withOldValue, type Path } from "./property-paths";
@@ -103,7 +103,7 @@ async function decideJob(
   const needsReplacement = (properties: unknown) => {
     try {
       if (target && hooks.moves?.(before as never, properties as never, target)) return true;
-      return !same(identityOf(lifecycle, before), identityOf(lifecycle, properties));
+      return !same(replacementKeyOf(lifecycle, before), replacementKeyOf(lifecycle, properties));
     } catch (error) {
       if (hasUnknown(properties)) return true;
       throw error;

@@ -1,7 +1,7 @@
 // Runs a lifecycle's operations, in this process or through the component's stack.
 import { randomUUID } from "node:crypto";
 import { isDenied, isNotFound, messageOf } from "../aws";
-import { advance, identityOf, isPending, parse, partition, pauseOf, resourceIdOf } from "../lifecycle";
+import { startOrPoll, replacementKeyOf, isPending, parse, splitSecrets, pollDelayMs, resourceIdOf } from "../lifecycle";
 import type { Context, JsonResult, LifecycleCall } from "../lifecycle";
 import { digest, mapEntries, same, Secrets } from "../primitives";
 import { isSameResult, runKeyOf, type Decision } from "./decision";
@@ -44,7 +44,7 @@ function originTagsOf({ component }: Inputs): Record<string, string> {
 /** Pulumi's id of a new resource, which is also its `resourceId`. */
 export function newResourceIdOf({ lifecycle }: Scope, news: Inputs): string {
   const { nonce = randomUUID(), properties, target } = news;
-  return resourceIdOf(firstLabelOf(news), nonce, identityOf(lifecycle, properties), target);
+  return resourceIdOf(firstLabelOf(news), nonce, replacementKeyOf(lifecycle, properties), target);
 }
 
 /** @param olds The state before the operation. The change's id comes from its revision, so retries share one id. */
@@ -62,11 +62,11 @@ export function callOf(
 }
 
 async function runLocally({ lifecycle }: Scope, context: Context, call: LifecycleCall): Promise<JsonResult> {
-  let step = await advance(lifecycle, call, undefined, context);
+  let step = await startOrPoll(lifecycle, call, undefined, context);
   while (isPending(step)) {
-    await context.clock.sleep(pauseOf(step));
+    await context.clock.sleep(pollDelayMs(step));
     context.signal.throwIfAborted();
-    step = await advance(lifecycle, call, step, context);
+    step = await startOrPoll(lifecycle, call, step, context);
   }
   return step;
 }
@@ -149,13 +149,13 @@ async function run(scope: Scope, context: Context, record: Outputs, call: Lifecy
 
 function logSummary(scope: Scope, { operation }: LifecycleCall, done: JsonResult): void {
   const { lifecycle, secrets, author, log } = scope;
-  const { data } = partition(done, new Secrets());
+  const { data } = splitSecrets(done, new Secrets());
   const summary = tryPreview(scope, () => lifecycle.preview?.summary?.(operation, data));
   if (typeof summary === "string" && summary) log.info(secrets.redact(summary, author));
 }
 
 function outcomeOf({ secrets: known }: Scope, done: JsonResult): Outcome & Pick<Outputs, "failure"> {
-  const { data, secrets } = partition(done, known);
+  const { data, secrets } = splitSecrets(done, known);
   return {
     data: escapeKeys(data),
     secrets: Object.keys(secrets).length ? escapeKeys(secrets) : undefined,

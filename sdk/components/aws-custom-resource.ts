@@ -16,7 +16,7 @@ import {
   findNulls,
   LifecycleRunner,
   NAMESPACE,
-  ownOptions,
+  withoutHooks,
   warnOfNulls,
   type ComponentOptions,
 } from "../core";
@@ -83,7 +83,7 @@ export class AwsCustomResource extends pulumi.ComponentResource {
   private readonly runner: LifecycleRunner<ResponseData>;
 
   constructor(name: string, args: AwsCustomResourceArgs, opts: ComponentOptions = {}) {
-    super(`${NAMESPACE}:index:AwsCustomResource`, name, {}, ownOptions(opts));
+    super(`${NAMESPACE}:index:AwsCustomResource`, name, {}, withoutHooks(opts));
     const { policy, mode, serviceToken, region, ...properties } = args;
     for (const call of ["onCreate", "onUpdate", "onDelete"] as const) {
       void findNulls(args[call], call).then((nulls) => {

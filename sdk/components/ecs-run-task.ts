@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { TaskData } from "../../provider/resources";
-import { findNulls, LifecycleRunner, NAMESPACE, ownOptions, warnOfNulls, type ComponentOptions } from "../core";
+import { findNulls, LifecycleRunner, NAMESPACE, withoutHooks, warnOfNulls, type ComponentOptions } from "../core";
 import type { ECSRunTaskArgs, TaskRunRecord } from "./ecs-run-task-args";
 
 /**
@@ -64,7 +64,7 @@ export class ECSRunTask extends pulumi.ComponentResource {
   readonly runs: pulumi.Output<TaskRunRecord[]>;
 
   constructor(name: string, args: ECSRunTaskArgs, opts: ComponentOptions = {}) {
-    super(`${NAMESPACE}:index:ECSRunTask`, name, {}, ownOptions(opts));
+    super(`${NAMESPACE}:index:ECSRunTask`, name, {}, withoutHooks(opts));
     const given = { ...args };
     for (const arg of ["triggers", "oncePer"] as const) {
       const consequence = "A value that stays null never runs the task again. Check where it comes from.";

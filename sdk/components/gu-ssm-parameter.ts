@@ -5,7 +5,7 @@ import {
   configOf,
   LifecycleRunner,
   NAMESPACE,
-  ownOptions,
+  withoutHooks,
   type CommonArgs,
   type ComponentOptions,
   type WantedParameters,
@@ -143,7 +143,7 @@ export class GuSSMParameter extends pulumi.ComponentResource {
   readonly arn: pulumi.Output<string | undefined>;
 
   constructor(name: string, args: GuSSMParameterArgs, opts: ComponentOptions = {}) {
-    super(new.target.token, name, {}, ownOptions(opts));
+    super(new.target.token, name, {}, withoutHooks(opts));
     const runner = new LifecycleRunner<ParameterData>(this, opts, {
       lifecycle: { type: "GuGetSSMParameter" },
       args: this.withDefaults(args),

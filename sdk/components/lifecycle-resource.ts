@@ -10,7 +10,7 @@ import {
   LifecycleRunner,
   modeOf,
   NAMESPACE,
-  ownOptions,
+  withoutHooks,
   type CommonArgs,
   type ComponentOptions,
 } from "../core";
@@ -139,7 +139,7 @@ export class LifecycleResource<Input = unknown, Data = unknown, Attribute extend
     args: LifecycleResourceArgs<Input, Data> | ExistingFunctionArgs<Attribute>,
     opts: ComponentOptions = {},
   ) {
-    super(`${NAMESPACE}:index:LifecycleResource`, name, {}, ownOptions(opts));
+    super(`${NAMESPACE}:index:LifecycleResource`, name, {}, withoutHooks(opts));
     this.outputs = args.type === undefined ? runLifecycle(this, args, opts) : callExistingFunction(this, args, opts);
     this.data = this.outputs.data as typeof this.data;
     this.physicalId = this.outputs.physicalId;

@@ -5,7 +5,7 @@ import {
   componentError,
   LifecycleRunner,
   NAMESPACE,
-  ownOptions,
+  withoutHooks,
   type CommonArgs,
   type ComponentOptions,
   type WantedParameters,
@@ -139,7 +139,7 @@ export class ParseDict extends pulumi.ComponentResource {
   private readonly runner: LifecycleRunner<DictionaryData>;
 
   constructor(name: string, args: ParseDictArgs, opts: ComponentOptions = {}) {
-    super(`${NAMESPACE}:index:ParseDict`, name, {}, ownOptions(opts));
+    super(`${NAMESPACE}:index:ParseDict`, name, {}, withoutHooks(opts));
     this.runner = new LifecycleRunner(this, opts, {
       lifecycle: { type: "SsmParseDict" },
       args: splitSecretNames(args),

@@ -48,7 +48,7 @@ export interface ComponentOptions extends pulumi.ComponentResourceOptions {
 }
 
 /** The options that the component registers with. Hooks go on the child that does the work, so that they fire once. */
-export const ownOptions = ({ hooks, ...options }: ComponentOptions): pulumi.ComponentResourceOptions => options;
+export const withoutHooks = ({ hooks, ...options }: ComponentOptions): pulumi.ComponentResourceOptions => options;
 
 /** An error that Pulumi prints under the component, with no stack trace. */
 export function componentError(component: pulumi.Resource, text: string): Error {

@@ -1,4 +1,4 @@
-export { componentError, ownOptions, type CommonArgs, type ComponentOptions } from "./component";
+export { componentError, withoutHooks, type CommonArgs, type ComponentOptions } from "./component";
 export { installedPathOf } from "./installed-path";
 export { addStack, LifecycleRunner } from "./lifecycle-runner";
 export { findNulls, warnOfNulls } from "./nulls";

@@ -79,7 +79,7 @@ describe("the mixed shop, on the real engine", function () {
       readFileSync(join(project.dir, "index.ts"), "utf8").replace("config.require(", "config.requireSecret("),
     );
     const output = await project.fails("preview");
-    assert.match(output, /clusterArns: is a secret, and a stack's parameters are not private/);
+    assert.match(output, /clusterArns: is a secret, but the parameters of a CloudFormation stack are not private/);
     assert.doesNotMatch(output, /hidden/);
   });
 

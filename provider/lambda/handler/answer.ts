@@ -1,5 +1,5 @@
 // Turns a lifecycle's result into an answer, for a resource in a user's template or in a component's stack.
-import { partition, type AnyLifecycle, type JsonResult } from "../../lifecycle";
+import { splitSecrets, type AnyLifecycle, type JsonResult } from "../../lifecycle";
 import { shorten, type JsonObject } from "../../primitives";
 import { encode, RESPONSE_ATTRIBUTE, type ComponentResponse } from "./component-protocol";
 import type { Event, Operation } from "./event";
@@ -41,7 +41,7 @@ export function templateAnswer(
   }
   const newId = done.id ?? (call.operation === "create" ? call.resourceId : undefined);
   const id = (keepsId ? undefined : newId) ?? call.id ?? call.resourceId;
-  const noEcho = Object.keys(partition(done, secrets).secrets).length > 0;
+  const noEcho = Object.keys(splitSecrets(done, secrets).secrets).length > 0;
   const answer = fitIntoReply(lifecycle, eventContext, done.data ?? {}, (data) => ({
     id,
     attributes: attributesOf(lifecycle, data, { id, template: event.ResourceProperties }),
@@ -60,7 +60,7 @@ export const wrapComponentResponse = (event: Event, response: ComponentResponse)
 export function componentAnswer(lifecycle: AnyLifecycle, eventContext: EventContext, done: JsonResult): Answer {
   const { event, warnings } = eventContext;
   const answer = (response: ComponentResponse) => wrapComponentResponse(event, response);
-  const { data, secrets } = partition(done, eventContext.secrets);
+  const { data, secrets } = splitSecrets(done, eventContext.secrets);
   const withheld = Object.keys(secrets).length > 0;
   const secretId = eventContext.secrets.areIn(done.id);
   const id = secretId ? undefined : done.id;

@@ -1,5 +1,5 @@
 import { messageOf } from "../../aws";
-import { advance, isPending, pauseOf, type AnyLifecycle, type JsonResult, type Pending } from "../../lifecycle";
+import { startOrPoll, isPending, pollDelayMs, type AnyLifecycle, type JsonResult, type Pending } from "../../lifecycle";
 import type { Clock } from "../../primitives";
 import { wrapComponentResponse, componentAnswer, succeedInRollback, templateAnswer } from "./answer";
 import { wasNeverCreated, type Event, type Handover, type Operation } from "./event";
@@ -114,10 +114,10 @@ export class Invocation {
       this.pending = { work, progress };
       // Abandoned work resumes when Lambda thaws the container for another event, and must then stop.
       context.signal.throwIfAborted();
-      const step = await advance(lifecycle, call, progress, context, isRollback);
+      const step = await startOrPoll(lifecycle, call, progress, context, isRollback);
       if (!isPending(step)) return step;
       progress = this.pending.progress = step;
-      const wakeAt = Math.min(clock.now() + pauseOf(step), schedule.handOverAt, schedule.workEndsAt);
+      const wakeAt = Math.min(clock.now() + pollDelayMs(step), schedule.handOverAt, schedule.workEndsAt);
       await clock.sleep(Math.max(0, wakeAt - clock.now()));
       if (wakeAt === schedule.handOverAt) return step;
       if (wakeAt === schedule.workEndsAt) throw this.timeoutError();

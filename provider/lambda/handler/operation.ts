@@ -1,7 +1,7 @@
 // Works out which of the lifecycle's operations a CloudFormation event asks for.
 import { messageOf } from "../../aws";
 import {
-  identityOf,
+  replacementKeyOf,
   parse,
   resourceIdOf,
   type AnyLifecycle,
@@ -78,7 +78,8 @@ async function resolveUpdate(
     await parse(lifecycle, old?.input ?? call.input),
   );
   const staysInRegion = old !== undefined && old.region === region;
-  const hasSameIdentity = staysInRegion && same(identityOf(lifecycle, call.input), identityOf(lifecycle, old.input));
+  const hasSameIdentity =
+    staysInRegion && same(replacementKeyOf(lifecycle, call.input), replacementKeyOf(lifecycle, old.input));
   const move = old && (await lifecycle.moveOf?.(old, { input: call.input, region }, eventContext.context));
   if (hasSameIdentity && !move) return update(old.input, !takesNewId);
 
@@ -106,7 +107,7 @@ function operationOf(
 ): Operation {
   // The random end of the stack's ARN is left out, so that a stack that is created again finds its earlier runs.
   const place = [event.StackId.replace(/\/[^/]*$/, ""), event.LogicalResourceId, region];
-  const resourceId = resourceIdOf(event.LogicalResourceId, place, identityOf(lifecycle, input));
+  const resourceId = resourceIdOf(event.LogicalResourceId, place, replacementKeyOf(lifecycle, input));
   const changeId = digest(place, event.RequestId);
   return {
     call: { operation, input, id: event.PhysicalResourceId, resourceId, changeId, attemptId: changeId },

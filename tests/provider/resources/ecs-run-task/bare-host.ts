@@ -1,5 +1,5 @@
 import { createClients } from "../../../../provider/aws/clients";
-import { advance, isPending, pauseOf } from "../../../../provider/lifecycle/call";
+import { startOrPoll, isPending, pollDelayMs } from "../../../../provider/lifecycle/call";
 import { createContext, type Context } from "../../../../provider/lifecycle/context";
 import { Secrets } from "../../../../provider/primitives/text";
 import { ecsRunTask } from "../../../../provider/resources/ecs-run-task/lifecycle";
@@ -38,10 +38,10 @@ export class BareHost {
   /** One attempt at a change. With `pollEveryMs`, the process is slower to wake than the lifecycle asks. */
   async run(input: object, { resourceId = "it", changeId = "first", pollEveryMs = 0 } = {}): Promise<string> {
     const call = { operation: "create" as const, input, resourceId, changeId, attemptId: String(this.attempts++) };
-    let step = await advance(ecsRunTask, call, undefined, this.context);
+    let step = await startOrPoll(ecsRunTask, call, undefined, this.context);
     while (isPending(step)) {
-      await this.context.clock.sleep(step.pollAfterSeconds ? Math.max(pauseOf(step), pollEveryMs) : 0);
-      step = await advance(ecsRunTask, call, step, this.context);
+      await this.context.clock.sleep(step.pollAfterSeconds ? Math.max(pollDelayMs(step), pollEveryMs) : 0);
+      step = await startOrPoll(ecsRunTask, call, step, this.context);
     }
     return step.id!;
   }
