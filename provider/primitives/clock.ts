@@ -4,6 +4,7 @@ import { setTimeout } from "node:timers/promises";
 export interface Clock {
   /** Milliseconds since the epoch. */
   now(): number;
+  /** Resolves after that many milliseconds. */
   sleep(milliseconds: number): Promise<void>;
 }
 
