@@ -5,7 +5,7 @@ config:
     - /containers/dev/generic/proxy
   shop:passwordParameter: /shop/dev/database-password
   shop:cluster: shop-dev
-  shop:taskDefinition: shop-dev-web
+  shop:executionRoleArn: arn:aws:iam::000000000000:role/shop-dev-execution
   shop:network:
     subnets: [subnet-0123456789abcdef0]
     securityGroups: [sg-0123456789abcdef0]

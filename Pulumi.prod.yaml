@@ -5,7 +5,7 @@ config:
     - /containers/prod/generic/proxy
   shop:passwordParameter: /shop/prod/database-password
   shop:cluster: shop-prod
-  shop:taskDefinition: shop-prod-web
+  shop:executionRoleArn: arn:aws:iam::000000000000:role/shop-prod-execution
   shop:network:
     subnets: [subnet-0123456789abcdef0]
     securityGroups: [sg-0123456789abcdef0]

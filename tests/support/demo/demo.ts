@@ -9,23 +9,32 @@ function narrate(text: string, command: string): void {
 }
 
 async function tell(aws: LocalAws, shop: PulumiProject): Promise<void> {
-  narrate("The first deployment reads the image tags and the password, and runs the migration.", "up");
+  narrate("The first deployment reads the image's tag, runs that image's migration, and creates the service.", "up");
   await shop.up();
 
   pushTag(aws, BROKEN_TAG);
-  narrate(`CI pushes the tag ${BROKEN_TAG}. The preview shows that key, and what depends on it.`, "preview --diff");
-  await shop.preview("--diff");
+  narrate(
+    `CI pushes the tag ${BROKEN_TAG}. The preview shows the new tag, and says that the migration will run.`,
+    "preview",
+  );
+  await shop.preview();
 
-  narrate("Its migration fails, and holds the release back.", "up");
+  narrate("The migration fails, so Pulumi does not update the service.", "up");
   await shop.upFails();
-  narrate("The shop still runs the old release.", "stack output released");
+  narrate("The service still runs the old image.", "stack output released");
   await shop.succeeds("stack", "output", "released");
 
   pushTag(aws, "1.5.1");
-  narrate("CI pushes the fix, 1.5.1, and it goes through.", "up");
+  narrate("CI pushes the fix, 1.5.1. Its migration succeeds, and the service gets the new image.", "up");
   await shop.up();
 
-  narrate("Destroying the stack runs nothing, and calls AWS for nothing.", "destroy");
+  pushTag(aws, "1.4.2");
+  narrate("You roll back to 1.4.2. The preview says that its migration has already run.", "preview");
+  await shop.preview();
+  narrate("The service goes back to the earlier image, and no migration runs.", "up");
+  await shop.up();
+
+  narrate("Destroying the stack removes the service and its task definition, and runs no task.", "destroy");
   await shop.destroy();
 }
 

@@ -1,4 +1,4 @@
-// Draws the README's picture from a release of the main example, with the real Pulumi engine and the local AWS.
+// Draws the README's picture from a release of the shop and its rollback, with the real Pulumi engine and the local AWS.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { LocalAws } from "../local-aws";
@@ -11,12 +11,28 @@ const [COLUMN, ROW, MARGIN] = [7.85, 19, 16];
 
 type Line = [text: string, colour: keyof typeof COLOURS][];
 
-/** The lines that match, each in two parts: what Pulumi prints, and what this package does. */
-const excerptOf = (output: string, pattern: RegExp): Line[] =>
-  [...output.matchAll(pattern)].map(({ groups: { pulumi = "", ours = "" } = {} }) => [
-    [pulumi, "pulumi"],
-    [ours, "ours"],
-  ]);
+// Each pattern picks two parts of a line: what Pulumi prints about a resource, and what this package adds to that.
+const PREVIEWED = /^ {4}pulumi-nodejs\S+ (?<pulumi>\w+) {2}(?<ours>(shop\/web|will ).*)/gm;
+const UPDATED = /(?<pulumi>migrate updating \(\w+\)).*; (?<ours>(Task is RUNNING|Migrating|Applied).*)/g;
+const SERVICE_UPDATED = /(?<pulumi>aws:ecs:Service web updated)/g;
+
+/** The parts that the pattern picks from a command's output. A long message is broken before its reason. */
+function excerptOf(output: string, pattern: RegExp): Line[] {
+  const parts = [...output.matchAll(pattern)].map(({ groups: { pulumi = "", ours = "" } = {} }) => ({ pulumi, ours }));
+  if (parts.length === 0) throw new Error(`No line matches ${pattern.source} in:\n${output}`);
+  const width = Math.max(...parts.map(({ pulumi }) => pulumi.length));
+  return parts.flatMap(({ pulumi, ours }) =>
+    ours.split(/ (?=because )/).map((text, at): Line => [
+      [`  ${(at === 0 ? pulumi : "").padEnd(width)}  `, "pulumi"],
+      [text, "ours"],
+    ]),
+  );
+}
+
+const commandLine = (command: string, comment = ""): Line => [
+  [`$ ${command}`, "command"],
+  [comment && `   # ${comment}`, "pulumi"],
+];
 
 function svgOf(lines: Line[]): string {
   const columns = Math.max(...lines.map((line) => line.map(([text]) => text).join("").length));
@@ -40,15 +56,20 @@ async function main(): Promise<void> {
   const shop = await PulumiProject.create({ copyOf: ".", env: { AWS_ENDPOINT_URL: aws.url } });
   await shop.up();
   pushTag(aws, "1.5.1");
-  const [, diagnostics = ""] = (await shop.preview()).split("Diagnostics:");
+  const preview = await shop.preview();
   const update = await shop.up();
+  pushTag(aws, "1.4.2");
+  const rollback = await shop.preview();
   const svg = svgOf([
-    [["$ pulumi preview", "command"]],
-    ...excerptOf(diagnostics, /^(?<pulumi> +pulumi-nodejs.*)|^(?<ours> +(shop\/web|will run).*)/gm),
+    commandLine("pulumi preview", "CI has recorded a new tag"),
+    ...excerptOf(preview, PREVIEWED),
     [],
-    [["$ pulumi up", "command"]],
-    ...excerptOf(update, /(?<pulumi> migrate updating .*; )(?<ours>(Task is (?!STOP)|Migrating|Applied).*)/g),
-    ...excerptOf(update, /^(?<pulumi> +~ released.*)/gm),
+    commandLine("pulumi up"),
+    ...excerptOf(update, UPDATED),
+    ...excerptOf(update, SERVICE_UPDATED),
+    [],
+    commandLine("pulumi preview", "you roll back to the earlier tag"),
+    ...excerptOf(rollback, PREVIEWED),
   ]);
   writeFileSync(join(CHECKOUT, "docs/release.svg"), svg);
   await Promise.all([shop.dispose(), aws.stop()]);
