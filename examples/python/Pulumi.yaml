@@ -1,5 +1,5 @@
 name: shop
-description: Reads a shop's image tags and database password from Parameter Store, and runs its migration
+description: Reads a shop's image tag from Parameter Store, runs that image's migration, and then updates the service
 runtime:
   name: python
   options:

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { openShop, PASSWORD } from "../support/demo/shop";
+import { migratedImages, servedImages } from "../examples/images";
+import { openShop, PASSWORD, releaseOf } from "../support/demo/shop";
 import type { LocalAws } from "../support/local-aws";
 import { LambdaWorld } from "../provider/lambda/lambda-world";
 import { CHECKOUT } from "../support/checkout";
@@ -83,10 +84,7 @@ describe("a release", function () {
       await project.up();
       const { released, databasePassword } = await project.outputs();
       assert.deepEqual([released, databasePassword], ["shop/web:1.4.2", PASSWORD]);
-      assert.deepEqual(
-        aws.commands.started().map(({ environment }) => environment.RELEASE),
-        ["1.4.2"],
-      );
+      assert.deepEqual(aws.commands.started().map(releaseOf), ["1.4.2"]);
       assert.match(project.stateText(), /shop\/web:1\.4\.2/);
       for (const text of [PASSWORD, CHECKOUT]) assert.ok(!project.stateText().includes(text), `${text} is in state`);
       assert.ok(!project.transcript.includes(PASSWORD));
@@ -106,6 +104,7 @@ describe("a release", function () {
         project.env.PULUMI_NODEJS_TRANSPILE_ONLY = "true";
         await project.up("--expect-no-changes");
         assert.equal(aws.commands.tasks().length, 1);
+        assert.deepEqual([migratedImages(aws), servedImages(aws)], [["shop/web:1.4.2"], ["shop/web:1.4.2"]]);
 
         delete project.env.PULUMI_NODEJS_TRANSPILE_ONLY;
         project.write("shop.ts", textOf("examples/shop/index.ts").replace("parameter:", "parametre:"));
@@ -164,6 +163,7 @@ describe("a release", function () {
           await project.destroy();
         }
         assert.equal(aws.commands.tasks().length, 2);
+        assert.deepEqual(migratedImages(aws), ["shop/web:1.4.2", "shop/web:1.4.2"]);
 
         const launcher = join(/ in (.*)\.\n/.exec(stdout)![1]!, "pulumi-resource-custom-resources");
         await assert.rejects(

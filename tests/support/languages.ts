@@ -9,7 +9,7 @@ import { CHECKOUT } from "./checkout";
 import { cached } from "./install/cache";
 import { sdkTools, yamlHost } from "./install/language-tools";
 import { pulumiToolchain } from "./install/pulumi-toolchain";
-import { pulumiPython } from "./install/python-tools";
+import { pulumiPython, PYTHON_AWS_VERSION } from "./install/python-tools";
 import { run } from "./processes/subprocess";
 import type { PulumiProject } from "./project";
 
@@ -27,6 +27,14 @@ export function addPlugin({ env }: PulumiProject, name: string, command: string,
 /** The checkout's own plugin, in place: `install-plugin` would copy all that it needs. */
 export const addOurPlugin = (project: PulumiProject) =>
   addPlugin(project, "resource-custom-resources", `node "${join(CHECKOUT, "dist/sdk/plugin/main.js")}"`, version);
+
+/** Installs the AWS stand-in as the version of the plugin that the example in this language asks for. YAML takes any. */
+export async function addAwsPlugin(project: PulumiProject, language: Language): Promise<void> {
+  const goMod = readFileSync(join(CHECKOUT, "examples/go/go.mod"), "utf8");
+  const awsVersion = language === "go" ? /pulumi-aws\/\S+ v(\S+)/.exec(goMod)![1]! : PYTHON_AWS_VERSION;
+  const { awsPlugin } = await pulumiToolchain();
+  addPlugin(project, "resource-aws", `env STAND_IN_VERSION=${awsVersion} node "${awsPlugin}"`, awsVersion);
+}
 
 const hasOwnHosts = async () => existsSync(join(dirname((await pulumiToolchain()).cli), "pulumi-language-yaml"));
 
@@ -52,6 +60,7 @@ export function pythonSdk(): Promise<string> {
 /** Builds whatever `addLanguage` would, so that no test has to wait for it. */
 export async function installLanguages(): Promise<void> {
   if (!(await hasOwnHosts())) await yamlHost();
+  await pulumiPython();
   await pythonSdk();
 }
 
@@ -78,6 +87,7 @@ export async function addLanguage(project: PulumiProject, language: "yaml" | "py
 /** Makes a project's program the example in this language, served by the machine's plugin and not by its own. */
 export async function useExample(project: PulumiProject, language: "yaml" | "python"): Promise<void> {
   await addLanguage(project, language);
+  await addAwsPlugin(project, language);
   cpSync(join(CHECKOUT, "examples", language), project.dir, { recursive: true });
   const { packages, ...rest } = parse(readFileSync(join(project.dir, "Pulumi.yaml"), "utf8"));
   project.write("Pulumi.yaml", stringify({ ...rest, runtime: language }));

@@ -1,15 +1,18 @@
 import assert from "node:assert/strict";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "yaml";
 import { version } from "../../../package.json";
+import { migratedImages, servedImages } from "../../examples/images";
 import { BROKEN_TAG, openShop, PASSWORD, pushTag } from "../../support/demo/shop";
 import { LocalAws } from "../../support/local-aws";
 import { CHECKOUT } from "../../support/checkout";
-import { pulumiPython } from "../../support/install/python-tools";
-import { pythonSdk } from "../../support/languages";
+import { pulumiPython, PYTHON_AWS_VERSION } from "../../support/install/python-tools";
+import { addAwsPlugin, pythonSdk } from "../../support/languages";
 import { run } from "../../support/processes/subprocess";
 import type { PulumiProject } from "../../support/project";
+import { scratchFolder } from "../../support/scratch-folder";
+import { useProgramOf010 } from "./program-of-0.1.0";
 import { pinPlugin, Team } from "./team";
 
 /** What the Python example left in state with the plugin 0.1.0, on Pulumi's own Python host. Never rewrite it. */
@@ -36,7 +39,7 @@ for (const language of ["yaml", "python", "go"] as const) {
     this.timeout(600_000);
     let aws: LocalAws;
     let project: PulumiProject;
-    const releases = () => aws.commands.started().map(({ environment }) => environment.RELEASE);
+    const imagesOf = (...tags: string[]) => tags.map((tag) => `shop/web:${tag}`);
 
     const team = new Team(language);
     const textIn = (folder: string) => readFileSync(join(folder, "Pulumi.yaml"), "utf8");
@@ -53,9 +56,16 @@ for (const language of ["yaml", "python", "go"] as const) {
       const example = textIn(author.dir);
       author.write("Pulumi.yaml", example.replace("./plugins/custom-resources", "custom-resources@0.1.0"));
       author.write(".gitignore", "*.tgz\nvenv/\n");
+      if (language === "python") {
+        // Pulumi's own host installs what this file names, and the stand-in serves one version of the AWS plugin.
+        const requirements = readFileSync(join(author.dir, "requirements.txt"), "utf8");
+        author.write("requirements.txt", `${requirements}pulumi-aws==${PYTHON_AWS_VERSION}\n`);
+      }
+      await addAwsPlugin(author, language);
       assert.match(await pinPlugin(author), new RegExp(`now uses the plugin custom-resources ${version}`));
       assert.deepEqual(parse(textIn(author.dir)).packages, parse(example).packages);
       project = await team.clone(author, aws.environment);
+      await addAwsPlugin(project, language);
     });
 
     it("is installed after a clone, with no error and nothing from Pulumi's servers", async () => {
@@ -81,27 +91,32 @@ for (const language of ["yaml", "python", "go"] as const) {
           const own = resources.filter(({ type }) => !type.startsWith("pulumi:"));
           return [own.map(({ urn, id }) => `${urn} ${id}`).sort(), await project.outputs()];
         };
-        await project.succeeds("stack", "import", "--file", STACK_OF_0_1_0);
-        await project.destroy();
-        await project.succeeds("stack", "import", "--file", STACK_OF_0_1_0);
-        const before = await stored();
-        await project.refresh();
-        await project.succeeds("up", "--yes");
-        assert.deepEqual(await stored(), before);
-        await project.up("--expect-no-changes");
-        await project.destroy();
+        const restoreExample = useProgramOf010(project, language);
+        try {
+          await project.succeeds("stack", "import", "--file", STACK_OF_0_1_0);
+          await project.destroy();
+          await project.succeeds("stack", "import", "--file", STACK_OF_0_1_0);
+          const before = await stored();
+          await project.refresh();
+          await project.succeeds("up", "--yes");
+          assert.deepEqual(await stored(), before);
+          await project.up("--expect-no-changes");
+          await project.destroy();
+        } finally {
+          restoreExample();
+        }
         assert.deepEqual(aws.commands.tasks(), []);
       });
     }
 
-    it("runs the migration once, with its log, and keeps the tag readable beside a secret", async () => {
+    it("runs the migration once in the released image, with its log, and keeps the tag readable beside a secret", async () => {
       const output = await project.succeeds("up", "--yes");
       assert.match(output, /will run `python manage.py migrate` in shop-dev[^]*Migrating the database to 1\.4\.2/);
       assert.match(output, /databasePassword *: \[secret\][^]*webTag *: "1\.4\.2"/);
       assert.doesNotMatch(output, /warning|error/);
       assert.equal((await project.outputs()).databasePassword, PASSWORD);
       await project.up("--expect-no-changes");
-      assert.deepEqual(releases(), ["1.4.2"]);
+      assert.deepEqual([migratedImages(aws), servedImages(aws)], [imagesOf("1.4.2"), imagesOf("1.4.2")]);
       const job = (await project.exportState()).resources.find(({ type }) => type.endsWith(":jobs:ECSRunTask"));
       assert.match(job!.provider!, new RegExp(`::default_${version.replaceAll(".", "_")}::`));
     });
@@ -109,9 +124,10 @@ for (const language of ["yaml", "python", "go"] as const) {
     it("previews a new tag, and fails with the migration's own words and no stack trace of ours", async () => {
       pushTag(aws, BROKEN_TAG);
       const output = await project.fails("up", "--yes");
-      assert.match(output, /shop\/web: 1\.4\.2 => 1\.5\.0[^]*because environment\.RELEASE changed/);
+      assert.match(output, /shop\/web: 1\.4\.2 => 1\.5\.0[^]*because oncePer changed/);
       assert.match(output, /exited with code 1[^]*IntegrityError/);
       assert.doesNotMatch(output, /node_modules|\.js:\d/);
+      assert.deepEqual([migratedImages(aws), servedImages(aws)], [imagesOf("1.4.2", BROKEN_TAG), imagesOf("1.4.2")]);
     });
 
     // A kill ends the program too, so that its language plays no part.
@@ -126,9 +142,18 @@ for (const language of ["yaml", "python", "go"] as const) {
         await killed.waitFor("Halfway");
         await project.kill(killed);
         await project.up();
-        assert.deepEqual(releases(), ["1.4.2", BROKEN_TAG, "1.5.1"]);
+        assert.deepEqual(migratedImages(aws), imagesOf("1.4.2", BROKEN_TAG, "1.5.1"));
+        assert.deepEqual(servedImages(aws), imagesOf("1.5.1"));
       });
     }
+
+    it("runs no migration for a rollback, though that makes a new revision", async () => {
+      const [migrated, revisions] = [migratedImages(aws), aws.ecs.definitions.list().length];
+      pushTag(aws, "1.4.2");
+      await project.up();
+      assert.equal(aws.ecs.definitions.list().length, revisions + 1);
+      assert.deepEqual([migratedImages(aws), servedImages(aws)], [migrated, imagesOf("1.4.2")]);
+    });
 
     it("is destroyed, and has shown and stored no secret", async () => {
       await project.destroy();
@@ -143,7 +168,11 @@ describe("the Python SDK", function () {
 
   it("is typed: mypy accepts the example, and refuses a wrong arg", async () => {
     const env = { PYTHONPATH: await pythonSdk(), MYPY_CACHE_DIR: join(await pythonSdk(), ".mypy") };
-    const mypy = async (...args: string[]) => run(await pulumiPython(), ["-m", "mypy", ...args], { env });
+    // The types of all of AWS would take mypy minutes to read.
+    const config = join(scratchFolder("mypy").path, "mypy.ini");
+    writeFileSync(config, "[mypy]\n[mypy-pulumi_aws.*]\nfollow_imports = skip\n");
+    const mypy = async (...args: string[]) =>
+      run(await pulumiPython(), ["-m", "mypy", "--config-file", config, ...args], { env });
     await mypy(join(CHECKOUT, "examples/python/__main__.py"));
     const wrong = 'import pulumi_custom_resources as it\nit.GuSSMParameter("user", parameter=1)';
     await assert.rejects(mypy("-c", wrong), /No overload variant of "GuSSMParameter"|incompatible type/);

@@ -2,7 +2,9 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { version } from "../../../package.json";
+import { migratedImages } from "../../examples/images";
 import { openShop } from "../../support/demo/shop";
+import { addAwsPlugin } from "../../support/languages";
 import { LambdaWorld } from "../../provider/lambda/lambda-world";
 import { run, Subprocess } from "../../support/processes/subprocess";
 import type { PulumiProject } from "../../support/project";
@@ -20,7 +22,10 @@ describe("pin-plugin", function () {
     return code === 0 ? JSON.parse(stdout).version : output;
   };
 
-  before(async () => (project = await team.copyExample()));
+  before(async () => {
+    project = await team.copyExample();
+    await addAwsPlugin(project, "yaml");
+  });
   after(() => team.dispose());
 
   it("refuses, and writes nothing, outside a project, in a Node project and without Pulumi", async () => {
@@ -78,6 +83,7 @@ describe("pin-plugin", function () {
       await project.config({ "custom-resources:mode": "lambda" });
       await project.up();
       assert.ok(world.functionCalls.some(({ action }) => action.endsWith("RunTask")));
+      assert.deepEqual(migratedImages(world.aws), ["shop/web:1.4.2"]);
     } finally {
       await world.stop();
     }

@@ -4,7 +4,8 @@ import { run } from "../processes/subprocess";
 import { announced, cached } from "./cache";
 
 const TOOLS = { ministack: "1.5.33", "cfn-lint": "1.64.0" };
-const PULUMI_SDK = { pulumi: "3.272.0", parver: "0.5", mypy: "1.18.2" };
+export const PYTHON_AWS_VERSION = "7.51.1";
+const PULUMI_SDK = { pulumi: "3.272.0", "pulumi-aws": PYTHON_AWS_VERSION, parver: "0.5", mypy: "1.18.2" };
 
 /** How to start a Python tool, after installing both if need be. */
 export async function pythonTool(name: "ministack" | "cfn-lint"): Promise<{ python: string; script: string }> {
@@ -13,7 +14,7 @@ export async function pythonTool(name: "ministack" | "cfn-lint"): Promise<{ pyth
   return { python: join(venv, "bin", "python"), script: join(venv, "bin", name) };
 }
 
-/** A Python that has Pulumi's SDK, what a generated SDK needs, and mypy. */
+/** A Python that has Pulumi's SDK and its AWS SDK, what a generated SDK needs, and mypy. */
 export const pulumiPython = async (): Promise<string> => join(await venvWith(PULUMI_SDK), "bin", "python");
 
 function venvWith(versions: Record<string, string>): Promise<string> {
