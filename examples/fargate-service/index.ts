@@ -6,7 +6,8 @@ import { taskFamily } from "./task-family";
 
 const name = `${pulumi.getProject()}-${pulumi.getStack()}`;
 
-// Tasks pull their image through a public address, which costs less than a NAT gateway. Nothing may connect to them.
+// Each task gets a public address to pull its image, which costs less than a NAT gateway.
+// The security group lets no connection in.
 const vpc = new awsx.ec2.Vpc("network", {
   numberOfAvailabilityZones: 2,
   subnetStrategy: "Auto",
@@ -20,17 +21,19 @@ const securityGroup = new aws.ec2.SecurityGroup("tasks", {
 const networkConfiguration = { subnets: vpc.publicSubnetIds, securityGroups: [securityGroup.id], assignPublicIp: true };
 const cluster = new aws.ecs.Cluster("cluster");
 
-// Pulumi writes the first tag, and each release overwrites it. Run `pulumi refresh` before you edit this resource:
-// the AWS provider writes the last value that it saw along with any change but tags.
+// Pulumi writes the first tag, and `dict set` writes each later one, so Pulumi must ignore the value.
+// Run `pulumi refresh` before you edit this resource. Otherwise the AWS provider writes back the last value that it saw,
+// unless your edit changes only the resource's AWS tags.
 const parameter = new aws.ssm.Parameter(
   "images",
   { name: `/${name}/images`, type: "String", value: JSON.stringify({ web: "1.27-alpine" }) },
   { ignoreChanges: ["value"] },
 );
-const images = new ParseDict("images", { names: [parameter.name] });
-export const image = pulumi.interpolate`public.ecr.aws/docker/library/nginx:${images.get("web")}`;
+const tag = new ParseDict("images", { names: [parameter.name] }).get("web");
+export const image = pulumi.interpolate`public.ecr.aws/docker/library/nginx:${tag}`;
 
-// A new tag makes a new revision. awsx adds the roles and the log group.
+// A new tag makes a new revision of the task definition. awsx adds the roles and the log group.
+// `family` is there only so that `pulumi destroy` also deletes the old revisions.
 const family = new LifecycleResource("family", { lifecycle: taskFamily, properties: { name }, mode: "local" });
 const { taskDefinition } = new awsx.ecs.FargateTaskDefinition("web", {
   family: family.get("name"),
@@ -39,16 +42,17 @@ const { taskDefinition } = new awsx.ecs.FargateTaskDefinition("web", {
   container: { name: "web", image, essential: true },
 });
 
-// The migration runs once on each new revision.
+// The migration runs in the new image, once for each tag. Going back to an earlier tag runs nothing.
 const migrate = new ECSRunTask("migrate", {
   cluster: cluster.arn,
   taskDefinition: taskDefinition.arn,
   command: ["sh", "-c", new pulumi.Config().require("migration")],
+  oncePer: [tag],
   launchType: "FARGATE",
   networkConfiguration,
 });
 
-// If the migration fails, the service stays on the revision that it has.
+// Pulumi updates the service only after the migration has succeeded.
 const { service } = new awsx.ecs.FargateService(
   "web",
   { cluster: cluster.arn, taskDefinition: taskDefinition.arn, networkConfiguration, propagateTags: "SERVICE" },

@@ -3,8 +3,10 @@ import { defineLifecycle } from "pulumi-aws-custom-resources/lifecycle";
 import * as v from "valibot";
 
 /**
- * The AWS provider only deregisters a revision, and ECS keeps it as INACTIVE. A task definition that takes its family
- * from this resource is destroyed first, and this then deletes the family's inactive revisions.
+ * Deletes the inactive revisions of a task definition family when the stack is destroyed.
+ *
+ * The AWS provider only deregisters a revision, and ECS then keeps it as INACTIVE. Take a task definition's `family` from
+ * this resource, so that Pulumi deregisters the last revision before it deletes this resource.
  */
 export const taskFamily = defineLifecycle({
   type: "TaskFamily",

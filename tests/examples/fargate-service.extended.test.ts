@@ -1,9 +1,14 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
+import { CHECKOUT } from "../support/checkout";
 import { failing, LocalAws } from "../support/local-aws";
+import { run } from "../support/processes/subprocess";
 import { PulumiProject } from "../support/project";
 import { installAwsxPlugin } from "../support/stand-ins/awsx/install";
+import { migratedImages, servedImages } from "./images";
 
 const PARAMETER = "/fargate-service-dev/images";
+const COMMAND = join(CHECKOUT, "dist/sdk/cli/index.js");
 const CHANGE = /^ecs:((Dere|Re)gister|Run|(Create|Update)Service)/;
 
 describe("the Fargate service example", function () {
@@ -12,10 +17,11 @@ describe("the Fargate service example", function () {
   let project: PulumiProject;
 
   const tagOf = (image = "") => image.replace("public.ecr.aws/docker/library/nginx:", "");
-  const push = (tag: string) => aws.ssm.put(PARAMETER, JSON.stringify({ web: tag }));
-  const migrated = () => aws.commands.started().map(({ container }) => tagOf(container.image));
+  const push = (tag: string) =>
+    run(process.execPath, [COMMAND, "dict", "set", PARAMETER, `web=${tag}`], { env: project.env });
+  const migrated = () => migratedImages(aws).map(tagOf);
   const service = () => [...aws.ecs.clusters.values()].flatMap(({ services }) => [...services.values()])[0];
-  const served = () => tagOf(aws.ecs.definitions.get(service()?.taskDefinition).containerDefinitions?.[0]?.image);
+  const served = () => tagOf(servedImages(aws)[0]);
 
   /** Runs a command, and returns its changes to ECS in order, with the end of each migration among them. */
   async function eventsOf(command: () => Promise<unknown>): Promise<string[]> {
@@ -61,7 +67,7 @@ describe("the Fargate service example", function () {
   });
 
   it("leaves the service and its revision alone when the migration fails", async () => {
-    push("broken");
+    await push("broken");
     const events = await eventsOf(async () => {
       assert.match(await project.upFails(), /web exited with code 1[^]*Last lines[^]*Migrating to broken/);
     });
@@ -70,7 +76,7 @@ describe("the Fargate service example", function () {
   });
 
   it("releases a new tag: a revision, the migration on it, and only then the service", async () => {
-    push("1.28-alpine");
+    await push("1.28-alpine");
     assert.deepEqual(await eventsOf(() => project.succeeds("up", "--yes")), [
       ...["RegisterTaskDefinition", "RunTask", "migration ends", "UpdateService"],
       ...["DeregisterTaskDefinition", "DeregisterTaskDefinition"],
@@ -79,21 +85,30 @@ describe("the Fargate service example", function () {
   });
 
   it("does not reset the tag, even after a refresh", async () => {
+    const writes = aws.callsTo("ssm:PutParameter").length;
     await project.refresh();
     await project.up("--expect-no-changes");
-    assert.equal(aws.callsTo("ssm:PutParameter").length, 1);
+    assert.equal(aws.callsTo("ssm:PutParameter").length, writes);
   });
 
-  it("leaves nothing after destroy, not even an inactive revision", async () => {
+  it("rolls the service back to an earlier tag, and runs no migration", async () => {
+    await push("1.27-alpine");
+    const events = await eventsOf(() => project.up());
+    assert.deepEqual(events, ["RegisterTaskDefinition", "UpdateService", "DeregisterTaskDefinition"]);
+    assert.deepEqual([migrated(), served()], [["1.27-alpine", "broken", "1.28-alpine"], "1.27-alpine"]);
+  });
+
+  it("leaves only the locks of `dict set` after destroy, and no inactive revision", async () => {
     const left = () => ({
       clusters: aws.ecs.clusters.size,
       revisions: aws.ecs.definitions.list().length,
       logGroups: aws.logs.groupNames.length,
       parameter: Boolean(aws.ssm.find(PARAMETER)),
     });
-    assert.deepEqual(left(), { clusters: 1, revisions: 3, logGroups: 1, parameter: true });
+    assert.deepEqual(left(), { clusters: 1, revisions: 4, logGroups: 1, parameter: true });
     await project.destroy();
     assert.deepEqual(left(), { clusters: 0, revisions: 0, logGroups: 0, parameter: false });
+    for (const { name } of aws.ssm.below("/", true)) assert.ok(name.startsWith(`${PARAMETER}.dict-locks/`), name);
     assert.deepEqual((await project.exportState()).resources, []);
   });
 
