@@ -1,3 +1,3 @@
 name: mixed-shop
-description: Deploys the functions that a plain CloudFormation template uses for its image tag, a setting and its migration
+description: Deploys the Lambda functions with which a CloudFormation template reads parameters and runs a migration
 runtime: nodejs

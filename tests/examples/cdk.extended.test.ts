@@ -12,6 +12,9 @@ import { Stacks } from "../provider/lambda/template/stacks";
 import { CHECKOUT } from "../support/checkout";
 import { scratchFolder } from "../support/scratch-folder";
 import { failing } from "../support/local-aws";
+import { addPlaceholderRevisions, imagesRun } from "./template-revisions";
+
+const ROLE = NARROW.ECSRunTask.PassRoleArns;
 
 /** Runs the app as `cdk synth` does. */
 async function synthesise(context: object): Promise<string> {
@@ -29,7 +32,8 @@ describe("the CDK example, on ministack", function () {
 
   const release = async (tag: string) => {
     world.aws.ssm.put("/shop/images", JSON.stringify({ "shop/web": tag }));
-    return stacks.deploy("Shop", await synthesise({ subnets: "subnet-1,subnet-2", serial: tag }));
+    const context = { subnets: "subnet-1,subnet-2", taskRoleArn: ROLE, executionRoleArn: ROLE, serial: tag };
+    return stacks.deploy("Shop", await synthesise(context));
   };
   const released = async () => (await parameters.getParameter({ Name: "/shop/released" })).Parameter?.Value;
 
@@ -38,7 +42,7 @@ describe("the CDK example, on ministack", function () {
     stacks = new Stacks(world.ministack);
     parameters = new SSM(world.ministack.clientConfig);
     world.aws.ecs.addCluster("shop");
-    world.aws.ecs.addTaskDefinition("shop-web", { networkMode: "awsvpc", taskRoleArn: NARROW.ECSRunTask.PassRoleArns });
+    addPlaceholderRevisions(world, 3, ROLE);
     // What `cdk bootstrap` leaves, and every synthesised template looks for.
     await parameters.putParameter({ Name: "/cdk-bootstrap/hnb659fds/version", Type: "String", Value: "30" });
     for (const type of ["SsmParseDict", "ECSRunTask"] as const) {
@@ -47,9 +51,9 @@ describe("the CDK example, on ministack", function () {
   });
   after(() => world?.stop());
 
-  it("releases a tag after its migration, and keeps that release when the next migration fails", async () => {
+  it("migrates in the image that it releases, and runs nothing in the rollback of a failed migration", async () => {
     const { commands } = world.aws;
-    commands.bind("python manage.py migrate", (task) => (task.environment.RELEASE === "1.5.0" ? failing(3)(task) : {}));
+    commands.bind("python manage.py migrate", (task) => (task.attempt === 2 ? failing(3)(task) : {}));
     const { outputs, reasons } = await release("1.4.2");
     assert.deepEqual(outputs, { WebTag: "1.4.2", MigrationTask: commands.started()[0]?.arn }, reasons);
     assert.equal(await released(), "1.4.2");
@@ -59,10 +63,7 @@ describe("the CDK example, on ministack", function () {
     assert.deepEqual([failed.status, await released()], ["UPDATE_ROLLBACK_COMPLETE", "1.4.2"]);
 
     assert.equal((await stacks.delete("Shop")).status, "DELETE_COMPLETE");
-    assert.deepEqual(
-      commands.started().map(({ environment }) => environment.RELEASE),
-      ["1.4.2", "1.5.0"],
-    );
+    assert.deepEqual(await imagesRun(world), ["shop/web:1.4.2", "shop/web:1.5.0"]);
     const reads = world.functionCalls.filter(({ action }) => action.startsWith("ssm:"));
     assert.deepEqual(policyOf("SsmParseDict").denied(reads), []);
     assert.deepEqual(policyOf("ECSRunTask").denied(world.functionCalls.filter((it) => !reads.includes(it))), []);

@@ -6,6 +6,9 @@ import { LambdaWorld } from "../provider/lambda/lambda-world";
 import { Policy } from "../provider/lambda/template/policy";
 import { Stacks } from "../provider/lambda/template/stacks";
 import { PulumiProject } from "../support/project";
+import { addPlaceholderRevisions, imagesRun } from "./template-revisions";
+
+const ROLE = "arn:aws:iam::000000000000:role/shop-execution";
 
 describe("the mixed shop, on the real engine", function () {
   this.timeout(400_000);
@@ -18,12 +21,11 @@ describe("the mixed shop, on the real engine", function () {
     world = await LambdaWorld.start();
     stacks = new Stacks(world.ministack);
     const { ecs, ssm, commands, environment } = world.aws;
-    const taskRoleArn = "arn:aws:iam::000000000000:role/shop-task";
-    ecs.addTaskDefinition("shop-web", { networkMode: "awsvpc", taskRoleArn });
+    addPlaceholderRevisions(world, 3, ROLE);
     ssm.put("/shop/images", '{"shop/web": "1.4.2"}');
     ssm.put("/shop/database-host", "db.example");
     commands.bind("python manage.py migrate");
-    const config = { clusterArn: ecs.addCluster("shop"), taskRoleArns: [taskRoleArn] };
+    const config = { clusterArn: ecs.addCluster("shop"), taskRoleArns: [ROLE] };
     project = await PulumiProject.create({ copyOf: "examples/mixed-shop", config, env: environment });
   });
   after(() => Promise.all([project?.dispose(), world?.stop()]));
@@ -41,19 +43,21 @@ describe("the mixed shop, on the real engine", function () {
     await project.preview("--expect-no-changes");
   });
 
-  it("lets a plain template migrate once for each new tag, within the narrowed roles", async () => {
+  it("lets a plain template migrate in each image that it releases, an earlier one too, within the narrowed roles", async () => {
     const { ssm, commands } = world.aws;
     const template = readFileSync(join(project.dir, "shop.yaml"), "utf8");
-    const deploy = (Serial: string) => stacks.deploy("shop", template, { Subnets: "subnet-1", Serial });
+    const deploy = (Serial: string) =>
+      stacks.deploy("shop", template, { Subnets: "subnet-1", ExecutionRoleArn: ROLE, Serial });
     const { outputs, reasons } = await deploy("1");
     assert.deepEqual(outputs, { WebTag: "1.4.2", MigrationTask: commands.started()[0]?.arn }, reasons);
     assert.deepEqual((await deploy("2")).outputs, outputs);
     ssm.put("/shop/images", '{"shop/web": "1.5.0"}');
     await deploy("3");
-    assert.deepEqual(
-      commands.started().map(({ environment }) => environment),
-      ["1.4.2", "1.5.0"].map((RELEASE) => ({ DATABASE_HOST: "db.example", RELEASE })),
-    );
+    // A template has no oncePer, as the example's comment warns.
+    ssm.put("/shop/images", '{"shop/web": "1.4.2"}');
+    await deploy("4");
+    assert.deepEqual(await imagesRun(world), ["shop/web:1.4.2", "shop/web:1.5.0", "shop/web:1.4.2"]);
+    for (const { environment } of commands.started()) assert.deepEqual(environment, { DATABASE_HOST: "db.example" });
 
     const deployed = await world.stacks();
     for (const type of types) {
