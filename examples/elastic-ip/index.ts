@@ -3,7 +3,7 @@ import { AwsCustomResource } from "pulumi-aws-custom-resources";
 
 const name = new pulumi.Config().get("addressName") ?? "gateway";
 
-// Without `onCreate`, `onUpdate` creates too. So the lookup is made at first, and again whenever the name changes.
+// There is no `onCreate`, so the first deployment makes the `onUpdate` call too. It is made again when the name changes.
 const address = new AwsCustomResource("address", {
   onUpdate: {
     service: "EC2",

@@ -1,5 +1,5 @@
 import { lambdaHandler } from "pulumi-aws-custom-resources/lifecycle";
 import { releaseNote } from "./release-note";
 
-// Serves `Custom::ReleaseNote` to CloudFormation, SAM or the CDK. Pulumi does not need this file.
+// Deploy this Lambda handler to use `Custom::ReleaseNote` from CloudFormation, SAM or the CDK. Pulumi does not need it.
 export const handler = lambdaHandler(releaseNote);

@@ -2,7 +2,8 @@ import * as pulumi from "@pulumi/pulumi";
 import { LifecycleResource } from "pulumi-aws-custom-resources";
 import { releaseNote } from "./release-note";
 
-// The lifecycle has no `update`, so another text is a new parameter. The old one goes once its dependents have moved.
+// The lifecycle has no `update`, so a change of the text replaces the resource. Pulumi creates a new parameter, updates
+// whatever uses it, and then deletes the old one.
 const note = new LifecycleResource("note", {
   lifecycle: releaseNote,
   properties: { text: new pulumi.Config().get("text") ?? "First release" },

@@ -3,10 +3,10 @@ import { test } from "node:test";
 import { CloudFormationDriver } from "pulumi-aws-custom-resources/testing";
 import { releaseNote } from "./release-note";
 
-// Any emulator of Parameter Store will do, such as ministack.
+// Start an emulator of Parameter Store, such as ministack, before you run this test.
 const endpoint = process.env.EMULATOR_URL ?? "http://127.0.0.1:4566";
 
-test("a new text is a new parameter, and the old one is deleted", async (t) => {
+test("a change of the text creates a new parameter, and deletes the old one", async (t) => {
   const driver = await CloudFormationDriver.start({ lifecycle: releaseNote, endpoint });
   t.after(() => driver.stop());
 

@@ -1,3 +1,3 @@
 name: recipes
-description: Four custom resources, each one lifecycle in one file
+description: Four custom resources that you can copy, each in one file
 runtime: nodejs

@@ -1,7 +1,7 @@
-// Email subscriptions of an SNS topic, for the addresses that a parameter lists.
+// Subscribes the email addresses that a parameter lists to an SNS topic.
 //
-// A subscription cannot be tagged, so the resource notes each one that it makes in a parameter of its own. It removes
-// a subscription only by the ARN in such a note.
+// SNS cannot tag a subscription. So the resource writes a note, which is a parameter, for each subscription that it
+// makes, and it removes only subscriptions that it has a note for.
 import { createHash } from "node:crypto";
 import { paginateListSubscriptionsByTopic, SNSClient, SubscribeCommand, UnsubscribeCommand } from "@aws-sdk/client-sns";
 import {
@@ -16,11 +16,11 @@ import * as v from "valibot";
 
 const fields = {
   topicArn: v.pipe(v.string(), v.regex(/^arn:[\w-]+:sns:[\w-]+:\d+:[\w-]+$/, "must be the ARN of a standard topic.")),
-  /** A String or StringList of addresses, with commas or white space between them. A lone comma means none. */
+  /** The name of a String or StringList that holds addresses between commas or white space. For none, store a comma. */
   parameter: v.pipe(v.string(), v.regex(/^[\w./-]+$/, "must be the name of a parameter.")),
-  /** A change compares the topic with the list again. */
+  /** Change this to have the resource compare the topic's subscriptions with the list again. */
   serial: v.optional(v.union([v.string(), v.number()])),
-  /** Leave this out. `check` sets it, which makes a change of the parameter an update. */
+  /** Do not set this. `check` fills it from the parameter, so that a change of the list causes an update. */
   addresses: v.optional(v.array(v.string()), []),
 };
 const schema = v.strictObject(fields, ({ expected }) => (expected === "never" ? "is not a property." : "is required."));
@@ -44,13 +44,13 @@ export const emailSubscriptions = defineLifecycle({
     ];
   },
 
-  check: async ({ parameter }, context) => ({ addresses: await addressesIn(parameter, context) }),
-  create: (properties, context) => follow(properties, context.resourceId, context),
-  update: (properties, context) => follow(properties, context.id, context),
+  check: async ({ parameter }, context) => ({ addresses: await readAddresses(parameter, context) }),
+  create: (properties, context) => syncSubscriptions(properties, context.resourceId, context),
+  update: (properties, context) => syncSubscriptions(properties, context.id, context),
 
   async delete({ topicArn }, context) {
     const notes = new Notes(topicArn, context.id, context);
-    const listed = await subscriptionsOf(topicArn, context).catch((error: Error) => {
+    const listed = await listSubscriptions(topicArn, context).catch((error: Error) => {
       if (error.name !== "NotFoundException") throw error;
       return new Map<string, string>();
     });
@@ -61,11 +61,11 @@ export const emailSubscriptions = defineLifecycle({
   },
 });
 
-async function follow({ topicArn, addresses }: Properties, owner: string, context: Context) {
+async function syncSubscriptions({ topicArn, addresses }: Properties, owner: string, context: Context) {
   const wanted = new Map(addresses.map((it) => [keyOf(it), it]));
   const notes = new Notes(topicArn, owner, context);
   const noted = await notes.read();
-  const listed = await subscriptionsOf(topicArn, context);
+  const listed = await listSubscriptions(topicArn, context);
 
   for (const [key, address] of wanted) {
     const note = noted.get(key);
@@ -80,9 +80,9 @@ async function follow({ topicArn, addresses }: Properties, owner: string, contex
   return { data: { count: wanted.size } };
 }
 
-/** For a subscription that exists, SNS just gives its ARN. */
+/** If the address is already subscribed, SNS only returns the subscription's ARN. */
 async function subscribe(TopicArn: string, address: string, exists: boolean, notes: Notes, context: Context) {
-  // Noted first, or after a crash the subscription would look like somebody else's.
+  // Write the note first. After a crash, a subscription without a note would look like somebody else's.
   await notes.write({ address });
   const request = { TopicArn, Protocol: "email", Endpoint: address, ReturnSubscriptionArn: true };
   const { SubscriptionArn } = await context
@@ -96,14 +96,14 @@ async function subscribe(TopicArn: string, address: string, exists: boolean, not
   context.log.info(`Asked ${address} to confirm a subscription.`);
 }
 
-/** Whether the subscription is gone. `listedAs` is what the topic's list has in place of its ARN. */
+/** Returns true if the subscription is gone. `listedAs` is the address's entry in `listSubscriptions`. */
 async function unsubscribe(note: Note, listedAs: string | undefined, ifConfirmed: string, context: Context) {
   const stays = () => {
     context.log.warn(`${note.address} has not confirmed, so SNS cannot remove it. If it does, ${ifConfirmed}.`);
     return false;
   };
   if (listedAs === "PendingConfirmation") return stays();
-  // Its reader has left, and has a link that brings it back.
+  // The recipient has unsubscribed, but has a link that restores the subscription, so the note must stay.
   if (listedAs === "Deleted") return false;
 
   const SubscriptionArn = note.arn ?? listedAs;
@@ -111,15 +111,15 @@ async function unsubscribe(note: Note, listedAs: string | undefined, ifConfirmed
     if (SubscriptionArn) await context.client(SNSClient).send(new UnsubscribeCommand({ SubscriptionArn }));
   } catch (cause) {
     const { name, message } = cause as Error;
-    // The list can lag behind a new subscription.
+    // SNS may not list a new subscription yet, so this can be the first sign that it is unconfirmed.
     if (/pending confirmation/i.test(message)) return stays();
     if (name !== "NotFoundException") throw new Error(`Cannot unsubscribe ${note.address}`, { cause });
   }
   return true;
 }
 
-/** By address: the subscription's ARN, or `PendingConfirmation`, or `Deleted`. */
-async function subscriptionsOf(TopicArn: string, context: Context): Promise<Map<string, string>> {
+/** Maps each subscribed address to its subscription's ARN, or to `PendingConfirmation` or `Deleted`. */
+async function listSubscriptions(TopicArn: string, context: Context): Promise<Map<string, string>> {
   const listed = new Map<string, string>();
   for await (const page of paginateListSubscriptionsByTopic({ client: context.client(SNSClient) }, { TopicArn })) {
     for (const { Protocol, Endpoint = "", SubscriptionArn = "" } of page.Subscriptions ?? []) {
@@ -129,7 +129,7 @@ async function subscriptionsOf(TopicArn: string, context: Context): Promise<Map<
   return listed;
 }
 
-async function addressesIn(Name: string, context: Context): Promise<string[]> {
+async function readAddresses(Name: string, context: Context): Promise<string[]> {
   const { Parameter: { Type, Value = "" } = {} } = await context
     .client(SSMClient)
     .send(new GetParameterCommand({ Name }))
@@ -140,7 +140,9 @@ async function addressesIn(Name: string, context: Context): Promise<string[]> {
   const entries = Value.split(/[\s,]+/).filter(Boolean);
   const wrong = entries.findIndex((entry) => !/^[^@"<>[\];]+@[^@"<>[\];]+\.[^@"<>[\];]+$/.test(entry));
   if (wrong >= 0) {
-    throw new Error(`Entry ${wrong + 1} of ${Name} is no email address. Write it as a@example.com,b@example.com.`);
+    throw new Error(
+      `Entry ${wrong + 1} of ${Name} is not an email address. Write the list as a@example.com,b@example.com.`,
+    );
   }
   return [...new Map(entries.map((entry) => [keyOf(entry), entry])).values()].sort();
 }
@@ -154,7 +156,7 @@ interface Note {
   arn?: string;
 }
 
-/** The subscriptions that one resource has made. */
+/** The parameters in which one resource records the subscriptions that it has made. */
 class Notes {
   private readonly ssm: SSMClient;
   private readonly path: string;
@@ -183,7 +185,7 @@ class Notes {
     });
   }
 
-  /** A parameter's name cannot hold an `@`. */
+  /** The name holds a hash of the address, because a parameter's name cannot contain `@`. */
   private nameOf({ address }: Note): string {
     return `${this.path}/${createHash("sha256").update(keyOf(address)).digest("hex")}`;
   }

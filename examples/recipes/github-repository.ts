@@ -1,7 +1,8 @@
-// A GitHub repository.
+// Creates, renames and removes a GitHub repository.
 //
-// Its physical id is GitHub's number for it, which survives a rename and is never given to another repository. Until
-// that number is stored, a mark in the description tells the resource's own repository from a namesake.
+// The resource's id is GitHub's number for the repository, which survives a rename and is never reused. A create can be
+// repeated before that number is stored. So the resource puts a mark in the repository's description, by which it tells
+// its own repository from another one with the same name.
 import { createHash } from "node:crypto";
 import { GetParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
 import { defineLifecycle, type Context, type OperationContext } from "pulumi-aws-custom-resources/lifecycle";
@@ -12,9 +13,9 @@ const TIMEOUT_MS = 30_000;
 const fields = {
   /** The base URL of GitHub's REST API. The token is sent there, and nowhere else. */
   apiUrl: v.pipe(v.string(), v.regex(/^(https:\/\/|http:\/\/127\.0\.0\.1:\d+(\/|$))/, "must start with https://.")),
-  /** The SecureString that holds the token. */
+  /** The name of the SecureString that holds the token. */
   tokenParameter: v.pipe(v.string(), v.regex(/^[\w./-]+$/, "must be the name of a parameter.")),
-  /** An organisation, or the token's own user. */
+  /** An organisation, or the user to whom the token belongs. */
   owner: v.pipe(v.string(), v.regex(/^[\w-]+$/, "must be the login of an organisation or a user.")),
   // GitHub would turn other characters into hyphens, and drop ".git".
   name: v.pipe(
@@ -23,7 +24,7 @@ const fields = {
   ),
   description: v.optional(v.string(), ""),
   private: v.optional(v.boolean(), true),
-  /** What the removal of the resource does to the repository. */
+  /** What happens to the repository when you remove the resource. */
   onDelete: v.optional(v.picklist(["archive", "delete"]), "archive"),
 };
 const schema = v.strictObject(fields, ({ expected }) => (expected === "never" ? "is not a property." : "is required."));
@@ -60,16 +61,17 @@ export const githubRepository = defineLifecycle({
 
   async create(properties, context) {
     const github = await GitHub.open(properties, context);
-    const collection = await collectionOf(properties.owner, github);
+    const createPath = await findCreatePath(properties.owner, github);
     let repository: Repository;
     try {
-      repository = await github.call("POST", collection, repositoryReply, settingsOf(properties, context));
+      repository = await github.call("POST", createPath, repositoryReply, settingsOf(properties, context));
     } catch (error) {
-      // It may exist all the same: a reply can be lost, and a crash or a duplicate delivery repeats a create.
+      // We may have created it already: GitHub's reply can be lost, and a create is repeated after a crash or when
+      // CloudFormation sends its request twice.
       const found = await github.find(`/repos/${properties.owner}/${properties.name}`).catch(() => undefined);
       if (!found) throw error;
       if (found.archived || !found.description?.endsWith(markOf(context))) throw nameTaken(found);
-      repository = await bringInLine(found, properties, github, context);
+      repository = await applySettings(found, properties, github, context);
     }
     return { id: String(repository.id), data: dataOf(repository) };
   },
@@ -78,9 +80,9 @@ export const githubRepository = defineLifecycle({
     const github = await GitHub.open(properties, context);
     const repository = await github.find(`/repositories/${context.id}`);
     if (!repository || !sameLogin(repository.owner.login, properties.owner)) {
-      throw new Error(`${outOfReach(context.previous)} Check the token, or remove the resource and add it again.`);
+      throw new Error(`${describeMissing(context.previous)} Check the token, or remove the resource and add it again.`);
     }
-    return { data: dataOf(await bringInLine(repository, properties, github, context)) };
+    return { data: dataOf(await applySettings(repository, properties, github, context)) };
   },
 
   async delete(properties, context) {
@@ -88,7 +90,7 @@ export const githubRepository = defineLifecycle({
     const path = `/repositories/${context.id}`;
     const repository = await github.find(path);
     if (!repository || !sameLogin(repository.owner.login, properties.owner)) {
-      context.log.warn(`${outOfReach(properties)} Nothing was archived or deleted.`);
+      context.log.warn(`${describeMissing(properties)} Nothing was archived or deleted.`);
     } else if (properties.onDelete === "delete") await github.call("DELETE", path, v.unknown());
     else if (!repository.archived) await github.call("PATCH", path, repositoryReply, { archived: true });
   },
@@ -113,20 +115,27 @@ const nameTaken = ({ full_name, archived }: Repository) =>
       "Choose another name, or rename that repository.",
   );
 
-const outOfReach = ({ owner, name }: Properties) =>
+const describeMissing = ({ owner, name }: Properties) =>
   `This resource's repository, last known as ${owner}/${name}, is gone, has another owner, or is hidden from the token.`;
 
-/** Where an owner's repositories are created. */
-async function collectionOf(owner: string, github: GitHub): Promise<string> {
+/** Returns the API path at which this owner's repositories are created. */
+async function findCreatePath(owner: string, github: GitHub): Promise<string> {
   const { type } = await github.call("GET", `/users/${owner}`, accountReply);
   if (type === "Organization") return `/orgs/${owner}/repos`;
   const { login } = await github.call("GET", "/user", accountReply);
   if (sameLogin(login, owner)) return "/user/repos";
-  throw new Error(`The token is ${login}'s, and cannot create a repository for the user ${owner}. Use one of theirs.`);
+  throw new Error(
+    `The token is ${login}'s, and cannot create a repository for the user ${owner}. Use a token of ${owner}'s.`,
+  );
 }
 
-/** Sends only what differs, since an archive refuses every change, and an organisation may refuse `private`. */
-async function bringInLine(repository: Repository, properties: Properties, github: GitHub, context: OperationContext) {
+/** Sends only the settings that differ: an archived repository refuses any change, and an organisation may refuse `private`. */
+async function applySettings(
+  repository: Repository,
+  properties: Properties,
+  github: GitHub,
+  context: OperationContext,
+) {
   const settings = Object.entries(settingsOf(properties, context));
   const changes = settings.filter(([key, value]) => repository[key as keyof Repository] !== value);
   if (!changes.length) return repository;
@@ -147,7 +156,7 @@ const errorReply = v.object({
   errors: v.fallback(v.array(v.object({ message: v.string() })), []),
 });
 
-/** GitHub's REST API, where only a 2xx with the expected body is a success. */
+/** Calls GitHub's REST API. A call succeeds only if the reply has a 2xx status and the expected body. */
 class GitHub {
   private constructor(
     private readonly properties: Properties,
@@ -165,7 +174,7 @@ class GitHub {
     return new GitHub(properties, context.hide(Value.trim()), context.signal);
   }
 
-  /** Undefined if there is no such repository, or none that the token may see. */
+  /** Returns undefined if the repository does not exist, or if the token may not see it. */
   async find(path: string): Promise<Repository | undefined> {
     return this.call("GET", path, repositoryReply).catch((error: unknown) => {
       if (error instanceof StatusError && error.status === 404) return undefined;

@@ -8,7 +8,7 @@ import { managedPolicy } from "./managed-policy";
 const config = new pulumi.Config();
 const service = `shop-${pulumi.getStack()}`;
 
-// Each is the `priority` of one aws.lb.ListenerRule.
+// Each of these finds a free priority. Give it to an aws.lb.ListenerRule as its `priority`.
 const listenerArn = config.require("listenerArn");
 const web = new LifecycleResource("web", { lifecycle: listenerRulePriority, properties: { listenerArn } });
 const api = new LifecycleResource("api", { lifecycle: listenerRulePriority, properties: { listenerArn } });

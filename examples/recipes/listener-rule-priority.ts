@@ -1,7 +1,7 @@
-// A free priority for a rule of an Application Load Balancer's listener.
+// Finds a free priority for a rule of an Application Load Balancer's listener.
 //
-// The listener shows a priority as taken only once its rule exists, which is too late for resources that are created
-// side by side. So each claims its number with a parameter, which Parameter Store lets only one of them create.
+// The listener shows a priority as taken only once its rule exists, so two resources that are created at the same time
+// could pick the same one. Each therefore claims its number by creating a parameter, which only one of them can do.
 import { ElasticLoadBalancingV2Client, paginateDescribeRules } from "@aws-sdk/client-elastic-load-balancing-v2";
 import {
   DeleteParameterCommand,
@@ -19,9 +19,9 @@ const priority = v.pipe(v.number(RANGE), v.integer(RANGE), v.minValue(1, RANGE),
 
 const fields = {
   listenerArn: v.pipe(v.string(), v.regex(/^arn:.+:listener\/app\/[\w/-]+$/, "must be the ARN of an ALB's listener.")),
-  /** Exactly this priority, or a failure. */
+  /** Asks for exactly this priority. The deployment fails if it is taken. */
   wanted: v.optional(priority),
-  /** Where the search for a free one starts. The default leaves the numbers below it to those who want one. */
+  /** Where the search for a free priority starts. The default leaves 1 to 999 free for `wanted`. */
   from: v.optional(priority, 1000),
 };
 const schema = v.strictObject(fields, ({ expected }) => (expected === "never" ? "is not a property." : "is required."));
@@ -30,7 +30,7 @@ type Properties = v.InferOutput<typeof schema>;
 interface Claim {
   priority: number;
   owner: string;
-  /** The owner's priority before this one. */
+  /** The priority that the owner had before it claimed this one. */
   before?: number;
 }
 
@@ -50,20 +50,22 @@ export const listenerRulePriority = defineLifecycle({
 
   async create(properties, context) {
     const claims = new Claims(properties.listenerArn, context.resourceId, context);
-    return { data: { priority: await settle(properties, claims, await prioritiesInUse(properties, context)) } };
+    return {
+      data: { priority: await claimPriority(properties, claims, await listPrioritiesInUse(properties, context)) },
+    };
   },
 
   async update(properties, context) {
     const { listenerArn, wanted } = properties;
     const claims = new Claims(listenerArn, context.id, context);
-    const inUse = await prioritiesInUse(properties, context);
+    const inUse = await listPrioritiesInUse(properties, context);
     if (!(await claims.own()).length) {
       if (wanted === undefined) {
         throw new Error(`The claim below ${pathOf(listenerArn)} is gone. Set wanted to the rule's priority.`);
       }
       inUse.delete(wanted);
     }
-    return { data: { priority: await settle(properties, claims, inUse) } };
+    return { data: { priority: await claimPriority(properties, claims, inUse) } };
   },
 
   async delete({ listenerArn }, context) {
@@ -72,15 +74,15 @@ export const listenerRulePriority = defineLifecycle({
   },
 });
 
-/** Leaves the resource with one claim, which is the one it has unless another is wanted. */
-async function settle({ wanted, from }: Properties, claims: Claims, inUse: Set<number>): Promise<number> {
+/** Leaves the resource with exactly one claim. It keeps the priority that it has, unless `wanted` names another. */
+async function claimPriority({ wanted, from }: Properties, claims: Claims, inUse: Set<number>): Promise<number> {
   const own = await claims.own();
-  // There are two only after a move that was cut short.
+  // A resource has two claims only if a change of its priority was interrupted.
   const held = own.find(({ priority }) => inUse.has(priority)) ?? own[0];
   const chosen = wanted ?? held?.priority ?? (await claimFree(from, claims, inUse));
 
   if (wanted !== undefined && !own.some(({ priority }) => priority === wanted)) {
-    // When a move is undone before the rule has followed, the rule in the way is this resource's own.
+    // If a change is rolled back before the listener's rule was updated, the rule that has the old priority is our own.
     const goesBack = held?.before === wanted && !inUse.has(held.priority);
     if (inUse.has(wanted) && !goesBack) throw taken(wanted, "a rule of the listener");
     const owner = await claims.take(wanted, held?.priority);
@@ -96,13 +98,13 @@ async function claimFree(from: number, claims: Claims, inUse: Set<number>): Prom
     if (inUse.has(priority) || claimed.has(priority)) continue;
     if ((await claims.take(priority)) === claims.owner) return priority;
   }
-  throw new Error(`No priority from ${from} to ${HIGHEST} is free. Lower from.`);
+  throw new Error(`No priority from ${from} to ${HIGHEST} is free. Set from to a lower number.`);
 }
 
 const taken = (priority: number, by: string) =>
   new Error(`The priority ${priority} is taken by ${by}. Choose another, or leave wanted out.`);
 
-async function prioritiesInUse({ listenerArn }: Properties, context: Context): Promise<Set<number>> {
+async function listPrioritiesInUse({ listenerArn }: Properties, context: Context): Promise<Set<number>> {
   const client = context.client(ElasticLoadBalancingV2Client);
   const inUse = new Set<number>();
   for await (const { Rules = [] } of paginateDescribeRules({ client }, { ListenerArn: listenerArn })) {
@@ -113,7 +115,7 @@ async function prioritiesInUse({ listenerArn }: Properties, context: Context): P
 
 const pathOf = (listenerArn: string) => listenerArn.replace(/^.*:listener\/app/, "/listener-rule-priorities");
 
-/** The claims on one listener, as one resource sees them. */
+/** Reads the claims on one listener's priorities, and makes and releases those of one resource. */
 class Claims {
   private readonly ssm: SSMClient;
   private readonly path: string;
@@ -128,7 +130,10 @@ class Claims {
     this.path = pathOf(listenerArn);
   }
 
-  /** Read once. With a second look, a duplicate delivery could take its twin's new claim for a stranger's. */
+  /**
+   * Lists the claims only once. CloudFormation can send a request twice, and in a second listing one copy could mistake
+   * the claim that the other copy has just made for another resource's.
+   */
   all(): Promise<Claim[]> {
     return (this.listing ??= this.list());
   }
@@ -137,24 +142,24 @@ class Claims {
     return (await this.all()).filter(({ owner }) => owner === this.owner);
   }
 
-  /** Tries to claim a priority, and says who has it now. */
+  /** Tries to claim a priority, and returns the resource that owns it afterwards. */
   async take(priority: number, before?: number): Promise<string> {
     const Name = `${this.path}/${priority}`;
     const Value = JSON.stringify({ priority, owner: this.owner, before } satisfies Claim);
     for (let tries = 0; tries < 10; tries++) {
       const put = this.ssm.send(new PutParameterCommand({ Name, Value, Type: "String", Overwrite: false }));
-      if (await put.catch(unless("ParameterAlreadyExists", "TooManyUpdates"))) return this.owner;
-      // The winner may be this very resource, if a reply was lost or the request came twice.
-      const found = await this.ssm.send(new GetParameterCommand({ Name })).catch(unless("ParameterNotFound"));
+      if (await put.catch(ignoring("ParameterAlreadyExists", "TooManyUpdates"))) return this.owner;
+      // This resource may own the claim already, if a reply was lost or CloudFormation sent the request twice.
+      const found = await this.ssm.send(new GetParameterCommand({ Name })).catch(ignoring("ParameterNotFound"));
       if (found?.Parameter?.Value) return (JSON.parse(found.Parameter.Value) as Claim).owner;
       await this.context.clock.sleep(500);
     }
-    throw new Error(`${Name} can be neither created nor read. Try again.`);
+    throw new Error(`Cannot create the parameter ${Name}, and cannot read it either. Deploy again.`);
   }
 
   async release({ priority }: Claim): Promise<void> {
     const Name = `${this.path}/${priority}`;
-    await this.ssm.send(new DeleteParameterCommand({ Name })).catch(unless("ParameterNotFound"));
+    await this.ssm.send(new DeleteParameterCommand({ Name })).catch(ignoring("ParameterNotFound"));
   }
 
   private async list(): Promise<Claim[]> {
@@ -166,8 +171,8 @@ class Claims {
   }
 }
 
-/** Rethrows every error but these. */
-function unless(...names: string[]) {
+/** Makes a `catch` handler that ignores the errors with these names, and rethrows any other. */
+function ignoring(...names: string[]) {
   return (error: Error): undefined => {
     if (!names.includes(error.name)) throw error;
   };

@@ -1,4 +1,6 @@
-// An IAM managed policy with tags. One more tag names the resource that made it, and no other policy is touched.
+// Manages an IAM managed policy and its tags.
+//
+// The resource adds a tag that names itself as the owner, and never changes or deletes a policy that lacks that tag.
 import { isDeepStrictEqual } from "node:util";
 import { IAM, paginateListEntitiesForPolicy, type Policy } from "@aws-sdk/client-iam";
 import { STS } from "@aws-sdk/client-sts";
@@ -22,7 +24,7 @@ export const managedPolicy = defineLifecycle({
   type: "ManagedPolicy",
   file: __filename,
   schema,
-  // This gets the properties as they were given, and to write out a default is no change.
+  // `replaceOn` gets the properties without the schema's defaults. Fill them in, so that writing one out replaces nothing.
   replaceOn: ({ name, path = "/", description = "" }) => [name, path, description],
 
   permissions({ name, path }) {
@@ -56,64 +58,64 @@ export const managedPolicy = defineLifecycle({
       });
     } catch (error) {
       if ((error as Error).name !== "EntityAlreadyExistsException") throw error;
-      // A crash, a lost reply or a duplicate delivery repeats a create.
-      const policy = await ownPolicy(arn, context);
+      // The policy may be our own: a create is repeated after a crash or a lost reply, or if its request is sent twice.
+      const policy = await findOwnPolicy(arn, context);
       if (!policy) throw nameTaken(name);
-      await bringInLine(policy, properties, context);
+      await applyProperties(policy, properties, context);
     }
     return { id: arn, data: { arn } };
   },
 
   async update(properties, context) {
-    const policy = await ownPolicy(context.id, context);
+    const policy = await findOwnPolicy(context.id, context);
     if (!policy) {
       throw new Error(`${context.id} is gone, or has lost its ${OWNER_TAG} tag. Change the name to get a new policy.`);
     }
-    await bringInLine(policy, properties, context);
+    await applyProperties(policy, properties, context);
     return { data: { arn: context.id } };
   },
 
   async delete(_, context) {
     const [iam, PolicyArn] = [context.client(IAM), context.id];
-    const policy = await ownPolicy(PolicyArn, context);
+    const policy = await findOwnPolicy(PolicyArn, context);
     if (!policy) return context.log.warn(`Nothing deleted: ${PolicyArn} is gone, or has lost its ${OWNER_TAG} tag.`);
     if (policy.PermissionsBoundaryUsageCount) {
       throw new Error(
-        `${PolicyArn} is a permissions boundary, and to lift one widens access. Give its roles and users another first.`,
+        `${PolicyArn} is a permissions boundary, so deleting it would widen access. First give its roles and users another boundary.`,
       );
     }
     await detachEverywhere(iam, PolicyArn);
-    for (const VersionId of await oldVersions(iam, PolicyArn)) {
-      await iam.deletePolicyVersion({ PolicyArn, VersionId }).catch(unlessGone);
+    for (const VersionId of await listOldVersions(iam, PolicyArn)) {
+      await iam.deletePolicyVersion({ PolicyArn, VersionId }).catch(ignoreNotFound);
     }
-    await iam.deletePolicy({ PolicyArn }).catch(unlessGone);
+    await iam.deletePolicy({ PolicyArn }).catch(ignoreNotFound);
   },
 });
 
 const nameTaken = (name: string) =>
   new Error(
     `A policy named ${name} exists already. Choose another name. ` +
-      "A new description or path needs one too, since IAM can change neither.",
+      "A new description or path also needs a new name, because IAM cannot change either.",
   );
 
 const tagsOf = ({ tags }: Properties, { resourceId }: OperationContext) =>
   Object.entries({ ...tags, [OWNER_TAG]: resourceId }).map(([Key, Value]) => ({ Key, Value }));
 
-async function ownPolicy(PolicyArn: string, { client, resourceId }: OperationContext): Promise<Policy | undefined> {
-  const policy = (await client(IAM).getPolicy({ PolicyArn }).catch(unlessGone))?.Policy;
+async function findOwnPolicy(PolicyArn: string, { client, resourceId }: OperationContext): Promise<Policy | undefined> {
+  const policy = (await client(IAM).getPolicy({ PolicyArn }).catch(ignoreNotFound))?.Policy;
   return policy?.Tags?.some(({ Key, Value }) => Key === OWNER_TAG && Value === resourceId) ? policy : undefined;
 }
 
-/** Compares with IAM and not with the old properties, so that it also finishes or undoes an update that failed. */
-async function bringInLine(policy: Policy, properties: Properties, context: OperationContext): Promise<void> {
+/** Compares the properties with what IAM has now, so that it also finishes or undoes an update that failed halfway. */
+async function applyProperties(policy: Policy, properties: Properties, context: OperationContext): Promise<void> {
   const [iam, PolicyArn] = [context.client(IAM), policy.Arn];
 
   const PolicyDocument = JSON.stringify(properties.document);
   const { PolicyVersion } = await iam.getPolicyVersion({ PolicyArn, VersionId: policy.DefaultVersionId });
   if (!isDeepStrictEqual(JSON.parse(decodeURIComponent(PolicyVersion?.Document ?? "{}")), JSON.parse(PolicyDocument))) {
-    const old = await oldVersions(iam, PolicyArn);
+    const old = await listOldVersions(iam, PolicyArn);
     if (old.length + 1 >= MAX_VERSIONS)
-      await iam.deletePolicyVersion({ PolicyArn, VersionId: old[0] }).catch(unlessGone);
+      await iam.deletePolicyVersion({ PolicyArn, VersionId: old[0] }).catch(ignoreNotFound);
     await iam.createPolicyVersion({ PolicyArn, PolicyDocument, SetAsDefault: true });
   }
 
@@ -125,25 +127,26 @@ async function bringInLine(policy: Policy, properties: Properties, context: Oper
   await iam.tagPolicy({ PolicyArn, Tags });
 }
 
-/** All but the default version, oldest first. */
-async function oldVersions(iam: IAM, PolicyArn: string | undefined): Promise<string[]> {
-  const listing = await iam.listPolicyVersions({ PolicyArn }).catch(unlessGone);
+/** Lists the policy's versions other than the default one, oldest first. */
+async function listOldVersions(iam: IAM, PolicyArn: string | undefined): Promise<string[]> {
+  const listing = await iam.listPolicyVersions({ PolicyArn }).catch(ignoreNotFound);
   return (listing?.Versions ?? [])
     .flatMap(({ IsDefaultVersion, VersionId = "" }) => (IsDefaultVersion ? [] : [VersionId]))
     .sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
 }
 
 async function detachEverywhere(iam: IAM, PolicyArn: string): Promise<void> {
-  // Every page first, since a detachment shifts the later ones.
+  // Read every page first, because detaching the policy changes what the later pages hold.
   const pages = [];
   for await (const page of paginateListEntitiesForPolicy({ client: iam }, { PolicyArn })) pages.push(page);
   for (const { PolicyRoles = [], PolicyUsers = [], PolicyGroups = [] } of pages) {
-    for (const { RoleName } of PolicyRoles) await iam.detachRolePolicy({ PolicyArn, RoleName }).catch(unlessGone);
-    for (const { UserName } of PolicyUsers) await iam.detachUserPolicy({ PolicyArn, UserName }).catch(unlessGone);
-    for (const { GroupName } of PolicyGroups) await iam.detachGroupPolicy({ PolicyArn, GroupName }).catch(unlessGone);
+    for (const { RoleName } of PolicyRoles) await iam.detachRolePolicy({ PolicyArn, RoleName }).catch(ignoreNotFound);
+    for (const { UserName } of PolicyUsers) await iam.detachUserPolicy({ PolicyArn, UserName }).catch(ignoreNotFound);
+    for (const { GroupName } of PolicyGroups)
+      await iam.detachGroupPolicy({ PolicyArn, GroupName }).catch(ignoreNotFound);
   }
 }
 
-function unlessGone(error: Error): undefined {
+function ignoreNotFound(error: Error): undefined {
   if (error.name !== "NoSuchEntityException") throw error;
 }

@@ -10,7 +10,7 @@ const parameters = {
   "/shop/dev/database-password": secureString("not-a-real-password"),
 };
 
-/** Starts the program. `created` gets each of its other resources, by the ARN that its mock has given it. */
+/** Runs the program with mocks. `created` collects the resources that are not this package's, each under its mock ARN. */
 async function deploy(options: MockOptions = {}) {
   const mocks = customResourceMocks({ parameters, ...options });
   const created = new Map<string, pulumi.runtime.MockResourceArgs>();

@@ -16,7 +16,7 @@ export function createShop() {
     containerDefinitions: pulumi.jsonStringify([{ name: "webapp", image, memory: 512 }]),
   });
 
-  // It runs once for each image, so going back to an earlier release runs nothing.
+  // The migration runs in the new image, once for each image. Going back to an earlier release runs nothing.
   const migrate = new ECSRunTask("migrate", {
     cluster: cluster.arn,
     taskDefinition: web.arn,

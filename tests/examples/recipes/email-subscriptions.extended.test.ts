@@ -49,7 +49,10 @@ describe("the recipe for email subscriptions", function () {
       assert.deepEqual(await subscribers(), [BOB, EVE]);
 
       list(ADA, "nobody");
-      await assert.rejects(resource.up({ topicArn, parameter, serial: 2 }), /Entry 2 of \/team\/on-call is no email/);
+      await assert.rejects(
+        resource.up({ topicArn, parameter, serial: 2 }),
+        /Entry 2 of \/team\/on-call is not an email/,
+      );
       assert.deepEqual(await subscribers(), [BOB, EVE]);
 
       await resource.destroy();
@@ -183,6 +186,6 @@ describe("the recipe for email subscriptions", function () {
   it("refuses a SecureString, and JSON", async () => {
     world.aws.ssm.put(parameter, ADA, { type: "SecureString" });
     await assert.rejects(up(), /is a SecureString.*Make it a StringList/);
-    await assert.rejects(follow(JSON.stringify([ADA])), /Entry 1 of \/team\/on-call is no email address/);
+    await assert.rejects(follow(JSON.stringify([ADA])), /Entry 1 of \/team\/on-call is not an email address/);
   });
 });

@@ -56,7 +56,10 @@ describe("the recipe for a managed policy", function () {
       for (let n = 2; n <= 12; n++) assert.deepEqual(await resource.up(reader(n, { tags })), { arn: PolicyArn });
       assert.deepEqual(await versions(), ["v8", "v9", "v10", "v11", "v12"]);
       await assert.rejects(resource.up(reader(13, malformed)), /MalformedPolicyDocument/);
-      await assert.rejects(resource.up(reader(13, { description: "New" })), /A new description or path needs one too/);
+      await assert.rejects(
+        resource.up(reader(13, { description: "New" })),
+        /A new description or path also needs a new name/,
+      );
       assert.deepEqual(await found(), [documentOf(12), ["team=blog", "Tier=web"]]);
 
       await attachToRole();
