@@ -107,7 +107,9 @@ describe("a release", function () {
         assert.deepEqual([migratedImages(aws), servedImages(aws)], [["shop/web:1.4.2"], ["shop/web:1.4.2"]]);
 
         delete project.env.PULUMI_NODEJS_TRANSPILE_ONLY;
-        project.write("shop.ts", textOf("examples/shop/index.ts").replace("parameter:", "parametre:"));
+        // Not the shop itself, since the compiler needs ten seconds to read the types of all of `@pulumi/aws`.
+        const mistyped = 'new GuSSMParameter("password", { parametre: "/shop/dev/database-password" });';
+        project.write("shop.ts", `import { GuSSMParameter } from "pulumi-aws-custom-resources";\n${mistyped}`);
         assert.match(await project.fails("preview"), /'parametre' does not exist in type 'GuSSMParameterArgs'/);
       });
 
