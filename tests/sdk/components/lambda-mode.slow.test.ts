@@ -9,6 +9,7 @@ import {
   VPC,
 } from "../../provider/lambda/stack/deployer-policy";
 import { LambdaWorld } from "../../provider/lambda/lambda-world";
+import { Policy } from "../../provider/lambda/template/policy";
 import { PulumiProject } from "../../support/project";
 
 describe("Lambda mode on the real engine", function () {
@@ -28,7 +29,10 @@ describe("Lambda mode on the real engine", function () {
 
   it("runs the main example where roles must have a boundary, and changes mode and settings without a run", async () => {
     const { aws } = world;
-    denied = enforce(aws, requiringBoundary(documentedPolicy({ "shop*": "*" })));
+    const { statements } = requiringBoundary(documentedPolicy({ "shop*": "*" }));
+    // The example's own task definition and service are the AWS provider's work.
+    const ownResources = { Effect: "Allow", Action: ["ecs:*egisterTaskDefinition", "ecs:*Service"], Resource: "*" };
+    denied = enforce(aws, new Policy([...statements, ownResources]));
     const runs = () => aws.commands.started().length;
     openShop(aws);
     project = await PulumiProject.create({ copyOf: ".", env: { AWS_ENDPOINT_URL: aws.url } });
@@ -40,7 +44,7 @@ describe("Lambda mode on the real engine", function () {
     await project.succeeds("config", "set", "custom-resources:permissionsBoundary", BOUNDARY);
 
     const failure = await project.upFails();
-    assert.match(failure, /error: The task failed: app exited with code 1\.\n\s+Task: arn:aws:ecs:/);
+    assert.match(failure, /error: The task failed: web exited with code 1\.\n\s+Task: arn:aws:ecs:/);
     assert.match(failure, /IntegrityError/);
     assert.match(failure, /Custom::ECSRunTask CREATE_FAILED/);
 
