@@ -38,7 +38,7 @@ export interface BuiltInHooks<Properties = never, Data = never> {
   /** The keys of a read's data that may change without Pulumi showing a change. */
   notInResult?(properties: Properties): readonly string[];
   /** Whether a killed deployment has already started this change, and AWS shows that run as going on or succeeded. */
-  wasBegun?(properties: Properties, context: OperationContext): Promise<boolean>;
+  wasStarted?(properties: Properties, context: OperationContext): Promise<boolean>;
   /**
    * Whether AWS shows that the delete is running or has succeeded, although Pulumi has not stored that.
    *

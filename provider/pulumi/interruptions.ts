@@ -40,7 +40,7 @@ export async function wasDeleted(
 }
 
 /** For a preview: whether an operation has begun, so that `up` may reuse its result. A new resource has no `id` yet. */
-export async function wasBegun(
+export async function wasStarted(
   scope: Scope,
   operation: "create" | "update",
   id: string | undefined,
@@ -53,7 +53,7 @@ export async function wasBegun(
   try {
     const context = { ...(await scope.context()), ...call };
     if (!lambda)
-      return (await scope.hooks.wasBegun?.((await parse(scope.lifecycle, call.input)) as never, context)) ?? false;
+      return (await scope.hooks.wasStarted?.((await parse(scope.lifecycle, call.input)) as never, context)) ?? false;
     const key = await lambdaMode.readLastCallKey(lambda.stackId, context, false);
     return key === undefined || key === (await stackKeyOf(scope, news, call));
   } catch {

@@ -3,7 +3,7 @@ import type { LifecycleCall } from "../lifecycle";
 import { same, shorten, withAssetsAsHashes, type Author } from "../primitives";
 import { hasMoved, isUnknown, type DecisionFacts, type Decision } from "./decision";
 import { deleteKeysOf, isSameRequest } from "./deletes";
-import { wasBegun } from "./interruptions";
+import { wasStarted } from "./interruptions";
 import { oncePerKeyOf, shownValuesOf } from "./once-per";
 import { describeRead } from "./preview-reads";
 import { changedPaths, type Path } from "./property-paths";
@@ -128,7 +128,7 @@ export async function describeCreate(
   if (action && scope.isSkipped) return describeSkip(scope, action, Boolean(mayDelete));
   // Only the key of the old delete is known. The new job's delete describes it only if the keys match.
   const deletion = isSame || !scope.hooks.deleteKey ? describeAction(scope, "delete", news) : undefined;
-  const isBegun = action && (await wasBegun(scope, "create", undefined, news, last));
+  const isBegun = action && (await wasStarted(scope, "create", undefined, news, last));
   return joinLines([
     action && `${isBegun ? "may" : "will"} ${action}`,
     isBegun && ALREADY_STARTED,
@@ -163,7 +163,7 @@ export async function describeChange(
   const action = operation && describeAction(scope, operation, news, olds);
   if (action && scope.isSkipped)
     return describeSkip(scope, action, replaces.length > 0 && !!describeAction(scope, "delete", olds));
-  const isBegun = action && cause && (await wasBegun(scope, operation, replaces.length ? undefined : id, news, olds));
+  const isBegun = action && cause && (await wasStarted(scope, operation, replaces.length ? undefined : id, news, olds));
   const isFinishing = cause === "failed" && operation === "update";
   const lines = [
     isFinishing

@@ -23,7 +23,7 @@ export {
   NAMES_PER_CALL,
   parameterIn,
   problemInName,
-  rooted,
+  withLeadingSlash,
   SECRETS_MANAGER,
   splitNames,
   splitSelector,

@@ -3,7 +3,7 @@ import type { AccountSettings } from "../../provider/aws/account";
 import { memoize, type JsonObject } from "../../provider/primitives";
 import { AWS_SETTINGS, settingsText, UNKNOWN, type DeclaredInputs } from "../../provider/pulumi/protocol";
 import { componentError } from "./component";
-import { isKnown, isSecretConfig, parentOf, peek, registrations } from "./pulumi-internals";
+import { isKnown, isSecretConfig, parentOf, readOutput, registrations } from "./pulumi-internals";
 import { applyTransformations, applyTransforms, type ProviderChoice } from "./transforms";
 
 type ProviderOptions = Pick<AccountSettings, "envVarMappings" | "providerAccountId">;
@@ -68,7 +68,7 @@ export async function resolveAwsSettings(
   if (omitsTags || values.defaultTags === UNKNOWN) values.defaultTags = undefined;
   const settings = settingsText({ ...values, ...(provider && (await readProviderOptions(provider))) });
   const own = pulumi.all([region, choice.region]).apply(([arg, transformed]) => arg ?? transformed);
-  const chosen = (await isKnown(own)) ? ((await peek(own)) ?? providerRegion) : UNKNOWN;
+  const chosen = (await isKnown(own)) ? ((await readOutput(own)) ?? providerRegion) : UNKNOWN;
   return {
     region: chosen as string | undefined,
     settings: Object.values(values).includes(UNKNOWN) ? UNKNOWN : settings,
@@ -113,7 +113,7 @@ function configuredSettings(): JsonObject {
 const readProviderArgs = memoize(async (provider: pulumi.ProviderResource): Promise<JsonObject> => {
   const outputs = provider as unknown as Partial<Record<string, pulumi.Output<unknown>>>;
   const entries = SETTINGS.map(async (key) => {
-    const value = outputs[key] && (await peek(outputs[key]));
+    const value = outputs[key] && (await readOutput(outputs[key]));
     return [key, pulumi.containsUnknowns(value) ? UNKNOWN : value] as const;
   });
   return Object.fromEntries(await Promise.all(entries));
@@ -126,7 +126,7 @@ const readProviderArgs = memoize(async (provider: pulumi.ProviderResource): Prom
 const readProviderOptions = memoize(async (provider: pulumi.ProviderResource): Promise<ProviderOptions> => {
   const seen = registrations();
   if (!seen) return {};
-  const { envVarMappings } = seen.resources.get((await peek(provider.urn)) as string) ?? {};
+  const { envVarMappings } = seen.resources.get((await readOutput(provider.urn)) as string) ?? {};
   if (envVarMappings) return Object.keys(envVarMappings).length ? { envVarMappings } : {};
   const identity = (await pulumi.runtime
     .invoke("aws:index/getCallerIdentity:getCallerIdentity", {}, { provider })

@@ -3,7 +3,7 @@ import { same, type JsonObject } from "../../provider/primitives";
 import { labelOf, NONCE, NONCE_STUB, type DeploymentFacts } from "../../provider/pulumi/protocol";
 import { awsProviderOf } from "./aws-provider";
 import { formerNamesOf, lastOutputsOf } from "./component";
-import { checkResourceInternals, childrenOf, nameOf, parentOf, peek, typeOf } from "./pulumi-internals";
+import { checkResourceInternals, childrenOf, nameOf, parentOf, readOutput, typeOf } from "./pulumi-internals";
 import { runtime } from "./runtime";
 import { NAMESPACE } from "./settings";
 
@@ -78,7 +78,7 @@ export class Nonce extends Child {
   declare readonly __last: pulumi.Output<DeploymentFacts["last"]>;
 
   constructor(component: pulumi.Resource) {
-    const label = peek(component.urn).then((urn) => labelOf(String(urn)));
+    const label = readOutput(component.urn).then((urn) => labelOf(String(urn)));
     const inputs = { __provider: NONCE_STUB, label, __last: undefined };
     super(component, NONCE.type, inputs, { suffix: NONCE.suffix, deletedWith: component });
   }
@@ -88,7 +88,7 @@ export class Nonce extends Child {
    * They are stored here because the nonce outlasts the job, and the component's outputs do not.
    */
   async loadLastJob(): Promise<DeploymentFacts["last"]> {
-    const last = await peek(this.__last);
+    const last = await readOutput(this.__last);
     return pulumi.containsUnknowns(last) ? undefined : (last as DeploymentFacts["last"]);
   }
 

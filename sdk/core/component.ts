@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { memoize, printable } from "../../provider/primitives";
-import { nameOf, peek, stateOf, typeOf } from "./pulumi-internals";
+import { nameOf, readOutput, stateOf, typeOf } from "./pulumi-internals";
 
 /** The args that every component takes. */
 export interface CommonArgs {
@@ -75,7 +75,7 @@ interface StoredOutputs {
  * The outputs that the last deployment stored. The engine answers with those until the component registers new ones.
  */
 export const lastOutputsOf: (component: pulumi.Resource) => Promise<StoredOutputs> = memoize(
-  async (component) => (await stateOf(String(await peek(component.urn))))?.state ?? {},
+  async (component) => (await stateOf(String(await readOutput(component.urn))))?.state ?? {},
 );
 
 export async function formerNamesOf(component: pulumi.Resource): Promise<string[]> {

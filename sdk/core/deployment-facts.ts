@@ -6,7 +6,7 @@ import { awsProviderOf } from "./aws-provider";
 import { joinBatch } from "./batching";
 import type { HistoryCopy, Nonce } from "./child";
 import { componentError, lastOutputsOf, type ComponentOptions } from "./component";
-import { isKnown, peek, stayingJobs } from "./pulumi-internals";
+import { isKnown, readOutput, stayingJobs } from "./pulumi-internals";
 import { readJobOptions, warnOfUnsafeEngine } from "./resource-options";
 import { customResourcesIn, inspectInput, resourcesBehind } from "./resource-tree";
 import { runtime } from "./runtime";
@@ -65,9 +65,9 @@ export async function gatherDeploymentFacts(
   const upstreams = [await awaitUpstream(customResourcesIn(waitsFor, component), read !== undefined)];
 
   const resolved = pulumi.output(properties);
-  const wanted = (await isKnown(resolved)) ? read?.wants?.((await peek(resolved)) as JsonObject) : undefined;
+  const wanted = (await isKnown(resolved)) ? read?.wants?.((await readOutput(resolved)) as JsonObject) : undefined;
   // The URN resolves only after the dependencies of the component's parents, so the read is not made too early.
-  const location = Promise.all([peek(component.urn), account]).then(([urn, aws]) =>
+  const location = Promise.all([readOutput(component.urn), account]).then(([urn, aws]) =>
     JSON.stringify([String(urn).split("::", 2), aws]),
   );
   const hasDependencies = [parent, explicit.dependencies.size, awsProviderOf(component), ownRegion].some(Boolean);

@@ -2,7 +2,7 @@ export { componentError, withoutHooks, type CommonArgs, type ComponentOptions } 
 export { installedPathOf } from "./installed-path";
 export { addStack, LifecycleRunner } from "./lifecycle-runner";
 export { findNulls, warnOfNulls } from "./nulls";
-export { peek, registrationOf, stateOf, timeoutsIn, watchDeleteBeforeReplace } from "./pulumi-internals";
+export { readOutput, registrationOf, stateOf, timeoutsIn, watchDeleteBeforeReplace } from "./pulumi-internals";
 export { customResourcesIn, inspectInput, mapUrnToResources } from "./resource-tree";
 export { runtime, type ComponentRuntime } from "./runtime";
 export { configOf, governanceOf, modeOf, NAMESPACE, templates } from "./settings";

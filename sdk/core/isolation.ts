@@ -1,7 +1,7 @@
 // Lets us call a user's transform on a sample resource without side effects on their program.
 import { AsyncLocalStorage } from "node:async_hooks";
 import * as pulumi from "@pulumi/pulumi";
-import { peek, transformationsOf } from "./pulumi-internals";
+import { readOutput, transformationsOf } from "./pulumi-internals";
 import { withAncestors } from "./resource-tree";
 
 type Method = (...args: unknown[]) => unknown;
@@ -47,7 +47,7 @@ export function runIsolated<Value>(component: pulumi.Resource, work: () => Value
     return (result = insideTransform.run(true, work));
   } finally {
     // The args that it returns may be outputs, which wait for other resources.
-    const settled = async () => peek(pulumi.output(((await result) as { props?: object } | undefined)?.props));
+    const settled = async () => readOutput(pulumi.output(((await result) as { props?: object } | undefined)?.props));
     // Node reports a rejection only after all promises that are ready have been settled.
     void Promise.allSettled([insideTransform.run(true, settled)]).then(() => setTimeout(close, 10));
   }

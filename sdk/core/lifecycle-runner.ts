@@ -14,7 +14,7 @@ import { Child, HistoryCopy, Nonce, OnDeleteNotice } from "./child";
 import { componentError, lastOutputsOf, storedOutputsOf, type CommonArgs, type ComponentOptions } from "./component";
 import { gatherDeploymentFacts, type ReadOptions } from "./deployment-facts";
 import { UnchangedOutputs, readOutcome, type Outcome } from "./outcome";
-import { nameOf, peek, stayingJobs } from "./pulumi-internals";
+import { nameOf, readOutput, stayingJobs } from "./pulumi-internals";
 import { inspectInput } from "./resource-tree";
 import { runtime } from "./runtime";
 import { governanceOf, modeOf } from "./settings";
@@ -73,7 +73,7 @@ export class LifecycleRunner<Data> {
     const account = resolveAwsSettings(
       component,
       region,
-      lifecycleArgs.hasStack ?? peek(lambda).then(Boolean, () => false),
+      lifecycleArgs.hasStack ?? readOutput(lambda).then(Boolean, () => false),
     );
     const nonce = read ? undefined : new Nonce(component);
     const needs = async () => (await inspectInput([properties, lambda, nonce])).dependencies;
@@ -192,7 +192,7 @@ async function recordJob(
   showsOnDelete: boolean,
 ) {
   // A failed registration is ignored here, because Pulumi reports it.
-  const [stored, formatOneRevision] = await Promise.all([job.__record, job.revision].map(peek)).catch(() => []);
+  const [stored, formatOneRevision] = await Promise.all([job.__record, job.revision].map(readOutput)).catch(() => []);
   // A job of format 1 has no record, and gets no notice, so that an upgrade alone changes nothing.
   if (stored && (showsOnDelete || (await lastOutputsOf(component)).__notice))
     new OnDeleteNotice(component, showsOnDelete);
@@ -206,7 +206,7 @@ async function recordJob(
   const wasDeployed = staying.all().some((it) => it !== "failure" && it.revision === revision);
   staying.add({ type, name: nameOf(component), revision, deleteKeys });
   if (!wasDeployed) return;
-  const last = toJson({ deleteKeys, target: (await peek(job.target)) as Outputs["target"], history, salt });
+  const last = toJson({ deleteKeys, target: (await readOutput(job.target)) as Outputs["target"], history, salt });
   await nonce.storeLastJob({ ...last, revision }, await pulumi.isSecret(job.__record));
   await copy?.storeLastJob(last);
 }
@@ -225,7 +225,7 @@ async function refuseSecrets(component: pulumi.Resource, settings: object): Prom
 
 function commonChildInputs(component: pulumi.Resource, account: Promise<DeclaredInputs["aws"]>): pulumi.Inputs {
   const aws = account.then(({ settings, ...rest }) => ({ ...rest, settings: settings && pulumi.secret(settings) }));
-  return { __provider: runtime.providerStub(), component: peek(component.urn), aws };
+  return { __provider: runtime.providerStub(), component: readOutput(component.urn), aws };
 }
 
 /**

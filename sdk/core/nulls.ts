@@ -1,7 +1,7 @@
 // A mistyped key is no error in YAML or JavaScript: it gives null or undefined, which some args accept.
 import * as pulumi from "@pulumi/pulumi";
 import { printable } from "../../provider/primitives";
-import { isKnown, peek } from "./pulumi-internals";
+import { isKnown, readOutput } from "./pulumi-internals";
 
 interface Null {
   /** The path stops at a secret, so that it shows none of the keys inside. */
@@ -21,7 +21,7 @@ export async function findNulls(input: unknown, arg: string): Promise<Null[]> {
     const value: unknown = await given;
     if (pulumi.Output.isInstance(value)) {
       if (!(await isKnown(value))) return;
-      await visit((await peek(value)) ?? null, place, inSecret || (await pulumi.isSecret(value)));
+      await visit((await readOutput(value)) ?? null, place, inSecret || (await pulumi.isSecret(value)));
     } else if (value === null || (value === undefined && place.isItem)) found.push(place);
     else if (holdsValues(value) && !seen.has(value)) {
       seen.add(value);

@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../../provider/primitives";
 import { parseIfText, UNKNOWN, type Outputs } from "../../provider/pulumi/protocol";
 import type { Child } from "./child";
-import { isKnown, peek } from "./pulumi-internals";
+import { isKnown, readOutput } from "./pulumi-internals";
 
 /** A job's result, with its keys still escaped. */
 export interface Outcome {
@@ -14,7 +14,7 @@ export interface Outcome {
 }
 
 const valueOf = async <Value>(input: unknown) =>
-  (pulumi.Output.isInstance(input) ? await peek(input) : input) as Value | undefined;
+  (pulumi.Output.isInstance(input) ? await readOutput(input) : input) as Value | undefined;
 
 /**
  * In a preview the engine makes all outputs of an updated dynamic resource unknown, but it passes the old ones to a

@@ -33,7 +33,7 @@ export const isKnown = (output: pulumi.Output<unknown>): Promise<boolean> => pri
  * An output's value: `pulumi.unknown` where the engine has said that it is not known yet, and undefined where it has
  * said nothing. In a preview both are "unknown", but for a provider's setting the second means that it is not set.
  */
-export const peek = (output: pulumi.Output<unknown>): Promise<unknown> =>
+export const readOutput = (output: pulumi.Output<unknown>): Promise<unknown> =>
   (privateMember(output, "promise") as (withUnknowns: true) => Promise<unknown>)(true);
 
 export const resourcesOf = (output: pulumi.Output<unknown>): Promise<Set<pulumi.Resource>> =>
@@ -169,7 +169,7 @@ export function registrations(): Registrations | undefined {
 /** Undefined under mocks. The resource must have been made after this package was imported. */
 export async function registrationOf(resource: pulumi.Resource): Promise<Registered | undefined> {
   const seen = registrations();
-  const registered = seen?.resources.get(String(await peek(resource.urn)));
+  const registered = seen?.resources.get(String(await readOutput(resource.urn)));
   assertSupported(!seen || registered, "a monitor whose registerResource can be watched");
   return registered;
 }

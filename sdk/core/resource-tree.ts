@@ -1,6 +1,6 @@
 // Walks the tree of resources, and finds the secrets and dependencies in an input.
 import * as pulumi from "@pulumi/pulumi";
-import { childrenOf, parentOf, peek, resourcesOf } from "./pulumi-internals";
+import { childrenOf, parentOf, readOutput, resourcesOf } from "./pulumi-internals";
 
 /** The resource, and its parents up to the stack. */
 export function withAncestors(resource: pulumi.Resource): pulumi.Resource[] {
@@ -52,7 +52,7 @@ export async function inspectInput(input: unknown): Promise<Inspection> {
     else if (pulumi.Output.isInstance(value)) {
       for (const resource of await resourcesOf(value)) found.dependencies.add(resource);
       if (await pulumi.isSecret(value)) found.secretPaths.push(path);
-      else await visit(peek(value), path);
+      else await visit(readOutput(value), path);
     } else if (isUnserialisable(value)) found.unserialisablePaths.push(path);
     else if (typeof value === "object" && value !== null) {
       for (const [key, item] of Object.entries(value)) await visit(item, [...path, key]);

@@ -3,7 +3,7 @@
 // may choose a provider or a region.
 import * as pulumi from "@pulumi/pulumi";
 import { runIsolated, refuseResource } from "./isolation";
-import { callbacks, callTransformByToken, childrenOf, nameOf, peek, registrations } from "./pulumi-internals";
+import { callbacks, callTransformByToken, childrenOf, nameOf, readOutput, registrations } from "./pulumi-internals";
 import { transformationsOf, typeOf, type Registrations } from "./pulumi-internals";
 import { rootOf, withAncestors } from "./resource-tree";
 
@@ -97,7 +97,7 @@ export async function applyTransforms(component: pulumi.Resource, given: Provide
   const seen = registrations();
   if (!seen) return given;
   const earlier = new Set(callbacks().keys());
-  const urns = await Promise.all(withAncestors(component).map((it) => peek(it.urn)));
+  const urns = await Promise.all(withAncestors(component).map((it) => readOutput(it.urn)));
   if (seen.hasMissedTransform)
     warn(component, "A transform was registered before this package was imported, and cannot be seen");
 

@@ -1,9 +1,9 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
 import { hasUnknown } from "../../provider/pulumi/protocol";
-import { isBelow, parameterIn, rooted } from "../../provider/resources";
+import { isBelow, parameterIn, withLeadingSlash } from "../../provider/resources";
 import { awsProviderOf } from "./aws-provider";
-import { isKnown, peek, stateOf, typeOf } from "./pulumi-internals";
+import { isKnown, readOutput, stateOf, typeOf } from "./pulumi-internals";
 import { customResourcesIn, rootOf } from "./resource-tree";
 
 /** How long a read waits after a dependency that may have written a parameter, and does not say which version. */
@@ -42,7 +42,7 @@ async function hasNoPendingChange(resource: pulumi.CustomResource, reads: boolea
   if (!(await isKnown(pulumi.output(resource.id)))) return false;
   if (reads || job || !pulumi.runtime.isDryRun()) return true;
   // An update may register a new task definition too, which shows as unknown outputs.
-  return !hasUnknown((await stateOf(String(await peek(resource.urn))))?.state);
+  return !hasUnknown((await stateOf(String(await readOutput(resource.urn))))?.state);
 }
 
 /**
@@ -67,7 +67,10 @@ export async function awaitUpstream(resources: pulumi.CustomResource[], reads: b
   if (reads && mayHaveWritten && !pulumi.runtime.isDryRun()) await setTimeout(WRITE_PROPAGATION_MS);
   const written = resources
     .filter(isParameter)
-    .map(async ({ name, version }) => [rooted(String(await peek(name))), Number(await peek(version)) || 0] as const);
+    .map(
+      async ({ name, version }) =>
+        [withLeadingSlash(String(await readOutput(name))), Number(await readOutput(version)) || 0] as const,
+    );
   return { changing: false, written: Object.fromEntries(await Promise.all(written)) };
 }
 
@@ -83,9 +86,9 @@ export async function findFinishedParameters(
 ): Promise<pulumi.CustomResource[]> {
   const wanted = new Set(names.map(parameterIn));
   const isWanted = async (parameter: SsmParameter) => {
-    const [name, where] = await Promise.all([peek(parameter.name), peek(pulumi.output(parameter.region))]);
+    const [name, where] = await Promise.all([readOutput(parameter.name), readOutput(pulumi.output(parameter.region))]);
     if (typeof name !== "string" || (region && typeof where === "string" && where !== region)) return false;
-    return wanted.has(rooted(name)) || (path !== undefined && isBelow(name, path));
+    return wanted.has(withLeadingSlash(name)) || (path !== undefined && isBelow(name, path));
   };
 
   const parameters = customResourcesIn([rootOf(component)], component)

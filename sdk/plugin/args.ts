@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { camelCase, isObject, printable } from "../../provider/primitives";
-import { peek } from "../core";
+import { readOutput } from "../core";
 import { objectTypeOf, type PackageSchema, type Property, type TypeSpec } from "./schema";
 
 type Args = Record<string, unknown>;
@@ -36,7 +36,7 @@ export function normaliseArgs(schema: PackageSchema, args: Args, properties: Rec
     if (!type || isAny(type) || pulumi.isUnknown(value)) return value;
     if (pulumi.Output.isInstance(value)) {
       const converted = await convert(
-        await peek(value),
+        await readOutput(value),
         type,
         (await pulumi.isSecret(value)) ? [...path, SECRET] : path,
       );
@@ -60,7 +60,7 @@ export function normaliseArgs(schema: PackageSchema, args: Args, properties: Rec
 }
 
 /** The engine has resolved every output before it sends the args, so this never waits. */
-const resolved = (value: unknown) => (pulumi.Output.isInstance(value) ? peek(value) : Promise.resolve(value));
+const resolved = (value: unknown) => (pulumi.Output.isInstance(value) ? readOutput(value) : Promise.resolve(value));
 
 function refuseNull(path: string[]): never {
   const shown = path.includes(SECRET) ? path.slice(0, path.indexOf(SECRET)) : path;

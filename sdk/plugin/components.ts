@@ -2,7 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import * as classes from "../components";
 import {
   customResourcesIn,
-  peek,
+  readOutput,
   registrationOf,
   timeoutsIn,
   watchDeleteBeforeReplace,
@@ -17,7 +17,7 @@ const hasDeleteBeforeReplace = watchDeleteBeforeReplace();
 
 /** Adds the options that a component needs and that `pulumi.provider.main` does not pass on correctly. */
 export async function withAllOptions(type: string, name: string, options: ComponentOptions): Promise<ComponentOptions> {
-  const parent = options.parent ? String(await peek(options.parent.urn)) : "";
+  const parent = options.parent ? String(await readOutput(options.parent.urn)) : "";
   const customTimeouts = options.customTimeouts && timeoutsIn(options.customTimeouts);
   return { ...options, customTimeouts, deleteBeforeReplace: hasDeleteBeforeReplace(type, name, parent) };
 }
@@ -43,7 +43,7 @@ export async function construct(
   const component = new Class(name, args, await withAllOptions(type, name, await resolveReferences(inputs, options)));
   warnOfUninheritedProvider(component, await isOtherPackagesComponent(options.parent));
   warnOfConvertedConfig();
-  components.set(String(await peek(component.urn)), component);
+  components.set(String(await readOutput(component.urn)), component);
   await throwIfChildFailed(component, name);
   const outputs = Object.keys(resource.properties).map((key) => [key, component[key]] as const);
   return { urn: component.urn, state: Object.fromEntries(outputs) };
@@ -66,7 +66,7 @@ export async function call(
   { __self__: self, ...args }: pulumi.Inputs,
 ): Promise<pulumi.provider.InvokeResult> {
   const { inputs } = schema.functions[token] ?? {};
-  const component = components.get(String(await peek(pulumi.output(self)))) as Members | undefined;
+  const component = components.get(String(await readOutput(pulumi.output(self)))) as Members | undefined;
   if (!inputs || !component) throw new Error(`${token}: can be called only in the program that creates the component.`);
   const method = component[token.replace(/.*\//, "")] as (...args: unknown[]) => unknown;
   const names = Object.keys(inputs.properties).filter((key) => key !== "__self__");

@@ -1,7 +1,7 @@
 // The engine names the program's resources by URN alone. This looks up what components need to know of them.
 import * as pulumi from "@pulumi/pulumi";
 import { AWS_SETTINGS, parseUrn } from "../../provider/pulumi/protocol";
-import { inspectInput, mapUrnToResources, peek } from "../core";
+import { inspectInput, mapUrnToResources, readOutput } from "../core";
 
 /** The components that this deployment has constructed, by URN. */
 export const components = new Map<string, pulumi.Resource>();
@@ -9,7 +9,7 @@ export const components = new Map<string, pulumi.Resource>();
 class AwsProvider extends pulumi.ProviderResource {}
 class AwsResource extends pulumi.CustomResource {}
 
-const urnOf = async (reference: pulumi.Resource) => String(await peek(reference.urn));
+const urnOf = async (reference: pulumi.Resource) => String(await readOutput(reference.urn));
 const typeIn = (urn: string) => parseUrn(urn).type.replace(/.*\$/, "");
 const outputs = (...keys: string[]) => Object.fromEntries(keys.map((key) => [key, undefined]));
 

@@ -67,7 +67,7 @@ function listRecentTasks({ cluster, taskDefinition }: Properties, context: Conte
   return getOrInsert(listings, `${cluster} ${family}`, () => findTasks(context, cluster, [family], STARTED_BY));
 }
 
-async function wasBegun(properties: Properties, context: OperationContext): Promise<boolean> {
+async function wasStarted(properties: Properties, context: OperationContext): Promise<boolean> {
   const [tasks, roles] = await Promise.all([listRecentTasks(properties, context), loadDefinition(properties, context)]);
   const prefixes = prefixesOf(properties, roles.container, context);
   return tasks.some((task) => isUnfailedRunOfChange(task, prefixes, roles));
@@ -113,7 +113,7 @@ export const hooks: BuiltInHooks<Properties, TaskData> = {
     return onDelete && [key, ...(containerName === undefined ? [] : [containerName])];
   },
   deleteArg: "onDelete",
-  wasBegun,
+  wasStarted,
   wasDeleted,
   obstacles,
   history: {

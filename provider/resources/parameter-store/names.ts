@@ -35,7 +35,7 @@ export function splitSelector(name: string): { base: string; selector: string } 
 }
 
 /** Adds a leading slash if there is none, since `foo` and `/foo` are the same parameter. */
-export const rooted = (name: string): string => (name.startsWith("/") ? name : `/${name}`);
+export const withLeadingSlash = (name: string): string => (name.startsWith("/") ? name : `/${name}`);
 
 export const isBelow = (name: string, path: string): boolean => name.startsWith(path.replace(/\/?$/, "/"));
 
@@ -43,7 +43,8 @@ export const isBelow = (name: string, path: string): boolean => name.startsWith(
 export const isLock = (name: string): boolean => /\.dict-locks\/\d+-\d+-\d+$/.test(name);
 
 /** The name of the parameter that a name, an ARN or `name:version` refers to, with a leading slash. */
-export const parameterIn = (name: string): string => rooted(splitSelector(name).base.replace(/^arn:.*:parameter/, ""));
+export const parameterIn = (name: string): string =>
+  withLeadingSlash(splitSelector(name).base.replace(/^arn:.*:parameter/, ""));
 
 /** Says why a name is not valid, or returns undefined. AWS's own message for these mistakes is misleading. */
 export function problemInName(name: string): string | undefined {
@@ -64,5 +65,5 @@ export function problemInName(name: string): string | undefined {
 
 /** Returns `/<stage>/<stack>/<app>/<parameter>` if all three are given, and otherwise just the parameter's name. */
 export function fullName({ parameter = "", stage, stack, app }: Partial<Record<string, string>>): string {
-  return stage && stack && app ? `/${stage}/${stack}/${app}${rooted(parameter.trim())}` : parameter.trim();
+  return stage && stack && app ? `/${stage}/${stack}/${app}${withLeadingSlash(parameter.trim())}` : parameter.trim();
 }

@@ -14,7 +14,7 @@ import {
   NAMES_PER_CALL,
   parameterIn,
   problemInName,
-  rooted,
+  withLeadingSlash,
   SECRETS_MANAGER,
   splitNames,
   splitSelector,
@@ -103,7 +103,8 @@ async function getParameters(ssm: SSMClient, Names: string[], WithDecryption: bo
   for (const name of Names) {
     const { base, selector } = splitSelector(name);
     const reply = Parameters.find(
-      ({ Name = "", ARN, Selector = "" }) => Selector === selector && (ARN === base || rooted(Name) === rooted(base)),
+      ({ Name = "", ARN, Selector = "" }) =>
+        Selector === selector && (ARN === base || withLeadingSlash(Name) === withLeadingSlash(base)),
     );
     if (InvalidParameters.includes(name)) found.set(name, undefined);
     else if (reply) found.set(name, parameterOf(reply));
@@ -224,7 +225,8 @@ export async function readVersions(context: Context, versions: Map<string, numbe
 
 /** The IAM permissions that are needed to read these names and this path. */
 export function readPermissions(region: string, names: string[], path?: string): Permission[] {
-  const arnOf = (name: string) => (name.startsWith("arn:") ? name : `arn:*:ssm:${region}:*:parameter${rooted(name)}`);
+  const arnOf = (name: string) =>
+    name.startsWith("arn:") ? name : `arn:*:ssm:${region}:*:parameter${withLeadingSlash(name)}`;
   const bases = [...new Set(names.map((name) => splitSelector(name).base))];
   const secrets = bases
     .filter((name) => name.startsWith(SECRETS_MANAGER))

@@ -3,7 +3,7 @@
 // generation. To take over a lock, a writer never deletes it, but creates the next generation, which only one writer
 // can do.
 import { isDenied } from "../../../provider/aws";
-import { isLock, NAMES_PER_CALL, rooted, type ParameterVersion } from "../../../provider/resources";
+import { isLock, NAMES_PER_CALL, withLeadingSlash, type ParameterVersion } from "../../../provider/resources";
 import type { Context } from "./context";
 import { createParameter } from "./create";
 
@@ -43,7 +43,7 @@ export class Locks {
     private readonly context: Context,
     dictionary: string,
   ) {
-    this.path = `${rooted(dictionary)}.dict-locks`;
+    this.path = `${withLeadingSlash(dictionary)}.dict-locks`;
   }
 
   /** The last generation for this version, if anybody has taken a lock on it. */

@@ -2,12 +2,12 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { version } from "@pulumi/pulumi/version";
-import { checkResourceInternals, isKnown, peek, resourcesOf } from "../../../sdk/core/pulumi-internals";
+import { checkResourceInternals, isKnown, readOutput, resourcesOf } from "../../../sdk/core/pulumi-internals";
 import { CHECKOUT } from "../../support/checkout";
 
 describe("Pulumi's private members", () => {
   it("are each checked, and one that is missing names the SDK's version", () => {
-    for (const use of [isKnown, peek, resourcesOf, checkResourceInternals]) {
+    for (const use of [isKnown, readOutput, resourcesOf, checkResourceInternals]) {
       assert.throws(
         () => use({} as never, {} as never),
         new RegExp(`not understand @pulumi/pulumi ${version}, which lacks \\w+`),

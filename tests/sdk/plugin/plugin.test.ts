@@ -11,7 +11,7 @@ import { findProject } from "../../../sdk/plugin/project";
 import { loadSchema, schemaTextFor } from "../../../sdk/plugin/schema";
 import { compareWithValidators, type Validator } from "../../../sdk/plugin/schema/validators";
 import { lifecycle as parseDict } from "../../../provider/resources/parse-dict";
-import { peek } from "../../../sdk/core";
+import { readOutput } from "../../../sdk/core";
 import { CHECKOUT } from "../../support/checkout";
 import { run } from "../../support/processes/subprocess";
 import { scratchFolder } from "../../support/scratch-folder";
@@ -65,7 +65,7 @@ describe("args from another language", () => {
 
 describe("args as YAML gives them", () => {
   const convert = async (name: string, given: pulumi.Inputs) =>
-    peek(pulumi.output(await normaliseArgs(loadSchema(), given, argsOf(name))));
+    readOutput(pulumi.output(await normaliseArgs(loadSchema(), given, argsOf(name))));
   const SAME = Symbol();
   const CASES: [string, string, pulumi.Inputs, unknown][] = [
     ["in a map", "ECSRunTask", { environment: { A: 8080, B: true } }, { environment: { A: "8080", B: "true" } }],

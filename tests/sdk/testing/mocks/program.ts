@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { mock } from "node:test";
 import * as pulumi from "@pulumi/pulumi";
-import { peek } from "../../../../sdk/core";
+import { readOutput } from "../../../../sdk/core";
 import { customResourceMocks, type MockOptions } from "../../../../sdk/testing";
 
 interface Setup extends MockOptions {
@@ -33,7 +33,7 @@ export const fails = (setup: Setup, program: () => unknown, message: RegExp | st
 
 /** An output's value, as `{ secret }` if it is one, or "unknown". */
 export async function seen(output: pulumi.Output<unknown>): Promise<unknown> {
-  const value = await peek(output);
+  const value = await readOutput(output);
   if (!(await (output as unknown as { isKnown: Promise<boolean> }).isKnown)) return "unknown";
   return (await pulumi.isSecret(output)) ? { secret: value } : value;
 }
