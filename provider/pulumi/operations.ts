@@ -140,7 +140,7 @@ async function run(scope: Scope, context: Context, record: Outputs, call: Lifecy
   if (scope.isSkipped) return skip(scope, context, record, call);
   const done = await runWithCustomTimeout(scope, context, record, call).catch((error: unknown) => {
     const variable = `${SKIP_VARIABLE}=${quoteForShell(parseUrn(record.component).name)}`;
-    const advice = `To go on without running it, repeat this command with ${variable} in its environment.`;
+    const advice = `To record it as done without running it, repeat this command with ${variable} in its environment.`;
     throw scope.hooks.history ? new Error(scope.hooks.history.withSkipAdvice(messageOf(error), advice)) : error;
   });
   if (done.data) logSummary(scope, call, done);

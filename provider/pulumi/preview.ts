@@ -78,7 +78,7 @@ function describeAction(scope: Scope, operation: LifecycleCall["operation"], rec
 function targetingAdviceOf({ urn, isNewAdvice }: Scope, news: Inputs): string | undefined {
   const { component, nonce, lambda } = news;
   if (!isNewAdvice("--exclude")) return undefined;
-  const exclude = `To put it off: ${flagsFor("--exclude", [urn()])} (excluding the component's URN still runs it).`;
+  const exclude = `To leave it for a later deployment, use exactly this flag: ${flagsFor("--exclude", [urn()])}`;
   // No `--target` is suggested: it would run the last release's task definition, and record this release as done.
   if (oncePerKeyOf(news) !== undefined) return exclude;
   const stack = hasUnknown(lambda?.stackId) ? [urn(STACK)] : [];
@@ -86,7 +86,7 @@ function targetingAdviceOf({ urn, isNewAdvice }: Scope, news: Inputs): string | 
   const alone = needs.length
     ? `To run it alone: ${flagsFor("--target", [...needs, urn()])}`
     : "To run it alone, give that URN to --target.";
-  return `${exclude} ${alone}`;
+  return `${exclude}\n${alone}`;
 }
 
 /** A skipped create would leave no physical id, and a later delete must not guess one. */
@@ -94,7 +94,7 @@ export function refuseSkippedCreate(scope: Scope, news: Inputs): void {
   if (!scope.isSkipped || scope.hooks.history || !describeAction(scope, "create", news)) return;
   throw new Error(
     `${SKIP_VARIABLE} cannot skip the creation of this resource, since it would then have no id and no outputs. ` +
-      `Take its name off that list. To put it off: ${flagsFor("--exclude", [scope.urn()])}`,
+      `Take its name off that list. To leave it for a later deployment: ${flagsFor("--exclude", [scope.urn()])}`,
   );
 }
 
@@ -227,7 +227,8 @@ export function whyNotRun(
   return joinLines([
     `oncePer ${values} ${done.time ? `${what} at ${done.time}` : "is done"}`,
     ignoredChanges && `With oncePer, a change of ${ignoredChanges} does not run it.`,
-    scope.isNewAdvice("--target-replace") && `To run it all the same, deploy this and then: pulumi up ${byHand}`,
+    scope.isNewAdvice("--target-replace") &&
+      `To run it anyway, finish this deployment and then run: pulumi up ${byHand}`,
   ]);
 }
 

@@ -1,3 +1,5 @@
+import { splitSelector } from "../../../provider/resources";
+
 export const EXIT_CODES = { done: 0, error: 1, usage: 2, expectation: 3, notFound: 4 } as const;
 
 /** A failure that a script can tell from others by its exit code. */
@@ -10,5 +12,10 @@ export class CommandError extends Error {
   }
 }
 
-export const parameterNotFound = (name: string, region: string): CommandError =>
-  new CommandError("notFound", `Cannot find ${name} in ${region}. Check the name, the account and the region.`);
+export function parameterNotFound(name: string, region: string): CommandError {
+  const { base, selector } = splitSelector(name);
+  const advice = selector
+    ? `Check that version or label. "dict history ${base}" lists the versions.`
+    : "Check the name, the account and the region.";
+  return new CommandError("notFound", `Cannot find ${name} in ${region}. ${advice}`);
+}

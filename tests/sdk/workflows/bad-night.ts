@@ -57,7 +57,7 @@ export function badNight(stack: ShopStack): void {
     push("1.1");
     const output = await stack.project.up();
     assert.match(output, /Not run: oncePer \["1.1"/);
-    advice = /To run it all the same.*pulumi up (.*)/.exec(output)![1]!.replaceAll("'", "").split(" ");
+    advice = /To run it anyway.*pulumi up (.*)/.exec(output)![1]!.replaceAll("'", "").split(" ");
     assert.deepEqual([stack.ran(), service()], [[], "1.1"]);
   });
 

@@ -91,7 +91,7 @@ describe("the flags in a preview", function () {
   );
 
   it("reach a new component with its stack, and not another of the same name", async () => {
-    const [, flags] = /will run `outer`.*\n.*To run it alone: (.*)/.exec(await story.project.preview()) ?? [];
+    const [, flags] = /will run `outer`.*\n.*\n.*To run it alone: (.*)/.exec(await story.project.preview()) ?? [];
     assert.ok(flags);
     await story.project.up(...flags.replaceAll("'", "").trim().split(" "));
     assert.deepEqual(story.ran(), ["outer"]);

@@ -135,6 +135,11 @@ describe("dict copy", () => {
     assert.match(await ci.refusal(4, `copy ${STAGE} ${APP} shop/web shop/wbe`), /Did you mean "shop\/web"/);
   });
 
+  it("points to the history when the source lacks a version", async () => {
+    const ci = new Pipelines();
+    assert.match(await ci.refusal(4, `copy ${APP}:7 ${APP} shop/web`), /:7 in eu-west-1\. .*"dict history \S+\/app"/);
+  });
+
   it("copies from a SecureString only into another", async () => {
     const ci = new Pipelines();
     ci.aws.ssm.put(STAGE, TAGS, SECURE);
