@@ -1,16 +1,11 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
-import { CHECKOUT } from "../support/checkout";
+import { CHECKOUT, filesIn } from "../support/checkout";
 
 /** As a word of its own, and not as part of a name such as `local-host` or `migrate-nonce`. */
 const INTERNAL_WORD = /(?<![\w./:-])(job|nonce|host)s?(?![\w/-])/i;
-
-const sourceFilesIn = (folder: string) =>
-  readdirSync(join(CHECKOUT, folder), { recursive: true, encoding: "utf8" })
-    .filter((file) => file.endsWith(".ts"))
-    .map((file) => join(folder, file));
 
 /** The text of a literal, with `…` in place of each expression. */
 function textOf(node: ts.Node): string | undefined {
@@ -36,7 +31,7 @@ function findInternalWords(file: string, source: string): string[] {
 
 describe("a message", () => {
   it('never says "job", "nonce" or "host", which only the source explains', () => {
-    const files = ["sdk", "provider"].flatMap(sourceFilesIn);
+    const files = filesIn(["sdk", "provider"], ".ts");
     assert.ok(files.length > 100, `Only ${files.length} files were found.`);
     const found = files.flatMap((file) => findInternalWords(file, readFileSync(join(CHECKOUT, file), "utf8")));
     assert.deepEqual(found, []);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { globSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { CHECKOUT } from "../../support/checkout";
+import { CHECKOUT, filesIn } from "../../support/checkout";
 import { pageAt } from "./pages";
 
 /** ECS's own words, which the package only passes on. */
@@ -9,7 +9,7 @@ const FROM_AWS = ["unable to assume the role"];
 
 describe("the page of errors", () => {
   it("quotes only words that the source still has", () => {
-    const source = globSync("{sdk,provider}/**/*.ts", { cwd: CHECKOUT })
+    const source = filesIn(["sdk", "provider"], ".ts")
       .map((file) => readFileSync(join(CHECKOUT, file), "utf8").replace(/["`] \+\s+["`]/g, ""))
       .join("\n");
     const firstCells = pageAt("docs/errors.md").text.match(/(?<=^\| )`.*?(?= \|)/gm) ?? [];

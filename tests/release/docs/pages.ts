@@ -1,6 +1,6 @@
-import { globSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { CHECKOUT } from "../../support/checkout";
+import { CHECKOUT, filesIn } from "../../support/checkout";
 
 export interface Page {
   /** Relative to the checkout. */
@@ -10,9 +10,10 @@ export interface Page {
 
 const FENCE = /^( *)(`{3,})(\w*).*\n([^]*?)^\1\2$/gm;
 
-export const PAGES: Page[] = globSync(["*.md", "docs/**/*.md", "examples/{,*/}README.md"], { cwd: CHECKOUT })
-  .sort()
-  .map((path) => ({ path, text: readFileSync(join(CHECKOUT, path), "utf8") }));
+export const PAGES: Page[] = ["README.md", ...filesIn(["docs", "examples"], ".md")].map((path) => ({
+  path,
+  text: readFileSync(join(CHECKOUT, path), "utf8"),
+}));
 
 export interface CodeBlock {
   language: string;
