@@ -10,7 +10,7 @@ import { LocalResource, type DeploymentOptions } from "./local-resource";
 async function said(resource: LocalResource<unknown>, properties: object, once?: DeploymentOptions): Promise<string[]> {
   resource.lines.length = 0;
   await resource.preview(properties, once);
-  return resource.lines.flatMap((line) => /^info: (?!To leave it for)(.*)/s.exec(line)?.[1] ?? []);
+  return resource.lines.flatMap((line) => /^info: (?!To leave it for|To run it alone)(.*)/s.exec(line)?.[1] ?? []);
 }
 
 describe("the preview of a read", () => {

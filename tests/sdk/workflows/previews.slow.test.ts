@@ -95,7 +95,7 @@ describe("a deployment of many tasks", function () {
     const [, ofPreview = ""] = (await story.project.preview(...PLAN)).split("Diagnostics:");
     const [progress = "", summary = ""] = (await story.project.up("--plan", "plan.json")).split("Diagnostics:");
     assert.deepEqual([count(ofPreview, /will run/), count(ofPreview, /--exclude/)], [20, 1]);
-    assert.equal(count(progress, /Ctrl-C/), 1);
+    assert.equal(count(progress, /After one Ctrl-C/), 1);
     const lines = summary.split("Outputs:")[0]!.match(/^ {4}.*/gm);
     assert.deepEqual(
       lines?.map((line) => /exited with code 0 after \d+ s\. Its log is in/.test(line)),
