@@ -3,8 +3,9 @@ import { join } from "node:path";
 import { stringify } from "yaml";
 import { getOrInsert } from "../../provider/primitives";
 import type { LocalAws } from "../support/local-aws";
-import { addLanguage, addOurPlugin, addPlugin } from "../support/languages";
+import { addLanguage, addOurPlugin } from "../support/languages";
 import { PulumiProject } from "../support/project";
+import { addPlugin } from "../support/project-environment";
 import { distantAws } from "./plan";
 
 /** The ways to make a stack of reads: the keys of `programs/reads.cjs`, and two plugins under a YAML program. */

@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
-import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { migratedImages, servedImages } from "../examples/images";
 import { openShop, PASSWORD, releaseOf } from "../support/demo/shop";
 import type { LocalAws } from "../support/local-aws";
 import { LambdaWorld } from "../provider/lambda/lambda-world";
-import { CHECKOUT } from "../support/checkout";
+import { CHECKOUT, readFromCheckout } from "../support/checkout";
 import { DEV_NODE, machineNode } from "../support/executables";
 import { useExample } from "../support/languages";
 import { scratchFolder } from "../support/scratch-folder";
@@ -15,8 +15,6 @@ import { PulumiProject, type ProjectOptions } from "../support/project";
 import { install, locked, packLibrary, release, type Release } from "./release";
 
 const OLDEST_PULUMI = "@pulumi/pulumi@3.248.0";
-
-const textOf = (file: string) => readFileSync(join(CHECKOUT, file), "utf8");
 
 /** The tsconfig.json that `pulumi new` writes. It knows nothing of a package's `exports`. */
 const TSCONFIG = { compilerOptions: { strict: true, target: "es2020", module: "commonjs", moduleResolution: "node" } };
@@ -72,9 +70,9 @@ describe("a release", function () {
       cpSync(join(__dirname, "programs"), dir, { recursive: true });
       const files = {
         "Pulumi.yaml": `name: shop\nruntime: nodejs\nmain: ${main}\n`,
-        "Pulumi.dev.yaml": textOf("Pulumi.dev.yaml"),
+        "Pulumi.dev.yaml": readFromCheckout("Pulumi.dev.yaml"),
         "tsconfig.json": JSON.stringify(TSCONFIG),
-        "shop.ts": textOf("examples/shop/index.ts"),
+        "shop.ts": readFromCheckout("examples/shop/index.ts"),
       };
       const env = { AWS_ENDPOINT_URL: aws.url, ...options.env };
       project = await PulumiProject.create({ ...options, dir, files, env });

@@ -1,8 +1,6 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import ts from "typescript";
-import { CHECKOUT, filesIn } from "../support/checkout";
+import { filesIn, readFromCheckout } from "../support/checkout";
 
 /** As a word of its own, and not as part of a name such as `local-host` or `migrate-nonce`. */
 const INTERNAL_WORD = /(?<![\w./:-])(job|nonce|host)s?(?![\w/-])/i;
@@ -33,7 +31,7 @@ describe("a message", () => {
   it('never says "job", "nonce" or "host", which only the source explains', () => {
     const files = filesIn(["sdk", "provider"], ".ts");
     assert.ok(files.length > 100, `Only ${files.length} files were found.`);
-    const found = files.flatMap((file) => findInternalWords(file, readFileSync(join(CHECKOUT, file), "utf8")));
+    const found = files.flatMap((file) => findInternalWords(file, readFromCheckout(file)));
     assert.deepEqual(found, []);
   });
 

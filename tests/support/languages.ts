@@ -1,28 +1,22 @@
 // Lets a project run YAML, Python and Go programs against the plugin.
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse, stringify } from "yaml";
 import { version } from "../../package.json";
 import { loadSchema, schemaTextFor } from "../../sdk/plugin/schema";
 import { digest } from "../../provider/primitives";
-import { CHECKOUT } from "./checkout";
+import { CHECKOUT, readFromCheckout } from "./checkout";
 import { cached } from "./install/cache";
 import { sdkTools, yamlHost } from "./install/language-tools";
 import { pulumiToolchain } from "./install/pulumi-toolchain";
 import { pulumiPython, PYTHON_AWS_VERSION } from "./install/python-tools";
 import { run } from "./processes/subprocess";
 import type { PulumiProject } from "./project";
+import { addPlugin, installAwsPlugin } from "./project-environment";
 
 export type Language = "yaml" | "python" | "go";
 
 export const SCHEMA = join(CHECKOUT, "dist/schema.json");
-
-/** Installs a shell command as a plugin in the project's PULUMI_HOME. */
-export function addPlugin({ env }: PulumiProject, name: string, command: string, pluginVersion = "1.0.0"): void {
-  const folder = join(env.PULUMI_HOME!, "plugins", `${name}-v${pluginVersion}`);
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, `pulumi-${name}`), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o755 });
-}
 
 /** The checkout's own plugin, in place: `install-plugin` would copy all that it needs. */
 export const addOurPlugin = (project: PulumiProject) =>
@@ -30,10 +24,9 @@ export const addOurPlugin = (project: PulumiProject) =>
 
 /** Installs the AWS stand-in as the version of the plugin that the example in this language asks for. YAML takes any. */
 export async function addAwsPlugin(project: PulumiProject, language: Language): Promise<void> {
-  const goMod = readFileSync(join(CHECKOUT, "examples/go/go.mod"), "utf8");
+  const goMod = readFromCheckout("examples/go/go.mod");
   const awsVersion = language === "go" ? /pulumi-aws\/\S+ v(\S+)/.exec(goMod)![1]! : PYTHON_AWS_VERSION;
-  const { awsPlugin } = await pulumiToolchain();
-  addPlugin(project, "resource-aws", `env STAND_IN_VERSION=${awsVersion} node "${awsPlugin}"`, awsVersion);
+  installAwsPlugin(project, await pulumiToolchain(), awsVersion);
 }
 
 const hasOwnHosts = async () => existsSync(join(dirname((await pulumiToolchain()).cli), "pulumi-language-yaml"));

@@ -38,21 +38,27 @@ export function isolatedEnvironment(scratch: string, { cli }: PulumiToolchain, n
   };
 }
 
-/**
- * Installs the AWS stand-in as the version of the plugin that the project's @pulumi/aws asks for.
- * On PATH it would serve any version, but add a warning to the output of every command.
- */
-export function installAwsPlugin(scratch: string, { awsPlugin }: PulumiToolchain, project: string): void {
-  const version = awsVersionOf(project);
-  if (!version) return;
-  const folder = join(scratch, "pulumi-home", "plugins", `resource-aws-v${version}`);
+/** Installs a shell command as a plugin in the environment's PULUMI_HOME. */
+export function addPlugin({ env }: { env: NodeJS.ProcessEnv }, name: string, command: string, version = "1.0.0"): void {
+  const folder = join(env.PULUMI_HOME!, "plugins", `${name}-v${version}`);
   mkdirSync(folder, { recursive: true });
-  symlinkSync(awsPlugin, join(folder, "aws.cjs"));
-  const launcher = `#!/bin/sh\nSTAND_IN_VERSION=${version} exec node "\${0%/*}/aws.cjs" "$@"\n`;
-  writeFileSync(join(folder, "pulumi-resource-aws"), launcher, { mode: 0o755 });
+  writeFileSync(join(folder, `pulumi-${name}`), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o755 });
 }
 
-function awsVersionOf(project: string): string | undefined {
+/**
+ * Installs the AWS stand-in as this version of the plugin.
+ * On PATH it would serve any version, but add a warning to the output of every command.
+ */
+export function installAwsPlugin(
+  project: { env: NodeJS.ProcessEnv },
+  { awsPlugin }: PulumiToolchain,
+  version: string,
+): void {
+  addPlugin(project, "resource-aws", `env STAND_IN_VERSION=${version} node "${awsPlugin}"`, version);
+}
+
+/** The version of the plugin that a project's @pulumi/aws asks for, if it has that package. */
+export function awsVersionOf(project: string): string | undefined {
   try {
     const manifest = createRequire(join(project, "index.js")).resolve("@pulumi/aws/package.json");
     return JSON.parse(readFileSync(manifest, "utf8")).version;

@@ -4,7 +4,7 @@ import { DEV_NODE } from "./executables";
 import { pulumiToolchain } from "./install/pulumi-toolchain";
 import { startDeadEnd, type LoopbackServer } from "./loopback";
 import { Subprocess, type CommandResult } from "./processes/subprocess";
-import { installAwsPlugin, isolatedEnvironment } from "./project-environment";
+import { awsVersionOf, installAwsPlugin, isolatedEnvironment } from "./project-environment";
 import { prepareFolder, writeProjectFile, type ProjectSource } from "./project-folder";
 import { scratchFolder, type ScratchFolder } from "./scratch-folder";
 import { startVault, VAULT_KEY } from "./stand-ins/vault";
@@ -60,7 +60,8 @@ export class PulumiProject {
     const scratch = scratchFolder("pulumi-project");
     const dir = prepareFolder(scratch.path, options);
     const isolated = isolatedEnvironment(scratch.path, toolchain, options.node ?? DEV_NODE);
-    installAwsPlugin(scratch.path, toolchain, dir);
+    const awsVersion = awsVersionOf(dir);
+    if (awsVersion) installAwsPlugin({ env: isolated }, toolchain, awsVersion);
     const [deadEnd, vault] = await Promise.all([startDeadEnd(), startVault()]);
     const servers = { AWS_ENDPOINT_URL: deadEnd.url, VAULT_SERVER_URL: vault.url, VAULT_SERVER_TOKEN: "test" };
     const env = { ...isolated, ...servers, ...options.env };

@@ -1,7 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import { CHECKOUT, filesIn } from "../../support/checkout";
+import { filesIn, readFromCheckout } from "../../support/checkout";
 import { pageAt } from "./pages";
 
 /** ECS's own words, which the package only passes on. */
@@ -10,7 +8,7 @@ const FROM_AWS = ["unable to assume the role"];
 describe("the page of errors", () => {
   it("quotes only words that the source still has", () => {
     const source = filesIn(["sdk", "provider"], ".ts")
-      .map((file) => readFileSync(join(CHECKOUT, file), "utf8").replace(/["`] \+\s+["`]/g, ""))
+      .map((file) => readFromCheckout(file).replace(/["`] \+\s+["`]/g, ""))
       .join("\n");
     const firstCells = pageAt("docs/errors.md").text.match(/(?<=^\| )`.*?(?= \|)/gm) ?? [];
     const quotes = firstCells.flatMap((cell) => cell.split(/`, `|`|…/)).map((it) => it.trim());

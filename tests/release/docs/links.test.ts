@@ -2,18 +2,8 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { CHECKOUT } from "../../support/checkout";
-import { PAGES, proseOf, type Page } from "./pages";
-
-/** The anchors that GitHub gives a page's headings. */
-function anchorsOf(text: string): string[] {
-  const headings = proseOf(text).match(/(?<=^#+ ).+/gm) ?? [];
-  return headings.map((it) =>
-    it
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N} _-]/gu, "")
-      .replaceAll(" ", "-"),
-  );
-}
+import { anchorsOf, proseOf } from "../../support/markdown";
+import { PAGES, type Page } from "./pages";
 
 function brokenLinksOf({ path, text }: Page): string[] {
   const prose = proseOf(text).replace(/`[^`\n]*`/g, "code");

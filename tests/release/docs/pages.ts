@@ -1,6 +1,5 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import { CHECKOUT, filesIn } from "../../support/checkout";
+import { filesIn, readFromCheckout } from "../../support/checkout";
+import { FENCE } from "../../support/markdown";
 
 export interface Page {
   /** Relative to the checkout. */
@@ -8,11 +7,9 @@ export interface Page {
   text: string;
 }
 
-const FENCE = /^( *)(`{3,})(\w*).*\n([^]*?)^\1\2$/gm;
-
 export const PAGES: Page[] = ["README.md", ...filesIn(["docs", "examples"], ".md")].map((path) => ({
   path,
-  text: readFileSync(join(CHECKOUT, path), "utf8"),
+  text: readFromCheckout(path),
 }));
 
 export interface CodeBlock {
@@ -34,8 +31,6 @@ export function blocksOf({ text }: Page): CodeBlock[] {
 export const fileNameOf = ({ code }: CodeBlock): string | undefined => /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];
 
 export const pageAt = (path: string): Page => PAGES.find((page) => page.path === path)!;
-
-export const proseOf = (text: string): string => text.replace(FENCE, "");
 
 /** The tutorial's web.ts, which the guides import. */
 export const WEB_TS: string = blocksOf(pageAt("docs/tutorial.md")).find((it) => fileNameOf(it) === "web.ts")!.code;

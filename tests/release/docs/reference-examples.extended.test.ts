@@ -1,22 +1,6 @@
 import assert from "node:assert/strict";
-import { symlinkSync } from "node:fs";
-import { join } from "node:path";
 import { parseDeclarations, readDeclarations, type Declaration } from "../../support/api/reference/declarations";
-import { CHECKOUT } from "../../support/checkout";
-import { DEV_NODE } from "../../support/executables";
-import { Subprocess } from "../../support/processes/subprocess";
-import { writeProjectFile } from "../../support/project-folder";
-import { scratchFolder } from "../../support/scratch-folder";
-
-const compilerOptions = {
-  strict: true,
-  noEmit: true,
-  skipLibCheck: true,
-  target: "es2022",
-  lib: ["es2023"],
-  module: "node16",
-  types: ["node"],
-};
+import { typeCheck } from "./type-check";
 
 const IMPORTS = `
 import assert from "node:assert/strict";
@@ -105,15 +89,12 @@ describe("the examples in the doc comments", function () {
     const programs = [...readDeclarations().values()].flatMap(programsOf);
     assert.ok(programs.length > 100, `found only ${programs.length} examples`);
 
-    const folder = scratchFolder("examples");
-    const write = (file: string, text: string) => writeProjectFile(folder.path, file, text);
-    symlinkSync(join(CHECKOUT, "node_modules"), join(folder.path, "node_modules"));
-    write("tsconfig.json", JSON.stringify({ compilerOptions }));
-    write("globals.mts", GLOBALS);
-    for (const [name, code] of controls) write(`control/${name}.mts`, IMPORTS + code);
-    for (const [name, code] of programs) write(`examples/${name}.mts`, IMPORTS + code);
-    const { output } = await new Subprocess(DEV_NODE, ["node_modules/typescript/bin/tsc"], { cwd: folder.path }).result;
-    folder.remove();
+    const filesOf = (folder: string, examples: [string, string][]) =>
+      examples.map(([name, code]): [string, string] => [`${folder}/${name}.mts`, IMPORTS + code]);
+    const output = await typeCheck(
+      [["globals.mts", GLOBALS], ...filesOf("control", controls), ...filesOf("examples", programs)],
+      { lib: ["es2023"], types: ["node"] },
+    );
 
     const failed = output.match(/^\S+?(?=\.mts\()|^error.*/gm);
     assert.deepEqual(failed, controls.map(([name]) => `control/${name}`).sort(), output);

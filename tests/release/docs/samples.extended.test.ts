@@ -1,22 +1,6 @@
 import assert from "node:assert/strict";
-import { symlinkSync } from "node:fs";
-import { join } from "node:path";
-import { CHECKOUT } from "../../support/checkout";
-import { DEV_NODE } from "../../support/executables";
-import { Subprocess } from "../../support/processes/subprocess";
-import { writeProjectFile } from "../../support/project-folder";
-import { scratchFolder } from "../../support/scratch-folder";
 import { blocksOf, PAGES, WEB_TS, type Page } from "./pages";
-
-const compilerOptions = {
-  strict: true,
-  noEmit: true,
-  skipLibCheck: true,
-  target: "es2022",
-  module: "node16",
-  moduleDetection: "force",
-  types: ["node", "mocha"],
-};
+import { typeCheck } from "./type-check";
 
 const CONTROL: Page = {
   path: "control.md",
@@ -31,14 +15,14 @@ function programOf(page: Page): string {
 
 /** Compiles each page against the built package. An error starts with its page and line. */
 async function errorsIn(pages: Page[]): Promise<string[]> {
-  const folder = scratchFolder("samples");
-  const write = (file: string, text: string) => writeProjectFile(folder.path, file, text);
-  symlinkSync(join(CHECKOUT, "node_modules"), join(folder.path, "node_modules"));
-  write("tsconfig.json", JSON.stringify({ compilerOptions }));
-  for (const file of ["docs/web.ts", "docs/guides/web.ts"]) write(file, WEB_TS);
-  for (const page of pages) write(`${page.path}.ts`, programOf(page));
-  const { output } = await new Subprocess(DEV_NODE, ["node_modules/typescript/bin/tsc"], { cwd: folder.path }).result;
-  folder.remove();
+  const output = await typeCheck(
+    [
+      ["docs/web.ts", WEB_TS],
+      ["docs/guides/web.ts", WEB_TS],
+      ...pages.map((page): [string, string] => [`${page.path}.ts`, programOf(page)]),
+    ],
+    { moduleDetection: "force", types: ["node", "mocha"] },
+  );
   return output.split(/\n(?! )/).flatMap((error) => error.replace(/\.ts\((\d+),\d+\)/, ":$1") || []);
 }
 

@@ -1,9 +1,7 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { version } from "@pulumi/pulumi/version";
 import { checkResourceInternals, isKnown, readOutput, resourcesOf } from "../../../sdk/core/pulumi-internals";
-import { CHECKOUT } from "../../support/checkout";
+import { filesIn, readFromCheckout } from "../../support/checkout";
 
 describe("Pulumi's private members", () => {
   it("are each checked, and one that is missing names the SDK's version", () => {
@@ -16,12 +14,9 @@ describe("Pulumi's private members", () => {
   });
 
   it("are used in one module, and the global Error is left alone", () => {
-    const files = readdirSync(join(CHECKOUT, "sdk"), { recursive: true, encoding: "utf8" }).map((file) =>
-      join("sdk", file),
-    );
     const uses =
       /"@pulumi\/pulumi\/|\b__(pulumiType|parentResource|childResources|transformations)|stackTraceLimit|prepareStackTrace/;
-    const users = files.filter((file) => file.endsWith(".ts") && uses.test(readFileSync(join(CHECKOUT, file), "utf8")));
+    const users = filesIn(["sdk"], ".ts").filter((file) => uses.test(readFromCheckout(file)));
     assert.deepEqual(users, ["sdk/core/pulumi-internals.ts"]);
   });
 });

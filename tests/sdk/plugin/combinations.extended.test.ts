@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { urnOf } from "../workflows/story";
 import { CHECKOUT } from "../../support/checkout";
-import { addPlugin } from "../../support/languages";
+import { addPlugin } from "../../support/project-environment";
 import { resource, TASK, YamlStack } from "./yaml-stack";
 import { failing } from "../../support/local-aws";
 

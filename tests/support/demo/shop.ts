@@ -65,7 +65,7 @@ function bindCommands(aws: LocalAws, stepMs: number): void {
 
   bind("build_index", (task) => {
     const index = `products-${randomBytes(3).toString("hex")}`;
-    aws.ssm.put(task.environment.RESULT_PARAMETER ?? "/shop/result", JSON.stringify({ index, documents: 1204 }));
+    aws.ssm.put(task.environment.RESULT_PARAMETER!, JSON.stringify({ index }));
     task.log(`Built the index ${index}`);
   });
 }

@@ -1,12 +1,10 @@
 // Reads the declarations that the manual's reference can show, with their doc comments.
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import ts from "typescript";
-import { CHECKOUT } from "../../checkout";
+import { filesIn, readFromCheckout } from "../../checkout";
 import { typeTextOf, type TypeText } from "./type-text";
 
 const SOURCES = [
-  ...readdirSync(join(CHECKOUT, "sdk/components")).map((name) => `sdk/components/${name}`),
+  ...filesIn(["sdk/components"], ".ts"),
   "sdk/core/component.ts",
   ...["driver", "options", "results"].map((name) => `sdk/testing/${name}.ts`),
   ...["index", "options", "parameter-store"].map((name) => `sdk/testing/mocks/${name}.ts`),
@@ -122,7 +120,7 @@ export function parseDeclarations(sources: Record<string, string>): Declarations
 }
 
 export function readDeclarations(): Declarations {
-  return parseDeclarations(Object.fromEntries(SOURCES.map((it) => [it, readFileSync(join(CHECKOUT, it), "utf8")])));
+  return parseDeclarations(Object.fromEntries(SOURCES.map((it) => [it, readFromCheckout(it)])));
 }
 
 /** The interface of a component's args. Any other declaration has none. */

@@ -1,5 +1,5 @@
 // Writes a reference's sections as Markdown.
-import { anchorOf } from "./anchors";
+import { anchorOf } from "../../markdown";
 import type { Declaration } from "./declarations";
 import type { Entry, Section } from "./outline";
 import type { TypeText } from "./type-text";

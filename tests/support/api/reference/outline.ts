@@ -1,5 +1,5 @@
 // Decides which sections a page's reference has, in which order, and under which headings.
-import { anchorOf } from "./anchors";
+import { anchorOf } from "../../markdown";
 import { argsOf, type Declaration, type Declarations, type Member } from "./declarations";
 
 /** The types whose values the package hands to its user, so that "required" would say nothing of their members. */

@@ -1,5 +1,5 @@
 // Puts a reference at the end of each page that has a marker, and finds what the doc comments or the page lack.
-import { duplicateAnchorsIn } from "./anchors";
+import { duplicateAnchorsIn } from "../../markdown";
 import { argsOf, type Declarations, type Member } from "./declarations";
 import { markdownOf, type Targets } from "./markdown";
 import { outlineOf } from "./outline";
