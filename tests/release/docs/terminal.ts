@@ -9,8 +9,8 @@ import { blocksOf, fileNameOf, type Page } from "./pages";
 /** The line with which a page shows that the command is ended, once the lines above it have appeared. */
 const KILL = "^C^C";
 
-/** The warnings that the pages tell their reader to expect. */
-const EXPECTED_WARNINGS = /using pulumi-resource-aws from \$PATH|pending operations/;
+/** Blocks of `text` are only for reading. Any language besides these would go untested. */
+const LANGUAGES = ["ts", "sh", "console", "text"];
 
 /** Matches the lines that the page shows, in their order, but for what "…" has cut. */
 function patternOf(lines: string[]): RegExp {
@@ -42,14 +42,17 @@ export class Terminal {
   /** Each command has a shell of its own. This script brings it to where the last one ended. */
   private readonly state = join(scratchFolder("terminal").path, "state.sh");
 
+  /** The warnings that the pages tell their reader to expect. */
+  private readonly expectedWarnings = ["using pulumi-resource-aws from $PATH"];
+
   constructor(private readonly options: TerminalOptions) {
     writeFileSync(this.state, `${options.setUp}\ncd ${options.cwd}\n`);
   }
 
-  /** Blocks of any other language, such as `text`, are only for reading. */
   async follow(page: Page): Promise<void> {
     for (const block of blocksOf(page)) {
       const { language, code } = block;
+      assert.ok(LANGUAGES.includes(language), `${page.path}:${block.line} has a block of ${language}.`);
       if (language === "ts") writeFileSync(join(this.folder(), fileNameOf(block)!), code);
       // A line that ends in & runs beside the next.
       if (language === "sh") for (const command of code.trimEnd().split(/(?<!&)\n/)) await this.type(command);
@@ -72,12 +75,14 @@ export class Terminal {
     if (shown.at(-1) === KILL) {
       await shell.waitFor(patternOf(shown.slice(0, -1)));
       await shell.kill();
+      this.expectedWarnings.push("pending operations");
       return;
     }
     const { code, output } = await shell.result;
     assert.equal(code !== 0, shown.join().includes("error:"), `${command}\n${output}`);
     assert.match(withSortedDiagnostics(output), patternOf(shown));
-    const warnings = output.match(/warning: .*/g)?.filter((it) => !EXPECTED_WARNINGS.test(it));
+    const isExpected = (warning: string) => this.expectedWarnings.some((it) => warning.includes(it));
+    const warnings = output.match(/warning: .*/g)?.filter((it) => !isExpected(it));
     assert.deepEqual(warnings ?? [], []);
   }
 }
