@@ -19,6 +19,12 @@ export class NotFoundError extends Error {
   override name = "NotFoundError";
 }
 
+/** Says that the work may have been done, or may still be going, although it has not been seen to succeed. */
+export class UnknownOutcomeError extends Error {}
+
+export const isOutcomeUnknown = (error: unknown): boolean =>
+  causeChainOf(error).some((it) => it instanceof UnknownOutcomeError);
+
 function causeChainOf(error: unknown, depth = 0): AwsError[] {
   return error instanceof Error && depth < 5 ? [error, ...causeChainOf(error.cause, depth + 1)] : [];
 }

@@ -3,11 +3,13 @@ export {
   isDenied,
   isHiddenDenial,
   isNotFound,
+  isOutcomeUnknown,
   isRefusal,
   isTransient,
   mayHaveHappened,
   messageOf,
   NotFoundError,
+  UnknownOutcomeError,
   type AwsError,
 } from "./errors";
 export { RateLimiter } from "./rate-limits";

@@ -1,7 +1,7 @@
 // The hooks that a built-in lifecycle may have beyond the public API. Most of them return keys that Pulumi's state stores,
 // so their results must be the same in every release. We cannot ask that of a user's lifecycle, so they stay private.
 import type { JsonObject } from "../primitives";
-import type { Context, DeleteContext, OperationContext } from "./context";
+import type { Context, OperationContext } from "./context";
 import type { AnyLifecycle } from "./lifecycle";
 
 interface AccountAndRegion {
@@ -37,23 +37,31 @@ export interface BuiltInHooks<Properties = never, Data = never> {
   moves?(before: Properties, after: Properties, place: AccountAndRegion): boolean;
   /** The keys of a read's data that may change without Pulumi showing a change. */
   notInResult?(properties: Properties): readonly string[];
-  /** Whether a killed deployment has already started this change, and AWS shows that run as going on or succeeded. */
-  wasStarted?(properties: Properties, context: OperationContext): Promise<boolean>;
-  /**
-   * Whether AWS shows that the delete is running or has succeeded, although Pulumi has not stored that.
-   *
-   * @param since The time of the last run in the history, which may have been skipped.
-   */
-  wasDeleted?(properties: Properties, context: DeleteContext, data: Partial<Data>, since?: string): Promise<boolean>;
+  /** What a new job may share with one that it takes over from, although their delete keys differ. */
+  likenessOf?(properties: Properties): unknown[];
+  /** The physical id that a create would return, if the properties tell it. */
+  knownIdOf?(properties: Properties, resourceId: string): string | undefined;
+  /** Looks in AWS for the run of one change. A lifecycle that has this starts runs, which no later update can undo. */
+  findRun?(properties: Properties, context: OperationContext, isDelete: boolean): Promise<FoundRun>;
+  /** The lifecycle takes up an interrupted operation by itself, so repeating one is safe. */
+  resumes?: boolean;
+  /** Runs the delete through `run`, with whichever input can still work. */
+  runDelete?<Done>(
+    input: Properties,
+    data: Partial<Data>,
+    context: OperationContext,
+    run: (input: unknown) => Promise<Done>,
+  ): Promise<Done>;
+  /** The image that a run would use, for which the values in `oncePer` may stand. */
+  imageOf?(input: Properties, context: Context): Promise<string | undefined>;
+  /** What the history says of a run. A run that was skipped has no data. */
+  describeRun?(input: Properties, data?: Data): JsonObject & { outcome?: string; time?: string };
+  /** The data of a resource whose only run was skipped. Without it, a create cannot be skipped. */
+  dataIfSkipped?: Data;
   /** Asks AWS, for a preview, what would keep a run from starting. It passes over whatever it cannot read. */
   obstacles?(input: Properties, context: Context, isKnown: (value: unknown) => boolean): Promise<Obstacle[]>;
   /** What to tell a user whose args need a policy that is too long for one role. */
   adviceOnLongPolicy?: string;
-  /**
-   * Present if the host keeps a history of the runs. The lifecycle must then have the properties `oncePer` and
-   * `triggers`.
-   */
-  history?: HistoryHooks<Properties, Data>;
 }
 
 export interface Obstacle {
@@ -62,13 +70,14 @@ export interface Obstacle {
   isFinal: boolean;
 }
 
-interface HistoryHooks<Properties, Data> {
-  /** Returns the history's entry for a run. A run that was skipped has no data. */
-  describe(input: Properties, data?: Data): JsonObject & { outcome?: string; time?: string };
-  /** The data of a resource whose only run was skipped. */
-  dataIfSkipped: Data;
-  /** Adds the advice on skipping to an error's message, but only if the message says that the run itself has failed. */
-  withSkipAdvice(message: string, advice: string): string;
+export interface FoundRun {
+  state: "running" | "succeeded" | "failed" | "unknown";
+  /** A sentence that says where its log is. */
+  log: string;
+  /** The state from which the lifecycle's `poll` follows it to its end. */
+  pending?: unknown;
+  /** What to print while waiting for it. */
+  waiting?: string;
 }
 
 /**

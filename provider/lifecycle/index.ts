@@ -1,6 +1,7 @@
 export {
   ONCE_PER_TRIGGER,
   type BuiltInHooks,
+  type FoundRun,
   type LoadedLifecycle,
   type MoveHooks,
   type Obstacle,

@@ -4,7 +4,7 @@ import type * as Messages from "@pulumi/pulumi/proto/engine_pb";
 import type { Logger } from "../lifecycle";
 
 /** Prints a line under a resource, and resolves once it has been printed. */
-export type Print = (urn: string, level: keyof Logger, line: string) => Promise<void>;
+export type Print = (urn: string, level: keyof Logger | "error", line: string) => Promise<void>;
 
 function connect(address: string): Print {
   const fromPulumi = createRequire(createRequire(__filename).resolve("@pulumi/pulumi"));
@@ -13,7 +13,7 @@ function connect(address: string): Print {
   const { LogRequest, LogSeverity } = fromPulumi("./proto/engine_pb") as typeof Messages;
   const engine = new EngineClient(address, credentials.createInsecure());
   return (urn, level, line) => {
-    const severity = level === "warn" ? LogSeverity.WARNING : LogSeverity.INFO;
+    const severity = { error: LogSeverity.ERROR, warn: LogSeverity.WARNING }[level as string] ?? LogSeverity.INFO;
     const request = new LogRequest()
       .setUrn(urn)
       .setSeverity(severity)

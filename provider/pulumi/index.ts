@@ -1,9 +1,9 @@
 // The entry point `pulumi-aws-custom-resources/local-host`. Every user's state requires it and calls `provider`.
 import { systemClock } from "../primitives";
+import { Answers, VARIABLES } from "./answers";
 import { engineAddress, printToEngine, warnAtEnd } from "./engine-log";
-import { dynamicType } from "./protocol";
+import { dynamicType, fetchStayingLists } from "./protocol";
 import { createProvider, type Provider } from "./provider";
-import { SKIP_VARIABLE, SkipList } from "./skip-list";
 
 /** @internal */
 export { deployUnderMocks } from "./mock-host";
@@ -15,16 +15,28 @@ function rethrowWithoutStack(error: unknown): never {
   throw Object.assign(error as Error, { toString: () => "custom-resources", stack: "see the resource's error" });
 }
 
-const skipList = new SkipList(process.env[SKIP_VARIABLE]);
-if (process.env[SKIP_VARIABLE]) warnAtEnd(() => skipList.warnings());
+/**
+ * The engine would show the `reasons` of a failure that it stores, and keep them in state as plain text. A message may
+ * quote a task's log, so it is printed here instead.
+ */
+async function printIfStored(error: unknown): Promise<never> {
+  const { urn, message } = error as Error & { urn?: string };
+  if (urn) await printToEngine(urn, "error", message);
+  throw error;
+}
+
+const answers = new Answers(process.env);
+if (Object.values(VARIABLES).some((name) => process.env[name])) warnAtEnd(() => answers.warnings());
 
 /** @internal Creates the local host. `childType` gives the type tokens of the children that it serves. */
 export function providerFor(childType: (type: string) => string): Provider {
-  const engine = engineAddress();
-  const host = createProvider({ clock: systemClock, print: printToEngine, childType, engine, skipList });
+  const stayingLists = () => fetchStayingLists(engineAddress() ?? "");
+  const host = createProvider({ clock: systemClock, print: printToEngine, childType, answers, stayingLists });
   return {
     ...host,
     diff: (...args) => host.diff(...args).catch(rethrowWithoutStack),
+    create: (...args) => host.create(...args).catch(printIfStored),
+    update: (...args) => host.update(...args).catch(printIfStored),
     read: (...args) => host.read(...args).catch(rethrowWithoutStack),
     delete: (...args) => host.delete(...args).catch(rethrowWithoutStack),
   };

@@ -1,63 +1,84 @@
-// Finds out what a killed deployment did and never stored, from the CloudFormation stack or from the lifecycle's hooks.
-import { isDenied, isNotFound, messageOf } from "../aws";
-import { parse } from "../lifecycle";
-import type { DecisionFacts } from "./decision";
-import { hasDelete } from "./deletes";
+// The work of a deployment that never stored its outcome: what AWS still knows of it, and how it is taken up.
+import { isOutcomeUnknown, isTransient, messageOf } from "../aws";
+import { parse, type FoundRun, type JsonResult, type LifecycleCall } from "../lifecycle";
+import { hasDelete, wasDeletedWith } from "./deletes";
 import { lambdaMode } from "./load-lifecycle";
-import { callOf, openStoredContext, newResourceIdOf, stackKeyOf } from "./operations";
-import { hasUnknown, parseHistory, type Inputs, type Outputs } from "./protocol";
+import { callOf, logSummary, openStoredContext, runLocally, workKeyOf } from "./operations";
+import type { Attempt, Inputs } from "./protocol";
+import { removeJob } from "./remove-job";
 import type { Scope } from "./scope";
 
-/** Whether a job's delete has begun. The job is then still in Pulumi's state, but what it created may be gone. */
-export async function wasDeleted(
-  scope: Scope,
-  id: string,
-  olds: Outputs,
-  preview: boolean,
-): Promise<DecisionFacts["wasDeleted"]> {
-  const { lifecycle, hooks, log } = scope;
-  if (!olds.nonce || !(olds.lambda ?? hooks.wasDeleted)) return false;
-  try {
-    if (!(await hasDelete(scope, olds))) return false;
-    const context = await openStoredContext(scope, olds);
-    if (olds.lambda) {
-      const key = await lambdaMode.readLastCallKey(olds.lambda.stackId, context, !preview);
-      if (key === undefined) return "unknown";
-      if (key.startsWith(await stackKeyOf(scope, olds, { operation: "delete", changeId: "" }))) return true;
-    }
-    const deletion = { ...context, ...callOf(scope, "delete", id, olds, olds), id: olds.physicalId ?? id };
-    const since = parseHistory(olds.history).runs.at(-1)?.time;
-    const properties = (await parse(lifecycle, olds.properties)) as never;
-    return await hooks.wasDeleted?.(properties, deletion, (olds.data ?? {}) as never, since);
-  } catch (error) {
-    // Missing permission to look must not block the deployment, so assume that nothing was deleted.
-    if (isDenied(error) || isNotFound(error)) return false;
-    log.warn(
-      `Cannot tell whether an interrupted deployment has deleted this resource, so it is assumed to exist: ${messageOf(error)}`,
-    );
-    return false;
-  }
+/** An operation that may have begun. */
+export interface Work {
+  inputs: Inputs;
+  call: LifecycleCall;
+  key: string;
+  /** "none" is certain only in Lambda mode, where it also stands for a call that has failed. */
+  found: Omit<FoundRun, "state"> & { state: FoundRun["state"] | "none" };
 }
 
-/** For a preview: whether an operation has begun, so that `up` may reuse its result. A new resource has no `id` yet. */
-export async function wasStarted(
-  scope: Scope,
-  operation: "create" | "update",
-  id: string | undefined,
-  news: Inputs,
-  olds?: Partial<Outputs>,
-): Promise<boolean> {
-  const { nonce, properties, aws, lambda } = news;
-  if (hasUnknown([nonce, properties, aws, lambda])) return false;
-  const call = callOf(scope, operation, id ?? newResourceIdOf(scope, news), news, olds);
-  try {
-    const context = { ...(await scope.context()), ...call };
-    if (!lambda)
-      return (await scope.hooks.wasStarted?.((await parse(scope.lifecycle, call.input)) as never, context)) ?? false;
-    const key = await lambdaMode.readLastCallKey(lambda.stackId, context, false);
-    return key === undefined || key === (await stackKeyOf(scope, news, call));
-  } catch {
-    // The preview goes on. If the problem matters, the run itself reports it.
-    return false;
-  }
+export const hasBegun = ({ found }: Work): boolean => found.state === "running" || found.state === "succeeded";
+
+/** Whatever cannot be looked at is unknown, unless the obstacle may pass. */
+function asUnknown(error: unknown): FoundRun {
+  if (isTransient(error)) throw error;
+  return { state: "unknown", log: `It cannot be looked up: ${messageOf(error)}` };
+}
+
+async function findRun(scope: Scope, inputs: Inputs, call: LifecycleCall): Promise<FoundRun> {
+  const { lifecycle, hooks } = scope;
+  if (!hooks.findRun)
+    return { state: "unknown", log: "That deployment's output has its log, and CloudTrail its calls." };
+  const context = { ...(await openStoredContext(scope, inputs)), ...call };
+  return hooks.findRun((await parse(lifecycle, call.input)) as never, context, call.operation === "delete");
+}
+
+/** The response to a call in the component's CloudFormation stack, which keeps its last one for good. */
+async function readResponse(scope: Scope, { inputs, key }: Pick<Work, "inputs" | "key">, wait: boolean) {
+  return lambdaMode.readResponse(inputs.lambda?.stackId ?? "", await openStoredContext(scope, inputs), key, wait);
+}
+
+/** @param wait Whether to wait for a CloudFormation stack that is busy, with this work or with any other. */
+export async function findWork(scope: Scope, inputs: Inputs, call: LifecycleCall, wait = false): Promise<Work> {
+  const key = await workKeyOf(scope, inputs, call);
+  const inStack = async (): Promise<Work["found"]> => {
+    const response = await readResponse(scope, { inputs, key }, wait);
+    const log = `The CloudFormation stack pulumi-${inputs.lambda?.stackId ?? ""} has its events.`;
+    return { state: response === "busy" ? "running" : response ? "succeeded" : "none", log };
+  };
+  return {
+    inputs,
+    call,
+    key,
+    found: await (inputs.lambda ? inStack() : findRun(scope, inputs, call)).catch(asUnknown),
+  };
+}
+
+/** Waits for work that is still going, and returns its result if it has succeeded. */
+export async function awaitWork(scope: Scope, work: Work): Promise<JsonResult | undefined> {
+  const { inputs, call } = work;
+  if (!hasBegun(work)) return undefined;
+  const found = inputs.lambda ? await findRun(scope, inputs, call).catch(() => undefined) : work.found;
+  if (found?.state === "running" && found.waiting) scope.log.info(found.waiting);
+  const watch = async () =>
+    runLocally(scope, await openStoredContext(scope, inputs), call, { pending: found?.pending });
+  const done = await (inputs.lambda ? readResponse(scope, work, true) : watch()).catch((error: unknown) => {
+    if (inputs.lambda || isOutcomeUnknown(error)) throw error;
+    scope.log.warn(`The run that an interrupted deployment started does not count as done. ${messageOf(error)}`);
+  });
+  if (typeof done !== "object") return undefined;
+  logSummary(scope, call, done);
+  return done;
+}
+
+/** Deletes what an attempt may have made, where no job was stored that would delete it. */
+export async function deleteInterrupted(scope: Scope, { id, inputs, last }: Attempt): Promise<void> {
+  if (!(await hasDelete(scope, inputs)) || (await wasDeletedWith(scope, id, inputs))) return;
+  const work = await findWork(scope, inputs, callOf(scope, "create", inputs, last));
+  // A call or a user's lifecycle that has failed leaves nothing behind, and a task may.
+  if (work.found.state === "none" && !scope.hooks.findRun) return;
+  const { resourceId } = work.call;
+  const physicalId =
+    (await awaitWork(scope, work))?.id ?? scope.hooks.knownIdOf?.(inputs.properties as never, resourceId);
+  await removeJob(scope, { ...inputs, resourceId, physicalId, closed: [id] }, work.found.log);
 }

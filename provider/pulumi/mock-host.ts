@@ -3,13 +3,13 @@ import { checkRegion, type Account } from "../aws/account";
 import type { AnyLifecycle } from "../lifecycle";
 import type { Clock, JsonObject } from "../primitives";
 import { Accounts } from "./accounts";
-import { checkInputs, buildInputs } from "./check";
+import { inputsOf } from "./check";
+import { checkJob } from "./check-job";
 import type { Print } from "./engine-log";
-import { withHistory } from "./history";
-import { create, newResourceIdOf } from "./operations";
-import { dynamicType, parseHistory, type DeclaredInputs, type DeploymentFacts } from "./protocol";
-import { runInScope } from "./scope";
-import { SkipList } from "./skip-list";
+import { jobs } from "./jobs";
+import type { DeclaredInputs, DeploymentFacts } from "./protocol";
+import { checkRead, reads } from "./reads";
+import { newDeployment, runInScope } from "./scope";
 import { toStored } from "./stored-state";
 
 export interface MockHostOptions {
@@ -34,21 +34,15 @@ export function deployUnderMocks(
 ): Promise<JsonObject> {
   const clock = instantClock();
   const accounts = Object.assign(new Accounts({ clock }), { open: () => Promise.resolve(account) });
-  const skipList = new SkipList();
-  const deployment = { clock, print, accounts, skipList, childType: dynamicType, advised: new Set<string>() };
-  const given = buildInputs(declared, undefined, facts);
+  const given = inputsOf(declared, facts);
 
-  return runInScope(deployment, given, async (real) => {
+  return runInScope(newDeployment({ clock, print, accounts }), given, async (real) => {
     checkRegion(account.clients.region);
-    const lifecycle = { ...real.lifecycle, ...standIn(real.lifecycle) };
-    // CUSTOM_RESOURCES_SKIP has no effect under mocks, so errors do not suggest it.
-    const history = real.hooks.history && { ...real.hooks.history, withSkipAdvice: (message: string) => message };
-    const scope = { ...real, lifecycle, hooks: { ...real.hooks, history } };
-    const inputs = await checkInputs(scope, undefined, given, facts);
+    const scope = { ...real, lifecycle: { ...real.lifecycle, ...standIn(real.lifecycle) } };
+    const [check, methods] = real.lifecycle.readOnly ? [checkRead, reads] : [checkJob, jobs];
+    const inputs = await check(scope, undefined, given, facts);
     if (facts.preview) return toStored(inputs, scope.secrets);
     // Under mocks even Lambda mode runs in this process. The context still says "lambda", so that mode's rules apply.
-    const outputs = await create(scope, newResourceIdOf(scope, inputs), { ...inputs, lambda: undefined });
-    if (outputs.failure) throw new Error(outputs.failure);
-    return toStored(withHistory(scope, outputs, parseHistory(), true), scope.secrets);
+    return toStored((await methods.create(scope, { ...inputs, lambda: undefined })).outputs, scope.secrets);
   });
 }

@@ -2,7 +2,8 @@
 // key, which is a digest of its values' salted hashes. So a secret value needs to be stored only as its hash.
 import { ONCE_PER_TRIGGER } from "../lifecycle";
 import { digest, isAsset, isObject, mapEntries, withAssetsAsHashes, type JsonObject } from "../primitives";
-import { hasUnknown, parseHistory, UNKNOWN, type History, type Inputs, type Outputs } from "./protocol";
+import type { Certainty } from "./decision";
+import { DUE, hasUnknown, UNKNOWN, type History, type Inputs } from "./protocol";
 
 /** How a secret value is stored. */
 const HASHED = /^\[secret ([\da-f]{20})\]$/;
@@ -12,7 +13,7 @@ const MAX_SHOWN_LENGTH = 256;
 const hashOf = ({ salt }: Inputs, value: unknown) =>
   (typeof value === "string" ? HASHED.exec(value)?.[1] : undefined) ?? digest(salt, withAssetsAsHashes(value));
 
-/** Only a lifecycle with a history gets a salt. In any other, `oncePer` is a property like the rest. */
+/** Only a job whose component has the arg `oncePer` gets a salt. */
 const oncePerValuesOf = ({ salt, properties }: Inputs) => (salt ? properties.oncePer : undefined);
 
 /** The paths of the secrets that reach the lifecycle. Those in `oncePer` do not, since it gets only their key. */
@@ -26,7 +27,8 @@ export const secretsInCall = ({ salt, secretProperties = [] }: Inputs): string[]
  */
 export function withSalt(given: Inputs, lastSalt: string | undefined): Inputs {
   const { nonce, properties, secretProperties = [] } = given;
-  const { oncePer } = properties;
+  // The properties of a user's lifecycle are its own, whatever their names.
+  const oncePer = given.lifecycle.file ? undefined : properties.oncePer;
   if (oncePer === undefined) return { ...given, salt: lastSalt };
   const salted = { ...given, salt: lastSalt ?? (nonce === UNKNOWN ? UNKNOWN : digest("salt", nonce)) };
   if (!Array.isArray(oncePer)) return salted;
@@ -53,14 +55,49 @@ export function oncePerKeyOf(record: Inputs): string | undefined {
   return digest(values.map((value) => hashOf(record, value)));
 }
 
+/** The image that a job would run, given its reference: `repository:tag`, `repository@digest`, or both. */
+export function imageOf(record: Inputs, reference: string | undefined): Inputs["image"] {
+  const values = oncePerValuesOf(record);
+  if (!Array.isArray(values) || reference === undefined) return undefined;
+  const [, tag, sha, hex] = /(?::([^/:@]+))?(?:@(\w+:(\w+)))?$/.exec(reference) ?? [];
+  const names = [reference, tag, sha, hex].flatMap((it) => (it ? hashOf(record, it) : []));
+  const isNamed = values.some((it) => names.includes(hashOf(record, typeof it === "number" ? String(it) : it)));
+  return { id: digest(record.salt, reference), isNamed };
+}
+
 /**
- * The history's entry for the new values, if they have already run.
- * The values that are deployed now always count as run.
+ * Whether the new values have yet to run. It is undefined if the other args decide, as they do when `oncePer` has just
+ * been added, and has no history to go by.
  */
-export function doneEntryOf(olds: Outputs, news: Inputs): History["done"][number] | undefined {
+export function isReleaseDue(
+  olds: Inputs,
+  news: Inputs,
+  { done }: History,
+  argsChange: boolean,
+): Certainty | undefined {
+  const [oldKey, key] = [olds, news].map(oncePerKeyOf);
+  if (key === undefined) return undefined;
+  if (key === UNKNOWN) return oldKey === undefined && argsChange ? undefined : "maybe";
+  const [isListed, outcome, , image] = done.find(([it]) => it === key) ?? [];
+  if (!isListed) return oldKey === undefined ? undefined : key !== oldKey;
+  if (outcome === DUE) return true;
+  if (image && news.image) return image !== news.image.id;
+  // A rollback whose task definition is not registered yet is taken to bring back its image too.
+  return Boolean(image) && key === oldKey && argsChange && hasUnknown(news.properties) && "maybe";
+}
+
+/** Refuses to count values as done by running the image of another release, where the values stand for the image. */
+export function refuseOtherImage(news: Inputs, { done, namesImage }: History): void {
+  const { image } = news;
   const key = oncePerKeyOf(news);
-  if (key === undefined || key === UNKNOWN) return undefined;
-  return parseHistory(olds.history).done.find(([it]) => it === key) ?? (key === oncePerKeyOf(olds) ? [key] : undefined);
+  const owners = done.filter(([, , , id]) => id === image?.id);
+  if (!namesImage || !image || image.isNamed || !owners.length || owners.some(([it]) => it === key)) return;
+  throw new Error(
+    `oncePer: ${JSON.stringify(shownValuesOf(news))} would count as done, but the task definition has the image of ` +
+      "another release. Deploy the task definition too: run `pulumi up` without --target, --target-replace and " +
+      "--exclude, and check that the definition's image has the new tag. If the values are no longer meant to name the " +
+      "image, change them in a release that has a new one.",
+  );
 }
 
 /** The `oncePer` values in a form that is safe to print. */

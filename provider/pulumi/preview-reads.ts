@@ -5,7 +5,12 @@ import { tryPreview, type Scope } from "./scope";
 
 const MAX_ITEMS = 10;
 
-export function describeRead(scope: Scope, olds: Outputs | undefined, news: Inputs): string[] {
+export function describeRead(scope: Scope, olds: Outputs | undefined, news: Inputs): void {
+  const lines = linesOf(scope, olds, news);
+  if (lines.length) scope.log.info(lines.join("\n"));
+}
+
+function linesOf(scope: Scope, olds: Outputs | undefined, news: Inputs): string[] {
   if (!news.data) return ["will be read during the update, and may change"];
   const { lifecycle, secrets } = scope;
   // `preview.values` is not called for a missing part. Most reads have no secrets, and a new read has no earlier data.

@@ -1,25 +1,16 @@
-// What a plain `pulumi preview` says of a component. It puts the decision into words, and decides nothing.
+// What a plain `pulumi preview` says of a job. It puts the plan into words, and decides nothing.
 import type { LifecycleCall } from "../lifecycle";
 import { same, shorten, withAssetsAsHashes, type Author } from "../primitives";
-import { hasMoved, isUnknown, type DecisionFacts, type Decision } from "./decision";
+import { assignmentOf, uniqueNameOf, VARIABLES } from "./answers";
+import { hasMoved, isUnknown } from "./changes";
+import { operationOf } from "./decision";
 import { deleteKeysOf, isSameRequest } from "./deletes";
-import { wasStarted } from "./interruptions";
+import { hasBegun } from "./interruptions";
 import { oncePerKeyOf, shownValuesOf } from "./once-per";
-import { describeRead } from "./preview-reads";
+import type { Plan } from "./plan";
 import { changedPaths, type Path } from "./property-paths";
-import {
-  lambdaFunctionOf,
-  hasUnknown,
-  NONCE,
-  parseHistory,
-  STACK,
-  UNKNOWN,
-  type DeploymentFacts,
-  type Inputs,
-  type Outputs,
-} from "./protocol";
-import { tryPreview, flagsFor, type Scope } from "./scope";
-import { SKIP_VARIABLE } from "./skip-list";
+import { lambdaFunctionOf, hasUnknown, UNKNOWN, type Inputs, type Outputs } from "./protocol";
+import { tryPreview, type Scope } from "./scope";
 import { withSecretsAt } from "./stored-state";
 
 const MAX_CAUSES = 4;
@@ -56,7 +47,12 @@ function printableInput({ properties, secretProperties = [] }: Inputs, mark = "[
 }
 
 /** What an operation does and where, as the words after "will". Undefined if it does nothing. */
-function describeAction(scope: Scope, operation: LifecycleCall["operation"], record: Inputs, olds = record) {
+export function describeAction(
+  scope: Scope,
+  operation: LifecycleCall["operation"],
+  record: Inputs,
+  olds = record,
+): string | undefined {
   const { lifecycle, secrets, author } = scope;
   const ask = (input: unknown, previous: unknown, isQuiet: boolean) =>
     tryPreview(scope, () => lifecycle.preview?.[operation]?.(input, previous), isQuiet);
@@ -72,111 +68,50 @@ function describeAction(scope: Scope, operation: LifecycleCall["operation"], rec
   return quote(action, author) + (target ? ` (${quote([role, region].join(", "), "package")})` : "");
 }
 
-/**
- * Excluding the component's URN still runs its job, so the preview gives the URN that `--exclude` and `--target` need.
- */
-function targetingAdviceOf({ urn, isNewAdvice }: Scope, news: Inputs): string | undefined {
-  const { component, nonce, lambda } = news;
-  if (!isNewAdvice("--exclude")) return undefined;
-  const exclude = `To leave it for a later deployment, use exactly this flag: ${flagsFor("--exclude", [urn()])}`;
-  // No `--target` is suggested: it would run the last release's task definition, and record this release as done.
-  if (oncePerKeyOf(news) !== undefined) return exclude;
-  const stack = hasUnknown(lambda?.stackId) ? [urn(STACK)] : [];
-  const needs = [...(hasUnknown(nonce) ? [component, urn(NONCE)] : []), ...stack];
-  const alone = needs.length
-    ? `To run it alone: ${flagsFor("--target", [...needs, urn()])}`
-    : "To run it alone, give that URN to --target.";
-  return `${exclude}\n${alone}`;
-}
-
-/** A skipped create would leave no physical id, and a later delete must not guess one. */
-export function refuseSkippedCreate(scope: Scope, news: Inputs): void {
-  if (!scope.isSkipped || scope.hooks.history || !describeAction(scope, "create", news)) return;
-  throw new Error(
-    `${SKIP_VARIABLE} cannot skip the creation of this resource, since it would then have no id and no outputs. ` +
-      `Take its name off that list. To leave it for a later deployment: ${flagsFor("--exclude", [scope.urn()])}`,
+function reasonOf({ cause, changed, unknown }: Plan, olds: Outputs, news: Inputs): string {
+  const namesOf = (paths: Path[]) => paths.map((path) => propertyNameOf(path, olds, news));
+  const open = new Set([...namesOf(unknown), ...(isUnknown(news, "target") ? ["the account"] : [])]);
+  const changes = listOf([...namesOf(changed), ...(hasMoved(olds, news) ? ["the account or region"] : [])]);
+  const reasons: Partial<Record<string, string>> = {
+    replaced: "it is replaced",
+    deleted: "an interrupted deployment has begun its delete",
+    unfinished: "it failed or was interrupted in an earlier deployment",
+    forced: `${VARIABLES.run} names it`,
+    unknown: `${listOf([...open]) || "the state of a resource that it refers to"} ${open.size > 1 ? "are" : "is"} not known yet`,
+  };
+  return (
+    reasons[cause ?? "unknown"] ?? (changes ? `${changes} changed` : "an interrupted deployment may have changed it")
   );
 }
 
-const describeSkip = ({ hooks }: Scope, action: string, hasDeletion: boolean) =>
-  joinLines([
-    `will be skipped and recorded as done, because ${SKIP_VARIABLE} names it. It would ${action}`,
-    hasDeletion && `The ${hooks.deleteArg ?? "delete"} of the old one will be skipped too.`,
-  ]);
-
-/** True if an update is sure to leave the outputs as they are. */
-export function runsNothing(
-  scope: Scope,
-  olds: Inputs,
-  news: Inputs,
-  { operation, cause, changes }: Decision,
-): boolean {
-  const runs = operation === "create" || (operation && (!cause || describeAction(scope, operation, news, olds)));
-  return !runs && (changes || olds.format === 2) && same(olds.secretProperties, news.secretProperties);
-}
-
-/** The engine checks a job under `--replace` as if it were new. `last`, which the nonce stores, tells the two apart. */
-export async function describeCreate(
-  scope: Scope,
-  news: Inputs,
-  { last, deleteBeforeReplace }: DeploymentFacts,
-): Promise<string> {
-  if (scope.lifecycle.readOnly) return joinLines(describeRead(scope, undefined, news));
-  const action = describeAction(scope, "create", news);
-  const isSame = last?.deleteKeys && isSameRequest(last.deleteKeys, await deleteKeysOf(scope, news));
-  const mayDelete = last?.deleteKeys?.request !== undefined && (!isSame || deleteBeforeReplace);
-  if (action && scope.isSkipped) return describeSkip(scope, action, Boolean(mayDelete));
-  // Only the key of the old delete is known. The new job's delete describes it only if the keys match.
-  const deletion = isSame || !scope.hooks.deleteKey ? describeAction(scope, "delete", news) : undefined;
-  const isBegun = action && (await wasStarted(scope, "create", undefined, news, last));
+export async function describePlan(scope: Scope, plan: Plan, news: Inputs): Promise<string> {
+  const { olds, step, cause, previous, isSkipped } = plan;
+  const action = step && describeAction(scope, operationOf(step), news, previous);
+  const isBegun = plan.sameWork !== undefined && hasBegun(plan.sameWork);
+  const will = cause && !isBegun ? "will" : "may";
+  const deletion = step === "replace" && (await describeDeletion(scope, plan, news, will));
+  const work = isSkipped
+    ? [
+        action && `will be skipped and recorded as done, because ${VARIABLES.skip} names it. It would ${action}`,
+        deletion && `The ${scope.hooks.deleteArg ?? "delete"} of the old one will be skipped too.`,
+      ]
+    : [
+        cause === "failed" && step === "update"
+          ? "will finish what failed in the last deployment"
+          : action && `${will} ${action}${olds ? `, because ${reasonOf(plan, olds, news)}` : ""}`,
+        isBegun && ALREADY_STARTED,
+        deletion,
+      ];
+  // The child that owns the CloudFormation stack has no nonce. It stays silent, since the job describes the change.
+  const idle = olds && news.nonce && `will not run: ${whyNotRun(scope, plan, news) ?? describeSettings(olds, news)}`;
+  const waits = plan.otherWork.some(({ found }) => found.state === "running");
   return joinLines([
-    action && `${isBegun ? "may" : "will"} ${action}`,
-    isBegun && ALREADY_STARTED,
-    mayDelete &&
-      `If this is a replacement, deleting the old one may ${deletion ?? `run its own ${scope.hooks.deleteArg ?? "delete"}`}`,
-    action && targetingAdviceOf(scope, news),
+    joinLines(work) || idle,
+    waits && "It first waits for the run that an interrupted deployment has started.",
   ]);
 }
 
-export async function describeChange(
-  scope: Scope,
-  id: string,
-  olds: Outputs,
-  news: Inputs,
-  decision: Decision,
-  facts: DeploymentFacts & DecisionFacts,
-): Promise<string> {
-  if (scope.lifecycle.readOnly) return joinLines(describeRead(scope, olds, news));
-  const { operation, replaces, cause } = decision;
-  const namesOf = (paths: Path[]) => paths.map((path) => propertyNameOf(path, olds, news));
-  const changed = [...namesOf(decision.changed), ...(hasMoved(olds, news) ? ["the account or region"] : [])];
-  const unknown = [...namesOf(decision.unknown), ...(isUnknown(news, "target") ? ["the account"] : [])];
-  const because = {
-    replaced: "it is replaced",
-    changed: `${listOf(changed)} changed`,
-    failed: "it failed in the last deployment",
-    deleted: "an interrupted deployment has run its delete",
-    unknown: `${listOf(unknown) || "the state of a resource that it refers to"} ${new Set(unknown).size > 1 ? "are" : "is"} not known yet`,
-  }[cause ?? "unknown"];
-
-  const will = cause ? "will" : "may";
-  const action = operation && describeAction(scope, operation, news, olds);
-  if (action && scope.isSkipped)
-    return describeSkip(scope, action, replaces.length > 0 && !!describeAction(scope, "delete", olds));
-  const isBegun = action && cause && (await wasStarted(scope, operation, replaces.length ? undefined : id, news, olds));
-  const isFinishing = cause === "failed" && operation === "update";
-  const lines = [
-    isFinishing
-      ? "will finish what failed in the last deployment"
-      : action && `${isBegun ? "may" : will} ${action}, because ${because}`,
-    isBegun && ALREADY_STARTED,
-    // A delete that an interrupted deployment has begun is picked up, and not run again.
-    replaces.length > 0 && (await describeDeletion(scope, olds, news, facts.wasDeleted ? "may" : will, facts)),
-  ];
-  if (lines.some(Boolean)) return joinLines([...lines, targetingAdviceOf(scope, news)]);
-  const reason = whyNotRun(scope, olds, news, decision);
-  if (reason) return `will not run: ${reason}`;
-
+function describeSettings(olds: Outputs, news: Inputs): string {
   const settings = {
     "the AWS settings": !same(olds.aws, news.aws),
     [olds.lambda && news.lambda ? "the function" : "mode"]: !same(lambdaFunctionOf(olds), lambdaFunctionOf(news)),
@@ -190,57 +125,49 @@ export async function describeChange(
   const governance = olds.lambda && news.lambda ? changedPaths(olds.lambda.governance, news.lambda.governance) : [];
   const config = governance.flatMap(([key]) => (key ? [`custom-resources:${key}`] : []));
   const all = listOf([...args, ...config, ...Object.keys(settings).filter((key) => settings[key])]);
-  // The child that owns the CloudFormation stack has no nonce. It stays silent, since the job describes the change.
-  return joinLines([news.nonce && `will not run: only ${all || "the format of its state"} changed`]);
+  return `only ${all || "its record in Pulumi's state"} changed`;
 }
 
-async function describeDeletion(scope: Scope, olds: Outputs, news: Inputs, will: string, facts: DeploymentFacts) {
-  const deletion = describeAction(scope, "delete", olds);
-  if (!deletion) return undefined;
-  if (facts.deleteBeforeReplace) return `Before that, deleting the old one ${will} ${deletion}`;
+async function describeDeletion(scope: Scope, { olds, causes }: Plan, news: Inputs, certainty: string) {
+  const { last, deleteBeforeReplace } = scope.memory.facts ?? {};
   // The new physical id is not known yet, so two requests that contain the id must not compare as equal.
-  const [old, next] = [await deleteKeysOf(scope, olds), await deleteKeysOf(scope, { ...news, physicalId: UNKNOWN })];
-  // With `ignoreChanges` this is not certain, because a replacement also gets the ignored changes.
-  if (isSameRequest(old, next) && !facts.ignoreChanges)
-    return "Deleting the old one will run nothing, since the new one needs what that would remove.";
+  const old = olds ? await deleteKeysOf(scope, olds) : last?.deleteKeys;
+  const isSame = old && isSameRequest(old, await deleteKeysOf(scope, { ...news, physicalId: UNKNOWN }));
+  if (!olds) {
+    // Under `--replace` only the key of the old delete is known. The new job's delete describes it if the keys match.
+    const deletion = isSame || !scope.hooks.deleteKey ? describeAction(scope, "delete", news) : undefined;
+    const mayDelete = old?.request !== undefined && (!isSame || deleteBeforeReplace);
+    return (
+      mayDelete &&
+      `If this is a replacement, deleting the old one may ${deletion ?? `run its own ${scope.hooks.deleteArg ?? "delete"}`}`
+    );
+  }
+  const deletion = describeAction(scope, "delete", olds);
+  // A delete that an interrupted deployment has begun is picked up, and not run again.
+  const will = causes.deleted ? "may" : certainty;
+  if (!deletion || deleteBeforeReplace) return deletion && `Before that, deleting the old one ${will} ${deletion}`;
+  if (isSame) return "Deleting the old one will run nothing, since the new one needs what that would remove.";
   const isCertain = scope.lifecycle.onMove === "create" && !hasUnknown(news.properties);
-  return `Afterwards, deleting the old one ${isCertain ? will : "may"} ${deletion}, unless another resource in the stack still needs what that would remove`;
+  return `Afterwards, deleting the old one ${isCertain ? will : "may"} ${deletion}, unless another resource in the stack may still need what that would remove`;
 }
 
 /** Why `oncePer` keeps a change from running, as the words after "will not run: ". Undefined if it plays no part. */
 export function whyNotRun(
-  scope: Scope,
-  olds: Outputs,
+  { isNewAdvice }: Scope,
+  { olds, step, history, heldBack }: Plan,
   news: Inputs,
-  { operation, done }: Decision,
 ): string | undefined {
-  const [oldKey, key] = [olds, news].map(oncePerKeyOf);
-  if (operation || key === undefined) return undefined;
-  if (!done) return "oncePer was added, and its values count as done";
-  if (oldKey === key && !done.ignoredChanges.length) return undefined;
+  const [oldKey, key] = [olds, news].map((it) => it && oncePerKeyOf(it));
+  if (!olds || step || key === undefined || (oldKey === key && !heldBack.length)) return undefined;
+  const [isListed, outcome, time] = history.done.find(([it]) => it === key) ?? [];
+  if (!isListed && oldKey === undefined) return "oncePer was added, and its values count as done";
 
   const values = shorten(JSON.stringify(shownValuesOf(news)), 300);
-  const what = done.outcome === "succeeded" ? "ran" : `was ${done.outcome ?? ""}`;
-  const ignoredChanges = listOf(done.ignoredChanges.map((path) => propertyNameOf(path, olds, news)));
-  // The component's URN is included, because its replacement tells us that the job is replaced and was not deleted.
-  const byHand = flagsFor("--target-replace", [news.component, scope.urn()]);
+  const ignored = listOf(heldBack.map((path) => propertyNameOf(path, olds, news)));
   return joinLines([
-    `oncePer ${values} ${done.time ? `${what} at ${done.time}` : "is done"}`,
-    ignoredChanges && `With oncePer, a change of ${ignoredChanges} does not run it.`,
-    scope.isNewAdvice("--target-replace") &&
-      `To run it anyway, finish this deployment and then run: pulumi up ${byHand}`,
+    `oncePer ${values} ${time ? `${outcome === "succeeded" ? "ran" : `was ${outcome ?? ""}`} at ${time}` : "is done"}`,
+    ignored && `With oncePer, a change of ${ignored} does not run it.`,
+    isNewAdvice(VARIABLES.run) &&
+      `To run it anyway, deploy with ${assignmentOf("run", uniqueNameOf(news))} in the environment.`,
   ]);
-}
-
-/**
- * `--target-replace` does not update the task definition, but `oncePer` may already have new values from the config.
- */
-export function warnOfUndeployedValues({ log }: Scope, news: Inputs, { last }: DeploymentFacts): void {
-  const key = oncePerKeyOf(news);
-  const { done } = parseHistory(last?.history);
-  if (key === undefined || key === UNKNOWN || !done.length || done.some(([it]) => it === key)) return;
-  log.warn(
-    "oncePer: these values are new, and will count as done. With --target-replace, the task definition stays as the " +
-      "last `pulumi up` has left it. If that holds an earlier image, run a plain `pulumi up` instead.",
-  );
 }

@@ -1,43 +1,80 @@
 import { messageOf } from "../aws";
-import type { Account } from "../aws/account";
+import type { Account, HostDependencies } from "../aws/account";
 import { createContext, createLogger, type Context, type LoadedLifecycle, type Logger } from "../lifecycle";
-import type { Author, Clock, Secrets } from "../primitives";
-import type { Accounts } from "./accounts";
+import { getOrInsert, type Author, type Clock, type JsonObject, type Secrets } from "../primitives";
+import { Accounts } from "./accounts";
+import { Answers, quoteForShell } from "./answers";
 import type { Print } from "./engine-log";
 import { loadLifecycle, messageWithPositions } from "./load-lifecycle";
-import {
-  childKindOf,
-  childUrn,
-  FORMAT,
-  parseUrn,
-  collectSecrets,
-  type DeclaredInputs,
-  type Inputs,
-  type ChildKind,
-} from "./protocol";
-import type { SkipList } from "./skip-list";
+import type { Plan } from "./plan";
+import { childKindOf, childUrn, collectSecrets, dynamicType, FORMAT } from "./protocol";
+import type { Attempt, ChildKind, DeploymentFacts, Inputs, StayingList } from "./protocol";
 
-/** What all methods of one provider share. */
+/** What all methods of one provider share. A provider serves one deployment. */
 export interface Deployment {
   clock: Clock;
   print: Print;
   accounts: Accounts;
+  answers: Answers;
   /** The type token of the child that runs a lifecycle. */
   childType: (lifecycleType: string) => string;
+  stayingLists: () => Promise<StayingList[]>;
+  startedAt: number;
   /** The advice that has been given. */
   advised: Set<string>;
-  skipList: SkipList;
+  /** By the URN of the read or the job. */
+  memories: Map<string, Memory>;
+}
+
+/** What a provider's methods learn about a resource. Pulumi passes none of it from one to the next. */
+export interface Memory {
+  /** This and `given` are set by `check`, which a refresh and a `destroy` do not call. */
+  facts?: DeploymentFacts;
+  /** The inputs as the component gave them, including the secrets of which only a hash is stored. */
+  given?: Inputs;
+  /** What the lifecycle's `check` has returned, by its inputs. */
+  pins: Map<string, Promise<JsonObject | undefined>>;
+  /** The attempts that earlier deployments have left open. A preview cannot pass them through the program. */
+  attempts?: Attempt[];
+  /** This deployment's attempt is stored. */
+  hasAttempt?: boolean;
+  plan?: Plan;
+  /** The job's replacement has begun, so a delete is not the one that `deleteBeforeReplace` asks for. */
+  isCreated?: boolean;
+}
+
+export type DeploymentOptions = HostDependencies &
+  Pick<Deployment, "print"> &
+  Partial<Pick<Deployment, "accounts" | "answers" | "childType" | "stayingLists">>;
+
+export const newDeployment = (options: DeploymentOptions): Deployment => ({
+  accounts: new Accounts(options),
+  answers: new Answers(),
+  childType: dynamicType,
+  stayingLists: () => Promise.resolve([]),
+  ...options,
+  startedAt: options.clock.now(),
+  advised: new Set(),
+  memories: new Map(),
+});
+
+/** A failure after which the engine stores the resource with these outputs. */
+export class StoredFailure extends Error {
+  constructor(
+    message: string,
+    readonly stored: { urn: string; id: string; properties: JsonObject },
+  ) {
+    super(message);
+  }
 }
 
 /** What one method has to work with for one resource. */
 export interface Scope extends Required<LoadedLifecycle> {
-  accounts: Accounts;
-  clock: Clock;
+  deployment: Deployment;
+  memory: Memory;
   secrets: Secrets;
   /** Who wrote the lifecycle. That decides how short secrets are masked in its messages. */
   author: Author;
-  /** CUSTOM_RESOURCES_SKIP names it, so its operations are recorded as done and not run. */
-  isSkipped: boolean;
   /** For this package's own lines. The lifecycle's go through its context. */
   log: Logger;
   /** True the first time that any resource of this deployment asks about a topic, so that advice is given once. */
@@ -51,14 +88,6 @@ export interface Scope extends Required<LoadedLifecycle> {
   context: (account?: Promise<Account>) => Promise<Context>;
 }
 
-export function urnOf({ childType }: Deployment, { component, lifecycle }: DeclaredInputs, kind?: ChildKind): string {
-  const { type, suffix } = kind ?? childKindOf(lifecycle);
-  return childUrn(component, childType(type), suffix);
-}
-
-export const quoteForShell = (word: string): string =>
-  /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-
 /** Repeats a command-line flag for each URN, quoted for a shell. */
 export const flagsFor = (flag: string, urns: string[]): string =>
   [...new Set(urns)].map((urn) => `${flag} ${quoteForShell(urn)}`).join(" ");
@@ -69,11 +98,13 @@ export async function runInScope<Value>(
   record: Inputs,
   method: (scope: Scope) => Promise<Value>,
 ): Promise<Value> {
-  const { clock, print, accounts, advised, skipList } = deployment;
+  const { clock, print, accounts, advised, childType, memories } = deployment;
   const secrets = collectSecrets(record);
   const author = record.lifecycle.file ? "others" : "package";
   const stop = new AbortController();
-  const urn = (child?: ChildKind) => urnOf(deployment, record, child);
+  const urn = ({ type, suffix } = childKindOf(record.lifecycle)) => childUrn(record.component, childType(type), suffix);
+  const memory = getOrInsert(memories, urn(), (): Memory => ({ pins: new Map() }));
+  if (memory.given) collectSecrets(memory.given, secrets);
   let printed = Promise.resolve();
   const sink = (level: keyof Logger, line: string) => void (printed = printed.then(() => print(urn(), level, line)));
   const log = createLogger(secrets, sink, "package");
@@ -92,24 +123,11 @@ export async function runInScope<Value>(
       throw new Error("A newer release of pulumi-aws-custom-resources wrote this state. Upgrade the package.");
     }
     const { lifecycle, hooks = {} } = await loadLifecycle(record.lifecycle);
-    const isJob = record.nonce !== undefined && !lifecycle.readOnly;
-    const isSkipped = skipList.skips(parseUrn(record.component).name, isJob);
-    return await method({
-      lifecycle,
-      hooks,
-      accounts,
-      clock,
-      secrets,
-      author,
-      isSkipped,
-      log,
-      isNewAdvice,
-      urn,
-      context,
-    });
+    return await method({ lifecycle, hooks, deployment, memory, secrets, author, log, isNewAdvice, urn, context });
   } catch (error) {
-    // eslint-disable-next-line preserve-caught-error -- the cause may hold a secret
-    throw new Error(secrets.redact(await messageWithPositions(error, record.lifecycle), author));
+    // The cause is dropped, because it may hold a secret.
+    const message = secrets.redact(await messageWithPositions(error, record.lifecycle), author);
+    throw Object.assign(new Error(message), error instanceof StoredFailure && error.stored);
   } finally {
     stop.abort();
     await printed;

@@ -3,13 +3,17 @@
 // Format 1 is the record itself. Format 2 puts the component's args at the top level under their own names, for diffs
 // and hooks. What a saved plan must hold is beside them, and the rest is in `__record`, which Pulumi does not show.
 // Format 3 adds the delete keys and a task's history. It also repeats the format at the top level of a job's outputs,
-// which is where this package's first release looks for it.
+// which is where this package's first release looks for it. Format 4 moves the history to a child of its own.
 import { isObject, mapEntries, same, SIGNATURE_KEY, toJson, type JsonObject, type Secrets } from "../primitives";
-import { isLarge, isSecretHistory, parseIfText, UNKNOWN, type DeclaredInputs, type Outputs } from "./protocol";
+import { FORMAT, isLarge, parseHistory, parseIfText, UNKNOWN, type DeclaredInputs, type Outputs } from "./protocol";
+import type { Scope } from "./scope";
 
 const SECRET_SIGNATURE = "1b47061264138c4ac30d75fd1eb44270";
 
-const secret = (value: unknown) => ({ [SIGNATURE_KEY]: SECRET_SIGNATURE, value });
+export const secret = (value: unknown): JsonObject => ({ [SIGNATURE_KEY]: SECRET_SIGNATURE, value });
+
+/** These hold digests or copies of the args, and a digest reveals a secret that can be guessed. */
+const DERIVED = ["deleteKeys", "fingerprint", "replaced", "history", "historyChanges"];
 
 /** Where a lifecycle's properties are in its component's args: under `properties` for a user's, and else at the top. */
 export const pathOfProperties = ({ file }: DeclaredInputs["lifecycle"]): string[] => (file ? ["properties"] : []);
@@ -34,7 +38,7 @@ export function withSecretsAt(value: unknown, paths: string[][], wrap: (value: u
  */
 export function toStored(record: Outputs, known: Secrets): JsonObject {
   const { __provider, properties, written = properties, data, secrets, physicalId, target, lambda, ...rest } = record;
-  const { format, aws, lifecycle, revision, deleteKeys, history, secretProperties = [], unknown = [] } = rest;
+  const { format, aws, lifecycle, revision, secretProperties = [], unknown = [] } = rest;
   const markEachKey = (value: unknown) =>
     isObject(value) && !known.areIn(Object.keys(value))
       ? mapEntries(value, (key, it) => [key, secret(it)])
@@ -60,12 +64,12 @@ export function toStored(record: Outputs, known: Secrets): JsonObject {
     ...Object.fromEntries(unknown.map((key) => [key, UNKNOWN])),
     format: format > 2 && revision ? format : undefined,
     __provider,
-    // The delete keys and the history hold digests, and a digest reveals a secret that can be guessed.
     __record: {
-      ...rest,
+      ...(withSecretsAt(
+        rest,
+        DERIVED.map((key) => [key]),
+      ) as JsonObject),
       aws: account,
-      deleteKeys: deleteKeys && known.areIn(record) ? secret(deleteKeys) : deleteKeys,
-      history: isSecretHistory(history) ? secret(history) : history,
     },
   });
 }
@@ -81,4 +85,16 @@ export function fromStored(stored: JsonObject): Outputs {
   const properties = isObject(resolved) && isObject(written) ? { ...written, ...resolved } : written;
   const outcome = { data: parseIfText(result), secrets: parseIfText(secrets), physicalId };
   return { ...record, __provider, written, properties, ...outcome, target, lambda } as Outputs;
+}
+
+/** Reads a job's record, and brings that of an earlier release up to date. */
+export function jobFromStored({ hooks, secrets }: Scope, id: string, stored: JsonObject): Outputs {
+  const { history, ...record } = fromStored(stored) as Outputs & { history?: string };
+  if (record.format > 3) return record;
+  // Before format 3 there was no history, so the last run is taken from the job's data.
+  const { time, ...run } =
+    hooks.describeRun?.(record.properties as never, { ...record.data, ...record.secrets } as never) ?? {};
+  const hasSecrets = record.secrets !== undefined || secrets.areIn(run);
+  const base = history ? parseHistory(history) : { runs: time ? [{ ...run, time }] : [], done: [], hasSecrets };
+  return { ...record, format: FORMAT, resourceId: id, historyChanges: JSON.stringify([{ id: record.revision, base }]) };
 }

@@ -96,7 +96,7 @@ export class AwsCustomResource extends pulumi.ComponentResource {
       args: { mode, serviceToken, region },
       properties: encodeValues(properties),
       lambda: { policy },
-      hasOnDelete: properties.onDelete !== undefined,
+      delete: { name: "onDelete", isSet: properties.onDelete !== undefined },
     });
     this.physicalId = this.runner.physicalId;
     this.responseFields = this.runner.whole().apply(withoutMarkers);

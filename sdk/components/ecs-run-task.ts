@@ -73,8 +73,7 @@ export class ECSRunTask extends pulumi.ComponentResource {
     const runner = new LifecycleRunner<TaskData>(this, opts, {
       lifecycle: { type: "ECSRunTask" },
       args,
-      copiesHistory: given.oncePer !== undefined,
-      hasOnDelete: given.onDelete !== undefined,
+      delete: { name: "onDelete", isSet: given.onDelete !== undefined },
     });
     this.taskArn = runner.output("taskArn");
     this.exitCode = runner.output("exitCode");

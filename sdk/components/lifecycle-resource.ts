@@ -181,6 +181,7 @@ function runLifecycle<Input, Data>(
     properties,
     read: lifecycle.readOnly ? {} : undefined,
     lambda: { codeBucket, policy },
+    delete: { name: "delete", isSet: lifecycle.delete !== undefined },
   });
   const { physicalId, storedOutputs } = runner;
   return { data: runner.whole(), physicalId, storedOutputs, get: (key) => runner.output(key) };

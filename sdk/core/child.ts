@@ -1,8 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
-import { same, type JsonObject } from "../../provider/primitives";
-import { labelOf, NONCE, NONCE_STUB, type DeploymentFacts } from "../../provider/pulumi/protocol";
+import type { JsonObject } from "../../provider/primitives";
+import { labelOf, NONCE, NONCE_STUB, RECORDER_KEY, type LastJob } from "../../provider/pulumi/protocol";
 import { awsProviderOf } from "./aws-provider";
-import { formerNamesOf, lastOutputsOf } from "./component";
+import { formerNamesOf } from "./component";
 import { checkResourceInternals, childrenOf, nameOf, parentOf, readOutput, typeOf } from "./pulumi-internals";
 import { runtime } from "./runtime";
 import { NAMESPACE } from "./settings";
@@ -12,27 +12,35 @@ const MAX_MISSED_RENAMES = 3;
 
 export interface ChildOptions extends Pick<
   pulumi.CustomResourceOptions,
-  "deletedWith" | "deleteBeforeReplace" | "hideDiffs" | "hooks" | "protect"
+  "deletedWith" | "deleteBeforeReplace" | "hideDiffs" | "hooks" | "parent" | "protect"
 > {
-  /** Its name is the component's name and this suffix. */
-  suffix?: string;
+  /** Its name, in which `*` stands for the component's. @default "*" */
+  name?: string;
+  /** The other names that it may have in state, in the same form. */
+  otherForms?: Form[];
   /** How many of the component's former names it has aliases for. */
   missedRenames?: number;
   needs?: Promise<Iterable<pulumi.Resource>>;
 }
 
+type Form = Pick<pulumi.Alias, "type" | "parent"> & { name: string };
+
+const nameIn = (form: string, component: string) => form.split("*").join(component);
+
 /**
  * The other names and types that a child may have in state. Pulumi needs the number of aliases synchronously, so they
  * cover only the last few renames. A former name that another component now has is left out.
+ *
+ * @param forms The first is the child's own.
  */
-function aliasesOf(component: pulumi.Resource, missedRenames: number, forms: { suffix: string; type?: string }[]) {
+function aliasesOf(component: pulumi.Resource, missedRenames: number, forms: Form[]) {
   const names = formerNamesOf(component).then((former) => {
     const siblings = former.length ? childrenOf(parentOf(component) ?? component) : [];
     return former.filter((name) => !siblings.some((it) => typeOf(it) === typeOf(component) && nameOf(it) === name));
   });
   const aliases = Array.from({ length: missedRenames + 1 }, (_, at) =>
-    forms.slice(at ? 0 : 1).map(async ({ suffix, ...type }) => {
-      return { ...type, name: ((await names)[at - 1] ?? nameOf(component)) + suffix };
+    forms.slice(at ? 0 : 1).map(async (form) => {
+      return { ...form, name: nameIn(form.name, (await names)[at - 1] ?? nameOf(component)) };
     }),
   );
   return aliases.flat();
@@ -53,20 +61,24 @@ export class Child extends pulumi.CustomResource {
   declare readonly physicalId: pulumi.Output<string>;
   declare readonly __record: pulumi.Output<unknown>;
   declare readonly target: pulumi.Output<unknown>;
+  /** Of the attempt's child: the attempts that are open, and the id of the deployment that last stored them. */
+  declare readonly __attempts: pulumi.Output<unknown>;
+  declare readonly __deployment: pulumi.Output<unknown>;
   /** In format 1. */
   declare readonly revision: pulumi.Output<unknown>;
 
   constructor(component: pulumi.Resource, type: string, inputs: pulumi.Inputs, options: ChildOptions) {
-    const { suffix = "", needs, missedRenames = MAX_MISSED_RENAMES, ...rest } = options;
+    const { name = "*", otherForms = [], needs, missedRenames = MAX_MISSED_RENAMES, ...rest } = options;
     const dependsOn = dependenciesOf(component, needs);
-    const aliases = aliasesOf(component, missedRenames, [{ suffix }, { suffix, type: runtime.otherChildType(type) }]);
-    super(runtime.childType(type), nameOf(component) + suffix, inputs, {
-      ...rest,
+    const forms = [{ name }, { name, type: runtime.otherChildType(type) }, ...otherForms];
+    const aliases = aliasesOf(component, missedRenames, forms);
+    super(runtime.childType(type), nameIn(name, nameOf(component)), inputs, {
       parent: component,
+      ...rest,
       aliases,
       dependsOn,
     });
-    checkResourceInternals(this, component);
+    checkResourceInternals(this, rest.parent ?? component);
   }
 }
 
@@ -75,66 +87,49 @@ export class Child extends pulumi.CustomResource {
  * children that are `deletedWith` it. `replaceWith` would break `pulumi state move` and `pulumi state rename`.
  */
 export class Nonce extends Child {
-  declare readonly __last: pulumi.Output<DeploymentFacts["last"]>;
+  /** The job's last revision, which outlasts the job and its history. An earlier release kept the history here too. */
+  declare readonly __last: pulumi.Output<LastJob | undefined>;
 
-  constructor(component: pulumi.Resource) {
+  /** @param needs What the job depends on. */
+  constructor(component: pulumi.Resource, needs: ChildOptions["needs"]) {
     const label = readOutput(component.urn).then((urn) => labelOf(String(urn)));
     const inputs = { __provider: NONCE_STUB, label, __last: undefined };
-    super(component, NONCE.type, inputs, { suffix: NONCE.suffix, deletedWith: component });
-  }
-
-  /**
-   * The job's last revision and history.
-   * They are stored here because the nonce outlasts the job, and the component's outputs do not.
-   */
-  async loadLastJob(): Promise<DeploymentFacts["last"]> {
-    const last = await readOutput(this.__last);
-    return pulumi.containsUnknowns(last) ? undefined : (last as DeploymentFacts["last"]);
-  }
-
-  async storeLastJob(last: NonNullable<DeploymentFacts["last"]>, isSecret: boolean): Promise<void> {
-    if (same(last, await this.loadLastJob())) return;
-    const __last = isSecret ? pulumi.secret(last) : last;
-    pulumi.runtime.registerResourceOutputs(this, { __provider: NONCE_STUB, __last });
+    super(component, NONCE.type, inputs, { name: `*${NONCE.suffix}`, deletedWith: component, needs });
   }
 }
 
 /**
- * A second copy of the job's history. The nonce's copy is lost when `--replace` hits the component, its nonce and its
- * job at once, and this one survives that.
- * A partial `destroy` that deletes the job deletes this copy too, though the nonce may remain.
+ * The home of the job's history. The program writes its outputs, which Pulumi lets it do under any `--target`. Its name
+ * does not start with the component's, so that a pattern such as `migrate-*` does not replace it.
  */
-export class HistoryCopy extends pulumi.Resource {
-  /** @param needs What the job depends on. Pulumi then deletes the two together. */
-  constructor(component: pulumi.Resource, needs: Promise<Iterable<pulumi.Resource>>) {
-    const suffix = "-history";
-    const aliases = aliasesOf(component, MAX_MISSED_RENAMES, [{ suffix }]);
-    const options = { parent: component, aliases, dependsOn: dependenciesOf(component, needs), protect: false };
-    // A `ComponentResource` would register empty outputs in place of the stored ones.
-    super(`${NAMESPACE}:index:History`, nameOf(component) + suffix, false, {}, options);
-  }
-
-  async loadLastJob(): Promise<DeploymentFacts["last"]> {
-    return pulumi.runtime.unwrapRpcSecret((await lastOutputsOf(this)).__last) as DeploymentFacts["last"];
-  }
-
-  async storeLastJob(last: NonNullable<DeploymentFacts["last"]>): Promise<void> {
-    if (!same(last, await this.loadLastJob()))
-      pulumi.runtime.registerResourceOutputs(this, { __last: pulumi.secret(last) });
+export class HistoryChild extends pulumi.Resource {
+  constructor(component: pulumi.Resource, nonce: Nonce) {
+    const name = "history-of-*";
+    const aliases = aliasesOf(component, MAX_MISSED_RENAMES, [{ name }, { name: "*-history" }]);
+    // An update would empty its outputs, and so would being a `ComponentResource`.
+    const options = { parent: component, aliases, dependsOn: nonce, protect: false, ignoreChanges: ["*"] };
+    super(`${NAMESPACE}:index:History`, nameIn(name, nameOf(component)), false, {}, options);
   }
 }
 
 /**
- * A child whose name warns that deleting the component runs its `onDelete`. The preview of a delete calls no provider,
- * and shows only names. When `onDelete` is removed, this child is renamed and kept,
- * because its deletion would show that warning.
+ * A random id that Pulumi deletes before the job. It deletes the deepest resources first, and the marker is one deeper
+ * than the job: below the history, which depends on the nonce.
+ *
+ * Its name says what a delete runs, because the preview of a delete calls no provider, and shows only names. When
+ * `onDelete` is removed, the marker is renamed and kept, since its deletion would show that warning.
  */
-export class OnDeleteNotice extends pulumi.ComponentResource {
-  constructor(component: pulumi.Resource, runs: boolean) {
-    const suffixes = [" runs its onDelete when deleted", " runs nothing when deleted"];
-    const forms = (runs ? suffixes : suffixes.reverse()).map((suffix) => ({ suffix }));
-    const options = { parent: component, aliases: aliasesOf(component, MAX_MISSED_RENAMES, forms), protect: false };
-    super(`${NAMESPACE}:index:OnDelete`, nameOf(component) + (suffixes[0] ?? ""), {}, options);
-    this.registerOutputs();
+export class Marker extends Child {
+  constructor(component: pulumi.Resource, parent: HistoryChild, deleteName: string, runs: boolean) {
+    const effects = [`its ${deleteName}`, "nothing"];
+    const [name, other = ""] = (runs ? effects : effects.toReversed()).map((it) => `a delete of * runs ${it}`);
+    const type = `${NAMESPACE}:index:OnDelete`;
+    const otherForms = [
+      { name: other },
+      { name: other, type: runtime.otherChildType("OnDelete") },
+      ...effects.map((it) => ({ name: `* runs ${it} when deleted`, type, parent: component })),
+    ];
+    const inputs = { __provider: runtime.providerStub(), [RECORDER_KEY]: "OnDelete" };
+    super(component, "OnDelete", inputs, { name, otherForms, parent, protect: false });
   }
 }

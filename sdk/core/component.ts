@@ -65,9 +65,9 @@ export function componentError(component: pulumi.Resource, text: string): Error 
 interface StoredOutputs {
   __name?: string;
   __formerNames?: string[];
-  /** The component has had an `onDelete`, and so it has the child whose name announces that in a preview. */
+  /** The component has had an `onDelete`, and so it has a marker. */
   __notice?: boolean;
-  /** The copy of the run history. Only the child `<name>-history` stores this. */
+  /** Only the history's child stores this: the job's `history`, beside its `LastJob`. */
   __last?: unknown;
 }
 

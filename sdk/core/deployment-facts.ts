@@ -4,12 +4,10 @@ import type { DeclaredInputs, DeploymentFacts } from "../../provider/pulumi/prot
 import type { ReadHints } from "../../provider/resources";
 import { awsProviderOf } from "./aws-provider";
 import { joinBatch } from "./batching";
-import type { HistoryCopy, Nonce } from "./child";
-import { componentError, lastOutputsOf, type ComponentOptions } from "./component";
-import { isKnown, readOutput, stayingJobs } from "./pulumi-internals";
-import { readJobOptions, warnOfUnsafeEngine } from "./resource-options";
+import { componentError, type ComponentOptions } from "./component";
+import { isKnown, readOutput } from "./pulumi-internals";
+import { readJobOptions } from "./resource-options";
 import { customResourcesIn, inspectInput, resourcesBehind } from "./resource-tree";
-import { runtime } from "./runtime";
 import { skipsTransforms } from "./transforms";
 import { awaitUpstream, findFinishedParameters, mayBeUpdated, type WantedParameters } from "./upstream";
 
@@ -23,30 +21,13 @@ interface ComponentInputs {
   read?: ReadOptions;
   account: Promise<DeclaredInputs["aws"]>;
   ownRegion: boolean;
-  nonce?: Nonce;
-  copy?: HistoryCopy;
-}
-
-/**
- * Merges what the nonce and the history's copy have stored about the job. If only the copy is gone, a partial `destroy`
- * has deleted the job, and its history no longer counts.
- *
- * @param last What the nonce has stored.
- */
-async function findLastJob(component: pulumi.Resource, last: DeploymentFacts["last"], copy?: HistoryCopy) {
-  // A component that is replaced loses its outputs.
-  const componentStays = (await lastOutputsOf(component)).__name !== undefined;
-  const copied = await copy?.loadLastJob();
-  if (copied) return { componentStays, last: { ...copied, ...last } };
-  const wasDestroyed = copy && last?.salt && componentStays;
-  return { componentStays, last: wasDestroyed ? { ...last, history: undefined } : last };
 }
 
 /** Gathers what a component knows about this deployment, and Pulumi does not tell its provider. */
 export async function gatherDeploymentFacts(
   component: pulumi.Resource,
   options: ComponentOptions,
-  { properties, read, account, ownRegion, nonce, copy }: ComponentInputs,
+  { properties, read, account, ownRegion }: ComponentInputs,
 ): Promise<DeploymentFacts> {
   const { dependsOn } = options;
   const [parent] = options.parent ? resourcesBehind(options.parent) : [];
@@ -87,16 +68,12 @@ export async function gatherDeploymentFacts(
     written: Object.fromEntries(upstreams.flatMap((it) => Object.entries(it.written))),
   };
   const preview = pulumi.runtime.isDryRun();
-  const mayChange = preview && nonce && (await mayBeUpdated([...waitsFor, ...customResourcesIn(waitsFor, component)]));
+  const mayChange = preview && !read && (await mayBeUpdated([...waitsFor, ...customResourcesIn(waitsFor, component)]));
   const upstream = waitsFor.length || parent ? { changing, mayChange, hasParent: parent && true } : undefined;
   const secretProperties = secretPaths.length ? secretPaths : undefined;
-  const last = await nonce?.loadLastJob();
-  if (nonce) await Promise.all([warnOfUnsafeEngine(component), last ?? runtime.beforeUnknownJob?.(nonce)]);
-  const job = nonce && { ...(await findLastJob(component, last, copy)), stayingFile: stayingJobs()?.file() };
   // `toJson` drops undefined keys, which take Pulumi as long to serialise as values do.
   return toJson({
     ...(await readJobOptions(component, options)),
-    ...job,
     skipsTransforms: (!ownRegion && skipsTransforms(component)) || undefined,
     preview,
     upstream,

@@ -1,20 +1,20 @@
 import * as pulumi from "@pulumi/pulumi";
 import { toJson } from "../../provider/primitives";
 import {
-  parseHistory,
+  historyWith,
   STACK,
   unescapeKeys,
   UNKNOWN,
   type DeclaredInputs,
   type DeploymentFacts,
-  type Outputs,
 } from "../../provider/pulumi/protocol";
 import { resolveAwsSettings, recordProviderOption } from "./aws-provider";
-import { Child, HistoryCopy, Nonce, OnDeleteNotice } from "./child";
-import { componentError, lastOutputsOf, storedOutputsOf, type CommonArgs, type ComponentOptions } from "./component";
+import { Child } from "./child";
+import { componentError, storedOutputsOf, type CommonArgs, type ComponentOptions } from "./component";
 import { gatherDeploymentFacts, type ReadOptions } from "./deployment-facts";
+import { JobRecorder, type DeleteOptions } from "./job-recorder";
 import { UnchangedOutputs, readOutcome, type Outcome } from "./outcome";
-import { nameOf, readOutput, stayingJobs } from "./pulumi-internals";
+import { readOutput } from "./pulumi-internals";
 import { inspectInput } from "./resource-tree";
 import { runtime } from "./runtime";
 import { governanceOf, modeOf } from "./settings";
@@ -32,10 +32,8 @@ export interface LifecycleArgs {
   lambda?: pulumi.Inputs;
   /** The lifecycle manages a CloudFormation stack even in local mode. */
   hasStack?: boolean;
-  /** Its history decides what runs, so the history needs a copy that survives a replaced nonce. */
-  copiesHistory?: boolean;
-  /** Its delete runs something, which a preview of that delete must show. */
-  hasOnDelete?: boolean;
+  /** What messages call its delete, and whether it has one. */
+  delete?: DeleteOptions;
 }
 
 /** A result's data without its secrets (`plain`), and with them (`all`). */
@@ -43,8 +41,11 @@ interface DataViews<Data> {
   plain: Partial<Data>;
   all: Partial<Data>;
   hasSecrets: boolean;
-  history: Outcome["history"];
+  historyChanges: Outcome["historyChanges"];
 }
+
+/** Pulumi gives a resource only the outputs that its inputs name. */
+const OUTPUTS = { result: undefined, data: undefined, secrets: undefined, physicalId: undefined };
 
 /** Registers the children that run a lifecycle under a component, and turns their result into outputs. */
 export class LifecycleRunner<Data> {
@@ -53,6 +54,7 @@ export class LifecycleRunner<Data> {
   // These are `#` fields, or a program that exports its component would export the secrets in them.
   readonly #child: Child;
   readonly #unchanged?: UnchangedOutputs;
+  readonly #recorder?: JobRecorder;
   readonly #views: Promise<DataViews<Data> | undefined>;
 
   constructor(component: pulumi.Resource, opts: ComponentOptions, lifecycleArgs: LifecycleArgs) {
@@ -75,41 +77,33 @@ export class LifecycleRunner<Data> {
       region,
       lifecycleArgs.hasStack ?? readOutput(lambda).then(Boolean, () => false),
     );
-    const nonce = read ? undefined : new Nonce(component);
-    const needs = async () => (await inspectInput([properties, lambda, nonce])).dependencies;
-    const copy = lifecycleArgs.copiesHistory ? new HistoryCopy(component, needs()) : undefined;
-
-    const inputs = {
-      ...commonChildInputs(component, account),
-      lifecycle,
+    const inputs = { ...commonChildInputs(component, account), lifecycle, properties, lambda };
+    const facts = gatherDeploymentFacts(component, opts, {
       properties,
-      nonce: nonce?.id,
-      lambda,
-      facts: gatherDeploymentFacts(component, opts, {
-        properties,
-        read,
-        account,
-        ownRegion: region !== undefined,
-        nonce,
-        copy,
-      }),
-      result: undefined,
-      data: undefined,
-      secrets: undefined,
-      physicalId: undefined,
-      ...(read ? {} : { __record: undefined, revision: undefined, target: undefined }),
-    };
+      read,
+      account,
+      ownRegion: region !== undefined,
+    });
+    const recorder = (this.#recorder = read
+      ? undefined
+      : new JobRecorder(component, opts, inputs, facts, lifecycleArgs.delete));
     const unchanged = (this.#unchanged = read ? undefined : new UnchangedOutputs());
     const { deleteBeforeReplace, hideDiffs } = opts;
     const hooks = unchanged?.hooks.length
       ? { ...opts.hooks, beforeUpdate: [...(opts.hooks?.beforeUpdate ?? []), ...unchanged.hooks] }
       : opts.hooks;
-    const child = (this.#child = new Child(component, lifecycle.type, inputs, {
-      deleteBeforeReplace: deleteBeforeReplace === true || undefined,
-      hideDiffs,
-      hooks,
-      missedRenames: read && 1,
-    }));
+    const child = (this.#child = new Child(
+      component,
+      lifecycle.type,
+      { ...inputs, facts, ...OUTPUTS, ...recorder?.jobInputs },
+      {
+        deleteBeforeReplace: deleteBeforeReplace === true || undefined,
+        hideDiffs,
+        hooks,
+        missedRenames: read && 1,
+        needs: recorder && Promise.resolve([recorder.attempt]),
+      },
+    ));
 
     this.#views = readOutcome(child, unchanged).then(
       (it) =>
@@ -117,13 +111,13 @@ export class LifecycleRunner<Data> {
           plain: unescapeKeys(it.data) as Partial<Data>,
           all: unescapeKeys({ ...it.data, ...it.secrets }) as Partial<Data>,
           hasSecrets: it.secrets !== undefined,
-          history: it.history,
+          historyChanges: it.historyChanges,
         },
     );
     trackJob(child, { reads: read !== undefined, hasNoPendingChange: this.#views.then(Boolean) });
-    const showsOnDelete = lifecycleArgs.hasOnDelete === true && !opts.retainOnDelete;
-    this.storedOutputs = storedOutputsOf(component, showsOnDelete);
-    if (nonce) void recordJob(component, lifecycle.type, { job: child, nonce, copy }, showsOnDelete);
+    this.storedOutputs = storedOutputsOf(component, recorder?.hasDelete ?? false);
+    // A failed registration is ignored here, because Pulumi reports it.
+    recorder?.record(child, lifecycle.type).catch(() => undefined);
   }
 
   get physicalId(): pulumi.Output<string> {
@@ -155,9 +149,9 @@ export class LifecycleRunner<Data> {
 
   /** The runs in the job's history. */
   runs<Run>(): pulumi.Output<Run[]> {
-    return this.#use(({ history }) => {
-      if (history === UNKNOWN) return this.#child.data;
-      const { runs, hasSecrets = false } = parseHistory(history);
+    return this.#use(async ({ historyChanges }) => {
+      if (historyChanges === UNKNOWN) return this.#child.data;
+      const { runs, hasSecrets = false } = historyWith((await this.#recorder?.facts)?.history, historyChanges);
       return secretIf(hasSecrets, runs);
     });
   }
@@ -173,42 +167,6 @@ export class LifecycleRunner<Data> {
     });
     return picked as pulumi.Output<Value>;
   }
-}
-
-interface Children {
-  job: Child;
-  nonce: Nonce;
-  copy?: HistoryCopy;
-}
-
-/**
- * Once the job is registered, whether it is new, unchanged or left out by `--target`, this lists it as staying, stores
- * its revision and history in the other children, and adds the child that warns of an `onDelete`.
- */
-async function recordJob(
-  component: pulumi.Resource,
-  type: string,
-  { job, nonce, copy }: Children,
-  showsOnDelete: boolean,
-) {
-  // A failed registration is ignored here, because Pulumi reports it.
-  const [stored, formatOneRevision] = await Promise.all([job.__record, job.revision].map(readOutput)).catch(() => []);
-  // A job of format 1 has no record, and gets no notice, so that an upgrade alone changes nothing.
-  if (stored && (showsOnDelete || (await lastOutputsOf(component)).__notice))
-    new OnDeleteNotice(component, showsOnDelete);
-
-  const record = (stored ?? { revision: formatOneRevision }) as Partial<Outputs>;
-  const { revision, deleteKeys, history, salt } = record;
-  const staying = stayingJobs();
-  if (!staying || typeof revision !== "string") return;
-  // The provider has already listed the job, unless it was left out or this is a refresh. The nonce is not updated in
-  // those cases, and in a refresh it could not be.
-  const wasDeployed = staying.all().some((it) => it !== "failure" && it.revision === revision);
-  staying.add({ type, name: nameOf(component), revision, deleteKeys });
-  if (!wasDeployed) return;
-  const last = toJson({ deleteKeys, target: (await readOutput(job.target)) as Outputs["target"], history, salt });
-  await nonce.storeLastJob({ ...last, revision }, await pulumi.isSecret(job.__record));
-  await copy?.storeLastJob(last);
 }
 
 /** `pulumi.secret(value)` would copy the value, and lose a key named `__proto__`. */
@@ -245,5 +203,5 @@ export function addStack(
     properties: { cloudFormationRoleArn: governanceOf(component).cloudFormationRoleArn },
     facts,
   };
-  return new Child(component, STACK.type, inputs, { suffix: STACK.suffix, needs, protect }).id;
+  return new Child(component, STACK.type, inputs, { name: `*${STACK.suffix}`, needs, protect }).id;
 }

@@ -9,8 +9,8 @@ import { isKnown, readOutput } from "./pulumi-internals";
 export interface Outcome {
   data: JsonObject;
   secrets?: JsonObject;
-  /** UNKNOWN in the preview of the update that gives an earlier release's job its history. */
-  history?: string;
+  /** UNKNOWN in the preview of the update that brings an earlier release's job up to date. */
+  historyChanges?: string;
 }
 
 const valueOf = async <Value>(input: unknown) =>
@@ -30,7 +30,9 @@ export class UnchangedOutputs {
     if (!pulumi.runtime.isDryRun() || !("registerResourceHook" in (pulumi.runtime.getMonitor() ?? {}))) return;
     const keep = async ({ newInputs, oldOutputs }: pulumi.ResourceHookArgs) => {
       const [news, olds] = await Promise.all([newInputs, oldOutputs].map((it) => valueOf<Outputs>(it?.__record)));
-      if (news?.runsNothing && !olds?.failure) this.outputs = oldOutputs;
+      const isSettled = news?.runsNothing?.every((id) => olds?.closed?.includes(id));
+      if (isSettled && oldOutputs && !olds?.failure && !olds?.isDue && (oldOutputs.result ?? oldOutputs.data))
+        this.outputs = oldOutputs;
     };
     this.hooks.push(new pulumi.ResourceHook(`custom-resources-${randomUUID()}`, keep, { onDryRun: true }));
   }
@@ -41,9 +43,9 @@ export async function readOutcome(child: Child, unchanged?: UnchangedOutputs): P
   const [result, data] = await Promise.all([child.result, child.data].map(isKnown));
   if (!result && !data && !unchanged?.outputs) return undefined;
   const outputs = unchanged?.outputs ?? child;
-  const history = await valueOf<string>((await valueOf<Outputs>(outputs.__record))?.history);
+  const changes = await valueOf<string>((await valueOf<Outputs>(outputs.__record))?.historyChanges);
   return {
-    history: history ?? (unchanged?.outputs && UNKNOWN),
+    historyChanges: changes ?? (unchanged?.outputs && UNKNOWN),
     data: parseIfText(await valueOf(outputs.result)) ?? (await valueOf<JsonObject>(outputs.data)) ?? {},
     // In a preview, `secrets` is unknown when there are none, and reads as undefined.
     secrets: parseIfText(await valueOf(outputs.secrets)),

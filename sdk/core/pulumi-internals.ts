@@ -8,8 +8,8 @@ import { ResourceMonitorClient } from "@pulumi/pulumi/proto/resource_grpc_pb";
 import * as proto from "@pulumi/pulumi/proto/resource_pb";
 import * as state from "@pulumi/pulumi/runtime/state";
 import { version } from "@pulumi/pulumi/version";
-import { getOrInsert, lazy, memoize, type JsonObject } from "../../provider/primitives";
-import { StayingJobs } from "../../provider/pulumi/protocol";
+import { lazy, memoize, type JsonObject } from "../../provider/primitives";
+import { serveStayingList, type StayingList } from "../../provider/pulumi/protocol";
 
 function assertSupported(isThere: unknown, what: string): void {
   if (isThere) return;
@@ -109,13 +109,23 @@ export function engineAddress(): string | undefined {
   return engine && (privateMember(engine, "getChannel") as () => { getTarget(): string })().getTarget();
 }
 
-const stayingJobsByEngine = new Map<string, StayingJobs>();
+const store = () =>
+  (privateMember(state, "getStore") as () => { callbacks?: object; settings: { options: { parallel?: number } } })();
+
+/** How many steps the engine takes at once. */
+export function parallelism(): number {
+  const { parallel = 0 } = store().settings.options;
+  return parallel > 0 ? parallel : Infinity;
+}
+
+const stayingListOf = memoize<object, { list: StayingList; served: Promise<void> } | undefined>(() => {
+  const [list, address] = [{ jobs: [] }, engineAddress()];
+  return address ? { list, served: serveStayingList(address, list) } : undefined;
+});
 
 /** This deployment's list of the jobs that stay. It is undefined in a preview, which deletes nothing. */
-export function stayingJobs(): StayingJobs | undefined {
-  const address = pulumi.runtime.isDryRun() ? undefined : engineAddress();
-  return address ? getOrInsert(stayingJobsByEngine, address, () => new StayingJobs(address)) : undefined;
-}
+export const stayingList = (): ReturnType<typeof stayingListOf> =>
+  pulumi.runtime.isDryRun() ? undefined : stayingListOf(pulumi.runtime.getMonitor() ?? pulumi);
 
 // Registrations. The SDK hands a resource's options and the transforms to the engine, and keeps no trace of them or of
 // a failure. So this looks at the requests and their replies, and changes none. They are sent asynchronously, which lets
@@ -178,7 +188,7 @@ type Callbacks = Map<string, (request: Uint8Array) => Promise<proto.TransformRes
 
 /** The functions that the engine can call in this program, in the order of their registration. */
 export function callbacks(): Callbacks {
-  const server = (privateMember(state, "getStore") as () => { callbacks?: object })().callbacks;
+  const server = store().callbacks;
   return server ? privateMember(server, "_callbacks") : (new Map() as Callbacks);
 }
 
@@ -253,7 +263,7 @@ interceptMonitor("registerResource", (seen, args) => {
   const record: typeof reply = (error, response) => {
     if (response) {
       const failed = response.getResult() !== proto.Result.SUCCESS;
-      if (failed) stayingJobs()?.add("failure");
+      if (failed) Object.assign(stayingList()?.list ?? {}, { hasFailure: true });
       seen.resources.set(response.getUrn(), {
         ignoreChanges: request.getIgnorechangesList(),
         replaceOnChanges: request.getReplaceonchangesList(),

@@ -14,9 +14,7 @@ export interface ComponentRuntime {
   /** That child's token in the other runtime. It is an alias, so that a stack can move between languages. */
   otherChildType: (type: string) => string;
   providerStub: () => string;
-  /**
-   * Awaited before registering a job of which the nonce has no record. An earlier release may have deployed that job.
-   */
+  /** Awaited before registering a job that has no history yet. An earlier release may have deployed that job. */
   beforeUnknownJob?: (nonce: pulumi.Resource) => Promise<void>;
   /** @internal Left out of the declarations, so that the compiler need not read those of `@pulumi/aws`. */
   newStack: (name: string, args: StackArgs, opts: pulumi.CustomResourceOptions) => Pick<Stack, "outputs">;

@@ -4,7 +4,7 @@ import { dynamicType, pluginType, PROVIDER_STUB } from "../../provider/pulumi/pr
 import { runtime, type ComponentRuntime } from "../core";
 import { children } from "./children";
 import { call, construct } from "./components";
-import { replaceFirstPlugin } from "./first-plugin";
+import { replaceEarlierPlugins } from "./earlier-plugins";
 import { findProject } from "./project";
 import { loadSchema, schemaTextFor } from "./schema";
 
@@ -18,7 +18,7 @@ const inPlugin: ComponentRuntime = {
   otherChildType: dynamicType,
   // The plugin never evaluates the stub. It is stored so that a child's state is the same as under a Node program.
   providerStub: () => PROVIDER_STUB,
-  beforeUnknownJob: replaceFirstPlugin,
+  beforeUnknownJob: replaceEarlierPlugins,
   newStack: (name, args, opts) =>
     new Stack("aws:cloudformation/stack:Stack", name, { ...args, outputs: undefined }, opts),
 };

@@ -1,4 +1,3 @@
-import { messageOf } from "../../aws";
 import { parse, type Context, type JsonResult, type LifecycleCall } from "../../lifecycle";
 import { digest, same, type JsonObject } from "../../primitives";
 import type { ComponentResponse } from "../handler";
@@ -10,13 +9,20 @@ import { Stack, type StackOutputs } from "./stack";
 const responseIn = ({ Response }: StackOutputs) => JSON.parse(Response ?? "{}") as ComponentResponse;
 
 /**
- * Reads the key of the last call in a component's stack. It is empty if there is no call or the call failed, and
- * undefined if the stack is busy and `wait` is false.
+ * The response to the stack's last call, if that had this key and has succeeded. Unless told to wait, this returns "busy"
+ * while the stack is.
  */
-export async function readLastCallKey(stackId: string, context: Context, wait: boolean): Promise<string | undefined> {
+export async function readResponse(
+  stackId: string,
+  context: Context,
+  key: string,
+  wait: boolean,
+): Promise<JsonResult | "busy" | undefined> {
   const stack = new Stack(stackId, context);
   const outputs = (await stack.readOutputsUnlessBusy()) ?? (wait ? await stack.readOutputs() : undefined);
-  return outputs && (responseIn(outputs).failure ? "" : (outputs.Key ?? ""));
+  if (!outputs) return "busy";
+  const { id, data, failure } = responseIn(outputs);
+  return outputs.Key === key && !failure ? { id, data } : undefined;
 }
 
 /**
@@ -50,10 +56,9 @@ export async function runInLambda(given: LambdaResource, call?: LifecycleCall, k
     failure,
   } = responseIn(isAlreadyDone ? before : await deploy(resource, await buildTemplate(resource, before, key, call)));
 
-  if (undeliverable) {
-    if (call?.operation === "create" && lifecycle.delete) await undoCreate(resource, { ...call, id });
-    if (!isDelete) throw new Error(undeliverable);
-  }
+  // What a create has made is stored without its data, so that it can be finished or deleted like any other resource.
+  if (undeliverable && call?.operation === "create" && lifecycle.delete) return { id, failure: undeliverable };
+  if (undeliverable && !isDelete) throw new Error(undeliverable);
   if (!resource.quiet) for (const warning of warnings) context.log.warn(warning);
   if (!withheld) return { id, data, failure };
   const secrets = (await lifecycle.fetchSecrets?.(
@@ -79,13 +84,4 @@ async function applyGovernance(resource: LambdaResource, before: StackOutputs, k
   if (same(deployedGovernance(before), resource.governance ?? {})) return;
   const template = await buildTemplate(resource, before, key);
   await deploy(resource, { ...template, Outputs: { ...template.Outputs, Response: { Value: before.Response } } });
-}
-
-/** Pulumi cannot store a resource whose data could not be delivered, so the resource is deleted again. */
-async function undoCreate(resource: LambdaResource, create: LifecycleCall): Promise<void> {
-  const call: LifecycleCall = { ...create, operation: "delete", changeId: digest(create.attemptId) };
-  const failure = await runInLambda(resource, call, call.changeId).then((done) => done.failure, messageOf);
-  if (!failure) return;
-  const name = `${resource.lifecycle.type} ${create.id ?? create.resourceId}`;
-  resource.context.log.warn(`${name} was left behind. If it exists, delete it by hand. Its delete failed: ${failure}`);
 }

@@ -11,11 +11,13 @@ export interface ChildKind {
 export const NONCE: ChildKind = { type: "Nonce", suffix: "-nonce" };
 export const STACK: ChildKind = { type: "Stack", suffix: "-stack" };
 
-/**
- * The kind of child that runs a lifecycle. A user's lifecycle is always a job, even if its type is "Nonce" or "Stack".
- */
+/** The children that record a job. They have this key among their inputs and outputs, and a job has not. */
+export const RECORDER_KEY = "__recorder";
+export type Recorder = "Attempt" | "OnDelete";
+
+/** The kind of child that runs a lifecycle. A user's lifecycle is always a job, even if its type is "Stack". */
 export const childKindOf = ({ type, file }: DeclaredInputs["lifecycle"]): ChildKind =>
-  (file ? undefined : [NONCE, STACK].find((it) => it.type === type)) ?? { type, suffix: "" };
+  !file && type === STACK.type ? STACK : { type, suffix: "" };
 
 /** The parts of a URN. Only the name may hold `::`. */
 export function parseUrn(urn: string): { stack: string; project: string; type: string; name: string } {

@@ -1,36 +1,6 @@
-export { AWS_SETTINGS, settingsText } from "./aws-settings";
-export {
-  escapeKeys,
-  FORMAT,
-  lambdaFunctionOf,
-  hasUnknown,
-  isLarge,
-  isSecretHistory,
-  parseHistory,
-  parseIfText,
-  collectSecrets,
-  unescapeKeys,
-  UNKNOWN,
-  type DeclaredInputs,
-  type DeleteKeys,
-  type DeploymentFacts,
-  type History,
-  type Inputs,
-  type Outcome,
-  type Outputs,
-} from "./record";
-export { StayingJobs, type StayingJob } from "./staying-jobs";
-export {
-  childKindOf,
-  childUrn,
-  NONCE,
-  STACK,
-  type ChildKind,
-  dynamicType,
-  indirectStub,
-  labelOf,
-  NONCE_STUB,
-  parseUrn,
-  pluginType,
-  PROVIDER_STUB,
-} from "./children";
+export * from "./aws-settings";
+export * from "./children";
+export * from "./history";
+export * from "./record";
+export * from "./recording";
+export * from "./staying-jobs";

@@ -3,7 +3,7 @@ import type { Target } from "../../aws/account";
 import type { LambdaSettings } from "../../lambda/stack";
 import { leavesOf, renameKeys, Secrets, SIGNATURE_KEY, valueAt, type JsonObject } from "../../primitives";
 
-export const FORMAT = 3;
+export const FORMAT = 4;
 
 /** Pulumi's text for a value that is not known yet. Its SDK has it too, but takes half a second to load. */
 export const UNKNOWN = "04da6b54-80e4-46f7-96ec-b56ff0331ba9";
@@ -21,6 +21,8 @@ export interface DeclaredInputs {
   aws: { region?: string; settings?: string; secretTags?: boolean };
   /** A random id that is stored before the first attempt, so that a retry can find what a killed attempt has done. */
   nonce?: string;
+  /** The id of the child that Pulumi deletes before the job. A new one means that the job's delete may have begun. */
+  marker?: string;
   /** Present in Lambda mode. */
   lambda?: LambdaSettings;
 }
@@ -39,17 +41,17 @@ export interface DeploymentFacts {
   replaceOnChanges?: string[];
   deleteBeforeReplace?: boolean;
   preview: boolean;
-  /**
-   * What the other children have stored about the job.
-   * The engine passes no old state after a delete or under `--replace`.
-   */
-  last?: Pick<Outputs, "revision" | "deleteKeys" | "target" | "history" | "salt">;
-  /** The component is in the stack already, and this deployment does not replace it. */
-  componentStays?: boolean;
+  /** The id of this deployment's attempt at the job. */
+  attemptId?: string;
+  /** The attempts that are open, as JSON text. */
+  attempts?: string;
+  /** The job's `History`, as JSON text. */
+  history?: string;
+  last?: LastJob;
+  /** Another job's component has the same name. */
+  isNameShared?: boolean;
   /** The component has no `region` arg, and at least one transform was not tried to see whether it sets a region. */
   skipsTransforms?: boolean;
-  /** Where the program lists the jobs that stay. */
-  stayingFile?: string;
   /**
    * Present when the component depends on other resources. `changing` says that this preview would change one of them.
    */
@@ -60,17 +62,19 @@ export interface DeploymentFacts {
 
 /** The inputs after `check`. For a read they include the result, so that a preview shows it. */
 export interface Inputs
-  extends DeclaredInputs, Partial<Outcome>, Pick<DeploymentFacts, "secretProperties" | "timeouts"> {
+  extends DeclaredInputs, Partial<Outcome>, Pick<DeploymentFacts, "secretProperties" | "timeouts" | "isNameShared"> {
   format: number;
   /** The properties before the lifecycle's `check` pinned some. */
   written?: JsonObject;
   /** The stored keys that this preview cannot know yet. */
   unknown?: ("target" | "resolved" | "result" | "secrets" | "physicalId")[];
-  /** In a preview: the update runs nothing, and so leaves the outputs as they are. */
-  runsNothing?: boolean;
+  /** In a preview: the update leaves the outputs as they are, provided that the job has closed these attempts. */
+  runsNothing?: string[];
   target?: Target;
   /** Salts the hashes of the values in `oncePer`. It never changes once a job has had that arg. */
   salt?: string;
+  /** With `oncePer`: a digest of the image that the job would run, and whether one of the values is its tag or digest. */
+  image?: { id: string; isNamed?: boolean };
   /** The time of the read. It takes the result's place when only the function has permission to read. */
   readAt?: number;
   /** The read keeps its last result, whatever AWS has now. */
@@ -90,36 +94,51 @@ export interface DeleteKeys {
   id: string;
   /** The request that the delete makes. Two match if one is the start of the other. Absent if there is no delete. */
   request?: string;
+  /** A new job that has one of these may be this job's successor. */
+  likeness?: string[];
 }
 
 export interface Outputs extends Inputs {
+  resourceId?: string;
   /** Random, and new after each operation, so that going back to earlier properties is a new change. */
   revision?: string;
-  /** Since format 3. */
+  /** A digest of the inputs that were last deployed. */
+  fingerprint?: string;
   deleteKeys?: DeleteKeys;
   /** Why the last operation failed after it had made the resource. */
   failure?: string;
-  /** A `History`, as JSON text, since the engine is slow with many small values. */
-  history?: string;
+  /** A run that was asked for has failed, so the next deployment runs the job whatever its args are. */
+  isDue?: boolean;
+  /** After a failed create, which leaves a record with no `data`: the job that it was to replace, as JSON text. */
+  replaced?: string;
+  /** The attempts whose outcome this record covers. The last is the one that wrote it. */
+  closed?: string[];
+  /** When the deployments began that created the job, and that last wrote it. */
+  createdAt?: number;
+  writtenAt?: number;
+  /** The last `HistoryChange`s, as JSON text. The job carries them until the history has them. */
+  historyChanges?: string;
 }
 
-/** The history of a job's runs. */
-export interface History {
-  /** The last runs, oldest first, as its component's output `runs` gives them. */
-  runs: (JsonObject & { outcome: string; time: string })[];
-  /** The lists of `oncePer` values that are done, oldest first, each by its key. */
-  done: [key: string, outcome?: string, time?: string][];
-  /** There is a secret in `runs`. */
-  hasSecrets?: boolean;
+/** What is kept of a job outside it, since the engine passes a provider no old state under `--replace`. */
+export type LastJob = Pick<Outputs, "revision" | "fingerprint" | "deleteKeys" | "target" | "salt">;
+
+/** A deployment's intent to change a job. It is stored before any work begins, and is open until the outcome is. */
+export interface Attempt extends Pick<DeploymentFacts, "deleteBeforeReplace"> {
+  id: string;
+  time: string;
+  inputs: Inputs;
+  last?: LastJob;
+  /** How the user has asked for a run, whatever the args. */
+  demand?: "replaced" | "forced";
+  /** It creates the job or replaces it, and so may make something that no stored job would delete. */
+  isNew: boolean;
 }
 
-export const parseHistory = (text = '{"runs":[],"done":[]}'): History => JSON.parse(text) as History;
+export const parseAttempts = (text = "[]"): Attempt[] => JSON.parse(text) as Attempt[];
 
-/** The keys in `done` make a history secret too, because a digest reveals a secret that can be guessed. */
-export function isSecretHistory(text: string | undefined): boolean {
-  const { done, hasSecrets = false } = parseHistory(text);
-  return hasSecrets || done.length > 0;
-}
+/** Tells a job's record from every other, including those that it has replaced. */
+export const identityOf = ({ closed, revision }: Partial<Outputs>): string | undefined => closed?.at(-1) ?? revision;
 
 /** The settings that choose the function in Lambda mode, without the governance settings, whose change runs nothing. */
 export const lambdaFunctionOf = ({ lambda }: DeclaredInputs): LambdaSettings | undefined =>

@@ -1,92 +1,55 @@
 // Which jobs stay in the stack. A provider is not told of those that `--target` leaves out, nor of those that another
-// provider serves, as in the `up` that changes the language or the plugin's version. The program sees them all, and
-// Pulumi gives it no way to tell a provider. So each process lists what it knows in a temporary file.
-import { randomUUID } from "node:crypto";
-import { appendFileSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { connect } from "node:net";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+// provider serves, as in the `up` that changes the language. The program sees them all, and Pulumi gives it no way to
+// tell a provider. So the program answers on a local socket that is named after the deployment's engine.
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
+import { json } from "node:stream/consumers";
 import type { Outputs } from "./record";
 
-/** A job that stays, or "failure" if a resource has failed, after which the list may be incomplete. */
-export type StayingJob = ({ type: string; name: string } & Pick<Outputs, "revision" | "deleteKeys">) | "failure";
-
-const FILE = /^pulumi-custom-resources-(\d+)-(\d+)-[\da-f-]{36}$/;
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
+/** A job has no `deleteKeys` if it has never succeeded, or if an earlier release has stored it without them. */
+export interface StayingJob extends Pick<Outputs, "component" | "deleteKeys" | "createdAt"> {
+  type: string;
+  identity?: string;
 }
 
-/** The list of one deployment. The processes that write it all run until its last delete is over. */
-export class StayingJobs {
-  private readonly own: StayingJob[] = [];
-  private ownFile?: string;
-  private readonly host?: string;
-  private readonly port?: string;
+export interface StayingList {
+  jobs: StayingJob[];
+  /** A resource has failed, after which the program may have left out components that it still has. */
+  hasFailure?: boolean;
+}
 
-  /** @param engine The engine's address. Its port identifies the deployment. Without it, nothing is shared. */
-  constructor(engine = "") {
-    [, this.host, this.port] = /([\w.]+):(\d+)$/.exec(engine) ?? [];
-  }
+/** A deployment has a list for its Node program, and one for each plugin. */
+const MAX_LISTS = 16;
 
-  /** This process's file, which is made on first use. */
-  file(): string | undefined {
-    if (this.ownFile !== undefined || !this.port) return this.ownFile;
-    const file = join(tmpdir(), `pulumi-custom-resources-${this.port}-${process.pid}-${randomUUID()}`);
-    writeFileSync(file, "", { flag: "wx", mode: 0o600 });
-    if (!process.listeners("exit").includes(removeFiles)) process.on("exit", removeFiles);
-    this.forgetWhenEngineExits(file);
-    return (this.ownFile = file);
-  }
+/** On Linux and Windows these names are no files, and they last exactly as long as the process that listens. */
+function addressesOf(engine: string): string[] {
+  const namespace = { linux: "\0", win32: "\\\\.\\pipe\\" }[process.platform as string] ?? "/tmp/";
+  const port = engine.replace(/.*:/, "");
+  return Array.from({ length: MAX_LISTS }, (_, at) => `${namespace}pulumi-custom-resources-${port}-${at}`);
+}
 
-  /** An Automation API program outlives its deployments, and a later one may get the same port. */
-  private forgetWhenEngineExits(file: string): void {
-    const forget = ({ code }: NodeJS.ErrnoException) => {
-      if (code !== "ECONNREFUSED") return;
-      clearInterval(timer);
-      rmSync(file, { force: true });
-      [this.own.length, this.ownFile] = [0, undefined];
-    };
+/** Serves a list, as it is at each request, for as long as the engine runs. */
+export async function serveStayingList(engine: string, list: StayingList): Promise<void> {
+  const server = createServer((socket) => socket.on("error", () => undefined).end(JSON.stringify(list))).unref();
+  for (const address of addressesOf(engine)) {
+    if (!(await once(server.listen(address), "listening").catch(() => false))) continue;
+    // An Automation API program outlives its deployments, and a later one may get the same port.
+    const [, host, port] = /([\w.]+):(\d+)$/.exec(engine) ?? [];
     const timer = setInterval(() => {
-      const socket = connect(Number(this.port), this.host, () => socket.destroy());
-      socket.on("error", forget).unref();
+      const probe = connect(Number(port), host, () => probe.destroy()).unref();
+      probe.on("error", ({ code }: NodeJS.ErrnoException) => code === "ECONNREFUSED" && server.close());
     }, 5000).unref();
+    return void server.on("close", () => clearInterval(timer));
   }
-
-  add(job: StayingJob): void {
-    this.own.push(job);
-    const file = this.file();
-    if (file) appendFileSync(file, `${JSON.stringify(job)}\n`);
-  }
-
-  /** The files of this deployment's other processes. */
-  otherFiles(): string[] {
-    const files = this.port ? allFiles().filter(({ port, pid }) => port === this.port && isRunning(pid)) : [];
-    return files.map(({ path }) => path).filter((path) => path !== this.ownFile);
-  }
-
-  all(): StayingJob[] {
-    // What follows the last line break is empty, or still being written.
-    const lines = this.otherFiles().flatMap((file) => readFileSync(file, "utf8").split("\n").slice(0, -1));
-    return [...this.own, ...lines.map((line) => JSON.parse(line) as StayingJob)];
-  }
+  throw new Error("pulumi-aws-custom-resources cannot open a local socket, which it needs to keep deletes safe.");
 }
 
-/** This user's files, of any deployment. */
-function allFiles() {
-  return readdirSync(tmpdir()).flatMap((name) => {
-    const [, port, pid] = FILE.exec(name) ?? [];
-    const path = join(tmpdir(), name);
-    const isOurs = pid && statSync(path, { throwIfNoEntry: false })?.uid === (process.getuid?.() ?? 0);
-    return isOurs ? [{ path, port, pid: Number(pid) }] : [];
-  });
-}
-
-/** Pulumi kills its providers before they can clean up, so a process that exits also removes the files of dead ones. */
-function removeFiles(): void {
-  for (const { path, pid } of allFiles()) if (pid === process.pid || !isRunning(pid)) rmSync(path, { force: true });
+/** The lists of a deployment. There are none if no program with a job runs, as in a `destroy`. */
+export async function fetchStayingLists(engine: string): Promise<StayingList[]> {
+  const lists = addressesOf(engine).map((address) =>
+    json(connect(address)).catch((error: unknown) => {
+      if (!/^(ECONNREFUSED|ENOENT)$/.test(String((error as NodeJS.ErrnoException).code))) throw error;
+    }),
+  );
+  return (await Promise.all(lists)).filter(Boolean) as StayingList[];
 }

@@ -4,7 +4,7 @@ import type { AnyLifecycle, BuiltInHooks, PlannedAction, Preview } from "../../l
 import { withEncodedBytes } from "./bytes";
 import { awsCustomResource } from "./lifecycle";
 import { areDifferentPlaces, placeOf } from "./moves";
-import { callOf, creatingCall, type AwsCall, type Properties } from "./properties";
+import { callOf, creatingCall, firstIdSourceOf, type AwsCall, type Properties } from "./properties";
 import { withPhysicalId } from "./request";
 import { GLOBAL_SERVICES, normalise, serviceKeyOf } from "./service-key";
 import { updateCallOf, withoutWait } from "./update";
@@ -49,6 +49,10 @@ export const hooks: BuiltInHooks<Properties> = {
     return [[scopeOf(call, resource), serviceKeyOf(call.service), action, parameters]];
   },
   deleteArg: "onDelete",
+  knownIdOf(properties, resourceId) {
+    const { id = resourceId, responsePath } = firstIdSourceOf(properties);
+    return responsePath ? undefined : id;
+  },
   scopeOfId: (properties, place) => scopeOf(callOf(properties, "onDelete") ?? creatingCall(properties), place),
   moves: (before, after, place) =>
     areDifferentPlaces(placeOf(creatingCall(before), place), placeOf(creatingCall(after), place)),

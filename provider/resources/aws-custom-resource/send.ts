@@ -1,4 +1,4 @@
-import { isDenied, LONG_CALL_MS, mayHaveHappened, messageOf, perClient, sdk } from "../../aws";
+import { isDenied, LONG_CALL_MS, mayHaveHappened, messageOf, perClient, sdk, UnknownOutcomeError } from "../../aws";
 import type { OperationContext } from "../../lifecycle";
 import { getOrInsert, shorten, type JsonObject } from "../../primitives";
 import { decodeBytes, isEncodedBytes, decodeUtf8 } from "./bytes";
@@ -90,7 +90,7 @@ export async function sendRequest(
         Object.assign(error as Error, { $action: actionsFor(request, context).join(" and ") });
       }
       if (idempotent || !mayHaveHappened(error as Error) || isIgnored(error, request)) throw error;
-      throw new Error(`${name}: ${action.name} ${MAY_HAVE_HAPPENED}`, { cause: error });
+      throw new UnknownOutcomeError(`${name}: ${action.name} ${MAY_HAVE_HAPPENED}`, { cause: error });
     })) as JsonObject;
   const fields = await fieldsOf(response, action.response);
   const thrown = executionErrorIn(action.name, fields);

@@ -30,7 +30,7 @@ const NOT_FOUND_GRACE_MS = 60_000;
  */
 const MAX_PENDING_DATA_LENGTH = 8192;
 const CTRL_C_ADVICE =
-  "After one Ctrl-C, Pulumi finishes this wait. After a second Ctrl-C, it stores nothing, and the next `pulumi up` can repeat the call.";
+  "After one Ctrl-C, Pulumi finishes this wait. After a second Ctrl-C, it stores no result, and the next `pulumi up` asks whether to repeat the call.";
 
 export interface WaitState {
   /** The call whose wait this is. */

@@ -1,16 +1,15 @@
-// The lookups that only the local host makes: what would keep a task from starting, and what a killed deployment has
-// run.
-import { ECSClient, ListTasksCommand, type Task } from "@aws-sdk/client-ecs";
-import { isNotFound, messageOf, perClient } from "../../aws";
-import type { BuiltInHooks, Context, DeleteContext, Obstacle, OperationContext } from "../../lifecycle";
-import { getOrInsert, same } from "../../primitives";
+// What only the local host asks: which changes run a task, what its onDelete acts on, and what would keep it from starting.
+import { ECSClient, ListTasksCommand } from "@aws-sdk/client-ecs";
+import { isDenied, isNotFound, messageOf, perClient } from "../../aws";
+import type { BuiltInHooks, Context, Obstacle } from "../../lifecycle";
+import { getOrInsert } from "../../primitives";
 import { loadDefinition, describeDefinition } from "./definition";
-import { isUnfailedRunOfChange, belongsToResource, prefixesOf, STARTED_BY } from "./earlier-runs";
+import { runDelete } from "./delete-revision";
+import { findRun } from "./find-run";
 import { NOT_IN_RUN, runOf, type Properties } from "./properties";
 import type { TaskData } from "./run";
-import { familyOf, isSameTask, shortName } from "./task-state";
-import { findTasks, missingClusterMessage } from "./tasks";
-import { isFailing } from "./verdict";
+import { familyOf, shortName } from "./task-state";
+import { missingClusterMessage } from "./tasks";
 
 type IsKnown = (value: unknown) => boolean;
 
@@ -59,45 +58,13 @@ async function obstacles(input: Properties, context: Context, isKnown: IsKnown):
   return found.flat();
 }
 
-/** Many components may run tasks of one family, and one listing serves them all. */
-const listingsOf = perClient(() => new Map<string, Promise<Task[]>>());
-
-function listRecentTasks({ cluster, taskDefinition }: Properties, context: Context): Promise<Task[]> {
-  const [listings, family] = [listingsOf(context.client(ECSClient)), familyOf(taskDefinition)];
-  return getOrInsert(listings, `${cluster} ${family}`, () => findTasks(context, cluster, [family], STARTED_BY));
-}
-
-async function wasStarted(properties: Properties, context: OperationContext): Promise<boolean> {
-  const [tasks, roles] = await Promise.all([listRecentTasks(properties, context), loadDefinition(properties, context)]);
-  const prefixes = prefixesOf(properties, roles.container, context);
-  return tasks.some((task) => isUnfailedRunOfChange(task, prefixes, roles));
-}
-
-/**
- * Looks for a task that ran `onDelete` after the last run. If that deployment was killed, Pulumi has no record of it.
- */
-async function wasDeleted(
-  properties: Properties,
-  context: DeleteContext,
-  data: Partial<TaskData>,
-  since?: string,
-): Promise<boolean> {
-  const { taskDefinition, containerName, onDelete } = properties;
-  const tasks = await listRecentTasks(properties, context);
-
-  const lastTaskAt = tasks.find((task) => isSameTask(task, context.id))?.createdAt ?? data.startedAt;
-  const lastRunAt = new Date(Math.max(...[lastTaskAt, since].map((time) => new Date(time ?? 0).getTime())));
-  return tasks.some((task) => {
-    const { createdAt = lastRunAt, taskDefinitionArn = "", overrides } = task;
-    // Another stack may use another revision of the family, with another database.
-    const isRelated = belongsToResource(task, context) || shortName(taskDefinitionArn) === shortName(taskDefinition);
-    const runsOnDelete = overrides?.containerOverrides?.some(({ name = "", command, environment = [] }) => {
-      const variables = Object.fromEntries(environment.map(({ name: key = "", value }) => [key, value]));
-      const isSame = name === (containerName ?? name) && same({ command, environment: variables }, onDelete);
-      return isSame && !isFailing(task, { container: name, essential: [] });
-    });
-    return createdAt > lastRunAt && isRelated && runsOnDelete;
+async function imageOf({ taskDefinition, containerName }: Properties, context: Context): Promise<string | undefined> {
+  // The definition may not exist yet, or only the Lambda function may be allowed to read it.
+  const { containerDefinitions = [] } = await describeDefinition(context, taskDefinition).catch((error: unknown) => {
+    if (isNotFound(error) || isDenied(error)) return { containerDefinitions: [] };
+    throw error;
   });
+  return containerDefinitions.find((it) => (containerName ? it.name === containerName : it.essential !== false))?.image;
 }
 
 export const hooks: BuiltInHooks<Properties, TaskData> = {
@@ -113,18 +80,19 @@ export const hooks: BuiltInHooks<Properties, TaskData> = {
     return onDelete && [key, ...(containerName === undefined ? [] : [containerName])];
   },
   deleteArg: "onDelete",
-  wasStarted,
-  wasDeleted,
+  likenessOf: ({ command, environment, containerOverrides, onDelete }) => [
+    { command, environment, containerOverrides },
+    ...(onDelete ? [{ onDelete }] : []),
+  ],
+  knownIdOf: (_, resourceId) => resourceId,
+  findRun,
+  runDelete,
+  imageOf,
   obstacles,
-  history: {
-    describe: ({ taskDefinition }, data) => ({
-      ...(data && { time: data.finishedAt, outcome: data.exitCode === undefined ? "started" : "succeeded" }),
-      taskArn: data?.taskArn,
-      taskDefinition: data?.taskDefinition ?? taskDefinition,
-    }),
-    dataIfSkipped: { taskArn: "" },
-    // The task's last lines stay last, since they mostly hold the cause.
-    withSkipAdvice: (message, advice) =>
-      message.includes("The task failed") ? message.replace(/(?=\nLast lines of )|$/, () => `\n${advice}`) : message,
-  },
+  describeRun: ({ taskDefinition }, data) => ({
+    ...(data && { time: data.finishedAt, outcome: data.exitCode === undefined ? "started" : "succeeded" }),
+    taskArn: data?.taskArn,
+    taskDefinition: data?.taskDefinition ?? taskDefinition,
+  }),
+  dataIfSkipped: { taskArn: "" },
 };

@@ -30,6 +30,8 @@ export interface Run {
   /** The index of the next client token to try. After a wait it is 0 again, since tokens may have expired meanwhile. */
   slot: number;
   retries: number;
+  /** It follows an interrupted deployment's task, and starts no other. */
+  onlyWatches?: boolean;
   /** A try has failed as it would in a subnet with no route. */
   hadNoRoute?: boolean;
   /** Set from the second try on. */
@@ -52,12 +54,19 @@ export interface WatchedTask {
   /** When the main container was first seen to have ended, or to depend on a container that has failed. */
   endedAt?: number;
   stopping?: boolean;
+  overdueSince?: number;
+  /** An earlier deployment or invocation started it. */
+  isAdopted?: boolean;
   /**
    * The container that the main one was last seen waiting for. It is kept here, since a stopped task no longer shows
    * it.
    */
   awaited?: UnmetDependency;
   logs: LogCursor;
+}
+
+export function watchedTaskOf(arn: string, now: number, isAdopted: boolean): WatchedTask {
+  return { arn, since: now, lastSeenAt: now, isAdopted, logs: { shown: 0, faults: 0 } };
 }
 
 export type RunStep = Result<TaskData> | Pending<Run>;
@@ -76,7 +85,7 @@ export const deadlineOf = (run: Run, { timeoutSeconds }: Properties, now: number
 /** What rules out another try, or undefined if nothing does. */
 export function retryLimitOf(run: Run, properties: Properties, now: number): "tries" | "timeout" | undefined {
   const pause = RETRY_PAUSES_SECONDS[run.retries];
-  if (pause === undefined) return "tries";
+  if (pause === undefined || run.onlyWatches) return "tries";
   return now + pause * 1000 < deadlineOf(run, properties, now) ? undefined : "timeout";
 }
 

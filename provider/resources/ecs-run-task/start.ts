@@ -5,7 +5,7 @@
 // - Client tokens cover the tasks that ListTasks does not show yet. Each change has a numbered sequence of tokens, and
 //   a try goes through them until it finds an unused one. `startedBy` makes each try's request differ, so ECS answers a
 //   used token with a conflict that names the task. We then judge that task like a listed one.
-import { isTransient } from "../../aws";
+import { isTransient, UnknownOutcomeError } from "../../aws";
 import type { Context, OperationContext } from "../../lifecycle";
 import { digest } from "../../primitives";
 import {
@@ -20,7 +20,7 @@ import {
 } from "./earlier-runs";
 import type { Properties } from "./properties";
 import { placeTask, requestOf, type Refusal } from "./request";
-import { NO_TIME_LEFT, scheduleRetry, retryLimitOf, type Run, type RunStep } from "./run";
+import { NO_TIME_LEFT, scheduleRetry, retryLimitOf, watchedTaskOf, type Run, type RunStep } from "./run";
 import { isSameTask } from "./task-state";
 import { describeTask, findTasks, MAX_MISSING_MS, stopTask } from "./tasks";
 import { STOPPED_FOR_DEPENDENCY } from "./verdict";
@@ -111,7 +111,9 @@ function waitForEnd(arn: string, { timeoutSeconds }: Properties, run: Run, { clo
 function waitWhileMissing(arn: string, run: Run, { clock }: Context): RunStep {
   const { unseenSince = clock.now() } = run;
   if (clock.now() - unseenSince > MAX_MISSING_MS) {
-    throw new Error(`ECS has started ${arn}, but reports it as MISSING. The next deployment picks it up.`);
+    throw new UnknownOutcomeError(
+      `ECS has started ${arn}, but reports it as MISSING. The next deployment picks it up.`,
+    );
   }
   return { pending: { ...run, slot: 0, unseenSince }, pollAfterSeconds: 2 };
 }
@@ -137,9 +139,9 @@ function beginWatching(arn: string, origin: TaskOrigin, { wait }: Properties, ru
   if (wait && origin !== "ended") {
     context.advise?.(
       "After one Ctrl-C, Pulumi waits for the task and then stops. A second Ctrl-C leaves the task running, and the next " +
-        "deployment picks it up, until an hour after it ends.",
+        "deployment picks it up.",
     );
   }
-  const task = { arn, since: clock.now(), lastSeenAt: clock.now(), logs: { shown: 0, faults: 0 } };
+  const task = watchedTaskOf(arn, clock.now(), origin !== "new");
   return { pending: { ...run, slot: 0, blockedBy: undefined, unseenSince: undefined, task }, pollAfterSeconds: 0 };
 }

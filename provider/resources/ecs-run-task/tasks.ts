@@ -7,7 +7,7 @@ import {
   type ListTasksRequest,
   type Task,
 } from "@aws-sdk/client-ecs";
-import { isNotFound, isTransient, NotFoundError, perClient } from "../../aws";
+import { isNotFound, isTransient, NotFoundError, perClient, UnknownOutcomeError } from "../../aws";
 import type { Context } from "../../lifecycle";
 import { Batcher, getOrInsert } from "../../primitives";
 import { isSameTask } from "./task-state";
@@ -102,6 +102,6 @@ export async function stopTask(
     return true;
   } catch (cause) {
     if (isTransient(cause)) return false;
-    throw new Error(`Cannot stop ${arn}, ${STOP_EXPLANATIONS[reason]}`, { cause });
+    throw new UnknownOutcomeError(`Cannot stop ${arn}, ${STOP_EXPLANATIONS[reason]}`, { cause });
   }
 }

@@ -1,6 +1,6 @@
 // Polls a task until there is a verdict, and stops the task when ECS will not stop it by itself.
 import type { Task } from "@aws-sdk/client-ecs";
-import { isTransient, messageOf } from "../../aws";
+import { isTransient, messageOf, UnknownOutcomeError } from "../../aws";
 import type { Context } from "../../lifecycle";
 import { same } from "../../primitives";
 import { logStreamOf, explainMissingLog } from "./log-stream";
@@ -60,6 +60,8 @@ export async function watchTask(
     logStream: logStreamOf(run.definition, task),
   };
   if (!properties.wait) return { id: watched.arn, data: placed };
+  // The timeout counts from the task's start, whichever deployment started it.
+  if (watched.isAdopted) watched.since = Math.min(watched.since, task.createdAt?.getTime() ?? Infinity);
 
   if (task.lastStatus !== watched.status) {
     context.log.progress(`Task is ${task.lastStatus ?? "starting"}.`);
@@ -107,9 +109,12 @@ function pollAgain({ properties, run, watched, context }: Poll): RunStep {
 async function fetchTask(poll: Poll): Promise<Task | undefined> {
   const { properties, watched, context } = poll;
   const statusError = (cause: unknown) =>
-    new Error(`Cannot get the status of ${watched.arn}. It may still run, and the next deployment picks it up`, {
-      cause,
-    });
+    new UnknownOutcomeError(
+      `Cannot get the status of ${watched.arn}. It may still run, and the next deployment picks it up`,
+      {
+        cause,
+      },
+    );
   let problem: unknown;
   try {
     const task = await describeTask(context, properties.cluster, watched.arn);
@@ -136,7 +141,7 @@ async function stopIfOverdueDuringOutage({ properties, run, watched, context }: 
     watched.stopping === true || (await stopTask(context, properties.cluster, watched.arn, STOPPED_AT_TIMEOUT));
   if (!stopped && overdueMs < STOP_GRACE_MS) return;
   const outcome = stopped ? "It was told to stop, in case it still ran" : "It could not be stopped, and may still run";
-  throw new Error(
+  throw new UnknownOutcomeError(
     `Cannot get the status of ${watched.arn}, and it timed out. ${outcome}. If it succeeds, the next deployment picks it up`,
     { cause },
   );
@@ -146,8 +151,9 @@ async function stopIfDue(task: Task, poll: Poll): Promise<void> {
   const { properties, run, watched, context } = poll;
   const now = context.clock.now();
   const overdueMs = now - deadlineOf(run, properties, now);
-  if (overdueMs > STOP_GRACE_MS) {
-    throw new Error(
+  // The grace counts from when we saw that the time was over, which may be long after it was.
+  if (overdueMs >= 0 && now - (watched.overdueSince ??= now) > STOP_GRACE_MS) {
+    throw new UnknownOutcomeError(
       `The task exceeded timeoutSeconds, and has not stopped yet. Wait for it to stop.\n${linksOf(poll)}`,
     );
   }

@@ -3,7 +3,7 @@ import type { Target } from "../../../provider/aws/account";
 import { sharedTemplate, textOf } from "../../../provider/lambda/template";
 import { lazy, mapEntries, type JsonObject } from "../../../provider/primitives";
 import type * as LocalHost from "../../../provider/pulumi";
-import { dynamicType, parseUrn, UNKNOWN } from "../../../provider/pulumi/protocol";
+import { dynamicType, parseUrn, RECORDER_KEY, UNKNOWN } from "../../../provider/pulumi/protocol";
 import type { DeclaredInputs, DeploymentFacts } from "../../../provider/pulumi/protocol";
 import { BUILT_IN_TYPES } from "../../../provider/resources";
 import { Completion } from "./completion";
@@ -19,10 +19,12 @@ const localHost = lazy(() => require("../../../provider/pulumi") as typeof Local
 type ResourceArgs = Omit<Pulumi.runtime.MockResourceArgs, "inputs"> & { inputs: JsonObject };
 type JobInputs = DeclaredInputs & { facts: DeploymentFacts };
 
-/** Whether a child does its component's work. The others, `<name>-nonce` and `<name>-stack`, need only an id. */
+/** Whether a child does its component's work. The others need only an id. */
 function isJob(inputs: JsonObject): boolean {
   const { lifecycle } = inputs as Partial<JobInputs>;
-  return lifecycle !== undefined && (lifecycle.type !== "Stack" || lifecycle.file !== undefined);
+  return (
+    lifecycle !== undefined && !inputs[RECORDER_KEY] && (lifecycle.type !== "Stack" || lifecycle.file !== undefined)
+  );
 }
 
 /** Whether this is a CustomResourceProvider's stack. It goes by the template, since mocks are not told a parent. */

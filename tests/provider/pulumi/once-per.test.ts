@@ -7,7 +7,7 @@ import { MINUTE, rule, type World } from "../resources/ecs-run-task/world";
 const DROP = { onDelete: { command: ["drop"] } };
 const HOURS = 3 * 60 * MINUTE;
 const release = (tag: unknown, more: object = {}) => ({ oncePer: [tag], ...more });
-const runsOf = ({ resource }: World) => parseHistory(resource.record.history).runs;
+const runsOf = ({ resource }: World) => resource.history.runs;
 
 /** How many tasks each deployment starts. */
 async function counts(world: World, ...deployments: object[]): Promise<number[]> {

@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { parseHistory } from "../../../provider/pulumi/protocol";
-import { SkipList } from "../../../provider/pulumi/skip-list";
 import { rule, type World } from "../resources/ecs-run-task/world";
 import { LocalResource } from "./local-resource";
 
@@ -17,7 +16,7 @@ describe("CUSTOM_RESOURCES_SKIP", () => {
     ]);
     await world.up({ triggers: [1] }, SKIP);
     assert.deepEqual([world.runs.length, world.resource.data], [1, data]);
-    assert.deepEqual(parseHistory(world.resource.record.history).runs[1], {
+    assert.deepEqual(world.resource.history.runs[1], {
       time: new Date(world.clock.now()).toISOString(),
       outcome: "skipped",
       taskDefinition: "web:1",
@@ -30,7 +29,7 @@ describe("CUSTOM_RESOURCES_SKIP", () => {
   rule("records nothing where nothing would run", async (world) => {
     await world.up();
     await world.up({ logs: false }, SKIP);
-    assert.equal(parseHistory(world.resource.record.history).runs.length, 1);
+    assert.equal(world.resource.history.runs.length, 1);
   });
 
   rule("skips a first run, whose onDelete still runs later", async (world) => {

@@ -1,0 +1,109 @@
+// Checks a job's inputs, and refuses what must not be deployed.
+import { validate } from "../lifecycle";
+import { isObject } from "../primitives";
+import { validateKnown, withPins } from "./check";
+import { hasDelete, refuseSharedDelete } from "./deletes";
+import { imageOf, refuseOtherImage, withSalt } from "./once-per";
+import { hasUnknown, parseHistory, UNKNOWN, type DeploymentFacts, type Inputs } from "./protocol";
+import { flagsFor, type Scope } from "./scope";
+
+/** Adds what must be looked up in AWS: the account, and what the properties refer to. */
+export async function checkJob(
+  scope: Scope,
+  olds: Inputs | undefined,
+  declared: Inputs,
+  facts: DeploymentFacts,
+): Promise<Inputs> {
+  const { lifecycle, hooks, deployment } = scope;
+  await validateKnown(scope, olds, declared, facts);
+  const given = withSalt(declared, olds?.salt ?? facts.last?.salt);
+  const { properties, aws } = given;
+  const fetchTarget = async () => (await deployment.accounts.open(aws)).target();
+
+  // An unknown value that does not affect the run, such as a task's tag, must not keep the rest from being looked up.
+  const needed = Object.entries(properties).filter(([key, it]) => !hasUnknown(it) || !hooks.notInRun?.includes(key));
+  const known = isObject(properties) ? Object.fromEntries(needed) : properties;
+  if (hasUnknown([known, aws]) || !(await validate(lifecycle, known)).properties) {
+    // The credentials may work only once another resource is deployed, so failing to sign in does not fail this preview.
+    const target = hasUnknown(aws) ? undefined : await fetchTarget().catch(() => undefined);
+    const unknown = [...(target ? [] : ["target" as const]), ...(lifecycle.check ? ["resolved" as const] : [])];
+    return { ...given, target, unknown };
+  }
+
+  const target = await fetchTarget();
+  const from = (olds ?? facts.last)?.target?.account;
+  if (from && from !== target.account) await checkAccountChange(scope, olds, given, from, target.account);
+  const pinned = await withPins(scope, { ...given, properties: known, target }, facts);
+  const inputs = { ...pinned, written: properties, properties: { ...properties, ...pinned.properties } };
+  await refuseSharedDelete(scope, inputs);
+  if (!given.salt || hasUnknown(pinned.properties)) return inputs;
+  const image = imageOf(inputs, await hooks.imageOf?.(pinned.properties as never, await scope.context()));
+  refuseOtherImage({ ...inputs, image }, parseHistory(facts.history));
+  return { ...inputs, image };
+}
+
+/**
+ * Refuses a move to another account if the program has not asked for it, or if the old resource could not be deleted.
+ *
+ * @param olds Undefined under `--replace`, where only the old account's id is known.
+ */
+async function checkAccountChange(
+  scope: Scope,
+  olds: Inputs | undefined,
+  { aws, component }: Inputs,
+  from: string,
+  to: string,
+): Promise<void> {
+  const {
+    lifecycle,
+    deployment: { accounts },
+  } = scope;
+  const refusal = (how: string) =>
+    new Error(
+      `This is deployed in the account ${from}, and the credentials are now for ${to}, so nothing was done. ` +
+        `Use credentials for ${from}. If it is meant to move, ${how}`,
+    );
+  const needsDelete = olds && lifecycle.onMove !== "create" && (await hasDelete(scope, olds));
+  if (needsDelete && !(await accounts.openForResource(olds).catch(() => false))) {
+    throw refusal(
+      `first delete it with those credentials: pulumi destroy ${flagsFor("--target", [component])} --target-dependents`,
+    );
+  }
+  // If the old settings now sign in to the new account too, the shell's credentials have changed, and not the program.
+  if (aws.settings?.includes(to) || (olds && (await accounts.fetchAccountId(olds.aws).catch(() => undefined)) !== to))
+    return;
+  const command = `pulumi config set --path 'aws:allowedAccountIds[0]' ${to}`;
+  throw refusal(`name the new account in the AWS provider's allowedAccountIds, as with: ${command}`);
+}
+
+/**
+ * Fails a preview if AWS shows that the run cannot start.
+ * It only warns if the deployment may fix the problem first, or if the run may not happen.
+ *
+ * @param isCertain The run is sure to happen.
+ */
+export async function reportObstacles(
+  { hooks, context, log }: Scope,
+  { written, properties, aws }: Inputs,
+  { upstream, last }: DeploymentFacts,
+  isCertain: boolean,
+): Promise<void> {
+  if (!hooks.obstacles || hasUnknown(aws)) return;
+  // The credentials may work only once another resource is deployed, so failing to sign in does not fail a preview.
+  const openedContext = await context().catch(() => undefined);
+  const found = openedContext
+    ? await hooks.obstacles((written ?? properties) as never, openedContext, (it) => it !== UNKNOWN)
+    : [];
+
+  const errors = [];
+  for (const { message, isFinal } of found) {
+    // A first deployment usually creates the cluster and the task definition too,
+    // so their absence is not worth a warning.
+    if (!isFinal && upstream?.changing && !last?.revision) continue;
+    if (!isFinal && upstream && (upstream.changing || upstream.mayChange || upstream.hasParent)) {
+      log.warn(`This deployment will fail unless it first fixes this problem: ${message}`);
+    } else if (isCertain) errors.push(message);
+    else log.warn(`If it runs, it will fail: ${message}`);
+  }
+  if (errors.length) throw new Error(errors.join("\n"));
+}

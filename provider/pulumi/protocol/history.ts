@@ -1,0 +1,65 @@
+// A job's history. Its home is a child of its own, which outlasts the job's replacement. A run reaches it through the
+// job's record, so that a result and its place in the history are stored in one write.
+import type { JsonObject } from "../../primitives";
+
+const MAX_RUNS = 100;
+const MAX_RELEASES = 2000;
+
+/** The outcome of a release that has to run again. */
+export const DUE = "due";
+
+type Run = JsonObject & { outcome: string; time: string };
+
+/** One list of `oncePer` values, by its key. It has an image if the values stand for that. */
+export type Release = [key: string, outcome?: string | null, time?: string | null, image?: string | null];
+
+export interface History {
+  /** The last runs, oldest first, as the output `runs` gives them. */
+  runs: Run[];
+  /** The releases, in the order in which they first ran. */
+  done: Release[];
+  /** There is a secret in `runs`. */
+  hasSecrets?: boolean;
+  /** In the last run, one of the `oncePer` values was the image's tag or digest. */
+  namesImage?: boolean;
+  /** The id of the last change that has been applied. */
+  changeId?: string;
+}
+
+export interface HistoryChange extends Pick<History, "hasSecrets" | "namesImage"> {
+  id: string;
+  /** Takes the place of the history so far. */
+  base?: History;
+  run?: Run;
+  /** The release that is now done. */
+  release?: { key: string; image?: string };
+}
+
+export const parseHistory = (text = '{"runs":[],"done":[]}'): History => JSON.parse(text) as History;
+
+/** The changes in a job's record that a history does not have yet. */
+export function changesAfter({ changeId }: History, text = "[]"): HistoryChange[] {
+  const changes = JSON.parse(text) as HistoryChange[];
+  return changes.slice(changes.findIndex(({ id }) => id === changeId) + 1);
+}
+
+export function applyChange(history: History, change: HistoryChange): History {
+  const { id, base = history, run, release, namesImage = base.namesImage } = change;
+  const runs = run ? [...base.runs, run].slice(-MAX_RUNS) : base.runs;
+  const changed = { ...base, runs, namesImage, hasSecrets: change.hasSecrets ?? base.hasSecrets, changeId: id };
+  if (!release) return changed;
+
+  const at = base.done.findIndex(([key]) => key === release.key);
+  const [, outcome, time] = (!run && base.done[at]) || [release.key, runs.at(-1)?.outcome, runs.at(-1)?.time];
+  const entry: Release = [release.key, outcome, time, release.image];
+  if (at < 0) return { ...changed, done: [...base.done, entry].slice(-MAX_RELEASES) };
+  // An earlier release runs after a restore, or on another database, and either has lost what the later ones did.
+  const done = base.done.map((it, index): Release => (run && index > at ? [it[0], DUE, null, it[3]] : it));
+  return { ...changed, done: done.with(at, entry) };
+}
+
+/** The stored history, with what a job's record adds to it. */
+export function historyWith(text: string | undefined, changes: string | undefined): History {
+  const history = parseHistory(text);
+  return changesAfter(history, changes).reduce(applyChange, history);
+}

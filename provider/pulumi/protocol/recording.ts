@@ -1,0 +1,23 @@
+// What a component stores once its job is registered, whether that is new, unchanged or left out by `--target`.
+import { toJson } from "../../primitives";
+import { historyWith } from "./history";
+import { identityOf, parseAttempts, type DeploymentFacts, type Outputs } from "./record";
+import type { StayingJob } from "./staying-jobs";
+
+export interface Recording extends Pick<DeploymentFacts, "history" | "last"> {
+  /** The attempts that stay open, because the job was left out. */
+  attempts?: string;
+  staying: Omit<StayingJob, "type" | "component">;
+}
+
+/** @param job The job's record, or undefined if it has never been created. */
+export function recordingOf(job: Partial<Outputs> | undefined, facts: DeploymentFacts): Recording {
+  const { revision, fingerprint, deleteKeys, target, salt, createdAt, closed = [] } = job ?? {};
+  const open = parseAttempts(facts.attempts).filter(({ id }) => id !== facts.attemptId && !closed.includes(id));
+  const attempts = open.length ? JSON.stringify(open) : undefined;
+  const staying = { identity: identityOf(job ?? {}), createdAt, deleteKeys: job?.data && deleteKeys };
+  // A job that has failed, or that an earlier release has stored, adds nothing.
+  if (!fingerprint) return { attempts, staying };
+  const history = JSON.stringify(historyWith(facts.history, job?.historyChanges));
+  return { attempts, staying, history, last: toJson({ revision, fingerprint, deleteKeys, target, salt }) };
+}
