@@ -1,5 +1,5 @@
 import { play, type Fault } from "./play";
-import { smallerThan, stepsOf } from "./steps";
+import { smallerThan, stepsOf } from "./sequences";
 
 const ruleOf = (fault?: Fault) => fault?.rule.split(":")[0];
 

@@ -1,4 +1,4 @@
-// `npm run explore -- [count] [--from <seed>] [--no-shrink]` plays so many sequences, and exits with 1 if one breaks a rule.
+// `npm run explore -- [count]` plays so many sequences, and exits with 1 if one breaks a rule.
 import "../../support/fence/node.cjs";
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
@@ -6,11 +6,16 @@ import { explore } from "./explore";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { from: { type: "string", default: "1" }, "no-shrink": { type: "boolean" } },
+  options: {
+    from: { type: "string", default: "1" },
+    // More than there are cores, because a sequence spends some of its time waiting.
+    jobs: { type: "string", default: String(availableParallelism() * 2) },
+    "no-shrink": { type: "boolean" },
+  },
 });
-const [count, from] = [Number(positionals[0] ?? 20), Number(values.from)];
-if (!Number.isInteger(count) || !Number.isInteger(from) || count < 1) {
-  console.error("Usage: npm run explore -- [count] [--from <seed>] [--no-shrink]");
+const [count, from, jobs] = [Number(positionals[0] ?? 20), Number(values.from), Number(values.jobs)];
+if (![count, from, jobs].every(Number.isInteger) || count < 1 || jobs < 1) {
+  console.error("Usage: npm run explore -- [count] [--from <seed>] [--jobs <at a time>] [--no-shrink]");
   process.exit(2);
 }
 
@@ -27,8 +32,7 @@ async function work(): Promise<void> {
   }
 }
 
-// One more than there are cores, because a sequence spends some of its time waiting.
-void Promise.all(Array.from({ length: availableParallelism() + 1 }, work)).then(() => {
+void Promise.all(Array.from({ length: jobs }, work)).then(() => {
   console.log(`${broken.length} of ${count} sequences broke a rule${broken.length ? `: ${broken.join(", ")}` : ""}.`);
   process.exit(broken.length ? 1 : 0);
 });

@@ -1,8 +1,11 @@
-// What the explorer can do to a stack, and the sequence that a seed stands for.
-import fc from "fast-check";
+// What the explorer can do to a stack.
 
-/** A change to the program, its config or its state. */
+/** A change to the program, its config, its state or the world around it. */
 export const EDITS = {
+  revisions: "give each release an image with its tag, in a new revision",
+  families: "give each release an image with its tag, in a new family",
+  movingTag: "give each release an image with the same tag and another digest",
+  noService: "leave the service out of the program",
   release: "go forward one release",
   rollBack: "go back one release",
   oncePer: "add oncePer to the task, or remove it",
@@ -15,9 +18,12 @@ export const EDITS = {
   mode: "switch between local mode and Lambda mode",
   language: "switch between Node and YAML",
   deleteFirst: "turn deleteBeforeReplace on or off",
+  forget: "all tasks end, and ECS forgets them",
+  restore: "restore the database to the release before",
+  sibling: "another stack runs the same onDelete in the same revision, on a database of its own",
 } as const;
 
-/** `<task>` and the like stand for URNs. */
+/** `<task>` and the like stand for URNs, or in a variable for names. */
 export const COMMANDS = {
   up: "up --skip-preview",
   previewAndUp: "up",
@@ -25,11 +31,20 @@ export const COMMANDS = {
   replace: "up --replace <task> --replace <call>",
   replaceJob: "up --skip-preview --replace <task's job> --replace <call's job>",
   targetReplace: "up --skip-preview --target-replace <task> --target-replace <task's job>",
-  byHand: "up --target-replace <task's pattern>",
-  skip: "up",
+  byHand: "up --skip-preview --target-replace <task's pattern>",
+  byHandWithWildcard: "up --skip-preview --target-replace <task's wildcard>",
+  force: "CUSTOM_RESOURCES_RUN=<task> up",
+  forceWithWildcard: "CUSTOM_RESOURCES_RUN=<task's wildcard>,<call's wildcard> up --skip-preview",
+  skip: "CUSTOM_RESOURCES_SKIP=<task> up",
+  skipWithWildcard: "CUSTOM_RESOURCES_SKIP=<task's wildcard> up --skip-preview",
   targetJobs: "up --skip-preview --target <task and its children> --target <call and its children>",
   targetService: "up --skip-preview --target <service and its children>",
   targetRemoved: "up --skip-preview --target <what the program no longer has>",
+  excludeTask: "up --skip-preview --exclude <task's pattern>",
+  excludeJob: "up --skip-preview --exclude <task's job, by pattern> --exclude-dependents",
+  excludeJobs: "up --skip-preview --exclude <task and its children> --exclude <call and its children>",
+  /** Repeats the last command with the flag or the skip that it offered. This line is for when it offered none. */
+  asOffered: "up --skip-preview",
   wrongAccount: "up --skip-preview",
   refresh: "refresh --skip-preview",
   refreshWithProgram: "refresh --skip-preview --run-program",
@@ -41,74 +56,25 @@ export const COMMANDS = {
 export const MISHAPS = {
   taskFails: "its first task fails",
   serviceFails: "the service fails",
-  kill: "killed during its first task",
   interrupt: "Ctrl-C during its first task",
+  kill: "killed during its first task",
+  killAndFail: "killed during its first task, which then fails",
+  killInDrop: "killed during the task's onDelete",
+  killInCall: "killed during the call, which takes effect",
+  killBeforeCall: "killed during the call, which is lost",
 } as const;
 
 export type Edit = keyof typeof EDITS;
 export type Command = keyof typeof COMMANDS;
+export type Mishap = keyof typeof MISHAPS;
 
 export interface Step {
   edits: Edit[];
   command: Command;
-  mishap?: keyof typeof MISHAPS;
+  mishap?: Mishap;
 }
 
-const weighted = <Value extends string>(weights: Record<Value, number>) =>
-  fc.constantFrom(
-    ...Object.entries<number>(weights).flatMap(([value, weight]) => Array<Value>(weight).fill(value as Value)),
-  );
+export const isKill = (mishap?: Mishap) => mishap?.startsWith("kill") ?? false;
 
-const edit = weighted<Edit>({
-  ...{ release: 7, rollBack: 4, oncePer: 2, tags: 2, tenant: 2, alias: 1, rename: 2, stateRename: 2 },
-  ...{ credentials: 1, mode: 1, language: 2, deleteFirst: 1 },
-});
-
-const command = weighted<Command>({
-  ...{ up: 4, previewAndUp: 3, continueOnError: 3, replace: 3, replaceJob: 1, targetReplace: 1 },
-  ...{
-    byHand: 3,
-    skip: 3,
-    targetJobs: 1,
-    targetService: 2,
-    targetRemoved: 1,
-    wrongAccount: 1,
-    refresh: 1,
-    refreshWithProgram: 1,
-    destroy: 3,
-    destroyWithProgram: 1,
-  },
-});
-
-const mishap = fc.option(weighted({ taskFails: 1, serviceFails: 1, kill: 1, interrupt: 1 }), {
-  freq: 2,
-  nil: undefined,
-});
-
-const step = fc.record({ edits: fc.uniqueArray(edit, { maxLength: 2 }), command, mishap });
-
-/** Seven random steps. Whoever plays them ends with a plain `up` and a `destroy`, which makes nine commands. */
-export function stepsOf(seed: number): Step[] {
-  // fast-check's first values for neighbouring seeds are alike.
-  const [first, ...rest] = fc.sample(step, { seed, numRuns: 27, unbiased: true }).slice(20);
-  if (seed % 2 === 0) return [{ ...first!, command: "up", mishap: seed % 4 ? undefined : first!.mishap }, ...rest];
-  // The others begin with two releases under oncePer, and go back to the first within three steps.
-  const withEdit = (it: Step, edit: Edit): Step => ({
-    ...it,
-    edits: [...it.edits.filter((other) => !["release", "rollBack", "oncePer"].includes(other)), edit],
-  });
-  return [
-    withEdit({ edits: first!.edits, command: "up" }, "oncePer"),
-    { edits: ["release"], command: "up" },
-    ...rest.slice(0, -1).map((it, at) => (at === seed % 3 ? withEdit(it, "rollBack") : it)),
-  ];
-}
-
-/** The sequences that have one step, one edit or one mishap less. */
-export function* smallerThan(steps: Step[]): Generator<Step[]> {
-  for (const at of [...steps.keys()].reverse()) yield steps.toSpliced(at, 1);
-  for (const [at, step] of steps.entries()) {
-    for (const edit of step.edits) yield steps.with(at, { ...step, edits: step.edits.filter((it) => it !== edit) });
-    if (step.mishap) yield steps.with(at, { ...step, mishap: undefined });
-  }
-}
+/** Whether Pulumi was stopped before it had stored all that it began. */
+export const cutsShort = (mishap?: Mishap) => isKill(mishap) || mishap === "interrupt";
