@@ -70,6 +70,9 @@ export interface Obstacle {
   isFinal: boolean;
 }
 
+/** A run has begun and has failed, as opposed to being refused. Only then is the user offered to skip it. */
+export class RunFailedError extends Error {}
+
 export interface FoundRun {
   state: "running" | "succeeded" | "failed" | "unknown";
   /** A sentence that says where its log is. */

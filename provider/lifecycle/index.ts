@@ -1,5 +1,6 @@
 export {
   ONCE_PER_TRIGGER,
+  RunFailedError,
   type BuiltInHooks,
   type FoundRun,
   type LoadedLifecycle,

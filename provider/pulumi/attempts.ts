@@ -1,92 +1,74 @@
 // The child that Pulumi stores before a job. It gets the job's args, does no work, and holds the attempts that are open.
+// Its keys start with `__`, which keeps them out of diffs and saved plans.
 import { randomUUID } from "node:crypto";
 import type { JsonObject } from "../primitives";
-import { changesOf, fingerprintOf } from "./changes";
-import { inputsOf, withIgnoredChanges } from "./check";
+import { fingerprintOf } from "./changes";
+import { checkInScope } from "./check";
 import { checkJob } from "./check-job";
-import { deleteInterrupted } from "./interruptions";
-import { parseAttempts, parseHistory, RECORDER_KEY } from "./protocol";
-import type { Attempt, DeclaredInputs, DeploymentFacts, Inputs } from "./protocol";
+import { hasDelete, isCoveredByJob } from "./deletes";
+import { awaitWork, findWork } from "./interruptions";
+import { callOf } from "./operations";
+import { remove } from "./perform";
+import { parseAttempts, RECORDER_KEY, type Attempt } from "./protocol";
 import type { ChildProvider } from "./provider";
 import { runInScope, type Deployment, type Scope } from "./scope";
-import { fromStored, secret, toStored } from "./stored-state";
+import { secret } from "./stored-state";
 
-/** Its keys start with `__`, which keeps them out of diffs and saved plans. `__job` is absent if the job is refused. */
-interface Stored extends JsonObject {
-  __job?: JsonObject;
-  __attempts?: string;
-}
-
-/** The attempt to store, if the job may run. */
-async function attemptOf(scope: Scope, previous: Inputs | undefined, inputs: Inputs): Promise<Attempt[]> {
-  const { deployment, memory } = scope;
-  const { attemptId: id = "", last, deleteBeforeReplace, replaceOnChanges } = memory.facts ?? {};
-  const answer = deployment.answers.of(inputs);
-  if (answer === "skip") return [];
-  // This child has the job's name, so a pattern that replaces the job replaces it too.
-  const demand = !memory.attempts && last?.fingerprint ? "replaced" : answer && "forced";
-  const { causes } = previous ? await changesOf(scope, previous, inputs, parseHistory(), { replaceOnChanges }) : {};
-  const isNew = !last?.deleteKeys || Boolean(causes?.replacedByChange) || Boolean(causes?.replaced) || !!demand;
-  memory.hasAttempt = true;
-  return [
-    { id, time: new Date(deployment.clock.now()).toISOString(), inputs, last, demand, isNew, deleteBeforeReplace },
-  ];
+/** Deletes what an attempt may have made, where no job was stored that would delete it. */
+async function removeUnstored(scope: Scope, { id, inputs, last }: Attempt): Promise<void> {
+  const call = callOf(scope, "create", inputs, last);
+  const { resourceId } = call;
+  if (!(await hasDelete(scope, inputs)) || (await isCoveredByJob(scope, id, { ...inputs, resourceId }))) return;
+  const work = await findWork(scope, inputs, call);
+  // A call or a user's lifecycle that has failed leaves nothing behind, and a task may.
+  if (work.found.state === "none" && !scope.hooks.findRun) return;
+  const done = await awaitWork(scope, work);
+  const physicalId = done?.id ?? scope.hooks.knownIdOf?.(inputs.properties as never, resourceId);
+  await remove(scope, { ...inputs, resourceId, physicalId, closed: [id] }, work.found.log);
 }
 
 export function attemptsFor(deployment: Deployment): ChildProvider {
-  /** By the URN of the component: the job's inputs when this child was last checked. */
-  const previous = new Map<string, Inputs | undefined>();
+  /** By the component's URN. A job that is refused has no entry, and so gets no attempt. */
+  const checked = new Map<unknown, { scope: Scope; attempt: Attempt }>();
 
-  /** Works in the job's scope, unless the job is refused or has not been checked. */
-  const inScope = async <Value>({ __job }: Stored, work: (scope: Scope, inputs: Inputs) => Promise<Value> | Value) => {
-    const inputs = __job && fromStored(__job);
-    if (!inputs || !previous.has(inputs.component)) return undefined;
-    return runInScope(deployment, inputs, async (scope) => work(scope, inputs));
-  };
-
-  async function open({ __attempts }: Stored, { __job, ...rest }: Stored): Promise<JsonObject> {
-    const added = await inScope({ __job }, async (scope, inputs) => ({
-      __attempts: secret(
-        JSON.stringify([
-          ...parseAttempts(__attempts),
-          ...(await attemptOf(scope, previous.get(inputs.component), inputs)),
-        ]),
-      ),
-      __deployment: scope.memory.facts?.attemptId,
-    }));
-    return { ...rest, ...(__attempts && { __attempts: secret(__attempts) }), ...added };
+  function open({ __attempts }: JsonObject, { __job, ...outputs }: JsonObject): JsonObject {
+    const { scope, attempt } = checked.get(outputs.__component) ?? {};
+    const added = attempt && deployment.answers.of(attempt.inputs) !== "skip" ? [attempt] : [];
+    const attempts = JSON.stringify([...parseAttempts(__attempts as string), ...added]);
+    return { ...outputs, __attempts: secret(attempts), __deployment: scope?.memory.facts?.attemptId ?? "" };
   }
 
   return {
-    async check({ __job }: Stored, news) {
-      const facts = news.facts as DeploymentFacts;
-      const olds = __job && fromStored(__job);
-      const given = withIgnoredChanges(inputsOf(news as unknown as DeclaredInputs, facts), olds, facts.ignoreChanges);
-      deployment.accounts.knownSettings.add(given.aws.settings);
-      // What is refused here is refused again when the job is checked, which reports it. No attempt is stored then.
-      const checked = await runInScope(deployment, given, async (scope) => {
-        Object.assign(scope.memory, { facts, given });
-        deployment.answers.of(given);
-        const inputs = toStored(await checkJob(scope, olds, given, facts), scope.secrets);
-        previous.set(given.component, olds);
+    async check({ __job }, news) {
+      // What is refused here is refused again when the job is checked, which reports it.
+      const job = await checkInScope(deployment, __job as JsonObject, news, async (scope, olds, given, facts) => {
+        const inputs = await checkJob(scope, olds, given, facts);
+        const { attemptId: id = "", last, deleteBeforeReplace } = facts;
+        // This child has the job's name, so a pattern that replaces the job replaces it too.
+        const isReplaced = !__job && last?.fingerprint !== undefined;
+        const demand = isReplaced ? "replaced" : deployment.answers.of(inputs) === "run" ? "forced" : undefined;
+        const time = new Date(deployment.clock.now()).toISOString();
+        checked.set(news.component, { scope, attempt: { id, time, inputs, last, demand, deleteBeforeReplace } });
+        scope.memory.hasAttempt = Boolean(demand ?? inputs.unknown) || fingerprintOf(inputs) !== last?.fingerprint;
         return inputs;
-      }).catch(() => __job && secret(__job));
-      return { inputs: { __provider: news.__provider, [RECORDER_KEY]: "Attempt", ...(checked && { __job: checked }) } };
+      }).catch(() => secret(__job ?? {}));
+      return {
+        inputs: { __provider: news.__provider, [RECORDER_KEY]: "Attempt", __component: news.component, __job: job },
+      };
     },
-    async diff(_, olds: Stored, news) {
-      const changes = await inScope(news, ({ memory }, inputs) => {
-        memory.attempts = parseAttempts(olds.__attempts);
-        const isChanged = !!inputs.unknown || fingerprintOf(inputs) !== memory.facts?.last?.fingerprint;
-        return isChanged || memory.attempts.length > 0 || deployment.answers.of(inputs) === "run";
-      });
-      return { changes: changes ?? false };
+    diff(_, { __attempts }, { __component }) {
+      const { memory } = checked.get(__component)?.scope ?? {};
+      if (memory) memory.attempts = parseAttempts(__attempts as string);
+      if (memory?.attempts?.length) memory.hasAttempt = true;
+      return Promise.resolve({ changes: memory?.hasAttempt ?? false });
     },
-    create: async (news) => ({ id: randomUUID(), outs: await open({}, news) }),
-    update: async (_, olds, news) => ({ outs: await open(olds, news) }),
-    read: async (id, olds = {}) => ({ id, props: await open(olds, olds) }),
-    async delete(_, { __attempts }: Stored) {
-      for (const attempt of parseAttempts(__attempts).filter(({ isNew }) => isNew)) {
-        await runInScope(deployment, attempt.inputs, (scope) => deleteInterrupted(scope, attempt));
+    create: (news) => Promise.resolve({ id: randomUUID(), outs: open({}, news) }),
+    update: (_, olds, news) => Promise.resolve({ outs: open(olds, news) }),
+    read: (id, { __attempts, ...rest } = {}) =>
+      Promise.resolve({ id, props: __attempts ? { ...rest, __attempts: secret(__attempts) } : rest }),
+    async delete(_, { __attempts }) {
+      for (const attempt of parseAttempts(__attempts as string)) {
+        await runInScope(deployment, attempt.inputs, (scope) => removeUnstored(scope, attempt));
       }
     },
   };

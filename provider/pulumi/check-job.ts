@@ -1,7 +1,7 @@
 // Checks a job's inputs, and refuses what must not be deployed.
 import { validate } from "../lifecycle";
 import { isObject } from "../primitives";
-import { validateKnown, withPins } from "./check";
+import { withPins } from "./check";
 import { hasDelete, refuseSharedDelete } from "./deletes";
 import { imageOf, refuseOtherImage, withSalt } from "./once-per";
 import { hasUnknown, parseHistory, UNKNOWN, type DeploymentFacts, type Inputs } from "./protocol";
@@ -15,8 +15,7 @@ export async function checkJob(
   facts: DeploymentFacts,
 ): Promise<Inputs> {
   const { lifecycle, hooks, deployment } = scope;
-  await validateKnown(scope, olds, declared, facts);
-  const given = withSalt(declared, olds?.salt ?? facts.last?.salt);
+  const given = withSalt(declared, (olds ?? scope.memory.plan?.olds)?.salt ?? facts.last?.salt);
   const { properties, aws } = given;
   const fetchTarget = async () => (await deployment.accounts.open(aws)).target();
 

@@ -6,19 +6,35 @@ import { templates } from "./load-lifecycle";
 import { secretsInCall } from "./once-per";
 import { overlaps, patternsIn, withOldValue, type Path } from "./property-paths";
 import { FORMAT, hasUnknown, UNKNOWN, type DeclaredInputs, type DeploymentFacts, type Inputs } from "./protocol";
-import type { Scope } from "./scope";
+import { runInScope, type Deployment, type Scope } from "./scope";
+import { fromStored, toStored } from "./stored-state";
 
 /** AWS may not yet show what this deployment has just written, so a lookup is retried after each of these delays. */
 const NOT_FOUND_DELAYS_MS = [200, 400, 800, 1600, 2000];
 
-/** Any other input is dropped. A transformation that is meant for other resources added it, and it may hold a secret. */
-export function inputsOf(
-  declared: DeclaredInputs,
-  { secretProperties, timeouts, isNameShared }: DeploymentFacts,
-): Inputs {
-  const { __provider, lifecycle, component, properties, aws, nonce, marker, lambda } = declared;
-  const ofComponent = { __provider, lifecycle, component, properties, aws, nonce, marker, lambda };
-  return { ...ofComponent, secretProperties, timeouts, isNameShared, format: FORMAT };
+export type Check = (scope: Scope, olds: Inputs | undefined, given: Inputs, facts: DeploymentFacts) => Promise<Inputs>;
+
+/** Checks what a component has given its child, and returns the inputs to store. */
+export function checkInScope(
+  deployment: Deployment,
+  stored: JsonObject | undefined,
+  declared: JsonObject,
+  check: Check,
+): Promise<JsonObject> {
+  const olds = (stored?.__record ?? stored?.lifecycle) ? fromStored(stored ?? {}) : undefined;
+  // Any other input is dropped. A transformation that is meant for other resources added it, and it may hold a secret.
+  const { __provider, lifecycle, component, properties, aws, nonce, marker, lambda } =
+    declared as unknown as DeclaredInputs;
+  const facts = declared.facts as DeploymentFacts;
+  const { secretProperties, timeouts, isNameShared, ignoreChanges } = facts;
+  const ofComponent = { __provider, lifecycle, component, properties, aws, nonce, marker, lambda, format: FORMAT };
+  const given = withIgnoredChanges({ ...ofComponent, secretProperties, timeouts, isNameShared }, olds, ignoreChanges);
+  deployment.accounts.knownSettings.add(aws.settings);
+  return runInScope(deployment, given, async (scope) => {
+    Object.assign(scope.memory, { facts, given });
+    await validateKnown(scope, olds, given, facts);
+    return toStored(await check(scope, olds, given, facts), scope.secrets);
+  });
 }
 
 /** Restores the old value of each arg that `ignoreChanges` names. A restored value that was a secret stays one. */
@@ -34,7 +50,7 @@ export function withIgnoredChanges(given: Inputs, olds: Inputs | undefined, igno
 }
 
 /** Validates the inputs, and ignores problems in values that are not known yet. */
-export async function validateKnown(
+async function validateKnown(
   { lifecycle }: Scope,
   olds: Inputs | undefined,
   { properties, aws }: Inputs,

@@ -13,16 +13,12 @@ import {
 } from "./protocol";
 import { flagsFor, type Deployment, type Scope } from "./scope";
 
-const deletesOf = memoize<
-  Deployment,
-  { owners: Map<string, string>; started: Map<unknown, Promise<void>>; jobs: Outputs[] }
->(() => ({
-  /** By the key of a request: the component in the program that has it. */
-  owners: new Map(),
-  /** By the key of a request. */
-  started: new Map(),
+const deletesOf = memoize((_: Deployment) => ({
+  /** By the key of a request: the component in the program that has it, and the delete that has begun. */
+  owners: new Map<string, string>(),
+  started: new Map<unknown, Promise<void>>(),
   /** The jobs that Pulumi has set out to delete. */
-  jobs: [],
+  jobs: [] as Outputs[],
 }));
 
 export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
@@ -68,14 +64,27 @@ export async function refuseSharedDelete(scope: Scope, inputs: Inputs): Promise<
   );
 }
 
-export const noteDeleted = ({ deployment }: Scope, job: Outputs): number => deletesOf(deployment).jobs.push(job);
+/** With `deleteBeforeReplace`, only an attempt tells the next deployment that a delete may have begun. */
+export function refuseUnrecordedDelete({ memory }: Scope, { component }: Inputs): void {
+  if (!memory.deletesFirst || memory.hasAttempt || !memory.facts?.last?.deleteKeys?.request) return;
+  throw new Error(
+    "Not deleted: with deleteBeforeReplace, a replacement of this child alone could be interrupted without a trace. " +
+      `Replace its component instead: pulumi up ${flagsFor("--replace", [component])}`,
+  );
+}
 
-/** Whether this deployment has come to the delete of a job that covers an attempt. */
-export async function wasDeletedWith(scope: Scope, attemptId: string, inputs: Inputs): Promise<boolean> {
-  const keys = await deleteKeysOf(scope, inputs);
-  const covers = ({ closed = [], deleteKeys }: Outputs) =>
-    closed.includes(attemptId) || (deleteKeys !== undefined && isSameRequest(deleteKeys, keys));
-  return deletesOf(scope.deployment).jobs.some(covers);
+/** Whether this deployment has come to the delete of a job that stands for whatever an attempt has made. */
+export async function isCoveredByJob(scope: Scope, attemptId: string, attempt: Outputs): Promise<boolean> {
+  const keys = await deleteKeysOf(scope, attempt);
+  const isTask = scope.hooks.findRun !== undefined;
+  return deletesOf(scope.deployment).jobs.some((job) => {
+    // A task that fails may have done a part of its work. Any other create that throws leaves nothing behind.
+    if (job.closed?.includes(attemptId) && (job.data ?? !isTask)) return true;
+    const isSameThing = isTask
+      ? job.nonce === attempt.nonce && needOf(job, keys)
+      : job.resourceId === attempt.resourceId;
+    return job.data && job.deleteKeys && (isSameRequest(job.deleteKeys, keys) || isSameThing);
+  });
 }
 
 /** The jobs that stay in the stack. If they cannot be known, this throws. */
@@ -93,7 +102,7 @@ export async function stayingJobsOf({ stayingLists, memories }: Deployment): Pro
 
 /** Whether a job that stays needs what a delete would remove. */
 export function needOf(
-  other: StayingJob,
+  other: Pick<StayingJob, "deleteKeys" | "createdAt">,
   keys: DeleteKeys,
   writtenAt?: number,
 ): "request" | "id" | "maybe" | undefined {
@@ -106,24 +115,15 @@ export function needOf(
   return isNewer && deleteKeys.likeness?.some((it) => keys.likeness?.includes(it)) ? "maybe" : undefined;
 }
 
-/** A renamed job has another URN, so it is also matched by its nonce. */
-function findReplacement({ deployment, memory }: Scope, { nonce }: Outputs) {
-  const isRenamed = ({ plan, given }: typeof memory) => nonce !== undefined && nonce === (plan?.olds ?? given)?.nonce;
-  return [...deployment.memories.values()].find(
+/** A job that has been renamed has another URN, so it is also matched by its revision. */
+const isDeletedFirst = ({ deployment, memory }: Scope, { revision }: Outputs) =>
+  [...deployment.memories.values()].some(
     (it) =>
-      it.facts?.deleteBeforeReplace && it.plan?.step === "replace" && !it.isCreated && (it === memory || isRenamed(it)),
+      it.deletesFirst && (it === memory || (revision && revision === (it.plan?.olds ?? it.facts?.last)?.revision)),
   );
-}
 
 async function stayingJobsLike(scope: Scope, job: Outputs): Promise<StayingJob[]> {
-  const replacement = findReplacement(scope, job);
-  if (replacement && !replacement.hasAttempt) {
-    throw new Error(
-      "Not deleted: with deleteBeforeReplace, a replacement of this child alone could be interrupted without a trace. " +
-        `Replace its component instead: pulumi up ${flagsFor("--replace", [replacement.given?.component ?? ""])}`,
-    );
-  }
-  const all = replacement ? [] : await stayingJobsOf(scope.deployment);
+  const all = isDeletedFirst(scope, job) ? [] : await stayingJobsOf(scope.deployment);
   // Only `destroy --run-program` deletes a job that the program has registered, and then nothing stays.
   const isDestroy = !job.nonce || all.some(({ identity }) => identity === identityOf(job));
   return isDestroy ? [] : all.filter(({ type }) => type === job.lifecycle.type);
@@ -139,7 +139,7 @@ function describeSuccessor({ component, deleteKeys }: StayingJob): string {
 /**
  * Every delete passes here. It is skipped if a job that stays needs what it would remove, and asks if one may.
  *
- * @param log Where the log is, if the job has not been seen to succeed.
+ * @param log Where the log is of an attempt whose job was never stored.
  */
 export async function guardDelete(
   scope: Scope,
@@ -149,8 +149,9 @@ export async function guardDelete(
 ): Promise<void> {
   const { answers } = scope.deployment;
   const keys = await deleteKeysOf(scope, job);
-  noteDeleted(scope, { ...job, deleteKeys: keys });
-  if (!(await hasDelete(scope, job))) return;
+  deletesOf(scope.deployment).jobs.push({ ...job, deleteKeys: keys });
+  // What a create that has failed may have left is for its attempt to delete.
+  if (!(job.data ?? log) || !(await hasDelete(scope, job))) return;
   const answer = job.nonce && answers.of(job);
   if (answer === "skip") {
     return scope.log.info(
@@ -172,7 +173,7 @@ export async function guardDelete(
 
   // A name that also means the successor is there to run that, and not to delete what it has.
   const isAnswered = answer === "run" && !(successor && answers.of(successor) === "run");
-  if (!isAnswered && (successor ?? log) && !findReplacement(scope, job)) {
+  if (!isAnswered && (successor ?? log ?? job.physicalId === undefined)) {
     const doubt = successor
       ? describeSuccessor(successor)
       : "its first run failed or was interrupted, so what it would remove may not exist, or may not be its own.";

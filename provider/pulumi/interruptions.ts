@@ -1,11 +1,9 @@
 // The work of a deployment that never stored its outcome: what AWS still knows of it, and how it is taken up.
 import { isOutcomeUnknown, isTransient, messageOf } from "../aws";
 import { parse, type FoundRun, type JsonResult, type LifecycleCall } from "../lifecycle";
-import { hasDelete, wasDeletedWith } from "./deletes";
 import { lambdaMode } from "./load-lifecycle";
-import { callOf, logSummary, openStoredContext, runLocally, workKeyOf } from "./operations";
-import type { Attempt, Inputs } from "./protocol";
-import { removeJob } from "./remove-job";
+import { logSummary, openStoredContext, runLocally, workKeyOf } from "./operations";
+import type { Inputs } from "./protocol";
 import type { Scope } from "./scope";
 
 /** An operation that may have begun. */
@@ -69,16 +67,4 @@ export async function awaitWork(scope: Scope, work: Work): Promise<JsonResult | 
   if (typeof done !== "object") return undefined;
   logSummary(scope, call, done);
   return done;
-}
-
-/** Deletes what an attempt may have made, where no job was stored that would delete it. */
-export async function deleteInterrupted(scope: Scope, { id, inputs, last }: Attempt): Promise<void> {
-  if (!(await hasDelete(scope, inputs)) || (await wasDeletedWith(scope, id, inputs))) return;
-  const work = await findWork(scope, inputs, callOf(scope, "create", inputs, last));
-  // A call or a user's lifecycle that has failed leaves nothing behind, and a task may.
-  if (work.found.state === "none" && !scope.hooks.findRun) return;
-  const { resourceId } = work.call;
-  const physicalId =
-    (await awaitWork(scope, work))?.id ?? scope.hooks.knownIdOf?.(inputs.properties as never, resourceId);
-  await removeJob(scope, { ...inputs, resourceId, physicalId, closed: [id] }, work.found.log);
 }

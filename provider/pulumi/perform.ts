@@ -1,32 +1,28 @@
-// Carries out a job's plan.
+// Carries out a job's plan, or its delete.
 import { randomUUID } from "node:crypto";
+import { messageOf } from "../aws";
 import type { Context, JsonResult, LifecycleCall } from "../lifecycle";
 import { same } from "../primitives";
-import { VARIABLES } from "./answers";
-import type { HistoryWriter } from "./history-writer";
+import { assignmentOf, uniqueNameOf, VARIABLES } from "./answers";
+import { guardDelete } from "./deletes";
 import { awaitWork, hasBegun } from "./interruptions";
 import { lifecycleInputOf, secretsInCall } from "./once-per";
-import { dispatch, outcomeOf, run } from "./operations";
+import { callOf, dispatch, openStoredContext, outcomeOf, run } from "./operations";
 import { callOfPlan, type Plan } from "./plan";
 import { unescapeKeys, type Inputs, type Outputs } from "./protocol";
 import type { Scope } from "./scope";
 
-/** Waits for what interrupted deployments have begun for other args, and records the runs that have succeeded. */
-export async function awaitOtherWork(
-  scope: Scope,
-  { otherWork, sameWork }: Plan,
-  history: HistoryWriter,
-): Promise<void> {
+/** Waits for what interrupted deployments have begun for other args, and returns the runs that have succeeded. */
+export async function awaitOtherWork(scope: Scope, { otherWork, sameWork }: Plan): Promise<Outputs[]> {
+  const succeeded = [];
   for (const work of otherWork) {
     const done = await awaitWork(scope, work);
-    if (done) history.addRun({ ...work.inputs, ...outcomeOf(scope, done) });
+    if (done) succeeded.push({ ...work.inputs, ...outcomeOf(scope, done) });
     const mayHaveCreated = work.call.operation === "create" && (done ?? work.found.state === "unknown");
     if (!mayHaveCreated || work === sameWork || scope.hooks.findRun) continue;
-    const what = done?.id ?? "something for other args";
-    scope.log.warn(
-      `An interrupted deployment may have created ${what}, which is not tracked. If so, remove it by hand.`,
-    );
+    scope.log.warn(`An interrupted deployment may have created ${done?.id ?? "something"}. If so, remove it by hand.`);
   }
+  return succeeded;
 }
 
 function updateCallOf({ lifecycle }: Scope, call: LifecycleCall, olds: Outputs, previous: Inputs, news: Inputs) {
@@ -79,4 +75,22 @@ export async function perform(scope: Scope, plan: Plan, news: Inputs): Promise<O
   const outcome = outcomeOf(scope, done.data ? done : { ...done, data: old.data, secret });
   const { physicalId, resourceId } = olds;
   return { ...news, ...outcome, physicalId, resourceId, revision: step ? randomUUID() : olds.revision };
+}
+
+/** @param log Where the log is of an attempt whose job was never stored. */
+export function remove(scope: Scope, job: Outputs, log?: string): Promise<void> {
+  return guardDelete(scope, job, log, async () => {
+    const [context, call] = [await openStoredContext(scope, job), callOf(scope, "delete", job, job)];
+    const runWith = (input: unknown) => run(scope, context, job, { ...call, input });
+    const running = scope.hooks.runDelete?.(
+      call.input as never,
+      (job.data ?? {}) as never,
+      { ...context, ...call },
+      runWith,
+    );
+    const failure = await (running ?? runWith(call.input)).then((done) => done.failure, messageOf);
+    const skip = assignmentOf("skip", uniqueNameOf(job));
+    const advice = `\nTo leave in place what it would remove, repeat this command with ${skip} in its environment.`;
+    if (failure) throw new Error(failure + (job.nonce ? advice : ""));
+  });
 }

@@ -9,15 +9,8 @@ import { hasDelete } from "./deletes";
 import { findWork, hasBegun, type Work } from "./interruptions";
 import { callOf, workKeyOf } from "./operations";
 import { describeAction } from "./preview";
-import {
-  hasUnknown,
-  historyWith,
-  parseAttempts,
-  type Attempt,
-  type History,
-  type Inputs,
-  type Outputs,
-} from "./protocol";
+import { hasUnknown, historyWith, parseAttempts } from "./protocol";
+import type { Attempt, History, Inputs, Outputs } from "./protocol";
 import type { Scope } from "./scope";
 
 export interface Plan extends Decision, Changes {
@@ -26,7 +19,8 @@ export interface Plan extends Decision, Changes {
   /** What an update starts from. */
   previous?: Inputs;
   history: History;
-  /** The attempts of earlier deployments that no record covers. */
+  /** The ids of the attempts that earlier deployments have stored, and those attempts that no record covers. */
+  seen: string[];
   open: Attempt[];
   /** What those may have begun: this same change, which is taken up, and others, which are waited for. */
   sameWork?: Work;
@@ -44,9 +38,10 @@ export async function basePlanOf(scope: Scope, stored: Outputs | undefined, news
   const olds = stored?.data ? stored : stored?.replaced ? (JSON.parse(stored.replaced) as Outputs) : undefined;
   const history = historyWith(facts?.history, olds?.historyChanges);
   const changes = olds ? await changesOf(scope, olds, news, history, facts ?? {}) : NEW_JOB;
-  const open = attempts.filter(({ id }) => id !== facts?.attemptId && !stored?.closed?.includes(id));
+  const seen = attempts.map(({ id }) => id).filter((id) => id !== facts?.attemptId);
+  const open = attempts.filter(({ id }) => seen.includes(id) && !stored?.closed?.includes(id));
   const answer = facts && news.nonce && scope.deployment.answers.of(news);
-  const plan = { ...changes, olds, previous: olds, history, open, otherWork: [], isSkipped: answer === "skip" };
+  const plan = { ...changes, olds, previous: olds, history, seen, open, otherWork: [], isSkipped: answer === "skip" };
   return withCauses(scope, { ...plan, isDemanded: answer === "run" && !open.length }, { forced: answer === "run" });
 }
 
@@ -135,8 +130,8 @@ export async function planJob(scope: Scope, stored: Outputs | undefined, news: I
   // With no record of a job that the history knows, the user has asked for its replacement.
   const mayAsk = stored !== undefined || !scope.memory.facts?.last?.fingerprint;
   const plan = await withSameWork(scope, await withDeletion(scope, interrupted, news), news, mayAsk);
-  const creates = plan.step !== undefined && plan.step !== "update" && describeAction(scope, "create", news);
-  if (plan.isSkipped && creates && !scope.hooks.dataIfSkipped && !plan.sameWork) {
+  const skipsCreate = plan.isSkipped && plan.step !== undefined && plan.step !== "update";
+  if (skipsCreate && !scope.hooks.dataIfSkipped && !plan.sameWork && describeAction(scope, "create", news)) {
     throw new Error(
       `${VARIABLES.skip} cannot skip the creation of this resource, since it would then have no id and no outputs. ` +
         "Take its name off that list.",

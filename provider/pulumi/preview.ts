@@ -74,7 +74,7 @@ function reasonOf({ cause, changed, unknown }: Plan, olds: Outputs, news: Inputs
   const changes = listOf([...namesOf(changed), ...(hasMoved(olds, news) ? ["the account or region"] : [])]);
   const reasons: Partial<Record<string, string>> = {
     replaced: "it is replaced",
-    deleted: "an interrupted deployment has begun its delete",
+    deleted: "an interrupted deployment has run its delete",
     unfinished: "it failed or was interrupted in an earlier deployment",
     forced: `${VARIABLES.run} names it`,
     unknown: `${listOf([...open]) || "the state of a resource that it refers to"} ${open.size > 1 ? "are" : "is"} not known yet`,
@@ -148,7 +148,7 @@ async function describeDeletion(scope: Scope, { olds, causes }: Plan, news: Inpu
   if (!deletion || deleteBeforeReplace) return deletion && `Before that, deleting the old one ${will} ${deletion}`;
   if (isSame) return "Deleting the old one will run nothing, since the new one needs what that would remove.";
   const isCertain = scope.lifecycle.onMove === "create" && !hasUnknown(news.properties);
-  return `Afterwards, deleting the old one ${isCertain ? will : "may"} ${deletion}, unless another resource in the stack may still need what that would remove`;
+  return `Afterwards, deleting the old one ${isCertain ? will : "may"} ${deletion}, unless another resource in the stack still needs what that would remove`;
 }
 
 /** Why `oncePer` keeps a change from running, as the words after "will not run: ". Undefined if it plays no part. */

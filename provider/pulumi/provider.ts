@@ -3,14 +3,13 @@ import { randomUUID } from "node:crypto";
 import type { dynamic } from "@pulumi/pulumi";
 import type { JsonObject } from "../primitives";
 import { attemptsFor } from "./attempts";
-import { inputsOf, withIgnoredChanges } from "./check";
+import { checkInScope, type Check } from "./check";
 import { stayingJobsOf } from "./deletes";
 import { jobs } from "./jobs";
-import { AWS_SETTINGS, collectSecrets, RECORDER_KEY, settingsText } from "./protocol";
-import type { DeclaredInputs, DeploymentFacts, Inputs, Outputs, Recorder } from "./protocol";
+import { AWS_SETTINGS, collectSecrets, RECORDER_KEY, settingsText, type Inputs, type Outputs } from "./protocol";
 import { reads } from "./reads";
 import { newDeployment, runInScope, type Deployment, type DeploymentOptions, type Scope } from "./scope";
-import { fromStored, toStored } from "./stored-state";
+import { fromStored, toStored, upgrade } from "./stored-state";
 
 export type Provider = Required<dynamic.ResourceProvider<JsonObject, JsonObject>>;
 
@@ -18,22 +17,23 @@ export type ChildProvider = Omit<Provider, "configure">;
 
 /** What a read and a job each do for the provider's methods. */
 export interface Methods {
-  recordOf(scope: Scope, id: string, stored: JsonObject): Outputs;
-  check(scope: Scope, olds: Inputs | undefined, given: Inputs, facts: DeploymentFacts): Promise<Inputs>;
+  check: Check;
   diff(scope: Scope, olds: Outputs, news: Inputs): Promise<dynamic.DiffResult>;
-  create(scope: Scope, news: Inputs): Promise<{ id: string; outputs: Outputs }>;
-  update(scope: Scope, id: string, olds: Outputs, news: Inputs): Promise<Outputs>;
+  /** Creates the resource, or with `olds` updates it. */
+  deploy(scope: Scope, news: Inputs, olds?: Outputs): Promise<Outputs>;
   /** Returns undefined if the resource is gone. */
-  refresh(scope: Scope, id: string, olds: Outputs): Promise<Outputs | undefined>;
-  delete(scope: Scope, olds: Outputs): Promise<void>;
+  refresh?: (scope: Scope, id: string, olds: Outputs) => Promise<Outputs | undefined>;
+  delete?: (scope: Scope, olds: Outputs) => Promise<void>;
 }
 
 export function createProvider(options: DeploymentOptions): Provider {
   const deployment = newDeployment(options);
-  const recorders = { Attempt: attemptsFor(deployment), OnDelete: markersFor(deployment) };
+  const recorders = new Map<unknown, ChildProvider>([
+    ["Attempt", attemptsFor(deployment)],
+    ["OnDelete", markersFor(deployment)],
+  ]);
   const lifecycles = lifecyclesFor(deployment);
-  const of = (props: JsonObject = {}) =>
-    props[RECORDER_KEY] ? recorders[props[RECORDER_KEY] as Recorder] : lifecycles;
+  const of = (props?: JsonObject) => recorders.get(props?.[RECORDER_KEY]) ?? lifecycles;
   return {
     // In a `destroy`, this is the config of the last `up`.
     configure({ config }) {
@@ -61,57 +61,44 @@ const markersFor = (deployment: Deployment): ChildProvider => ({
   delete: async () => void (await stayingJobsOf(deployment)),
 });
 
-function lifecyclesFor(deployment: Deployment): ChildProvider {
-  const serve = <Value>(record: Inputs, method: (methods: Methods, scope: Scope) => Promise<Value>) =>
-    runInScope(deployment, record, (scope) => method(scope.lifecycle.readOnly ? reads : jobs, scope));
+export const methodsOf = ({ lifecycle }: Scope): Methods => (lifecycle.readOnly ? reads : jobs);
 
-  const serveChange = <Value>(
-    [id, stored, inputs]: [string, JsonObject, JsonObject],
-    method: (methods: Methods, scope: Scope, olds: Outputs, news: Inputs) => Promise<Value>,
+function lifecyclesFor(deployment: Deployment): ChildProvider {
+  /** Runs a method that has the resource's state, and in a change its new inputs too. */
+  const withState = <Value>(
+    [id, stored, inputs = stored]: [string, JsonObject, JsonObject?],
+    method: (scope: Scope, olds: Outputs, news: Inputs) => Promise<Value>,
   ) => {
-    const news = fromStored(inputs);
-    return serve({ ...news, format: fromStored(stored).format }, (methods, scope) => {
-      collectSecrets(fromStored(stored), scope.secrets);
-      return method(methods, scope, methods.recordOf(scope, id, stored), news);
+    const [olds, news] = [fromStored(stored), fromStored(inputs)];
+    return runInScope(deployment, { ...news, format: olds.format }, (scope) => {
+      collectSecrets(olds, scope.secrets);
+      return method(scope, upgrade(scope, id, olds), news);
     });
+  };
+  const deploy = async (scope: Scope, news: Inputs, olds?: Outputs) => {
+    const outputs = await methodsOf(scope).deploy(scope, news, olds);
+    return { id: outputs.resourceId ?? "", outs: toStored(outputs, scope.secrets) };
   };
 
   return {
-    async check(stored, { facts: given, ...declared }) {
-      const facts = given as DeploymentFacts;
-      const olds = stored.__record || stored.lifecycle ? fromStored(stored) : undefined;
-      const news = withIgnoredChanges(
-        inputsOf(declared as unknown as DeclaredInputs, facts),
-        olds,
-        facts.ignoreChanges,
-      );
-      deployment.accounts.knownSettings.add(news.aws.settings);
-      return serve(news, async (methods, scope) => {
-        Object.assign(scope.memory, { facts, given: news });
-        return { inputs: toStored(await methods.check(scope, olds, news, facts), scope.secrets) };
+    check: (olds, { facts, ...declared }) =>
+      checkInScope(deployment, olds, { ...declared, facts }, (scope, ...rest) =>
+        methodsOf(scope).check(scope, ...rest),
+      ).then(
+        (inputs) => ({ inputs }),
         // `property` is empty, or Pulumi would print "property … value {<nil>} has a problem".
-      }).catch((error: unknown) => ({
-        inputs: declared,
-        failures: [{ property: "", reason: (error as Error).message }],
-      }));
-    },
-    diff: (...args) => serveChange(args, (methods, scope, olds, news) => methods.diff(scope, olds, news)),
-    create: (inputs) =>
-      serve(fromStored(inputs), async (methods, scope) => {
-        const { id, outputs } = await methods.create(scope, fromStored(inputs));
-        return { id, outs: toStored(outputs, scope.secrets) };
-      }),
-    update: (...args) =>
-      serveChange(args, async (methods, scope, olds, news) => ({
-        outs: toStored(await methods.update(scope, args[0], olds, news), scope.secrets),
-      })),
+        (error: unknown) => ({ inputs: declared, failures: [{ property: "", reason: (error as Error).message }] }),
+      ),
+    diff: (...args) => withState(args, (scope, olds, news) => methodsOf(scope).diff(scope, olds, news)),
+    create: (inputs) => runInScope(deployment, fromStored(inputs), (scope) => deploy(scope, fromStored(inputs))),
+    update: (...args) => withState(args, (scope, olds, news) => deploy(scope, news, olds)),
+    // A refresh keeps the record in its format, because a new format would show as drift.
     read: (id, stored = {}) =>
-      serve(fromStored(stored), async (methods, scope) => {
-        // The record keeps its format, because a new format would show as drift.
-        const outputs = await methods.refresh(scope, id, fromStored(stored));
+      withState([id, stored], async (scope, _, olds) => {
+        const { refresh } = methodsOf(scope);
+        const outputs = refresh ? await refresh(scope, id, olds) : olds;
         return outputs ? { id, props: toStored(outputs, scope.secrets) } : { id: "", props: {} };
       }),
-    delete: (id, stored) =>
-      serve(fromStored(stored), (methods, scope) => methods.delete(scope, methods.recordOf(scope, id, stored))),
+    delete: (...args) => withState(args, async (scope, olds) => methodsOf(scope).delete?.(scope, olds)),
   };
 }

@@ -1,40 +1,28 @@
 // The provider's methods for a lifecycle that only reads. A read happens in `check`, and its result becomes an input.
 import { isDenied, isNotFound, messageOf } from "../aws";
-import { parse, validate, type AnyLifecycle, type Context } from "../lifecycle";
+import { parse, validate, type AnyLifecycle, type Context, type JsonResult } from "../lifecycle";
 import { mapEntries, same, withAssetsAsHashes } from "../primitives";
 import { fingerprintOf, hasMoved } from "./changes";
-import { lookUpIfExists, validateKnown, withPins } from "./check";
+import { lookUpIfExists, withPins } from "./check";
 import { callOf, dispatch, openStoredContext, outcomeOf, run, runLocally } from "./operations";
 import { describeRead } from "./preview-reads";
 import { hasUnknown, lambdaFunctionOf, type DeploymentFacts, type Inputs, type Outcome } from "./protocol";
 import type { Methods } from "./provider";
 import type { Scope } from "./scope";
-import { fromStored } from "./stored-state";
 
 /** A built-in read has no physical id. */
 const resultKeysOf = ({ lifecycle }: Inputs) =>
   ["result", "secrets", ...(lifecycle.file ? (["physicalId"] as const) : [])] as const;
 
-const readCallOf = (scope: Scope, record: Inputs, resourceId: string) => ({
-  ...callOf(scope, "create", record),
-  resourceId,
-});
-
 /** A read creates nothing that must be stored, so its `failure` is simply thrown. */
-function throwIfFailed({ failure, ...outcome }: ReturnType<typeof outcomeOf>): Outcome {
+function resultOf(scope: Scope, done: JsonResult): Outcome {
+  const { failure, ...outcome } = outcomeOf(scope, done);
   if (failure) throw new Error(failure);
   return outcome;
 }
 
-const readLocally = async (scope: Scope, context: Context, record: Inputs, id = "read") =>
-  throwIfFailed(outcomeOf(scope, await runLocally(scope, context, readCallOf(scope, record, id))));
-
-/** In Lambda mode the function reads too, since it may be the only one that is allowed to. */
-async function deploy(scope: Scope, id: string, news: Inputs): Promise<Inputs> {
-  if (news.data && !news.lambda) return news;
-  const done = await run(scope, await scope.context(), news, readCallOf(scope, news, id));
-  return { ...news, ...throwIfFailed(outcomeOf(scope, done)) };
-}
+const readLocally = async (scope: Scope, context: Context, record: Inputs, resourceId = "read") =>
+  resultOf(scope, await runLocally(scope, context, { ...callOf(scope, "create", record), resourceId }));
 
 /** Whether two reads have the same result, apart from the keys that the lifecycle says to ignore. */
 function isSameResult({ hooks }: Scope, olds: Inputs, news: Inputs): boolean {
@@ -58,14 +46,13 @@ async function holdKeyOf(lifecycle: AnyLifecycle, inputs: Inputs): Promise<unkno
   return [properties, inputs.secretProperties, inputs.target, lambdaFunctionOf(inputs)];
 }
 
-export async function checkRead(
+async function checkRead(
   scope: Scope,
   olds: Inputs | undefined,
   given: Inputs,
   facts: DeploymentFacts,
 ): Promise<Inputs> {
   const { lifecycle, deployment } = scope;
-  await validateKnown(scope, olds, given, facts);
   if (hasUnknown([given.properties, given.aws])) {
     return { ...given, unknown: ["target", ...(lifecycle.check ? ["resolved" as const] : []), ...resultKeysOf(given)] };
   }
@@ -96,8 +83,6 @@ export async function checkRead(
 }
 
 export const reads: Methods = {
-  recordOf: (_scope, _id, stored) => fromStored(stored),
-
   async check(scope, olds, given, facts) {
     const inputs = await checkRead(scope, olds, given, facts);
     if (facts.preview && !olds) describeRead(scope, undefined, inputs);
@@ -110,15 +95,16 @@ export const reads: Methods = {
     return Promise.resolve({ changes });
   },
 
-  async create(scope, news) {
-    const id = callOf(scope, "create", news).resourceId;
-    return { id, outputs: await deploy(scope, id, news) };
-  },
-
-  async update(scope, id, olds, news) {
-    const isSameFunction = news.lambda && same(lambdaFunctionOf(olds), lambdaFunctionOf(news));
-    if (!isSameFunction || isStale(scope, olds, news)) return deploy(scope, id, news);
-    if (!same(olds.lambda, news.lambda)) await dispatch(scope, await scope.context(), news);
+  /** In Lambda mode the function reads too, since it may be the only one that is allowed to. */
+  async deploy(scope, news, olds) {
+    const call = callOf(scope, "create", news);
+    const { resourceId = call.resourceId } = olds ?? {};
+    if (news.data && !news.lambda) return { ...news, resourceId };
+    const context = await scope.context();
+    if (!olds || !same(lambdaFunctionOf(olds), lambdaFunctionOf(news)) || !news.lambda || isStale(scope, olds, news)) {
+      return { ...news, ...resultOf(scope, await run(scope, context, news, { ...call, resourceId })), resourceId };
+    }
+    if (!same(olds.lambda, news.lambda)) await dispatch(scope, context, news);
     return { ...news, data: olds.data, secrets: olds.secrets, physicalId: olds.physicalId };
   },
 
@@ -138,6 +124,4 @@ export const reads: Methods = {
       return undefined;
     }
   },
-
-  delete: () => Promise.resolve(),
 };

@@ -1,6 +1,13 @@
 import { messageOf } from "../aws";
 import type { Account, HostDependencies } from "../aws/account";
-import { createContext, createLogger, type Context, type LoadedLifecycle, type Logger } from "../lifecycle";
+import {
+  createContext,
+  createLogger,
+  type AnyLifecycle,
+  type Context,
+  type LoadedLifecycle,
+  type Logger,
+} from "../lifecycle";
 import { getOrInsert, type Author, type Clock, type JsonObject, type Secrets } from "../primitives";
 import { Accounts } from "./accounts";
 import { Answers, quoteForShell } from "./answers";
@@ -8,7 +15,8 @@ import type { Print } from "./engine-log";
 import { loadLifecycle, messageWithPositions } from "./load-lifecycle";
 import type { Plan } from "./plan";
 import { childKindOf, childUrn, collectSecrets, dynamicType, FORMAT } from "./protocol";
-import type { Attempt, ChildKind, DeploymentFacts, Inputs, StayingList } from "./protocol";
+import type { Attempt, ChildKind, DeploymentFacts, Inputs, Outputs, StayingList } from "./protocol";
+import { toStored } from "./stored-state";
 
 /** What all methods of one provider share. A provider serves one deployment. */
 export interface Deployment {
@@ -19,6 +27,8 @@ export interface Deployment {
   /** The type token of the child that runs a lifecycle. */
   childType: (lifecycleType: string) => string;
   stayingLists: () => Promise<StayingList[]>;
+  /** Under mocks: the functions that take the place of a lifecycle's own. */
+  standIn?: (lifecycle: AnyLifecycle) => Partial<AnyLifecycle>;
   startedAt: number;
   /** The advice that has been given. */
   advised: Set<string>;
@@ -36,16 +46,16 @@ export interface Memory {
   pins: Map<string, Promise<JsonObject | undefined>>;
   /** The attempts that earlier deployments have left open. A preview cannot pass them through the program. */
   attempts?: Attempt[];
-  /** This deployment's attempt is stored. */
+  /** This deployment stores an attempt. */
   hasAttempt?: boolean;
   plan?: Plan;
-  /** The job's replacement has begun, so a delete is not the one that `deleteBeforeReplace` asks for. */
-  isCreated?: boolean;
+  /** The job is replaced with `deleteBeforeReplace`, and its replacement has not begun. */
+  deletesFirst?: boolean;
 }
 
 export type DeploymentOptions = HostDependencies &
   Pick<Deployment, "print"> &
-  Partial<Pick<Deployment, "accounts" | "answers" | "childType" | "stayingLists">>;
+  Partial<Pick<Deployment, "accounts" | "answers" | "childType" | "stayingLists" | "standIn">>;
 
 export const newDeployment = (options: DeploymentOptions): Deployment => ({
   accounts: new Accounts(options),
@@ -58,11 +68,11 @@ export const newDeployment = (options: DeploymentOptions): Deployment => ({
   memories: new Map(),
 });
 
-/** A failure after which the engine stores the resource with these outputs. */
+/** A failure after which the engine stores this record. */
 export class StoredFailure extends Error {
   constructor(
     message: string,
-    readonly stored: { urn: string; id: string; properties: JsonObject },
+    readonly record: Outputs,
   ) {
     super(message);
   }
@@ -122,12 +132,18 @@ export async function runInScope<Value>(
     if (record.format > FORMAT) {
       throw new Error("A newer release of pulumi-aws-custom-resources wrote this state. Upgrade the package.");
     }
-    const { lifecycle, hooks = {} } = await loadLifecycle(record.lifecycle);
+    const { lifecycle: real, hooks = {} } = await loadLifecycle(record.lifecycle);
+    const lifecycle = deployment.standIn ? { ...real, ...deployment.standIn(real) } : real;
     return await method({ lifecycle, hooks, deployment, memory, secrets, author, log, isNewAdvice, urn, context });
   } catch (error) {
     // The cause is dropped, because it may hold a secret.
     const message = secrets.redact(await messageWithPositions(error, record.lifecycle), author);
-    throw Object.assign(new Error(message), error instanceof StoredFailure && error.stored);
+    const stored = error instanceof StoredFailure && error.record;
+    // The engine stores the resource if its error has an id and properties.
+    throw Object.assign(
+      new Error(message),
+      stored && { urn: urn(), id: stored.resourceId, properties: toStored(stored, secrets) },
+    );
   } finally {
     stop.abort();
     await printed;

@@ -87,14 +87,14 @@ export function fromStored(stored: JsonObject): Outputs {
   return { ...record, __provider, written, properties, ...outcome, target, lambda } as Outputs;
 }
 
-/** Reads a job's record, and brings that of an earlier release up to date. */
-export function jobFromStored({ hooks, secrets }: Scope, id: string, stored: JsonObject): Outputs {
-  const { history, ...record } = fromStored(stored) as Outputs & { history?: string };
-  if (record.format > 3) return record;
+/** Brings the record of an earlier release up to date. */
+export function upgrade({ hooks, secrets }: Scope, id: string, stored: Outputs & { history?: string }): Outputs {
+  const { history, ...record } = { resourceId: id, ...stored };
+  if (record.format === FORMAT || !record.nonce) return record;
   // Before format 3 there was no history, so the last run is taken from the job's data.
   const { time, ...run } =
     hooks.describeRun?.(record.properties as never, { ...record.data, ...record.secrets } as never) ?? {};
   const hasSecrets = record.secrets !== undefined || secrets.areIn(run);
   const base = history ? parseHistory(history) : { runs: time ? [{ ...run, time }] : [], done: [], hasSecrets };
-  return { ...record, format: FORMAT, resourceId: id, historyChanges: JSON.stringify([{ id: record.revision, base }]) };
+  return { ...record, format: FORMAT, historyChanges: JSON.stringify([{ id: record.revision, base }]) };
 }

@@ -1,13 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { toJson } from "../../provider/primitives";
-import {
-  historyWith,
-  STACK,
-  unescapeKeys,
-  UNKNOWN,
-  type DeclaredInputs,
-  type DeploymentFacts,
-} from "../../provider/pulumi/protocol";
+import { historyWith, STACK, UNKNOWN, type DeclaredInputs, type DeploymentFacts } from "../../provider/pulumi/protocol";
 import { resolveAwsSettings, recordProviderOption } from "./aws-provider";
 import { Child } from "./child";
 import { componentError, storedOutputsOf, type CommonArgs, type ComponentOptions } from "./component";
@@ -36,14 +29,6 @@ export interface LifecycleArgs {
   delete?: DeleteOptions;
 }
 
-/** A result's data without its secrets (`plain`), and with them (`all`). */
-interface DataViews<Data> {
-  plain: Partial<Data>;
-  all: Partial<Data>;
-  hasSecrets: boolean;
-  historyChanges: Outcome["historyChanges"];
-}
-
 /** Pulumi gives a resource only the outputs that its inputs name. */
 const OUTPUTS = { result: undefined, data: undefined, secrets: undefined, physicalId: undefined };
 
@@ -55,7 +40,7 @@ export class LifecycleRunner<Data> {
   readonly #child: Child;
   readonly #unchanged?: UnchangedOutputs;
   readonly #recorder?: JobRecorder;
-  readonly #views: Promise<DataViews<Data> | undefined>;
+  readonly #outcome: Promise<Outcome<Data> | undefined>;
 
   constructor(component: pulumi.Resource, opts: ComponentOptions, lifecycleArgs: LifecycleArgs) {
     const { mode, serviceToken, region, ...own } = { ...lifecycleArgs.args };
@@ -78,43 +63,26 @@ export class LifecycleRunner<Data> {
       lifecycleArgs.hasStack ?? readOutput(lambda).then(Boolean, () => false),
     );
     const inputs = { ...commonChildInputs(component, account), lifecycle, properties, lambda };
-    const facts = gatherDeploymentFacts(component, opts, {
-      properties,
-      read,
-      account,
-      ownRegion: region !== undefined,
-    });
-    const recorder = (this.#recorder = read
-      ? undefined
-      : new JobRecorder(component, opts, inputs, facts, lifecycleArgs.delete));
-    const unchanged = (this.#unchanged = read ? undefined : new UnchangedOutputs());
-    const { deleteBeforeReplace, hideDiffs } = opts;
+    const ownRegion = region !== undefined;
+    const facts = gatherDeploymentFacts(component, opts, { properties, read, account, ownRegion });
+    if (!read) {
+      this.#recorder = new JobRecorder(component, opts, inputs, facts, lifecycleArgs.delete);
+      this.#unchanged = new UnchangedOutputs();
+    }
+    const [recorder, unchanged] = [this.#recorder, this.#unchanged];
     const hooks = unchanged?.hooks.length
       ? { ...opts.hooks, beforeUpdate: [...(opts.hooks?.beforeUpdate ?? []), ...unchanged.hooks] }
       : opts.hooks;
-    const child = (this.#child = new Child(
-      component,
-      lifecycle.type,
-      { ...inputs, facts, ...OUTPUTS, ...recorder?.jobInputs },
-      {
-        deleteBeforeReplace: deleteBeforeReplace === true || undefined,
-        hideDiffs,
-        hooks,
-        missedRenames: read && 1,
-        needs: recorder && Promise.resolve([recorder.attempt]),
-      },
-    ));
-
-    this.#views = readOutcome(child, unchanged).then(
-      (it) =>
-        it && {
-          plain: unescapeKeys(it.data) as Partial<Data>,
-          all: unescapeKeys({ ...it.data, ...it.secrets }) as Partial<Data>,
-          hasSecrets: it.secrets !== undefined,
-          historyChanges: it.historyChanges,
-        },
-    );
-    trackJob(child, { reads: read !== undefined, hasNoPendingChange: this.#views.then(Boolean) });
+    const childInputs = { ...inputs, facts, ...OUTPUTS, ...recorder?.jobInputs };
+    const child = (this.#child = new Child(component, lifecycle.type, childInputs, {
+      deleteBeforeReplace: opts.deleteBeforeReplace === true || undefined,
+      hideDiffs: opts.hideDiffs,
+      hooks,
+      missedRenames: read && 1,
+      needs: recorder && Promise.resolve([recorder.attempt]),
+    }));
+    this.#outcome = readOutcome(child, unchanged);
+    trackJob(child, { reads: read !== undefined, hasNoPendingChange: this.#outcome.then(Boolean) });
     this.storedOutputs = storedOutputsOf(component, recorder?.hasDelete ?? false);
     // A failed registration is ignored here, because Pulumi reports it.
     recorder?.record(child, lifecycle.type).catch(() => undefined);
@@ -160,10 +128,10 @@ export class LifecycleRunner<Data> {
    * An output that depends on the child.
    * The data is kept outside any output, because Pulumi would search all of it at each use.
    */
-  #use<Value>(pick: (views: DataViews<Data>) => unknown): pulumi.Output<Value> {
+  #use<Value>(pick: (outcome: Outcome<Data>) => unknown): pulumi.Output<Value> {
     const picked = this.#child.urn.apply(async () => {
-      const views = await this.#views;
-      return views ? pick(views) : this.#child.data;
+      const outcome = await this.#outcome;
+      return outcome ? pick(outcome) : this.#child.data;
     });
     return picked as pulumi.Output<Value>;
   }

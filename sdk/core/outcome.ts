@@ -1,14 +1,15 @@
 import { randomUUID } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../../provider/primitives";
-import { parseIfText, UNKNOWN, type Outputs } from "../../provider/pulumi/protocol";
+import { parseIfText, unescapeKeys, UNKNOWN, type Outputs } from "../../provider/pulumi/protocol";
 import type { Child } from "./child";
 import { isKnown, readOutput } from "./pulumi-internals";
 
-/** A job's result, with its keys still escaped. */
-export interface Outcome {
-  data: JsonObject;
-  secrets?: JsonObject;
+/** A job's data without its secrets (`plain`), and with them (`all`). */
+export interface Outcome<Data> {
+  plain: Partial<Data>;
+  all: Partial<Data>;
+  hasSecrets: boolean;
   /** UNKNOWN in the preview of the update that brings an earlier release's job up to date. */
   historyChanges?: string;
 }
@@ -31,7 +32,7 @@ export class UnchangedOutputs {
     const keep = async ({ newInputs, oldOutputs }: pulumi.ResourceHookArgs) => {
       const [news, olds] = await Promise.all([newInputs, oldOutputs].map((it) => valueOf<Outputs>(it?.__record)));
       const isSettled = news?.runsNothing?.every((id) => olds?.closed?.includes(id));
-      if (isSettled && oldOutputs && !olds?.failure && !olds?.isDue && (oldOutputs.result ?? oldOutputs.data))
+      if (isSettled && !olds?.failure && !olds?.isDue && (oldOutputs?.result ?? oldOutputs?.data))
         this.outputs = oldOutputs;
     };
     this.hooks.push(new pulumi.ResourceHook(`custom-resources-${randomUUID()}`, keep, { onDryRun: true }));
@@ -39,15 +40,21 @@ export class UnchangedOutputs {
 }
 
 /** Returns undefined in a preview that does not know the result yet. */
-export async function readOutcome(child: Child, unchanged?: UnchangedOutputs): Promise<Outcome | undefined> {
+export async function readOutcome<Data>(
+  child: Child,
+  unchanged?: UnchangedOutputs,
+): Promise<Outcome<Data> | undefined> {
   const [result, data] = await Promise.all([child.result, child.data].map(isKnown));
   if (!result && !data && !unchanged?.outputs) return undefined;
   const outputs = unchanged?.outputs ?? child;
   const changes = await valueOf<string>((await valueOf<Outputs>(outputs.__record))?.historyChanges);
+  const plain = parseIfText(await valueOf(outputs.result)) ?? (await valueOf<JsonObject>(outputs.data)) ?? {};
+  // In a preview, `secrets` is unknown when there are none, and reads as undefined.
+  const secrets = parseIfText(await valueOf(outputs.secrets));
   return {
+    plain: unescapeKeys(plain) as Partial<Data>,
+    all: unescapeKeys({ ...plain, ...secrets }) as Partial<Data>,
+    hasSecrets: secrets !== undefined,
     historyChanges: changes ?? (unchanged?.outputs && UNKNOWN),
-    data: parseIfText(await valueOf(outputs.result)) ?? (await valueOf<JsonObject>(outputs.data)) ?? {},
-    // In a preview, `secrets` is unknown when there are none, and reads as undefined.
-    secrets: parseIfText(await valueOf(outputs.secrets)),
   };
 }

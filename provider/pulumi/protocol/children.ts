@@ -13,7 +13,6 @@ export const STACK: ChildKind = { type: "Stack", suffix: "-stack" };
 
 /** The children that record a job. They have this key among their inputs and outputs, and a job has not. */
 export const RECORDER_KEY = "__recorder";
-export type Recorder = "Attempt" | "OnDelete";
 
 /** The kind of child that runs a lifecycle. A user's lifecycle is always a job, even if its type is "Stack". */
 export const childKindOf = ({ type, file }: DeclaredInputs["lifecycle"]): ChildKind =>

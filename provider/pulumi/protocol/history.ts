@@ -31,8 +31,9 @@ export interface HistoryChange extends Pick<History, "hasSecrets" | "namesImage"
   /** Takes the place of the history so far. */
   base?: History;
   run?: Run;
-  /** The release that is now done. */
-  release?: { key: string; image?: string };
+  /** The release that is now done, and its image. */
+  key?: string;
+  image?: string;
 }
 
 export const parseHistory = (text = '{"runs":[],"done":[]}'): History => JSON.parse(text) as History;
@@ -44,14 +45,14 @@ export function changesAfter({ changeId }: History, text = "[]"): HistoryChange[
 }
 
 export function applyChange(history: History, change: HistoryChange): History {
-  const { id, base = history, run, release, namesImage = base.namesImage } = change;
+  const { id, base = history, run, key, image, namesImage = base.namesImage } = change;
   const runs = run ? [...base.runs, run].slice(-MAX_RUNS) : base.runs;
   const changed = { ...base, runs, namesImage, hasSecrets: change.hasSecrets ?? base.hasSecrets, changeId: id };
-  if (!release) return changed;
+  if (!key) return changed;
 
-  const at = base.done.findIndex(([key]) => key === release.key);
-  const [, outcome, time] = (!run && base.done[at]) || [release.key, runs.at(-1)?.outcome, runs.at(-1)?.time];
-  const entry: Release = [release.key, outcome, time, release.image];
+  const at = base.done.findIndex(([it]) => it === key);
+  const [, outcome, time] = (!run && base.done[at]) || [key, runs.at(-1)?.outcome, runs.at(-1)?.time];
+  const entry: Release = [key, outcome, time, image];
   if (at < 0) return { ...changed, done: [...base.done, entry].slice(-MAX_RELEASES) };
   // An earlier release runs after a restore, or on another database, and either has lost what the later ones did.
   const done = base.done.map((it, index): Release => (run && index > at ? [it[0], DUE, null, it[3]] : it));

@@ -131,8 +131,6 @@ export interface Attempt extends Pick<DeploymentFacts, "deleteBeforeReplace"> {
   last?: LastJob;
   /** How the user has asked for a run, whatever the args. */
   demand?: "replaced" | "forced";
-  /** It creates the job or replaces it, and so may make something that no stored job would delete. */
-  isNew: boolean;
 }
 
 export const parseAttempts = (text = "[]"): Attempt[] => JSON.parse(text) as Attempt[];

@@ -13,9 +13,11 @@ export interface Recording extends Pick<DeploymentFacts, "history" | "last"> {
 /** @param job The job's record, or undefined if it has never been created. */
 export function recordingOf(job: Partial<Outputs> | undefined, facts: DeploymentFacts): Recording {
   const { revision, fingerprint, deleteKeys, target, salt, createdAt, closed = [] } = job ?? {};
-  const open = parseAttempts(facts.attempts).filter(({ id }) => id !== facts.attemptId && !closed.includes(id));
+  // The attempts of a create that has failed stay open, since it may have left something that only they can delete.
+  const isClosed = (id: string) => id === facts.attemptId || (job?.data && closed.includes(id));
+  const open = parseAttempts(facts.attempts).filter(({ id }) => !isClosed(id));
   const attempts = open.length ? JSON.stringify(open) : undefined;
-  const staying = { identity: identityOf(job ?? {}), createdAt, deleteKeys: job?.data && deleteKeys };
+  const staying = { identity: identityOf(job ?? {}), createdAt, deleteKeys };
   // A job that has failed, or that an earlier release has stored, adds nothing.
   if (!fingerprint) return { attempts, staying };
   const history = JSON.stringify(historyWith(facts.history, job?.historyChanges));

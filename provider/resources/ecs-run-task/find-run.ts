@@ -35,7 +35,7 @@ function describeLog(definition: Definition, task?: Task): string {
 export async function findRun(properties: Properties, context: OperationContext, deleting: boolean): Promise<FoundRun> {
   const { definition, task } = await findLatestTask(properties, context, deleting);
   const log = describeLog(definition, task);
-  if (!task?.taskArn) return { state: "unknown", log: `ECS has no such task, and may have forgotten it. ${log}` };
+  if (!task?.taskArn) return { state: "unknown", log: `ECS does not list its task, and may have forgotten it. ${log}` };
 
   const { taskArn: arn } = task;
   const now = context.clock.now();

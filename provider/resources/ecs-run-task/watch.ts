@@ -1,7 +1,7 @@
 // Polls a task until there is a verdict, and stops the task when ECS will not stop it by itself.
 import type { Task } from "@aws-sdk/client-ecs";
 import { isTransient, messageOf, UnknownOutcomeError } from "../../aws";
-import type { Context } from "../../lifecycle";
+import { RunFailedError, type Context } from "../../lifecycle";
 import { same } from "../../primitives";
 import { logStreamOf, explainMissingLog } from "./log-stream";
 import type { Properties } from "./properties";
@@ -198,7 +198,7 @@ async function retryOrFail(task: Task, verdict: Exclude<Verdict, { kind: "succes
     if (log) context.log.progress(headline);
     lines.push((await log?.finishAfterFailure(task.executionStoppedAt)) ?? explainMissingLog(source));
   }
-  throw new Error(lines.filter(Boolean).join("\n"));
+  throw new RunFailedError(lines.filter(Boolean).join("\n"));
 }
 
 function linksOf({ properties, watched, context }: Poll): string {

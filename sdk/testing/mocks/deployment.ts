@@ -4,7 +4,7 @@ import { sharedTemplate, textOf } from "../../../provider/lambda/template";
 import { lazy, mapEntries, type JsonObject } from "../../../provider/primitives";
 import type * as LocalHost from "../../../provider/pulumi";
 import { dynamicType, parseUrn, RECORDER_KEY, UNKNOWN } from "../../../provider/pulumi/protocol";
-import type { DeclaredInputs, DeploymentFacts } from "../../../provider/pulumi/protocol";
+import type { DeclaredInputs } from "../../../provider/pulumi/protocol";
 import { BUILT_IN_TYPES } from "../../../provider/resources";
 import { Completion } from "./completion";
 import { Components } from "./components";
@@ -17,11 +17,10 @@ const pulumi = lazy(() => require("@pulumi/pulumi") as typeof Pulumi);
 const localHost = lazy(() => require("../../../provider/pulumi") as typeof LocalHost);
 
 type ResourceArgs = Omit<Pulumi.runtime.MockResourceArgs, "inputs"> & { inputs: JsonObject };
-type JobInputs = DeclaredInputs & { facts: DeploymentFacts };
 
 /** Whether a child does its component's work. The others need only an id. */
 function isJob(inputs: JsonObject): boolean {
-  const { lifecycle } = inputs as Partial<JobInputs>;
+  const { lifecycle } = inputs as Partial<DeclaredInputs>;
   return (
     lifecycle !== undefined && !inputs[RECORDER_KEY] && (lifecycle.type !== "Stack" || lifecycle.file !== undefined)
   );
@@ -92,15 +91,14 @@ export class Deployment {
 
   private async deploy(inputs: JsonObject, label: string): Promise<JsonObject> {
     // The host takes assets and unknown values as the engine sends them.
-    const { facts, ...declared } = (await pulumi.runtime.serializeProperties(label, inputs)) as JobInputs;
-    const { lifecycle, component, aws } = declared;
+    const declared: JsonObject = await pulumi.runtime.serializeProperties(label, inputs);
+    const { lifecycle, component, aws } = declared as unknown as DeclaredInputs;
     const args = inputs.properties as JsonObject;
     const isFunction = lifecycle.type === "ExistingFunction" && !lifecycle.file;
     this.components.add(component, kindOf(lifecycle), isFunction ? { ...(args.properties as object) } : args);
 
     const target = this.targetIn(aws.region);
-    return localHost.deployUnderMocks(declared, facts, {
-      account: mockAccount(target, this.store),
+    return localHost.deployUnderMocks(declared, mockAccount(target, this.store), {
       standIn: (real) => standInFor(real, { lifecycle, name: parseUrn(component).name, target }, this.options),
       print: (_, level, line) => (level === "warn" ? pulumi.log.warn(`${label}: ${line}`) : Promise.resolve()),
     });

@@ -55,14 +55,14 @@ export class World {
     return this.lines.filter((line) => !line.startsWith("info: To ")).map((line) => line.replace(/^info: /, ""));
   }
 
-  /** The message of an `up` that must fail. */
+  /** The message of an `up` that must fail, without the last line of a failed run, which offers to skip it. */
   async failure(args: object = {}, once: Once = {}): Promise<string> {
     const error = await this.up(args, once).then(
       () => undefined,
       (thrown: Error) => thrown,
     );
     if (!error) throw new Error(`The deployment succeeded:\n${this.lines.join("\n")}`);
-    return error.message;
+    return error.message.replace(/\nIf you do its work another way, .*$/, "");
   }
 
   /** Runs a command as a process that dies once `isTime` says so, which is asked before and after each call. */
