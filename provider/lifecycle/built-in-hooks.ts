@@ -41,8 +41,15 @@ export interface BuiltInHooks<Properties = never, Data = never> {
   likenessOf?(properties: Properties): unknown[];
   /** The physical id that a create would return, if the properties tell it. */
   knownIdOf?(properties: Properties, resourceId: string): string | undefined;
-  /** Looks in AWS for the run of one change. A lifecycle that has this starts runs, which no later update can undo. */
-  findRun?(properties: Properties, context: OperationContext, isDelete: boolean): Promise<FoundRun>;
+  /**
+   * Looks in AWS for the run of one change, which may have begun at the time `since`. A lifecycle that has this starts
+   * runs, which no later update can undo.
+   */
+  findRun?(
+    properties: Properties,
+    context: OperationContext,
+    run: { deleting: boolean; since?: number },
+  ): Promise<FoundRun>;
   /** The lifecycle takes up an interrupted operation by itself, so repeating one is safe. */
   resumes?: boolean;
   /** Runs the delete through `run`, with whichever input can still work. */

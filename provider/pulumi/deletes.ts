@@ -93,9 +93,11 @@ export async function stayingJobsOf({ stayingLists, memories }: Deployment): Pro
   const hasProgram = [...memories.values()].some(({ facts }) => facts?.attemptId);
   if (!lists.some(({ hasFailure }) => hasFailure) && (lists.length || !hasProgram))
     return lists.flatMap(({ jobs }) => jobs);
-  const cause = lists.length ? "something failed earlier in this deployment" : "the program has stopped answering";
+  const cause = lists.length
+    ? "Not deleted: something failed earlier in this deployment"
+    : "Not deleted: the program has stopped answering";
   throw new Error(
-    `Not deleted: ${cause}, so it is not known whether the stack still needs what this would remove. ` +
+    `${cause}, so it is not known whether the stack still needs what this would remove. ` +
       "Fix that failure, and run `pulumi up` again.",
   );
 }

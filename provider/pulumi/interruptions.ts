@@ -23,12 +23,15 @@ function asUnknown(error: unknown): FoundRun {
   return { state: "unknown", log: `It cannot be looked up: ${messageOf(error)}` };
 }
 
-async function findRun(scope: Scope, inputs: Inputs, call: LifecycleCall): Promise<FoundRun> {
+async function findRun(scope: Scope, inputs: Inputs, call: LifecycleCall, since?: number): Promise<FoundRun> {
   const { lifecycle, hooks } = scope;
   if (!hooks.findRun)
     return { state: "unknown", log: "That deployment's output has its log, and CloudTrail its calls." };
   const context = { ...(await openStoredContext(scope, inputs)), ...call };
-  return hooks.findRun((await parse(lifecycle, call.input)) as never, context, call.operation === "delete");
+  return hooks.findRun((await parse(lifecycle, call.input)) as never, context, {
+    deleting: call.operation === "delete",
+    since,
+  });
 }
 
 /** The response to a call in the component's CloudFormation stack, which keeps its last one for good. */
@@ -36,8 +39,10 @@ async function readResponse(scope: Scope, { inputs, key }: Pick<Work, "inputs" |
   return lambdaMode.readResponse(inputs.lambda?.stackId ?? "", await openStoredContext(scope, inputs), key, wait);
 }
 
-/** @param wait Whether to wait for a CloudFormation stack that is busy, with this work or with any other. */
-export async function findWork(scope: Scope, inputs: Inputs, call: LifecycleCall, wait = false): Promise<Work> {
+/** @param since When its attempt was stored. A delete has none. */
+export async function findWork(scope: Scope, inputs: Inputs, call: LifecycleCall, since?: number): Promise<Work> {
+  // A busy stack may have other work, and whether a delete has run must be certain before anything is done.
+  const wait = call.operation === "delete" && !scope.memory.facts?.preview;
   const key = await workKeyOf(scope, inputs, call);
   const inStack = async (): Promise<Work["found"]> => {
     const response = await readResponse(scope, { inputs, key }, wait);
@@ -48,7 +53,7 @@ export async function findWork(scope: Scope, inputs: Inputs, call: LifecycleCall
     inputs,
     call,
     key,
-    found: await (inputs.lambda ? inStack() : findRun(scope, inputs, call)).catch(asUnknown),
+    found: await (inputs.lambda ? inStack() : findRun(scope, inputs, call, since)).catch(asUnknown),
   };
 }
 

@@ -81,7 +81,7 @@ export async function perform(scope: Scope, plan: Plan, news: Inputs): Promise<O
 export function remove(scope: Scope, job: Outputs, log?: string): Promise<void> {
   return guardDelete(scope, job, log, async () => {
     const [context, call] = [await openStoredContext(scope, job), callOf(scope, "delete", job, job)];
-    const runWith = (input: unknown) => run(scope, context, job, { ...call, input });
+    const runWith = (input: unknown) => run(scope, context, job, { ...call, input, attemptId: randomUUID() });
     const running = scope.hooks.runDelete?.(
       call.input as never,
       (job.data ?? {}) as never,

@@ -72,7 +72,7 @@ async function withInterruptions(scope: Scope, plan: Plan): Promise<Plan & { del
     // After an earlier interruption, CUSTOM_RESOURCES_RUN may only have answered the question about that.
     unfinished ||= demand === "replaced" || then.cause === "forced" || (demand === "forced" && attempt === open[0]);
     deletesFirst ||= deleteBeforeReplace && then.step === "replace";
-    const work = await findWork(scope, inputs, callOfPlan(scope, then, inputs));
+    const work = await findWork(scope, inputs, callOfPlan(scope, then, inputs), Date.parse(attempt.time));
     works.set(work.key, work);
   }
   return { ...(await withCauses(scope, plan, { unfinished })), otherWork: [...works.values()], deletesFirst };
@@ -84,7 +84,7 @@ async function withDeletion(scope: Scope, plan: Plan & { deletesFirst: boolean }
   const isInDoubt = deletesFirst || (olds?.marker !== undefined && olds.marker !== news.marker);
   // A job of an earlier release has no marker, and counts as deleted only if AWS shows that.
   if (!olds?.nonce || (olds.fingerprint && !isInDoubt) || !(await hasDelete(scope, olds))) return plan;
-  const work = await findWork(scope, olds, callOf(scope, "delete", olds, olds), !scope.memory.facts?.preview);
+  const work = await findWork(scope, olds, callOf(scope, "delete", olds, olds));
   const { state, log } = work.found;
   // A delete that comes first and has not succeeded was followed by nothing.
   const otherWork = deletesFirst && /^(running|failed)$/.test(state) ? plan.otherWork.filter(hasBegun) : plan.otherWork;
@@ -113,7 +113,9 @@ async function withSameWork(scope: Scope, plan: Plan, news: Inputs, mayAsk: bool
   if (!plan.otherWork.length || news.unknown || hasUnknown(news)) return plan;
   const key = await workKeyOf(scope, news, callOfPlan(scope, plan, news));
   const sameWork = plan.otherWork.find((it) => it.key === key);
-  if (mayAsk && sameWork?.found.state === "unknown" && !hooks.resumes && !deployment.answers.of(news)) {
+  // The deployment that asked whether the job still exists has left an attempt too, so that answer counts here.
+  const isAnswered = deployment.answers.of({ ...plan.olds, ...news }) !== undefined;
+  if (mayAsk && sameWork?.found.state === "unknown" && !hooks.resumes && !isAnswered) {
     const action = describeAction(scope, sameWork.call.operation, news, plan.previous);
     const known = `Not known whether this has run: a deployment set out to ${action ?? "update it"} at ${plan.open[0]?.time ?? ""}, and stored no result.`;
     throw question([known, sameWork.found.log], uniqueNameOf(news), {

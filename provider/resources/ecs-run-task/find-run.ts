@@ -10,6 +10,9 @@ import { shortName } from "./task-state";
 import { findTasks } from "./tasks";
 import { verdictOf } from "./verdict";
 
+/** ECS may not list a task in its first seconds. */
+const LISTING_LAG_MS = 12_000;
+
 /** The change's latest task. A delete may have used another revision than its properties name. */
 export async function findLatestTask(
   properties: Properties,
@@ -32,8 +35,16 @@ function describeLog(definition: Definition, task?: Task): string {
   return `If it has run, its log is in log group ${logs.group}${streams}.`;
 }
 
-export async function findRun(properties: Properties, context: OperationContext, deleting: boolean): Promise<FoundRun> {
+export async function findRun(
+  properties: Properties,
+  context: OperationContext,
+  { deleting, since = 0 }: { deleting: boolean; since?: number },
+): Promise<FoundRun> {
   const { definition, task } = await findLatestTask(properties, context, deleting);
+  if (!task && context.clock.now() < since + LISTING_LAG_MS) {
+    await context.clock.sleep(3000);
+    return findRun(properties, context, { deleting, since });
+  }
   const log = describeLog(definition, task);
   if (!task?.taskArn) return { state: "unknown", log: `ECS does not list its task, and may have forgotten it. ${log}` };
 

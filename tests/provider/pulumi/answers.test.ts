@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { parseHistory } from "../../../provider/pulumi/protocol";
-import { rule, type World } from "../resources/ecs-run-task/world";
+import { Answers } from "../../../provider/pulumi/answers";
+import { ARGS, rule, type World } from "../resources/ecs-run-task/world";
 import { LocalResource } from "./local-resource";
 
 const DROP = { onDelete: { command: ["drop"] } };
@@ -73,12 +73,14 @@ describe("CUSTOM_RESOURCES_SKIP", () => {
     assert.equal(await world.up(DROP), "same");
   });
 
-  rule("is named by a task's failure, before the last lines, and by no other error", async (world) => {
+  rule("is named by a task's failure, after its cause, and by no other error", async (world) => {
     world.script((task) => (task.log("ERROR: locked"), { exitCode: 1 }));
     const component = "urn:pulumi:dev::test::custom-resources:index:ECSRunTask::it's $&";
-    const message = await world.failure({}, { component });
-    assert.ok(message.includes(`with CUSTOM_RESOURCES_SKIP='it'\\''s $&' in its environment.\nLast lines of`), message);
-    assert.doesNotMatch(await world.failure({ containerName: "nobody" }), /SKIP/);
+    const failureOf = (args: object) => world.resource.up({ ...ARGS, ...args }, { component }).then(String, String);
+    const message = await failureOf({});
+    const advice = `record it as done by deploying with CUSTOM_RESOURCES_SKIP='it'\\''s $&' in the environment.`;
+    assert.ok(message.endsWith(`ERROR: locked\nIf you do its work another way, ${advice}`), message);
+    assert.match(await failureOf({ containerName: "nobody" }), /^Error: containerName: [^\n]*$/);
   });
 
   rule("skips a call's update and delete, and refuses to skip its create", async ({ aws, clock }) => {
@@ -90,7 +92,7 @@ describe("CUSTOM_RESOURCES_SKIP", () => {
       },
       onDelete: { service: "SSM", action: "DeleteParameter", parameters: { Name: "/note" } },
     });
-    await assert.rejects(call.preview(put("1"), SKIP), /cannot skip the creation of this resource.*--exclude/);
+    await assert.rejects(call.preview(put("1"), SKIP), /cannot skip the creation of this resource/);
     await call.up(put("1"));
     await assert.rejects(call.up(put("2"), { ...SKIP, facts: { replaceOnChanges: ["onUpdate"] } }), /cannot skip/);
     await call.up(put("2"), SKIP);
@@ -101,15 +103,83 @@ describe("CUSTOM_RESOURCES_SKIP", () => {
       ["1"],
     );
   });
+});
 
-  it("warns of each name that matches no job, but not in a process that has served nothing", () => {
-    const list = new SkipList(" migrate,,images ,seeed");
-    assert.deepEqual(list.warnings(), []);
-    const asked = [list.skips("migrate", true), list.skips("seed", true), list.skips("images", false)];
-    assert.deepEqual(asked, [true, false, false]);
-    const [read = "", typo = "", ...more] = list.warnings();
+describe("CUSTOM_RESOURCES_RUN", () => {
+  const RUN = { run: "it" };
+
+  rule("runs a task in an ordinary up, each time, with no onDelete and nothing left to do", async (world) => {
+    const args = { ...DROP, oncePer: [1] };
+    await world.up(args);
+    assert.deepEqual(await world.preview(args, RUN), [
+      "will run `migrate` in shop (000000000000, eu-west-1), because CUSTOM_RESOURCES_RUN names it",
+    ]);
+    const once = { ...RUN, facts: { deleteBeforeReplace: true } };
+    assert.deepEqual(
+      [await world.up(args, once), await world.up(args, once), await world.up(args)],
+      ["update", "update", "same"],
+    );
+    assert.deepEqual(commandsOf(world), ["migrate", "migrate", "migrate"]);
+  });
+
+  rule("runs a change once", async (world) => {
+    await world.up();
+    await world.up({ triggers: [1] }, RUN);
+    assert.equal(world.runs.length, 2);
+  });
+
+  rule("makes a call again, and keeps what the call has made", async ({ aws, clock }) => {
+    const call = new LocalResource({ type: "AwsCustomResource" }, { clock, requestHandler: aws.requestHandler });
+    const parameters = { Name: "/note", Value: "1", Type: "String", Overwrite: true };
+    const onDelete = { service: "SSM", action: "DeleteParameter", parameters: { Name: "/note" } };
+    const args = { onCreate: { service: "SSM", action: "PutParameter", parameters }, onDelete };
+    await call.up(args);
+    assert.equal(await call.up(args, RUN), "replace");
+    assert.equal(aws.ssm.find("/note")?.versions.length, 2);
+  });
+});
+
+describe("a name in either variable", () => {
+  const urnOf = (name: string, parent = "") =>
+    `urn:pulumi:dev::test::${parent}custom-resources:index:ECSRunTask::${name}`;
+  const answerTo = (text: string, name: string, more: object = {}) =>
+    new Answers({ CUSTOM_RESOURCES_RUN: text }).of({ component: urnOf(name), closed: ["abcdef12"], ...more });
+
+  for (const [text, name, matches] of [
+    [" seed,,migrate ", "migrate", true],
+    ["migrate", "migrate-a", false],
+    ["migrate-*", "migrate-a", true],
+    ["migrate-*", "migrate", false],
+    ["*", "any thing", true],
+    ["a.c", "abc", false],
+    ["migrate@abcdef", "migrate", true],
+    ["migrate@123456", "migrate", false],
+    [urnOf("migrate"), "migrate", true],
+    [urnOf("migrate", "app:index:App$"), "migrate", false],
+  ] as const) {
+    it(`${matches ? "matches" : "does not match"} ${name} as ${JSON.stringify(text)}`, () => {
+      assert.equal(answerTo(text, name), matches ? "run" : undefined);
+    });
+  }
+
+  it("is refused if it is bare and two components share it, with a form that names one", () => {
+    const message = `CUSTOM_RESOURCES_RUN: several components are named "it". To name this one, use CUSTOM_RESOURCES_RUN='${urnOf("it")}'`;
+    assert.throws(() => answerTo("it", "it", { isNameShared: true }), { message });
+    assert.equal(answerTo(urnOf("it"), "it", { isNameShared: true }), "run");
+  });
+
+  it("is refused if the other variable names the same component", () => {
+    const answers = new Answers({ CUSTOM_RESOURCES_RUN: "it", CUSTOM_RESOURCES_SKIP: "i*" });
+    assert.throws(() => answers.of({ component: urnOf("it") }), /both name this component/);
+  });
+
+  it("costs a warning if it matches no job, but not in a process that has served none", () => {
+    const answers = new Answers({ CUSTOM_RESOURCES_SKIP: "migrate,images", CUSTOM_RESOURCES_RUN: "seeed" });
+    assert.deepEqual(answers.warnings(), []);
+    for (const name of ["migrate", "seed"]) answers.of({ component: urnOf(name) });
+    const [typo = "", read = "", ...more] = answers.warnings();
     assert.match(read, /^CUSTOM_RESOURCES_SKIP names "images", but this deployment found no component of that name/);
-    assert.match(typo, /names "seeed".*Did you mean "seed"/);
+    assert.match(typo, /^CUSTOM_RESOURCES_RUN names "seeed".*Did you mean "seed"/);
     assert.deepEqual(more, []);
   });
 });

@@ -6,7 +6,14 @@ import { isObject, mapEntries, type JsonObject } from "../../../provider/primiti
 import { createProvider, type Provider } from "../../../provider/pulumi/provider";
 import { Answers } from "../../../provider/pulumi/answers";
 import { historyWith, RECORDER_KEY, recordingOf, UNKNOWN, unescapeKeys } from "../../../provider/pulumi/protocol";
-import type { DeclaredInputs, DeploymentFacts, History, Outputs, StayingJob } from "../../../provider/pulumi/protocol";
+import type {
+  DeclaredInputs,
+  DeploymentFacts,
+  History,
+  Outputs,
+  StayingJob,
+  StayingList,
+} from "../../../provider/pulumi/protocol";
 import { fromStored } from "../../../provider/pulumi/stored-state";
 
 export interface DeploymentOptions {
@@ -27,6 +34,7 @@ export interface DeploymentOptions {
   run?: string;
   /** The other jobs that stay in the stack. */
   others?: StayingJob[];
+  stayingLists?: () => Promise<StayingList[]>;
 }
 
 interface Stored {
@@ -47,6 +55,13 @@ function unwrap(value: unknown): unknown {
   return pulumi.runtime.isRpcSecret(value) ? unwrap(value.value) : mapEntries(value, (key, it) => [key, unwrap(it)]);
 }
 export const received = (record: JsonObject = {}) => unwrap(JSON.parse(JSON.stringify(record))) as JsonObject;
+
+/** One of the answers that a question offers, as the options of the next command. */
+export function answerIn(question: string, answer: "run" | "skip"): DeploymentOptions {
+  const [, name] = new RegExp(`^  CUSTOM_RESOURCES_${answer.toUpperCase()}=(\\S+) `, "m").exec(question) ?? [];
+  if (!name) throw new Error(`This is no question: ${question}`);
+  return { [answer]: name };
+}
 
 /**
  * Plays the engine's part for one resource, in this process, so that a test of a rule takes milliseconds. Like a real
@@ -197,7 +212,7 @@ export class LocalResource<Data = JsonObject> {
     const print = async (_: string, level: string, line: string) =>
       void this.lines.push(...line.split("\n").map((it) => `${level}: ${it}`));
     const answers = new Answers({ CUSTOM_RESOURCES_SKIP: skip, CUSTOM_RESOURCES_RUN: run });
-    const stayingLists = async () => (staying ? [{ jobs: [...staying, ...others] }] : []);
+    const { stayingLists = async () => (staying ? [{ jobs: [...staying, ...others] }] : []) } = once;
     return createProvider({ clock, requestHandler, print, answers, stayingLists });
   }
 

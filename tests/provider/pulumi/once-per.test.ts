@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { SIGNATURE_KEY } from "../../../provider/primitives";
 import { oncePerKeyOf } from "../../../provider/pulumi/once-per";
-import { parseHistory, UNKNOWN, type Inputs } from "../../../provider/pulumi/protocol";
+import { UNKNOWN, type Inputs } from "../../../provider/pulumi/protocol";
 import { MINUTE, rule, type World } from "../resources/ecs-run-task/world";
 
 const DROP = { onDelete: { command: ["drop"] } };
@@ -63,7 +63,7 @@ describe("oncePer", () => {
     await counts(world, release("1.0"), release("1.1"));
     const args = { cluster: "shop", ...release("1.0", { taskDefinition: UNKNOWN }) };
     const { inputs } = await world.resource.preview(args, { facts: { upstream: { changing: true } } });
-    assert.equal((inputs.__record as Inputs).runsNothing, true);
+    assert.equal((inputs.__record as Inputs).runsNothing?.length, 0);
     assert.match(world.lines.join("\n"), /will not run: oncePer \["1.0"\] ran at 2030/);
   });
 
@@ -88,12 +88,9 @@ describe("oncePer", () => {
 
   rule("remembers the last 2,000 lists, and the last 100 runs", async (world) => {
     await world.up(release(0));
-    const { history } = world.resource.state!.outputs.__record as { history: { value: string } };
-    const { runs, done } = parseHistory(history.value);
-    history.value = JSON.stringify({
-      runs,
-      done: [...done, ...Array.from({ length: 1899 }, (_, at) => [`key ${at}`])],
-    });
+    const { history } = world.resource;
+    const done = [...history.done, ...Array.from({ length: 1899 }, (_, at) => [`key ${at}`])];
+    world.resource.kept.history = JSON.stringify({ ...history, done });
     const tags = Array.from({ length: 100 }, (_, at) => at + 1);
     for (const tag of tags) await world.up(release(tag), { skip: "it" });
     assert.deepEqual(
@@ -141,7 +138,9 @@ describe("adding oncePer to a deployed task", () => {
   rule("finds the last run of a task that an earlier release has stored", async (world) => {
     await world.up();
     const runs = runsOf(world);
-    delete (world.resource.state!.outputs.__record as { history?: string }).history;
+    const earlier = { format: 2, historyChanges: undefined, fingerprint: undefined, closed: undefined };
+    Object.assign(world.resource.state!.outputs.__record!, earlier);
+    world.resource.kept = {};
     await world.up(release("1.0"));
     assert.deepEqual(runsOf(world), runs);
   });
@@ -155,7 +154,6 @@ describe("a task's history", () => {
     ["a destroy whose onDelete was skipped", true, (world) => world.resource.destroy({ onlyJob: true, skip: "it" })],
     ["a destroy", false, (world) => world.resource.destroy()],
     ["a destroy that stopped half-way", false, (world) => world.resource.destroy({ keepsNonce: true })],
-    ["a destroy of the job alone", false, (world) => world.resource.destroy({ onlyJob: true })],
     [
       "a destroy that was killed in its onDelete",
       false,
@@ -166,9 +164,9 @@ describe("a task's history", () => {
         ),
     ],
     [
-      "a replacement with another onDelete",
+      "a replacement for another tenant",
       false,
-      (world, args) => world.up({ ...args, onDelete: { command: ["drop", "b"] } }, { replace: true }),
+      (world, args) => world.up({ ...args, command: ["b"], onDelete: { command: ["drop", "b"] } }, { replace: true }),
     ],
     [
       "a replacement that deletes first",
@@ -213,36 +211,118 @@ describe("a task's history", () => {
     assert.match(String(runsOf(world)[0]!.oncePer), /^\[hash [\da-f]{20}\]$/);
   });
 
-  for (const [tag, change] of [
-    ["1.1", "replace"],
-    ["1.0", "update"],
-  ]) {
-    rule(
-      `${tag === "1.1" ? "lets a failed replacement be made again" : "drops a failed replacement in a rollback"}`,
-      async (world) => {
-        world.script({}, {}, { exitCode: 1 }, {});
-        await counts(world, release("1.0"), release("1.1"));
-        world.resource.replaceNonce();
-        await world.failure(release("1.1"));
-        assert.equal(await world.up(release(tag), { facts: { componentStays: true } }), change);
-        assert.equal(await world.up(release(tag), { facts: { componentStays: true } }), "same");
-        assert.equal(world.runs.length, change === "replace" ? 4 : 3);
-      },
-    );
-  }
-
-  rule("warns of a run by hand only for values that have not been deployed", async (world) => {
-    await world.up(release("1.0"));
-    await world.up(release("1.0"), { replace: true });
-    assert.deepEqual(world.warnings, []);
-    const [warning] = await world.preview(release("1.1"), { replace: true });
-    assert.match(warning!, /^warn: oncePer: these values are new, and will count as done/);
-    assert.doesNotMatch(world.lines.join(), /--target '/);
-  });
-
   rule("says that a task was only started, with wait: false", async (world) => {
     await counts(world, release("1.0", { wait: false }), release("1.1"));
     assert.match((await world.preview(release("1.0")))[0]!, /^will not run: oncePer \["1.0"\] was started at 2030-/);
+  });
+});
+
+describe("a run of an earlier release", () => {
+  const ways: [string, (world: World, args: object) => Promise<unknown>][] = [
+    ["CUSTOM_RESOURCES_RUN", (world, args) => world.up(args, { run: "it" })],
+    ["a replacement", (world, args) => world.up(args, { replace: true })],
+    ["a replacement of the component", (world, args) => (world.resource.replaceNonce(), world.up(args))],
+    [
+      "a destroy of the job alone",
+      (world, args) => world.resource.destroy({ onlyJob: true }).then(() => world.up(args)),
+    ],
+  ];
+  for (const [way, runAgain] of ways) {
+    rule(`by ${way} makes the later ones due, and leaves the earlier ones done`, async (world) => {
+      await counts(world, release(1), release(2), release(3), release(4));
+      await runAgain(world, release(2));
+      assert.deepEqual(
+        await counts(world, release(1), release(3), release(2), release(3), release(4)),
+        [0, 1, 0, 0, 1],
+      );
+    });
+  }
+
+  rule("keeps its place among the releases while it is due", async (world) => {
+    await counts(world, release(1), release(2), release(3));
+    await world.up(release(1), { run: "it" });
+    assert.deepEqual(await counts(world, release(3), release(2), release(3)), [1, 1, 1]);
+  });
+
+  for (const [way, runAgain] of ways.slice(0, 3)) {
+    for (const tag of [1, 2]) {
+      rule(
+        `by ${way} stays due after a failure, ${tag === 1 ? "through a rollback" : "for the retry"}`,
+        async (world) => {
+          world.script({}, {}, { exitCode: 1 }, {});
+          await counts(world, release(1), release(2));
+          await assert.rejects(runAgain(world, release(2)), /exited with code 1/);
+          assert.deepEqual(await counts(world, release(tag), release(tag), release(2)), [1, 0, tag === 1 ? 1 : 0]);
+        },
+      );
+    }
+  }
+});
+
+describe("values that stand for the image", () => {
+  const SHA = "sha256:" + "ab".repeat(32);
+  /** The args of a release whose task definition has this image. */
+  const withImage = ({ aws }: World, image: string, ...oncePer: unknown[]) => {
+    const taskDefinition = aws.ecs.addTaskDefinition("web", { containerDefinitions: [{ name: "app", image }] });
+    return { taskDefinition, oncePer };
+  };
+
+  for (const [what, image, value] of [
+    ["its tag", "registry:5000/web:1.0", "1.0"],
+    ["its tag as a number", "web:10", 10],
+    ["its digest", `web:1.0@${SHA}`, SHA],
+    ["all of it", "web:1.0", "web:1.0"],
+  ] as const) {
+    rule(`are refused with the last run's image, where one was ${what}`, async (world) => {
+      const first = withImage(world, image, value, "database");
+      await world.up(first);
+      const args = { ...first, oncePer: ["1.1", "database"] };
+      for (const once of [{}, { replace: true }, { run: "it" }]) {
+        assert.match(await world.failure(args, once), /^oncePer: \["1.1","database"\] would count as done, but/);
+      }
+      assert.deepEqual(await counts(world, withImage(world, "web:1.1", "1.1", "database"), first), [1, 0]);
+    });
+  }
+
+  rule("run for a new database in the same image", async (world) => {
+    const first = withImage(world, "web:1.0", "1.0", "a");
+    assert.deepEqual(await counts(world, first, { ...first, oncePer: ["1.0", "b"] }), [1, 1]);
+  });
+
+  rule("are refused in a rollback that keeps the later image", async (world) => {
+    const later = withImage(world, "web:1.1", "1.1");
+    await counts(world, withImage(world, "web:1.0", "1.0"), later);
+    assert.match(await world.failure({ ...later, oncePer: ["1.0"] }), /^oncePer: /);
+  });
+
+  rule("are not done with another image, as a moving tag gives", async (world) => {
+    const images = ["web:main@sha256:1", "web:main@sha256:1", "web:main@sha256:2"].map((it) =>
+      withImage(world, it, "main"),
+    );
+    assert.deepEqual(await counts(world, ...images.slice(0, 2)), [1, 0]);
+    assert.match((await world.preview({ oncePer: ["main"], taskDefinition: UNKNOWN }))[0]!, /^may run/);
+    assert.match((await world.preview(images[2]))[0]!, /^will run .*, because the image changed$/);
+    assert.deepEqual(await counts(world, images[2]!, images[2]!), [1, 0]);
+  });
+
+  rule("are not done after a run in the image of a release that has failed", async (world) => {
+    await world.up(withImage(world, "web:1.0", "1.0"));
+    assert.deepEqual(
+      await counts(world, withImage(world, "web:1.1", "1.2"), withImage(world, "web:1.2", "1.2")),
+      [1, 1],
+    );
+  });
+
+  rule("do not take over a killed deployment's task that had another image", async (world) => {
+    await world.up(withImage(world, "web:1.0", "1.0"));
+    await world.upKilled(withImage(world, "web:main@sha256:1", "main"));
+    await world.up(withImage(world, "web:main@sha256:2", "main"));
+    assert.equal(world.runs.length, 3);
+  });
+
+  rule("are free of it where none has named it", async (world) => {
+    const [first, second] = [withImage(world, "web:1.0", "hash"), withImage(world, "web:1.1", "hash")];
+    assert.deepEqual(await counts(world, first, second, { ...second, oncePer: ["other"] }), [1, 0, 1]);
   });
 });
 

@@ -128,7 +128,7 @@ describe("the local host", () => {
   it("gives a job's format where each earlier release looks for it, so that both refuse it", async () => {
     await resource.up({ name: "a" });
     const { format, __record } = resource.state!.outputs as { format: number; __record: { format: number } };
-    assert.deepEqual([format, __record.format], [3, 3]);
+    assert.deepEqual([format, __record.format], [4, 4]);
   });
 
   it("keeps the delete keys that deployed stacks hold", async () => {

@@ -61,7 +61,7 @@ for (const [mode, Class] of MODES) {
         'it is "creating"',
       ]);
       assert.equal(
-        resource.log.match(/next `pulumi up` can repeat the call/g)?.length,
+        resource.log.match(/next `pulumi up` asks whether to repeat the call/g)?.length,
         mode === "local" ? 1 : undefined,
       );
     });

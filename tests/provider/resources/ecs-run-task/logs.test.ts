@@ -67,7 +67,7 @@ describe("ECSRunTask's log lines", () => {
         task.logMany(299, (index) => numbered(index + 1));
         return { exitCode: 1, logDelayMs };
       });
-      const [heading = "", ...excerpt] = (await world.failure()).split("\n").slice(4);
+      const [heading = "", ...excerpt] = (await world.failure()).split("\n").slice(3);
       assert.deepEqual(shown(world), range(0, 300));
       assert.match(heading, /^Last lines of log group \/ecs\/web, stream ecs\/app\//);
       assert.deepEqual(
@@ -106,7 +106,7 @@ describe("ECSRunTask's log lines", () => {
 
   rule("end a failure's message with the last 20 of a steady log", async (world) => {
     world.script((task) => (task.logMany(45, numbered, 1000), { exitCode: 1 }));
-    const excerpt = (await world.failure()).split("\n").slice(5);
+    const excerpt = (await world.failure()).split("\n").slice(4);
     assert.equal(excerpt.map((line) => line.trim()).join(), range(25, 45).join());
   });
 

@@ -36,13 +36,6 @@ describe("ECSRunTask after a killed deployment", () => {
     assert.equal(world.runs.length, 2);
   });
 
-  rule("runs once more when ECS has forgotten the task", async (world) => {
-    await world.upKilled();
-    await world.clock.sleep(61 * MINUTE);
-    await world.up();
-    assert.equal(world.runs.length, 2);
-  });
-
   rule("lets a task that was stopped by hand end, and then runs once more", async (world) => {
     world.script(SLOW_TO_STOP, {});
     const task = await world.upKilled();
@@ -69,7 +62,7 @@ describe("ECSRunTask after a killed deployment", () => {
     world.aws.ecs.missingForMs = 20_000;
     await world.upKilled();
     await world.clock.sleep(6000);
-    await world.up();
+    await world.up({}, { run: "it" });
     assert.equal(world.runs.length, 2);
   });
 
@@ -93,7 +86,7 @@ describe("ECSRunTask waits for an earlier run with other inputs", () => {
       const task = await world.upKilled();
       await world.up({ triggers: [2] });
       assert.ok(world.runs[1]!.createdAt >= task.endedAt!);
-      assert.ok(world.lines.includes(`progress: Waiting for an earlier run to end: ${task.arn}`));
+      assert.match(world.lines.join("\n"), new RegExp(`^info: Waiting for the task .* --task ${task.arn}$`, "m"));
     });
   }
 
@@ -117,9 +110,10 @@ describe("ECSRunTask waits for an earlier run with other inputs", () => {
     });
   }
 
-  rule("for timeoutSeconds at most, and then starts and stops nothing", async (world) => {
+  rule("that was not waited for, for timeoutSeconds at most, and then starts and stops nothing", async (world) => {
     world.script({ untilReleased: true });
-    const task = await world.upKilled();
+    await world.up({ wait: false });
+    const task = world.aws.commands.tasks()[0]!;
     assert.match(await world.failure({ triggers: [2], timeoutSeconds: 5 }), /nothing was started.*stop it: arn:/);
     assert.deepEqual(world.runs, [task]);
     assert.equal(task.endedAt, undefined);

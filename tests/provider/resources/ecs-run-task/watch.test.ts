@@ -35,7 +35,7 @@ describe("ECSRunTask's watch", () => {
     assert.deepEqual(world.lines, [
       `progress: Started ${arn}.`,
       "progress: After one Ctrl-C, Pulumi waits for the task and then stops. A second Ctrl-C leaves the task running, " +
-        "and the next deployment picks it up, until an hour after it ends.",
+        "and the next deployment picks it up.",
       "progress: Task is PROVISIONING.",
       "progress: Task is PENDING.",
       "progress: Task is RUNNING.",
@@ -208,7 +208,8 @@ describe("ECSRunTask's watch", () => {
   rule("never takes a task that stays MISSING for a success, or for none", async (world) => {
     world.aws.ecs.missingForMs = Infinity;
     assert.match(await world.failure(), /MISSING/);
-    assert.match(await world.failure(), /MISSING/);
+    assert.match(await world.failure(), /^Not known whether this has run/);
+    assert.match(await world.failure({}, { run: "it" }), /MISSING/);
     assert.equal(world.runs.length, 1);
   });
 

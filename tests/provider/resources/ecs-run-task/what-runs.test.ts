@@ -89,7 +89,7 @@ describe("ECSRunTask runs once", () => {
     world.script({ exitCode: 1 }, { exitCode: 1 }, {});
     await world.failure();
     await world.failure();
-    assert.equal(world.resource.state, undefined);
+    assert.deepEqual([world.resource.record.data, world.resource.history.runs], [undefined, []]);
     await world.up();
     assert.equal(world.runs.length, 3);
   });
