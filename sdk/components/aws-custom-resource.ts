@@ -11,16 +11,9 @@ import {
   withoutMarkers,
   type ResponseData,
 } from "../../provider/resources";
-import {
-  componentError,
-  findNulls,
-  LifecycleRunner,
-  NAMESPACE,
-  withoutHooks,
-  warnOfNulls,
-  type ComponentOptions,
-} from "../core";
+import { componentError, LifecycleRunner, NAMESPACE, withoutHooks, type ComponentOptions } from "../core";
 import type { AwsCustomResourceArgs } from "./aws-custom-resource-args";
+import { warnOfNulls } from "./nulls";
 
 const isPlainObject = (value: object) =>
   [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
@@ -85,12 +78,7 @@ export class AwsCustomResource extends pulumi.ComponentResource {
   constructor(name: string, args: AwsCustomResourceArgs, opts: ComponentOptions = {}) {
     super(`${NAMESPACE}:index:AwsCustomResource`, name, {}, withoutHooks(opts));
     const { policy, mode, serviceToken, region, ...properties } = args;
-    for (const call of ["onCreate", "onUpdate", "onDelete"] as const) {
-      void findNulls(args[call], call).then((nulls) => {
-        const items = nulls.filter(({ isItem }) => isItem);
-        warnOfNulls(this, items, "The AWS SDK leaves a null out of most lists. Check where it comes from.");
-      });
-    }
+    warnOfNulls(this, properties, { consequence: "The AWS SDK leaves a null out of most lists.", onlyInLists: true });
     this.runner = new LifecycleRunner(this, opts, {
       lifecycle: { type: "AwsCustomResource" },
       args: { mode, serviceToken, region },

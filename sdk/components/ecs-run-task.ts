@@ -1,7 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { TaskData } from "../../provider/resources";
-import { findNulls, LifecycleRunner, NAMESPACE, withoutHooks, warnOfNulls, type ComponentOptions } from "../core";
+import { LifecycleRunner, NAMESPACE, withoutHooks, type ComponentOptions } from "../core";
 import type { ECSRunTaskArgs, TaskRunRecord } from "./ecs-run-task-args";
+import { warnOfNulls } from "./nulls";
 
 /**
  * Runs an ECS task once for each change, and waits for it to end. If the task fails, the deployment fails, and no
@@ -65,15 +66,12 @@ export class ECSRunTask extends pulumi.ComponentResource {
 
   constructor(name: string, args: ECSRunTaskArgs, opts: ComponentOptions = {}) {
     super(`${NAMESPACE}:index:ECSRunTask`, name, {}, withoutHooks(opts));
-    const given = { ...args };
-    for (const arg of ["triggers", "oncePer"] as const) {
-      const consequence = "A value that stays null never runs the task again. Check where it comes from.";
-      void findNulls(given[arg], arg).then((nulls) => warnOfNulls(this, nulls, consequence));
-    }
+    const { triggers, oncePer, onDelete } = { ...args };
+    warnOfNulls(this, { triggers, oncePer }, { consequence: "A value that stays null never runs the task again." });
     const runner = new LifecycleRunner<TaskData>(this, opts, {
       lifecycle: { type: "ECSRunTask" },
       args,
-      delete: { name: "onDelete", isSet: given.onDelete !== undefined },
+      delete: { name: "onDelete", isSet: onDelete !== undefined },
     });
     this.taskArn = runner.output("taskArn");
     this.exitCode = runner.output("exitCode");

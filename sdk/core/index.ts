@@ -1,7 +1,6 @@
 export { componentError, withoutHooks, type CommonArgs, type ComponentOptions } from "./component";
 export { installedPathOf } from "./installed-path";
 export { addStack, LifecycleRunner } from "./lifecycle-runner";
-export { findNulls, warnOfNulls } from "./nulls";
 export { readOutput, registrationOf, stateOf, timeoutsIn, watchDeleteBeforeReplace } from "./pulumi-internals";
 export { customResourcesIn, inspectInput, mapUrnToResources } from "./resource-tree";
 export { runtime, type ComponentRuntime } from "./runtime";

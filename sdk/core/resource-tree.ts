@@ -1,6 +1,6 @@
-// Walks the tree of resources, and finds the secrets and dependencies in an input.
+// Walks the tree of resources, and finds the secrets, dependencies and nulls in an input.
 import * as pulumi from "@pulumi/pulumi";
-import { childrenOf, parentOf, readOutput, resourcesOf } from "./pulumi-internals";
+import { childrenOf, isKnown, parentOf, readOutput, resourcesOf } from "./pulumi-internals";
 
 /** The resource, and its parents up to the stack. */
 export function withAncestors(resource: pulumi.Resource): pulumi.Resource[] {
@@ -33,32 +33,51 @@ export function customResourcesIn(
   });
 }
 
+/** Each path stops at a secret, so that it shows none of the keys inside. */
 export interface Inspection {
   secretPaths: string[][];
   /** Where there is a value that Pulumi would drop, or turn into `{}`. */
   unserialisablePaths: string[][];
+  /** Each null, and each undefined that is not just an optional field. `isItem` says that it is in a list. */
+  nulls: { path: string[]; isItem: boolean }[];
   dependencies: Set<pulumi.Resource>;
 }
 
 const isUnserialisable = (value: unknown) =>
   typeof value === "bigint" || [Date, Map, Set, RegExp, Function].some((Class) => value instanceof Class);
 
-/** Finds the secrets in an input, and the resources that it is or comes from. */
+interface Place {
+  path: string[];
+  /** The lists and objects around the value, outermost first. */
+  containers: object[];
+  inSecret?: boolean;
+  /** In an output that a preview does not wholly know, undefined may stand for any value. */
+  inUnknown?: boolean;
+}
+
+/** Finds the secrets and the nulls in an input, and the resources that it is or comes from. */
 export async function inspectInput(input: unknown): Promise<Inspection> {
-  const found: Inspection = { secretPaths: [], unserialisablePaths: [], dependencies: new Set() };
-  async function visit(given: unknown, path: string[]): Promise<void> {
+  const found: Inspection = { secretPaths: [], unserialisablePaths: [], nulls: [], dependencies: new Set() };
+  async function visit(given: unknown, place: Place): Promise<void> {
     const value: unknown = await given;
+    const { path, containers, inSecret = false, inUnknown = false } = place;
+    const isItem = Array.isArray(containers.at(-1));
     if (pulumi.Resource.isInstance(value)) found.dependencies.add(value);
     else if (pulumi.Output.isInstance(value)) {
       for (const resource of await resourcesOf(value)) found.dependencies.add(resource);
-      if (await pulumi.isSecret(value)) found.secretPaths.push(path);
-      else await visit(readOutput(value), path);
+      const [content, secret, known] = await Promise.all([readOutput(value), pulumi.isSecret(value), isKnown(value)]);
+      if (secret && !inSecret) found.secretPaths.push(path);
+      await visit(content ?? null, { ...place, inSecret: inSecret || secret, inUnknown: inUnknown || !known });
+    } else if (value === null || (value === undefined && isItem)) {
+      if (!inUnknown) found.nulls.push({ path, isItem });
     } else if (isUnserialisable(value)) found.unserialisablePaths.push(path);
-    else if (typeof value === "object" && value !== null) {
-      for (const [key, item] of Object.entries(value)) await visit(item, [...path, key]);
+    else if (typeof value === "object" && !ArrayBuffer.isView(value) && !containers.includes(value)) {
+      for (const [key, item] of Object.entries(value)) {
+        await visit(item, { ...place, path: inSecret ? path : [...path, key], containers: [...containers, value] });
+      }
     }
   }
-  await visit(input, []);
+  await visit(input, { path: [], containers: [] });
   found.secretPaths.sort();
   return found;
 }

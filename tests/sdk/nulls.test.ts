@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as pulumi from "@pulumi/pulumi";
 import { AwsCustomResource, ECSRunTask } from "../../sdk/components";
-import { findNulls } from "../../sdk/core";
+import { inspectInput } from "../../sdk/core";
 import { deploy, TASK } from "./testing/mocks/program";
 
 const pathsIn = ({ warnings }: { warnings: string[] }) => warnings.flatMap((it) => /(\S+) is null/.exec(it)?.[1] ?? []);
@@ -25,10 +25,22 @@ describe("a null that a mistyped key may have given", () => {
     assert.deepEqual(pathsIn(await deploy({ preview: true }, program)), []);
   });
 
+  it("is not an item of an output that a preview does not wholly know", async () => {
+    const program = () =>
+      new ECSRunTask("second", { ...TASK, triggers: pulumi.all(["a", new ECSRunTask("first", TASK).taskArn]) });
+    assert.deepEqual(pathsIn(await deploy({ preview: true }, program)), []);
+  });
+
   it("is found once in a value that contains itself", async () => {
     const value: Record<string, unknown> = { tag: null };
     value.self = value;
-    assert.deepEqual(await findNulls(value, "triggers"), [{ path: "triggers.tag", isItem: false }]);
+    assert.deepEqual((await inspectInput({ triggers: value })).nulls, [{ path: ["triggers", "tag"], isItem: false }]);
+  });
+
+  it("is found in a secret by a walk that names no secret within it", async () => {
+    const inner = { hidden: pulumi.secret([undefined]) };
+    const { secretPaths, nulls } = await inspectInput({ triggers: pulumi.secret(true).apply(() => inner) });
+    assert.deepEqual([secretPaths, nulls], [[["triggers"]], [{ path: ["triggers"], isItem: true }]]);
   });
 
   it("is named in a call's list, and not where it leaves a parameter out", async () => {
