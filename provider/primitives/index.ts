@@ -4,6 +4,7 @@ export {
   isObject,
   leavesOf,
   mapEntries,
+  parseIfJson,
   renameKeys,
   same,
   SIGNATURE_KEY,

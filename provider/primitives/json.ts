@@ -36,6 +36,15 @@ export function toJson<Value extends object>(value: Value): Value {
   ) as Value;
 }
 
+/** The value that a text holds as JSON. Any other text, and anything that is not text, is returned as it is. */
+export function parseIfJson(value: unknown): unknown {
+  try {
+    return typeof value === "string" ? JSON.parse(value) : value;
+  } catch {
+    return value;
+  }
+}
+
 function canonicalJson(values: unknown[]): string {
   return JSON.stringify(values, (_, value: unknown) =>
     isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,

@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type * as Templates from "../../provider/lambda/template";
-import { lazy, suggest } from "../../provider/primitives";
+import { lazy, parseIfJson, suggest } from "../../provider/primitives";
 import { componentError } from "./component";
 import { isSecretConfig } from "./pulumi-internals";
 
@@ -39,14 +39,6 @@ export function governanceOf(component: pulumi.Resource): Templates.Governance {
     return [[key, value] as const];
   });
   return Object.fromEntries(entries);
-}
-
-function parseIfJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
-  }
 }
 
 export function modeOf(component: pulumi.Resource, given: unknown, hasToken: boolean): "local" | "lambda" {

@@ -1,6 +1,6 @@
 // Converts the template properties of a `Custom::AwsCustomResource`, or of the CDK's `Custom::AWS`, to the lifecycle's.
 import type { Logger } from "../../lifecycle";
-import { isObject, lowerFirst, mapEntries, type JsonObject } from "../../primitives";
+import { isObject, lowerFirst, mapEntries, parseIfJson, type JsonObject } from "../../primitives";
 import { splitKnownProperties } from "../../primitives/validators";
 import { args } from "./properties";
 
@@ -9,7 +9,7 @@ export function fromTemplate(template: JsonObject, log: Logger): JsonObject {
   const usesOurNames = Boolean(rest.OnCreate ?? rest.OnUpdate ?? rest.OnDelete) || !(Create ?? Update ?? Delete);
   const ours = usesOurNames ? template : { ...rest, OnCreate: Create, OnUpdate: Update, OnDelete: Delete };
   const { known, unknown } = splitKnownProperties(ours, { entries: args }, log);
-  const given = mapEntries(known, (key, value) => [key, inCamelCase(fromJsonText(value))]);
+  const given = mapEntries(known, (key, value) => [key, inCamelCase(parseIfJson(value))]);
   const logsResponses = !Object.values(given).some((call) => isObject(call) && call.logApiResponseData === false);
   return {
     ...mapEntries(given, (key, value) => [key, withoutCdkFields(value)]),
@@ -33,12 +33,4 @@ function inCamelCase(value: unknown): unknown {
     lowerFirst(key),
     lowerFirst(key) === "parameters" ? item : inCamelCase(item),
   ]);
-}
-
-function fromJsonText(value: unknown): unknown {
-  try {
-    return typeof value === "string" ? JSON.parse(value) : value;
-  } catch {
-    return value;
-  }
 }
