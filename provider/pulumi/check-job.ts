@@ -4,6 +4,7 @@ import { isObject } from "../primitives";
 import { withPins } from "./check";
 import { hasDelete, refuseSharedDelete } from "./deletes";
 import { imageOf, refuseOtherImage, withSalt } from "./once-per";
+import type { Plan } from "./plan";
 import { hasUnknown, parseHistory, UNKNOWN, type DeploymentFacts, type Inputs } from "./protocol";
 import { flagsFor, type Scope } from "./scope";
 
@@ -78,16 +79,14 @@ async function checkAccountChange(
 /**
  * Fails a preview if AWS shows that the run cannot start.
  * It only warns if the deployment may fix the problem first, or if the run may not happen.
- *
- * @param isCertain The run is sure to happen.
  */
 export async function reportObstacles(
   { hooks, context, log }: Scope,
   { written, properties, aws }: Inputs,
   { upstream, last }: DeploymentFacts,
-  isCertain: boolean,
+  { step, cause, isSkipped }: Plan,
 ): Promise<void> {
-  if (!hooks.obstacles || hasUnknown(aws)) return;
+  if (!hooks.obstacles || !step || isSkipped || hasUnknown(aws)) return;
   // The credentials may work only once another resource is deployed, so failing to sign in does not fail a preview.
   const openedContext = await context().catch(() => undefined);
   const found = openedContext
@@ -101,7 +100,7 @@ export async function reportObstacles(
     if (!isFinal && upstream?.changing && !last?.revision) continue;
     if (!isFinal && upstream && (upstream.changing || upstream.mayChange || upstream.hasParent)) {
       log.warn(`This deployment will fail unless it first fixes this problem: ${message}`);
-    } else if (isCertain) errors.push(message);
+    } else if (cause) errors.push(message);
     else log.warn(`If it runs, it will fail: ${message}`);
   }
   if (errors.length) throw new Error(errors.join("\n"));

@@ -16,7 +16,7 @@ import { flagsFor, type Deployment, type Scope } from "./scope";
 const deletesOf = memoize((_: Deployment) => ({
   /** By the key of a request: the component in the program that has it, and the delete that has begun. */
   owners: new Map<string, string>(),
-  started: new Map<unknown, Promise<void>>(),
+  started: new Map<string, Promise<void>>(),
   /** The jobs that Pulumi has set out to delete. */
   jobs: [] as Outputs[],
 }));
@@ -186,6 +186,7 @@ export async function guardDelete(
       effects,
     );
   }
-  // A job can be in state twice, as itself and as what it has replaced.
-  await getOrInsert(deletesOf(scope.deployment).started, keys.request ?? job, remove);
+  // One request runs once, as when a job is in state beside the one that it has replaced.
+  const request = [keys.request, scope.hooks.deleteKey ? "" : job.resourceId].join();
+  await getOrInsert(deletesOf(scope.deployment).started, request, remove);
 }

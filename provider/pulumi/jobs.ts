@@ -15,18 +15,14 @@ import type { DeploymentFacts, Inputs, Outputs } from "./protocol";
 import type { Methods } from "./provider";
 import { StoredFailure, type Scope } from "./scope";
 
-async function preview(scope: Scope, plan: Plan, news: Inputs, facts: DeploymentFacts): Promise<void> {
-  if (plan.step && !plan.isSkipped) await reportObstacles(scope, news, facts, plan.cause !== undefined);
-  const text = await describePlan(scope, plan, news);
-  if (text) scope.log.info(text);
-}
-
-/** `check` gets only the old inputs, which stand in for the job's record here. */
-async function runsNothing(scope: Scope, olds: Inputs, news: Inputs): Promise<Inputs["runsNothing"]> {
-  const { step, cause, open } = await basePlanOf(scope, { ...olds, data: {}, physicalId: "" }, news);
+/** Returns what a preview of an update can say in `check`, where the old inputs must stand in for the job's record. */
+async function previewUpdate(scope: Scope, olds: Inputs, news: Inputs, facts: DeploymentFacts): Promise<Inputs> {
+  const plan = await basePlanOf(scope, { ...olds, data: {}, physicalId: "" }, news);
+  const { step, cause, open } = plan;
+  if (step !== "replace") await reportObstacles(scope, news, facts, plan);
   const runs = step && (step !== "update" || !cause || describeAction(scope, step, news, olds));
   const isKept = (olds.marker ?? news.marker) === news.marker && same(olds.secretProperties, news.secretProperties);
-  return isKept && !runs ? open.map(({ id }) => id) : undefined;
+  return { ...news, runsNothing: isKept && !runs ? open.map(({ id }) => id) : undefined };
 }
 
 /** The job's record after its operation has thrown. It is stored to close the attempt, so that a retry is not asked. */
@@ -76,12 +72,14 @@ export const jobs: Methods = {
   async check(scope, olds, given, facts) {
     const { memory } = scope;
     const news = await checkJob(scope, olds, given, facts);
-    if (olds) return { ...news, runsNothing: facts.preview ? await runsNothing(scope, olds, news) : undefined };
+    if (olds) return facts.preview ? previewUpdate(scope, olds, news, facts) : news;
     // A replacement is checked as if it were new, and then without `ignoreChanges`. So only now is it described.
     if (memory.plan?.step !== "replace") memory.plan = await planJob(scope, undefined, news);
     memory.deletesFirst = facts.deleteBeforeReplace;
     refuseUnrecordedDelete(scope, news);
-    if (facts.preview) await preview(scope, memory.plan, news, facts);
+    if (!facts.preview) return news;
+    await reportObstacles(scope, news, facts, memory.plan);
+    await describePlan(scope, memory.plan, news);
     return news;
   },
 
@@ -96,7 +94,7 @@ export const jobs: Methods = {
     const changes = Boolean(plan.cause ?? news.unknown ?? isOutdated) || fingerprintOf(stored) !== fingerprintOf(news);
     // A record without data has replaced the old job already.
     const replaces = plan.step === "replace" && stored.data ? [plan.cause === "replaced" ? "nonce" : "properties"] : [];
-    if (facts?.preview && (changes || plan.step) && !replaces.length) await preview(scope, plan, news, facts);
+    if (facts?.preview && (changes || plan.step) && !replaces.length) await describePlan(scope, plan, news);
     return { changes, replaces, deleteBeforeReplace: replaces.length > 0 && facts?.deleteBeforeReplace };
   },
 

@@ -44,7 +44,7 @@ function resultOf({ data, secrets }: Outputs) {
 
 async function runOrSkip(scope: Scope, context: Context, plan: Plan, news: Inputs, call: LifecycleCall) {
   const { hooks, log } = scope;
-  const { isSkipped, sameWork, olds, causes } = plan;
+  const { isSkipped, sameWork, olds } = plan;
   if (!isSkipped) {
     // After a change to local mode, the CloudFormation stack still has the result of the interrupted call.
     const lambda = news.lambda ?? (sameWork && hasBegun(sameWork) ? sameWork.inputs.lambda : undefined);
@@ -52,7 +52,7 @@ async function runOrSkip(scope: Scope, context: Context, plan: Plan, news: Input
     return { ...done, id: done.id ?? call.resourceId };
   }
   log.info(`Skipped, and recorded as done, because ${VARIABLES.skip} names it.`);
-  if (news.lambda && olds && (causes.deleted ?? !same(olds.lambda, news.lambda))) await dispatch(scope, context, news);
+  if (news.lambda && olds && !same(olds.lambda, news.lambda)) await dispatch(scope, context, news);
   if (call.operation === "update") return {};
   return { data: hooks.dataIfSkipped, id: hooks.knownIdOf?.(news.properties as never, call.resourceId) };
 }

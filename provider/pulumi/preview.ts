@@ -33,6 +33,7 @@ export function propertyNameOf(path: Path, ...records: Inputs[]): string {
   return (secretAbove ?? (index > 0 ? path.slice(0, index) : path)).join(".") || "properties";
 }
 
+const WAITS_FIRST = "It first waits for the run that an interrupted deployment has started.";
 const ALREADY_STARTED =
   "An interrupted deployment has already started this. If that run succeeded, its result is used instead.";
 
@@ -84,7 +85,7 @@ function reasonOf({ cause, changed, unknown }: Plan, olds: Outputs, news: Inputs
   );
 }
 
-export async function describePlan(scope: Scope, plan: Plan, news: Inputs): Promise<string> {
+export async function describePlan(scope: Scope, plan: Plan, news: Inputs): Promise<void> {
   const { olds, step, cause, previous, isSkipped } = plan;
   const action = step && describeAction(scope, operationOf(step), news, previous);
   const isBegun = plan.sameWork !== undefined && hasBegun(plan.sameWork);
@@ -105,10 +106,8 @@ export async function describePlan(scope: Scope, plan: Plan, news: Inputs): Prom
   // The child that owns the CloudFormation stack has no nonce. It stays silent, since the job describes the change.
   const idle = olds && news.nonce && `will not run: ${whyNotRun(scope, plan, news) ?? describeSettings(olds, news)}`;
   const waits = plan.otherWork.some(({ found }) => found.state === "running");
-  return joinLines([
-    joinLines(work) || idle,
-    waits && "It first waits for the run that an interrupted deployment has started.",
-  ]);
+  const text = joinLines([joinLines(work) || idle, waits && WAITS_FIRST]);
+  if (text) scope.log.info(text);
 }
 
 function describeSettings(olds: Outputs, news: Inputs): string {

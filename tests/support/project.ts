@@ -128,6 +128,12 @@ export class PulumiProject {
     return this.succeeds(...unattended("destroy", args));
   }
 
+  /** Runs commands with more variables in their environment. */
+  withEnv<Result>(variables: Record<string, string>, commands: () => Promise<Result>): Promise<Result> {
+    Object.assign(this.env, variables);
+    return commands().finally(() => Object.keys(variables).forEach((name) => delete this.env[name]));
+  }
+
   /** Ends a started command as `kill -9` of the whole job would, and then frees the stack's lock. */
   async kill(command: Subprocess): Promise<void> {
     if (!command.running) throw new Error(`The command ended before it could be killed:\n${command.output}`);

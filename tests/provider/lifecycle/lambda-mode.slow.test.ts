@@ -56,11 +56,13 @@ describe("a user's lifecycle in Lambda mode", function () {
     await assert.rejects(thing.up({}), /reading 'name'\) \(TypeError at \S*thing-\d+\.js:4\)$/);
   });
 
-  it("is deleted again when its secret data cannot come back", async () => {
+  it("is stored without its secret data when that cannot come back, and is deleted like any other", async () => {
     const thing = resource(`
       create: async (_, context) => (await put(context, "/key", "x"), { data: { key: "top-secret" }, secret: true }),
       async delete(_, context) { await remove(context, "/key"); }`);
     await assert.rejects(thing.up({}), /holds a secret.*Use mode "local"/);
+    assert.ok(world.aws.ssm.find("/key"));
+    await thing.destroy();
     assert.equal(world.aws.ssm.find("/key"), undefined);
     assert.doesNotMatch(await world.stackText(), /top-secret/);
   });

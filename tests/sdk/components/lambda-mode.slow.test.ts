@@ -110,6 +110,8 @@ describe("Lambda mode on the real engine", function () {
 
     const up = project.startUp();
     const task = await aws.until(() => aws.commands.started("migrate")[0], 300_000);
+    // The AWS provider loses a stack whose create is killed.
+    await up.waitFor(/(shared-\w+ created[^]*){3}/);
     await project.kill(up);
     task.release();
     await project.up();

@@ -15,16 +15,14 @@ const REPLACE = ["--replace", "**:ECSRunTask**::migrate"];
  * and then writes the tag to /service. It exports `runs`.
  */
 export function badNight(stack: ShopStack): void {
-  /** The flags for a run by hand, as a deployment has printed them. */
-  let advice: string[];
+  /** The name for a run by hand, as a deployment has printed it. */
+  let advice: string;
   const push = (tag: string) => stack.aws.ssm.put("/images", JSON.stringify({ "shop/web": tag }));
   const service = () => stack.aws.ssm.find("/service")?.versions.at(-1)?.value;
   const runs = async () => (await stack.project.outputs<{ runs: TaskRunRecord[] }>()).runs;
   const fail = () => stack.aws.commands.bind("migrate", failing());
-  const withSkip = async (names: string, ...command: string[]) => {
-    stack.project.env.CUSTOM_RESOURCES_SKIP = names;
-    return stack.project.succeeds(...command).finally(() => delete stack.project.env.CUSTOM_RESOURCES_SKIP);
-  };
+  const withSkip = (names: string, ...command: string[]) =>
+    stack.project.withEnv({ CUSTOM_RESOURCES_SKIP: names }, () => stack.project.succeeds(...command));
 
   it("runs the migration once for each release, and sums it up in one line", async () => {
     await stack.project.config({ tenant: SECRET }, { secret: true });
@@ -57,7 +55,7 @@ export function badNight(stack: ShopStack): void {
     push("1.1");
     const output = await stack.project.up();
     assert.match(output, /Not run: oncePer \["1.1"/);
-    advice = /To run it anyway.*pulumi up (.*)/.exec(output)![1]!.replaceAll("'", "").split(" ");
+    advice = /To run it anyway.*CUSTOM_RESOURCES_RUN=(\S+)/.exec(output)![1]!;
     assert.deepEqual([stack.ran(), service()], [[], "1.1"]);
   });
 
@@ -82,7 +80,7 @@ export function badNight(stack: ShopStack): void {
   it("runs by hand each time, with no onDelete, and leaves nothing to do", async () => {
     stack.aws.commands.bind("migrate");
     await stack.project.succeeds("up", "--yes", ...BY_HAND);
-    await stack.project.up(...advice);
+    await stack.project.withEnv({ CUSTOM_RESOURCES_RUN: advice }, () => stack.project.up());
     await stack.project.up("--expect-no-changes");
     await stack.project.up(...REPLACE);
     assert.deepEqual(stack.ran(), ["migrate", "migrate", "migrate"]);
@@ -100,12 +98,15 @@ export function badNight(stack: ShopStack): void {
     );
   });
 
-  it("still goes back with no run after a replacement has failed", async () => {
+  it("keeps a replacement that has failed due through a rollback, and then migrates going forward", async () => {
     fail();
     await stack.project.upFails(...REPLACE);
-    push("1.0");
-    await stack.project.up();
-    assert.deepEqual([stack.ran(), service()], [["migrate"], "1.0"]);
+    stack.aws.commands.bind("migrate");
+    for (const tag of ["1.0", "1.1"]) {
+      push(tag);
+      await stack.project.up();
+    }
+    assert.deepEqual([stack.ran(), service()], [["migrate", "migrate", "migrate"], "1.1"]);
   });
 
   it("has stored and shown the secret nowhere, and skips the onDelete too", async () => {

@@ -58,7 +58,7 @@ describe("previews and saved plans in both modes", function () {
     story.give({ args: { logs: false, timeoutSeconds: 60 } });
     const shown = await story.project.succeeds("up", "--yes", "--strict");
     assertInBothModes(shown, "migrate", /will not run: only logs and timeoutSeconds changed/);
-    assert.match(shown, /~ 2 to update/);
+    assert.match(shown, /~ 4 to update/);
     assert.deepEqual(story.ran(), []);
   });
 
@@ -67,11 +67,11 @@ describe("previews and saved plans in both modes", function () {
     await story.project.succeeds("state", "unprotect", "--all", "--yes");
     const unsure = await story.project.preview();
     assertInBothModes(unsure, "migrate", /may run `migrate` .* because environment.RELEASE.* not known yet/);
-    assert.doesNotMatch(unsure, /runs its onDelete when deleted +delete/);
+    assert.doesNotMatch(unsure, /runs its onDelete +delete/);
     story.give({ removed: true });
     const shown = await story.project.preview();
-    assert.equal(shown.match(/- .*-migrate runs its onDelete when deleted +delete/g)?.length, 2);
-    assert.match(shown, /- .* call runs its onDelete when deleted +delete/);
+    assert.equal(shown.match(/- .*-migrate runs its onDelete +delete/g)?.length, 2);
+    assert.match(shown, /- .* call runs its onDelete +delete/);
   });
 });
 
@@ -94,7 +94,7 @@ describe("a deployment of many tasks", function () {
     story.give({ args: {} });
     const [, ofPreview = ""] = (await story.project.preview(...PLAN)).split("Diagnostics:");
     const [progress = "", summary = ""] = (await story.project.up("--plan", "plan.json")).split("Diagnostics:");
-    assert.deepEqual([count(ofPreview, /will run/), count(ofPreview, /--exclude/)], [20, 1]);
+    assert.deepEqual([count(ofPreview, /will run/), count(ofPreview, /--exclude/)], [20, 0]);
     assert.equal(count(progress, /After one Ctrl-C/), 1);
     const lines = summary.split("Outputs:")[0]!.match(/^ {4}.*/gm);
     assert.deepEqual(

@@ -94,7 +94,7 @@ describe("an existing function, on ministack and under the documented policy", f
     await up("stuck");
     const message = await stack.destroy().then(String, String);
     const [, StackName, id = ""] =
-      /It is in use\.[^]*--stack-name (\S+) --retain-resources (\S+)$/.exec(message) ?? assert.fail(message);
+      /It is in use\.[^]*--stack-name (\S+) --retain-resources (\S+)$/m.exec(message) ?? assert.fail(message);
     await world.cloudFormation.send(new DeleteStackCommand({ StackName, RetainResources: [id] }));
     await stack.destroy();
     assert.deepEqual(await world.stacks(), []);

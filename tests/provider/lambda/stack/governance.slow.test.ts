@@ -90,7 +90,7 @@ describe("a component in Lambda mode, under an organisation's rules,", function 
     await up();
     const { taskArn } = resource.data;
     // Pulumi has stored nothing, and the nonce is the same.
-    Object.assign(resource, { state: undefined, last: undefined });
+    Object.assign(resource, { state: undefined, revision: undefined, kept: {} });
     await up({ permissionsBoundary: BOUNDARY });
     assert.deepEqual([world.aws.commands.tasks("once").length, resource.data.taskArn], [1, taskArn]);
     const { Resources, Outputs } = await template();
@@ -154,7 +154,7 @@ describe("a component in Lambda mode, under an organisation's rules,", function 
     const { up } = component("ECSRunTask", TASK);
     const failure = await up({ functionRoleArn: FUNCTION_ROLE }).then(String, String);
     const [, json = ""] =
-      /Allow ecs:RunTask.*\n.*custom-resources:functionRoleArn needs this policy: (.*)$/.exec(failure) ?? [];
+      /Allow ecs:RunTask.*\n.*custom-resources:functionRoleArn needs this policy: (.*)$/m.exec(failure) ?? [];
     assert.ok(json, failure);
     denial.remove();
     await up({ functionRoleArn: FUNCTION_ROLE });

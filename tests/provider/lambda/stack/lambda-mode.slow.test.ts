@@ -151,15 +151,38 @@ describe("a component in Lambda mode", function () {
     assert.deepEqual([large.data, world.aws.callsTo("s3:*").length], [{ digit: ballast[7] }, 1]);
   });
 
-  it("names what a create has made, when neither its data can come back nor it can be deleted", async () => {
-    const members = `create: () => ({ id: "key-1", data: { key: "top-secret" }, secret: true }),
-      delete() { throw new Error("It is in use."); }`;
+  it("does not delete the live resource when a replacement's data cannot come back", async () => {
+    const members = `create: ({ secret }) => ({ id: "key-1", data: { key: "top-secret" }, secret }),
+      delete() { throw new Error("It was deleted."); }`;
     const key = new LocalResource(userFolder().lifecycle(members), {
       requestHandler: world.aws.requestHandler,
       lambda: { stackId: `it-${++stacks}` },
     });
-    await assert.rejects(key.up({}), /The result holds a secret/);
-    assert.match(key.lines.join("\n"), /^warn: \w+ key-1 was left behind.*It is in use/m);
+    await key.up({ secret: false });
+    await assert.rejects(key.up({ secret: true }), /The result holds a secret/);
+    await key.up({ secret: false });
+    assert.doesNotMatch(key.lines.join("\n"), /It was deleted/);
+  });
+
+  it("records a killed deployment's result in a rollback, and asks nothing however late", async () => {
+    const task = resource("ECSRunTask");
+    const before = world.aws.commands.tasks().length;
+    await task.up({ ...TASK, oncePer: [1] });
+    for (const [killed, next] of [
+      [2, 1],
+      [3, 3],
+    ]) {
+      const { state } = task;
+      await task.up({ ...TASK, oncePer: [killed] }, { failsElsewhere: true });
+      task.state = state;
+      for (const it of world.aws.commands.tasks()) it.forget();
+      await task.up({ ...TASK, oncePer: [next] });
+    }
+    assert.deepEqual(
+      task.history.runs.flatMap(({ oncePer }) => oncePer),
+      [1, 2, 3],
+    );
+    assert.equal(world.aws.commands.tasks().length - before, 3);
   });
 
   it("hands users' text to the task unchanged", async () => {
@@ -222,7 +245,7 @@ describe("a component in Lambda mode", function () {
     const args = { ...TASK, onDelete: { command: ["migrate", "down"] } };
     await task.up(args);
     const { state } = task;
-    await task.destroy({ onlyJob: true });
+    await task.destroy({ keepsNonce: true });
     task.state = state;
     const before = world.aws.commands.tasks().length;
     assert.equal(await task.up(args, { skip: "it" }), "update");
