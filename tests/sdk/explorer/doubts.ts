@@ -60,7 +60,9 @@ function mayHaveSuccessor({ kind }: Question, history: History): boolean {
 /** A job that might be the successor was left out, or has failed with a question of its own. */
 function mayLackSuccessor(question: Question, history: History): boolean {
   const played = history.at(-1)!;
-  return isPartial(played) || played.questions.some((it) => it.kind === question.kind && it.about !== question.about);
+  // A provider cannot tell a component that `destroy --run-program` never creates from one that is left out.
+  const isUndeployed = played.line.args.includes("--run-program") && played.before.some((it) => !it.stays);
+  return isPartial(played) || isUndeployed || played.questions.some((it) => it.kind === question.kind && it.about !== question.about);
 }
 
 export function isNeeded(question: Question, history: History): boolean {

@@ -1,0 +1,53 @@
+// What only the engine can show of attempts and markers: that they are stored first, and deleted in the right order.
+import assert from "node:assert/strict";
+import { failing } from "../../support/local-aws";
+import { Story } from "./story";
+
+describe("a stack whose deployments are killed", function () {
+  this.timeout(300_000);
+  const story = new Story(
+    `const migrate = new ECSRunTask("migrate", { ...task, oncePer: [given.tag] });
+    new Plain("service", given.tag, { dependsOn: migrate });`,
+  );
+  const answer = (question: string, choice: "RUN" | "SKIP", ...command: string[]) => {
+    const [, variable = "", name = ""] = new RegExp(`(CUSTOM_RESOURCES_${choice})=(\\S+)`).exec(question) ?? [];
+    return story.project.withEnv({ [variable]: name }, () => story.project.succeeds(...command, "--yes", "--skip-preview"));
+  };
+  const forget = () => story.aws.commands.tasks().forEach((task) => task.forget());
+
+  it("asks whether to run onDelete after a first run that has failed", async () => {
+    story.give({ tag: 1 });
+    story.aws.commands.bind("migrate", failing());
+    await story.project.upFails();
+    const question = await story.project.fails("destroy", "--yes", "--skip-preview");
+    assert.match(question, /error: Not known whether to delete this: its first run failed/);
+    await answer(question, "RUN", "destroy");
+    assert.deepEqual(story.ran(), ["migrate", "drop"]);
+  });
+
+  it("waits in a rollback for the killed release's task, before the service goes back", async () => {
+    story.aws.commands.bind("migrate");
+    await story.project.up();
+    story.give({ tag: 2 });
+    const task = await story.killDuring("migrate", "up");
+    story.give({ tag: 1 });
+    const rollback = story.project.startUp();
+    await rollback.waitFor(`--task ${task.arn}`);
+    task.release();
+    assert.equal((await rollback.result).code, 0, rollback.output);
+    story.give({ tag: 2 });
+    await story.project.up();
+    assert.deepEqual(story.ran(), ["migrate", "migrate"]);
+  });
+
+  it("does not succeed after a killed destroy that ECS has forgotten", async () => {
+    (await story.killDuring("drop", "destroy")).release();
+    await story.aws.until(() => story.aws.commands.tasks().every((task) => task.stoppedAt));
+    forget();
+    const question = await story.project.fails("up", "--yes");
+    assert.match(question, /error: Not known whether this still exists/);
+    await answer(question, "RUN", "up");
+    await story.project.up("--expect-no-changes");
+    assert.deepEqual(story.ran(), ["drop", "migrate"]);
+  });
+});
