@@ -32,9 +32,9 @@ export interface Result<Data> {
   /**
    * A message with which the deployment fails, although the resource now exists.
    *
-   * Pulumi forgets a resource whose `create` throws, but remembers one that returns a `failure`. So `pulumi destroy`
-   * calls its `delete`, and the next `pulumi up` calls its `update` with `context.incomplete`. If the lifecycle has no
-   * `update`, the next `pulumi up` replaces the resource.
+   * A `create` that throws is taken to have left nothing behind, but one that returns a `failure` is not. So
+   * `pulumi destroy` calls its `delete`, and the next `pulumi up` calls its `update` with `context.incomplete`. If the
+   * lifecycle has no `update`, the next `pulumi up` replaces the resource.
    *
    * @example
    * id: "/release-notes/1",

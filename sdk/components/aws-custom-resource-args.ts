@@ -215,7 +215,7 @@ export interface AwsCustomResourceArgs extends CommonArgs {
   onUpdate?: pulumi.Input<AwsCall>;
   /**
    * The call to make when the resource is deleted. It is skipped while another resource in the stack has the same
-   * physical id or the same `onDelete`.
+   * physical id or the same `onDelete`. Two resources in one program may not have the very same `onDelete`.
    *
    * @group The calls
    * @default none, so deleting the resource makes no call

@@ -70,7 +70,8 @@ export interface ECSRunTaskArgs extends CommonArgs {
    * not yet succeeded with this list of values, so a rollback to an earlier release runs nothing.
    *
    * While you set `oncePer`, changing another arg does not run the task, and nor does a new revision of the task
-   * definition. The exception is a move to another account or region, where the task starts afresh.
+   * definition. There are two exceptions. In another account or region, the task starts afresh. And if one of the
+   * values is the image's tag or digest, the task runs again when the definition refers to another image.
    *
    * @group When to run
    * @default none, so the task runs again whenever its definition, its command or its other ECS settings change
@@ -95,9 +96,9 @@ export interface ECSRunTaskArgs extends CommonArgs {
    * A command to run when the component is deleted, as by `pulumi destroy`. It runs with the component's other args,
    * but has its own `environment`.
    *
-   * The command is skipped while another task in the stack has the same `onDelete`, cluster and task definition family.
-   * So renaming the component does not run it. Nor does `pulumi up --replace`, unless you set the resource option
-   * `deleteBeforeReplace`.
+   * The command is skipped when a task with the same `onDelete`, cluster and task definition family takes this one's
+   * place. So renaming the component does not run it. Nor does `pulumi up --replace`, unless you set the resource
+   * option `deleteBeforeReplace`. Two tasks in one program may not have the very same `onDelete`.
    *
    * @group When to run
    * @default none, so deleting the component runs nothing
@@ -155,7 +156,8 @@ export interface ECSRunTaskArgs extends CommonArgs {
   wait?: Input<boolean>;
   /**
    * How many seconds the task may take, including any retries of a failed start. After that the component stops the
-   * task, and the deployment fails. The most is 604800 (a week), or 3300 in Lambda mode.
+   * task, and the deployment fails. A deployment that picks up an interrupted one's task counts from that task's start.
+   * The most is 604800 (a week), or 3300 in Lambda mode.
    *
    * @group Waiting and logs
    * @default 3000

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { shellSetUpFor } from "../../support/demo/shell";
-import { openShop, releaseOf } from "../../support/demo/shop";
+import { BROKEN_TAG, openShop, releaseOf } from "../../support/demo/shop";
 import { LocalAws } from "../../support/local-aws";
 import { PulumiProject } from "../../support/project";
 import { pageAt, WEB_TS } from "./pages";
-import { Terminal } from "./terminal";
+import { Terminal, type TerminalOptions } from "./terminal";
 
 describe("the guide", function () {
   this.timeout(600_000);
@@ -17,13 +17,8 @@ describe("the guide", function () {
   });
   afterEach(() => Promise.all([project.dispose(), aws.stop()]));
 
-  async function follow(guide: string): Promise<void> {
-    function intercept(command: string): string {
-      // The reader would wait for the killed deployment's migration to end.
-      if (command.startsWith("pulumi cancel")) for (const task of aws.commands.tasks()) task.release();
-      return command;
-    }
-    const terminal = new Terminal({ cwd: project.dir, env: project.env, setUp: await shellSetUpFor(aws), intercept });
+  async function follow(guide: string, reactions?: TerminalOptions["reactions"]): Promise<void> {
+    const terminal = new Terminal({ cwd: project.dir, env: project.env, setUp: await shellSetUpFor(aws), reactions });
     await terminal.follow(pageAt(`docs/guides/${guide}.md`));
   }
 
@@ -48,9 +43,20 @@ describe("the guide", function () {
       assert.deepEqual(JSON.parse(aws.ssm.find(`/containers/${stage}/app`)!.versions.at(-1)!.value), tags);
   });
 
-  it("to a release that goes wrong runs nothing for the skip, the rollback or the retry after the kill", async () => {
-    await follow("when-a-release-goes-wrong");
-    assert.deepEqual(ran(), ["migrate 1.4.2", "migrate 1.5.0", "migrate 1.4.2", "migrate 1.7.0"]);
+  it("to a release that goes wrong migrates again after the restore, and waits for the killed release", async () => {
+    // However slow the machine is, the killed deployment's task runs until the rollback waits for it.
+    aws.commands.bind("migrate", (task) => {
+      const release = releaseOf(task);
+      task.log(`Migrating the database to ${release}`);
+      if (release !== BROKEN_TAG) return { untilReleased: release === "1.7.0" };
+      task.log('IntegrityError: column "currency" of "orders" contains null values');
+      return { exitCode: 1 };
+    });
+    await follow("when-a-release-goes-wrong", { "aws ecs stop-task": () => aws.commands.tasks().at(-1)?.release() });
+    assert.deepEqual(
+      ran(),
+      ["1.4.2", "1.5.0", "1.5.1", "1.4.2", "1.5.1", "1.7.0"].map((tag) => `migrate ${tag}`),
+    );
   });
 
   it("to many tenants migrates two at a time, and repeats only the one that failed", async () => {

@@ -7,7 +7,7 @@ export interface Page {
   text: string;
 }
 
-export const PAGES: Page[] = ["README.md", ...filesIn(["docs", "examples"], ".md")].map((path) => ({
+export const PAGES: Page[] = ["README.md", "CHANGELOG.md", ...filesIn(["docs", "examples"], ".md")].map((path) => ({
   path,
   text: readFromCheckout(path),
 }));
