@@ -2,7 +2,7 @@
 // npm runs `prepare` for the root, for the link to itself, and again to pack, so most calls have nothing to do.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -70,6 +70,8 @@ if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== stamp()) {
   // This goes into each user's template, and a bundler can drop nothing from CommonJS.
   // Without `pure`, the table that fastest-levenshtein allocates would stay in a function that never uses it.
   await bundle("provider/index", { external: ["@aws-sdk/*"], mainFields: ["module", "main"], pure: ["Uint32Array"] });
+  // npm marks these only when it links them, which it does not do again after a build.
+  for (const file of ["sdk/cli/index", "sdk/plugin/main"]) chmodSync(`dist/${file}.js`, 0o755);
   node("dist/provider/lambda/template/build.js");
   node("dist/sdk/plugin/schema/build.js");
   writeFileSync(STAMP, stamp());

@@ -42,6 +42,7 @@ export function attemptsFor(deployment: Deployment): ChildProvider {
     async check({ __job }, news) {
       // What is refused here is refused again when the job is checked, which reports it.
       const job = await checkInScope(deployment, __job as JsonObject, news, async (scope, olds, given, facts) => {
+        scope.memory.hasAttempt = false;
         const inputs = await checkJob(scope, olds, given, facts);
         const { attemptId: id = "", last, deleteBeforeReplace } = facts;
         // This child has the job's name, so a pattern that replaces the job replaces it too.

@@ -11,7 +11,7 @@ import {
   type Outputs,
   type StayingJob,
 } from "./protocol";
-import { flagsFor, type Deployment, type Scope } from "./scope";
+import { type Deployment, type Scope } from "./scope";
 
 const deletesOf = memoize((_: Deployment) => ({
   /** By the key of a request: the component in the program that has it, and the delete that has begun. */
@@ -61,15 +61,6 @@ export async function refuseSharedDelete(scope: Scope, inputs: Inputs): Promise<
   throw new Error(
     `onDelete: is the same as that of "${parseUrn(owner).name}", so deleting either would remove what the other needs. ` +
       "Keep it on one of the two. If they remove different things, name those in the onDelete.",
-  );
-}
-
-/** With `deleteBeforeReplace`, only an attempt tells the next deployment that a delete may have begun. */
-export function refuseUnrecordedDelete({ memory }: Scope, { component }: Inputs): void {
-  if (!memory.deletesFirst || memory.hasAttempt || !memory.facts?.last?.deleteKeys?.request) return;
-  throw new Error(
-    "Not deleted: with deleteBeforeReplace, a replacement of this child alone could be interrupted without a trace. " +
-      `Replace its component instead: pulumi up ${flagsFor("--replace", [component])}`,
   );
 }
 

@@ -6,14 +6,14 @@ import { same } from "../primitives";
 import { assignmentOf, uniqueNameOf } from "./answers";
 import { fingerprintOf } from "./changes";
 import { checkJob, reportObstacles } from "./check-job";
-import { deleteKeysOf, refuseUnrecordedDelete } from "./deletes";
+import { deleteKeysOf } from "./deletes";
 import { historyChangesOf } from "./history";
 import { awaitOtherWork, perform, remove } from "./perform";
 import { basePlanOf, callOfPlan, planJob, type Plan } from "./plan";
 import { describeAction, describePlan, whyNotRun } from "./preview";
-import type { DeploymentFacts, Inputs, Outputs } from "./protocol";
+import { childUrn, type DeploymentFacts, type Inputs, type Outputs } from "./protocol";
 import type { Methods } from "./provider";
-import { StoredFailure, type Scope } from "./scope";
+import { flagsFor, StoredFailure, type Scope } from "./scope";
 
 /** Returns what a preview of an update can say in `check`, where the old inputs must stand in for the job's record. */
 async function previewUpdate(scope: Scope, olds: Inputs, news: Inputs, facts: DeploymentFacts): Promise<Inputs> {
@@ -68,6 +68,14 @@ async function deploy(scope: Scope, news: Inputs, stored?: Outputs): Promise<Out
   return record;
 }
 
+/** A flag that names the job by its URN leaves out the child that stores its attempt. */
+function unrecorded({ component }: Inputs, flag: string): Error {
+  const pattern = childUrn(component, "**", "");
+  return new Error(
+    `Nothing was done, because an interruption of this child alone would leave no trace. Use: ${flagsFor(flag, [pattern])}`,
+  );
+}
+
 export const jobs: Methods = {
   async check(scope, olds, given, facts) {
     const { memory } = scope;
@@ -76,7 +84,8 @@ export const jobs: Methods = {
     // A replacement is checked as if it were new, and then without `ignoreChanges`. So only now is it described.
     if (memory.plan?.step !== "replace") memory.plan = await planJob(scope, undefined, news);
     memory.deletesFirst = facts.deleteBeforeReplace;
-    refuseUnrecordedDelete(scope, news);
+    if (memory.deletesFirst && !memory.hasAttempt && facts.last?.deleteKeys?.request)
+      throw unrecorded(news, "--replace");
     if (!facts.preview) return news;
     await reportObstacles(scope, news, facts, memory.plan);
     await describePlan(scope, memory.plan, news);
@@ -89,6 +98,7 @@ export const jobs: Methods = {
     const plan = facts
       ? (scope.memory.plan = await planJob(scope, stored, news))
       : await basePlanOf(scope, stored, news);
+    if (facts?.attemptId && plan.cause && scope.memory.hasAttempt === undefined) throw unrecorded(news, "--target");
     const isOutdated = plan.open.length > 0 || (facts?.attemptId !== undefined && !stored.fingerprint);
     // That a dependency may change a pin is no diff, or a stack with such a job would never have a clean preview.
     const changes = Boolean(plan.cause ?? news.unknown ?? isOutdated) || fingerprintOf(stored) !== fingerprintOf(news);

@@ -8,7 +8,7 @@ import { runKeyOf } from "./changes";
 import { deleteKeysOf } from "./deletes";
 import { lambdaMode, findLifecycleFile } from "./load-lifecycle";
 import { lifecycleInputOf } from "./once-per";
-import { escapeKeys, labelOf, parseUrn, STACK, type Inputs, type Outcome, type Outputs } from "./protocol";
+import { childUrn, escapeKeys, labelOf, parseUrn, STACK, type Inputs, type Outcome, type Outputs } from "./protocol";
 import { tryPreview, flagsFor, type Scope } from "./scope";
 
 /**
@@ -154,6 +154,6 @@ export function openStoredContext({ deployment, context, urn }: Scope, olds: Out
   const advice =
     "\nThis uses the AWS settings that the last `pulumi up` stored. If they have changed, keep the component in the " +
     "program as it was deployed, and store the new settings with: pulumi up --refresh=false " +
-    flagsFor("--target", [urn(), ...(olds.lambda ? [urn(STACK)] : [])]);
+    flagsFor("--target", [childUrn(olds.component, "**", ""), ...(olds.lambda ? [urn(STACK)] : [])]);
   return context(deployment.accounts.openForResource(olds, advice));
 }

@@ -33,7 +33,7 @@ export function propertyNameOf(path: Path, ...records: Inputs[]): string {
   return (secretAbove ?? (index > 0 ? path.slice(0, index) : path)).join(".") || "properties";
 }
 
-const WAITS_FIRST = "It first waits for the run that an interrupted deployment has started.";
+const WAITS_FIRST = "will first wait for the run that an interrupted deployment has started";
 const ALREADY_STARTED =
   "An interrupted deployment has already started this. If that run succeeded, its result is used instead.";
 
@@ -106,7 +106,7 @@ export async function describePlan(scope: Scope, plan: Plan, news: Inputs): Prom
   // The child that owns the CloudFormation stack has no nonce. It stays silent, since the job describes the change.
   const idle = olds && news.nonce && `will not run: ${whyNotRun(scope, plan, news) ?? describeSettings(olds, news)}`;
   const waits = plan.otherWork.some(({ found }) => found.state === "running");
-  const text = joinLines([joinLines(work) || idle, waits && WAITS_FIRST]);
+  const text = joinLines([waits && WAITS_FIRST, joinLines(work) || idle]);
   if (text) scope.log.info(text);
 }
 

@@ -30,7 +30,7 @@ export function createProvider(options: DeploymentOptions): Provider {
   const deployment = newDeployment(options);
   const recorders = new Map<unknown, ChildProvider>([
     ["Attempt", attemptsFor(deployment)],
-    ["OnDelete", markersFor(deployment)],
+    ["Marker", markersFor(deployment)],
   ]);
   const lifecycles = lifecyclesFor(deployment);
   const of = (props?: JsonObject) => recorders.get(props?.[RECORDER_KEY]) ?? lifecycles;

@@ -46,7 +46,7 @@ export interface Memory {
   pins: Map<string, Promise<JsonObject | undefined>>;
   /** The attempts that earlier deployments have left open. A preview cannot pass them through the program. */
   attempts?: Attempt[];
-  /** This deployment stores an attempt. */
+  /** This deployment stores an attempt. It is undefined if the child that would is left out. */
   hasAttempt?: boolean;
   plan?: Plan;
   /** The job is replaced with `deleteBeforeReplace`, and its replacement has not begun. */

@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../../provider/primitives";
-import { labelOf, NONCE, NONCE_STUB, RECORDER_KEY, type LastJob } from "../../provider/pulumi/protocol";
+import { labelOf, NONCE, NONCE_STUB, type LastJob } from "../../provider/pulumi/protocol";
 import { awsProviderOf } from "./aws-provider";
 import { formerNamesOf } from "./component";
 import { checkResourceInternals, childrenOf, nameOf, parentOf, readOutput, typeOf } from "./pulumi-internals";
@@ -16,14 +16,10 @@ export interface ChildOptions extends Pick<
 > {
   /** Its name, in which `*` stands for the component's. @default "*" */
   name?: string;
-  /** The other names that it may have in state, in the same form. */
-  otherForms?: Form[];
   /** How many of the component's former names it has aliases for. */
   missedRenames?: number;
   needs?: Promise<Iterable<pulumi.Resource>>;
 }
-
-type Form = Pick<pulumi.Alias, "type" | "parent"> & { name: string };
 
 const nameIn = (form: string, component: string) => form.split("*").join(component);
 
@@ -33,7 +29,7 @@ const nameIn = (form: string, component: string) => form.split("*").join(compone
  *
  * @param forms The first is the child's own.
  */
-function aliasesOf(component: pulumi.Resource, missedRenames: number, forms: Form[]) {
+function aliasesOf(component: pulumi.Resource, missedRenames: number, forms: { name: string; type?: string }[]) {
   const names = formerNamesOf(component).then((former) => {
     const siblings = former.length ? childrenOf(parentOf(component) ?? component) : [];
     return former.filter((name) => !siblings.some((it) => typeOf(it) === typeOf(component) && nameOf(it) === name));
@@ -68,10 +64,9 @@ export class Child extends pulumi.CustomResource {
   declare readonly revision: pulumi.Output<unknown>;
 
   constructor(component: pulumi.Resource, type: string, inputs: pulumi.Inputs, options: ChildOptions) {
-    const { name = "*", otherForms = [], needs, missedRenames = MAX_MISSED_RENAMES, ...rest } = options;
+    const { name = "*", needs, missedRenames = MAX_MISSED_RENAMES, ...rest } = options;
     const dependsOn = dependenciesOf(component, needs);
-    const forms = [{ name }, { name, type: runtime.otherChildType(type) }, ...otherForms];
-    const aliases = aliasesOf(component, missedRenames, forms);
+    const aliases = aliasesOf(component, missedRenames, [{ name }, { name, type: runtime.otherChildType(type) }]);
     super(runtime.childType(type), nameIn(name, nameOf(component)), inputs, {
       parent: component,
       ...rest,
@@ -105,31 +100,23 @@ export class Nonce extends Child {
 export class HistoryChild extends pulumi.Resource {
   constructor(component: pulumi.Resource, nonce: Nonce) {
     const name = "history-of-*";
-    const aliases = aliasesOf(component, MAX_MISSED_RENAMES, [{ name }, { name: "*-history" }]);
+    const aliases = aliasesOf(component, MAX_MISSED_RENAMES, [{ name }]);
     // An update would empty its outputs, and so would being a `ComponentResource`.
-    const options = { parent: component, aliases, dependsOn: nonce, protect: false, ignoreChanges: ["*"] };
+    const options = { parent: component, aliases, dependsOn: nonce, ignoreChanges: ["*"] };
     super(`${NAMESPACE}:index:History`, nameIn(name, nameOf(component)), false, {}, options);
   }
 }
 
 /**
- * A random id that Pulumi deletes before the job. It deletes the deepest resources first, and the marker is one deeper
- * than the job: below the history, which depends on the nonce.
- *
- * Its name says what a delete runs, because the preview of a delete calls no provider, and shows only names. When
- * `onDelete` is removed, the marker is renamed and kept, since its deletion would show that warning.
+ * A child whose name warns that deleting the component runs something. The preview of a delete calls no provider, and
+ * shows only names. When `onDelete` is removed, this child is renamed and kept, because its deletion would show that.
  */
-export class Marker extends Child {
-  constructor(component: pulumi.Resource, parent: HistoryChild, deleteName: string, runs: boolean) {
-    const effects = [`its ${deleteName}`, "nothing"];
-    const [name, other = ""] = (runs ? effects : effects.toReversed()).map((it) => `a delete of * runs ${it}`);
-    const type = `${NAMESPACE}:index:OnDelete`;
-    const otherForms = [
-      { name: other },
-      { name: other, type: runtime.otherChildType("OnDelete") },
-      ...effects.map((it) => ({ name: `* runs ${it} when deleted`, type, parent: component })),
-    ];
-    const inputs = { __provider: runtime.providerStub(), [RECORDER_KEY]: "OnDelete" };
-    super(component, "OnDelete", inputs, { name, otherForms, parent, protect: false });
+export class DeleteNotice extends pulumi.ComponentResource {
+  constructor(component: pulumi.Resource, deleteName: string, runs: boolean) {
+    const names = [`* runs its ${deleteName} when deleted`, "* runs nothing when deleted"];
+    const forms = (runs ? names : names.reverse()).map((name) => ({ name }));
+    const options = { parent: component, aliases: aliasesOf(component, MAX_MISSED_RENAMES, forms), protect: false };
+    super(`${NAMESPACE}:index:OnDelete`, nameIn(names[0] ?? "", nameOf(component)), {}, options);
+    this.registerOutputs();
   }
 }

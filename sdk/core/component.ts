@@ -65,7 +65,7 @@ export function componentError(component: pulumi.Resource, text: string): Error 
 interface StoredOutputs {
   __name?: string;
   __formerNames?: string[];
-  /** The component has had an `onDelete`, and so it has a marker. */
+  /** The component has had an `onDelete`, and so it has a marker, and the child that announces a delete. */
   __notice?: boolean;
   /** Only the history's child stores this: the job's `history`, beside its `LastJob`. */
   __last?: unknown;

@@ -4,7 +4,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { memoize, same, toJson } from "../../provider/primitives";
 import { NONCE_STUB, RECORDER_KEY, recordingOf, UNKNOWN } from "../../provider/pulumi/protocol";
 import type { DeploymentFacts, LastJob, Outputs } from "../../provider/pulumi/protocol";
-import { Child, HistoryChild, Marker, Nonce } from "./child";
+import { Child, DeleteNotice, HistoryChild, Nonce } from "./child";
 import { lastOutputsOf, type ComponentOptions } from "./component";
 import { isKnown, nameOf, parallelism, readOutput, registrationOf, stayingList } from "./pulumi-internals";
 import { warnOfUnsafeEngine } from "./resource-options";
@@ -87,11 +87,18 @@ export class JobRecorder {
     return toJson({ ...facts, history, last, isNameShared, attemptId: randomUUID() });
   }
 
+  /**
+   * The marker is a random id that Pulumi deletes before the job. It deletes the deepest resources first, and the marker
+   * is one deeper than the job: below the history, which depends on the nonce.
+   */
   private async addMarker({ ignoreChanges = [], last }: DeploymentFacts, deleteName: string, mayRun: boolean) {
     const isIgnored = last?.deleteKeys && ignoreChanges.some((it) => it === "*" || it === deleteName);
     const runs = isIgnored ? mayRun && last.deleteKeys?.request !== undefined : this.hasDelete;
     if (!runs && !(await lastOutputsOf(this.component)).__notice) return undefined;
-    return valueOf(withoutWork(new Marker(this.component, this.history, deleteName, runs)).id, UNKNOWN);
+    new DeleteNotice(this.component, deleteName, runs);
+    const inputs = { __provider: this.inputs.__provider as string, [RECORDER_KEY]: "Marker" };
+    const marker = new Child(this.component, "Marker", inputs, { name: "marker-of-*", parent: this.history });
+    return valueOf(withoutWork(marker).id, UNKNOWN);
   }
 
   /**

@@ -1,4 +1,4 @@
-import { LocalAws } from "../support/local-aws";
+import { LocalAws, type TaskRun } from "../support/local-aws";
 import { LambdaWorld } from "../provider/lambda/lambda-world";
 import { PulumiProject, type ProjectOptions } from "../support/project";
 
@@ -26,6 +26,17 @@ export class ShopStack {
       });
     });
     after(() => Promise.all([this.project?.dispose(), (this.world ?? this.aws)?.stop()]));
+  }
+
+  /** Kills a command of Pulumi's once it has started this task, which goes on until it is released. */
+  async killDuring(command: string, ...args: string[]): Promise<TaskRun> {
+    const { aws, project } = this;
+    aws.commands.bind(command, { untilReleased: true });
+    const running = project.start(...args, "--yes", "--skip-preview");
+    const task = await aws.until(() => aws.commands.started(command).find((it) => !it.endedAt), 300_000);
+    await project.kill(running);
+    aws.commands.bind(command);
+    return task;
   }
 
   /** The commands that have started since this was last asked. */

@@ -134,6 +134,13 @@ export class PulumiProject {
     return commands().finally(() => Object.keys(variables).forEach((name) => delete this.env[name]));
   }
 
+  /** Runs commands with one of the answers that a question in this output has offered. */
+  answering<Result>(output: string, answer: "RUN" | "SKIP", commands: () => Promise<Result>): Promise<Result> {
+    const [, variable, name] = new RegExp(`^ +(CUSTOM_RESOURCES_${answer})=(\\S+) `, "m").exec(output) ?? [];
+    if (!variable || !name) throw new Error(`There is no question in this output:\n${output}`);
+    return this.withEnv({ [variable]: name }, commands);
+  }
+
   /** Ends a started command as `kill -9` of the whole job would, and then frees the stack's lock. */
   async kill(command: Subprocess): Promise<void> {
     if (!command.running) throw new Error(`The command ended before it could be killed:\n${command.output}`);

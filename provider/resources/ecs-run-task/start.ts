@@ -139,7 +139,7 @@ function beginWatching(arn: string, origin: TaskOrigin, { wait }: Properties, ru
   if (wait && origin !== "ended") {
     context.advise?.(
       "After one Ctrl-C, Pulumi waits for the task and then stops. A second Ctrl-C leaves the task running, and the next " +
-        "deployment picks it up.",
+        "deployment picks it up or asks.",
     );
   }
   const task = watchedTaskOf(arn, clock.now(), origin !== "new");

@@ -42,7 +42,8 @@ describe("the recipes' project on the real engine", function () {
     for (const priority of [webPriority, apiPriority]) await world.addRule(listenerArn, priority);
     world.confirm(ADA);
     aws.ssm.put("/on-call", BOB);
-    assert.match(await project.up(), /~ 1 updated\n\s+\d+ unchanged/);
+    // The two are the subscriptions and the record of their attempt.
+    assert.match(await project.up(), /~ 2 updated\n\s+\d+ unchanged/);
     assert.deepEqual(await world.subscribers(topicArn), [BOB]);
 
     world.confirm(BOB);

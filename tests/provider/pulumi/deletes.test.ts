@@ -97,7 +97,7 @@ describe("a replaced task's onDelete", () => {
   rule("is refused under deleteBeforeReplace where no attempt would record it", async (world) => {
     await world.up(DROP);
     const message = await world.failure(DROP, { replaceJob: true, facts: { deleteBeforeReplace: true } });
-    assert.match(message, /^Not deleted: with deleteBeforeReplace.* pulumi up --replace 'urn:.*::it'$/);
+    assert.match(message, /^Nothing was done, because .* Use: --replace 'urn:.*Component\$\*\*::it'$/);
     assert.deepEqual(commandsOf(world), ["migrate"]);
   });
 

@@ -81,7 +81,7 @@ describe("a rollback after a kill", () => {
     world.script({}, { durationMs: 10 * MINUTE });
     await world.up(release(1));
     const task = await world.upKilled(release(2));
-    assert.match((await world.preview(release(1))).join("\n"), /^will not run: .*\nIt first waits for the run/);
+    assert.match((await world.preview(release(1))).join("\n"), /^will first wait for the run .*\nwill not run: /);
     await world.up(release(1));
     assert.ok(task.endedAt! <= world.clock.now());
     assert.ok(

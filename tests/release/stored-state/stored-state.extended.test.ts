@@ -8,6 +8,8 @@ import { LambdaWorld } from "../../provider/lambda/lambda-world";
 import type { PulumiProject } from "../../support/project";
 import { fixtureOf, FORMATS, killedFixtureOf, openKilledProgram, openProgram } from "./fixtures";
 
+const NOT_COMPARED = /^pulumi:|:(Attempt|History|Marker|OnDelete)$/;
+
 for (const format of FORMATS) {
   describe(`a stack that was stored in format ${format}`, function () {
     this.timeout(300_000);
@@ -21,10 +23,10 @@ for (const format of FORMATS) {
     beforeEach(() => project.succeeds("stack", "import", "--file", fixtureOf(format)));
     after(() => Promise.all([project?.dispose(), world?.stop()]));
 
-    /** Without the default providers, which are named for their versions. */
+    /** Without the default providers, which are named for their versions, and the children that format 4 adds. */
     async function identities() {
       const { resources } = await project.exportState();
-      return resources.flatMap(({ urn, type, id }) => (type.startsWith("pulumi:") ? [] : `${urn} ${id}`)).sort();
+      return resources.flatMap(({ urn, type, id }) => (NOT_COMPARED.test(type) ? [] : `${urn} ${id}`)).sort();
     }
 
     it("keeps its resources and outputs through an up, which runs no task and writes nothing", async () => {

@@ -62,7 +62,11 @@ function mayLackSuccessor(question: Question, history: History): boolean {
   const played = history.at(-1)!;
   // A provider cannot tell a component that `destroy --run-program` never creates from one that is left out.
   const isUndeployed = played.line.args.includes("--run-program") && played.before.some((it) => !it.stays);
-  return isPartial(played) || isUndeployed || played.questions.some((it) => it.kind === question.kind && it.about !== question.about);
+  return (
+    isPartial(played) ||
+    isUndeployed ||
+    played.questions.some((it) => it.kind === question.kind && it.about !== question.about)
+  );
 }
 
 export function isNeeded(question: Question, history: History): boolean {

@@ -88,7 +88,8 @@ for (const language of ["yaml", "python", "go"] as const) {
       it("refreshes, upgrades and destroys a stack of 0.1.0, and runs nothing", async () => {
         const stored = async () => {
           const { resources } = await project.exportState();
-          const own = resources.filter(({ type }) => !type.startsWith("pulumi:"));
+          // The upgrade adds the children that record a task.
+          const own = resources.filter(({ type }) => !/^pulumi:|:(Attempt|History)$/.test(type));
           return [own.map(({ urn, id }) => `${urn} ${id}`).sort(), await project.outputs()];
         };
         const restoreExample = useProgramOf010(project, language);

@@ -176,13 +176,14 @@ describe("YAML as people write it", function () {
   });
 
   it("is warned of a mistyped key in triggers, in oncePer and in a call's list", async () => {
+    const own = (name: string) => ({ onDelete: { command: ["drop", name] } });
     const parameters = { Names: ["/images", MISTYPED], WithDecryption: MISTYPED };
     stack.write({
       images,
-      item: task({ triggers: ["a", MISTYPED], containerName: MISTYPED, serviceToken: MISTYPED }),
-      deep: task({ oncePer: [{ tag: { "fn::secret": MISTYPED } }] }),
-      whole: task({ triggers: "${images.json.typo}", oncePer: "${images.json.typo}" }),
-      right: task({ triggers: [MISTYPED.replace("wb", "web")] }),
+      item: task({ ...own("item"), triggers: ["a", MISTYPED], containerName: MISTYPED, serviceToken: MISTYPED }),
+      deep: task({ ...own("deep"), oncePer: [{ tag: { "fn::secret": MISTYPED } }] }),
+      whole: task({ ...own("whole"), triggers: "${images.json.typo}", oncePer: "${images.json.typo}" }),
+      right: task({ ...own("right"), triggers: [MISTYPED.replace("wb", "web")] }),
       call: resource("AwsCustomResource", { onCreate: { service: "SSM", action: "GetParameters", parameters } }),
     });
     const warnings = [...(await stack.project.up()).matchAll(/^ +warning: (\S+) is null/gm)].map(([, path]) => path);

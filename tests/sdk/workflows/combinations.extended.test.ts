@@ -3,24 +3,60 @@ import assert from "node:assert/strict";
 import { Story, urnOf } from "./story";
 import { failing } from "../../support/local-aws";
 
-describe("two tasks with the same onDelete", function () {
+describe("two tasks that may be one", function () {
   this.timeout(300_000);
-  const story = new Story(`for (const name of given.names) new ECSRunTask(name, task);`);
+  const story = new Story(
+    `for (const [name, args] of Object.entries(given.tasks)) new ECSRunTask(name, { ...task, ...args });`,
+  );
 
-  it("keep their database when --target deletes one and leaves the other out", async () => {
-    story.give({ names: ["old", "new", "last"] });
-    await story.project.up();
-    story.give({ names: ["new", "last"] });
-    const shown = await story.project.up("--target", urnOf("ECSRunTask", "old"), "--target-dependents");
-    assert.match(shown, /Skipped the delete: "(new|last)" stays in the stack/);
-    assert.deepEqual(story.ran(), ["migrate", "migrate", "migrate"]);
+  it("are refused if they have the very same onDelete", async () => {
+    story.give({ tasks: { one: {}, two: { command: ["seed"] } } });
+    assert.match(await story.project.fails("up", "--yes"), /onDelete: is the same as that of "(one|two)"/);
+    assert.deepEqual(story.ran(), []);
   });
 
-  it("each run it in a destroy that runs the program, where the second may find nothing to drop", async () => {
-    story.aws.commands.bind("drop", (task) => (task.attempt > 1 ? failing()(task) : {}));
-    assert.match(await story.project.destroy("--run-program"), /warning: The same delete has just succeeded/);
-    assert.deepEqual(story.ran(), ["drop", "drop"]);
-    assert.ok(!story.aws.commands.overlapped("drop"));
+  it("keep their database while the successor is left out, and when it is surely the same", async () => {
+    story.give({ tasks: { old: {} } });
+    await story.project.up();
+    story.give({ tasks: { new: {} } });
+    const question = await story.project.upFails("--exclude", "**:ECSRunTask$**::new", "--exclude-dependents");
+    assert.match(question, /Not known whether to delete this: "new" may take over/);
+    assert.match(await story.project.up(), /Skipped the delete: "new" stays in the stack/);
+    assert.deepEqual(story.ran(), ["migrate", "migrate"]);
+  });
+
+  it("are asked about in each deployment after a rename into a new family, also under --target", async () => {
+    story.aws.ecs.addTaskDefinition("web-1a2b");
+    story.give({ tasks: { last: { taskDefinition: "web-1a2b" } } });
+    assert.match(await story.project.upFails(), /Not known whether to delete this: "last" is newer/);
+    const question = await story.project.upFails("--target", urnOf("ECSRunTask", "new"), "--target-dependents");
+    await story.project.answering(question, "SKIP", () => story.project.up());
+    assert.deepEqual(story.ran(), ["migrate"]);
+  });
+});
+
+describe("tasks whose names are alike", function () {
+  this.timeout(300_000);
+  const story = new Story(
+    `const args = (name) => ({ ...task, command: [name], onDelete: { command: ["drop", name] }, oncePer: [given.tag] });
+    new ECSRunTask("migrate-a", args("a"));
+    new ECSRunTask("migrate-a", args("b"), { parent: new pulumi.ComponentResource("test:index:App", "app") });`,
+  );
+  const up = (tag: number, ...args: string[]) => (story.give({ tag }), story.project.up(...args));
+
+  it("keep their histories when a pattern replaces all that it matches", async () => {
+    await up(1);
+    await up(2);
+    await up(2, "--target-replace", "**::migrate-*");
+    await up(1);
+    assert.deepEqual(story.ran().sort(), ["a", "a", "a", "b", "b", "b"]);
+  });
+
+  it("are forced one at a time only by the form that the refusal of their shared name prints", async () => {
+    const refusal = await story.project.withEnv({ CUSTOM_RESOURCES_RUN: "migrate-a" }, () => story.project.upFails());
+    const [, urn = ""] = /several components are named "migrate-a".*RUN='(.*)'/.exec(refusal) ?? [];
+    await story.project.withEnv({ CUSTOM_RESOURCES_RUN: urn }, () => story.project.up());
+    assert.deepEqual(story.ran(), [urn.includes("App") ? "b" : "a"]);
   });
 });
 
@@ -35,7 +71,7 @@ describe("a task that is renamed, targeted and replaced", function () {
       }
     }
     if (given.withoutOnDelete) delete task.onDelete;
-    const migrate = () => void new ECSRunTask(given.name ?? "migrate", { ...task, ...given.args }, { dependsOn: source });
+    const migrate = () => void new ECSRunTask(given.name ?? "migrate", { ...task, ...given.args }, { dependsOn: source, ...given.options });
     given.broken ? new Broken().made.apply(migrate) : migrate();`,
   );
   const rename = (from: string, to: string) => {
@@ -79,22 +115,21 @@ describe("a task that is renamed, targeted and replaced", function () {
     assert.doesNotMatch(await story.project.succeeds("destroy", "--yes"), /runs its onDelete/);
     assert.deepEqual(story.ran(), []);
   });
-});
 
-describe("the flags in a preview", function () {
-  this.timeout(300_000);
-  const story = new Story(
-    `const parent = new pulumi.ComponentResource("test:index:App", "app");
-    const outer = new ECSRunTask("migrate", { ...task, command: ["outer"] });
-    new ECSRunTask("migrate", { ...task, command: ["inner"] }, { parent, dependsOn: outer });`,
-    "lambda",
-  );
+  it("announces the onDelete after a first run that has failed with --continue-on-error", async () => {
+    story.give({ withoutOnDelete: false });
+    story.aws.commands.bind("migrate", failing());
+    await story.project.upFails("--continue-on-error");
+    assert.match(await story.project.succeeds("destroy", "--preview-only"), /runs its onDelete when deleted +delete/);
+  });
 
-  it("reach a new component with its stack, and not another of the same name", async () => {
-    const [, flags] = /will run `outer`.*\n.*\n.*To run it alone: (.*)/.exec(await story.project.preview()) ?? [];
-    assert.ok(flags);
-    await story.project.up(...flags.replaceAll("'", "").trim().split(" "));
-    assert.deepEqual(story.ran(), ["outer"]);
+  it("announces an onDelete whose removal ignoreChanges holds back", async () => {
+    story.aws.commands.bind("migrate");
+    await story.project.up();
+    story.give({ withoutOnDelete: true, options: { ignoreChanges: ["onDelete"] } });
+    await story.project.up();
+    assert.match(await story.project.succeeds("destroy", "--yes"), /runs its onDelete when deleted +delete/);
+    assert.deepEqual(story.ran(), ["migrate", "migrate", "drop"]);
   });
 });
 
@@ -106,19 +141,8 @@ describe("a task in Lambda mode", function () {
     "lambda",
   );
 
-  /** Kills a command once it has started a task, which then ends. */
-  async function killDuring(command: string, ...args: string[]): Promise<void> {
-    const { aws, project } = story;
-    aws.commands.bind(command, { untilReleased: true });
-    const running = project.start(...args, "--yes", "--skip-preview");
-    const task = await aws.until(() => aws.commands.started(command).find((it) => !it.endedAt));
-    await project.kill(running);
-    task.release();
-    aws.commands.bind(command);
-  }
-
   it("is not run again by a retry after a kill, although a tag has changed", async () => {
-    await killDuring("migrate", "up");
+    (await story.killDuring("migrate", "up")).release();
     story.give({ args: { tags: { build: "2" } } });
     assert.match(
       await story.project.up(),
@@ -130,7 +154,7 @@ describe("a task in Lambda mode", function () {
   });
 
   it("runs again after a destroy that was killed during its onDelete", async () => {
-    await killDuring("drop", "destroy");
+    (await story.killDuring("drop", "destroy")).release();
     story.give({ options: { protect: true } });
     await story.project.up();
     assert.deepEqual(story.ran(), ["drop", "migrate"]);
@@ -149,7 +173,7 @@ describe("a secret that is no arg", function () {
     `pulumi.runtime.registerStackTransformation(({ props, opts }) => ({ props: { ...props, tags: { key: pulumi.secret(process.env.TAG) } }, opts }));
     const { GuSSMIdentityParameter } = require("pulumi-aws-custom-resources");
     exports.name = new GuSSMIdentityParameter("url", { parameter: "url" }).parameterName;
-    for (const mode of ["local", "lambda"]) new ECSRunTask(mode, { ...task, mode });`,
+    for (const mode of ["local", "lambda"]) new ECSRunTask(mode, { ...task, mode, onDelete: { command: [mode] } });`,
     "lambda",
     { "custom-resources:mode": "local" },
   );
@@ -203,21 +227,19 @@ describe("oncePer after a destroy that has failed", function () {
   );
   const up = (tag: string, ...args: string[]) => (story.give({ tag }), story.project.up(...args));
 
-  it("keeps its history if the onDelete has failed, through a run by hand too", async () => {
+  it("no longer counts a release as done if the onDelete has failed, since that may have dropped a part", async () => {
     await up("1.0");
     await up("1.1");
     story.aws.commands.bind("drop", failing());
     await story.project.fails("destroy", "--yes", "--skip-preview");
-    await up("1.1", "--target-replace", "**:ECSRunTask**::migrate");
     await up("1.0");
-    assert.deepEqual(story.ran(), ["migrate", "migrate", "drop", "migrate"]);
+    await up("1.1");
+    assert.deepEqual(story.ran(), ["migrate", "migrate", "drop", "migrate", "migrate"]);
   });
 
   it("starts afresh if the onDelete has run, although ECS has forgotten that", async () => {
     story.aws.commands.bind("drop");
     assert.match(await story.project.fails("destroy", "--yes", "--skip-preview"), /ParameterNotFound/);
-    const { resources } = await story.project.exportState();
-    assert.ok(resources.some(({ urn }) => urn.endsWith("::migrate-nonce")));
     for (const task of story.aws.commands.tasks()) task.forget();
     await up("1.0");
     await up("1.1");

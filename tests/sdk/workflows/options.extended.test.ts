@@ -4,7 +4,7 @@ import { failing } from "../../support/local-aws";
 
 const MIGRATE = urnsOf("ECSRunTask", "migrate");
 
-/** The flags that a preview gives, as a shell would pass them. */
+/** The flags that a message gives, as a shell would pass them. */
 const flagsIn = (text: string, option: string) =>
   [...text.matchAll(new RegExp(`(--${option}) '(.*?)'`, "g"))].flatMap(([, flag = "", value = ""]) => [flag, value]);
 
@@ -34,14 +34,18 @@ describe("resource options and targets in both modes", function () {
     assert.deepEqual(story.ran(), ["migrate"]);
   });
 
-  it("skips the job, or runs it alone, with the flags that the preview shows", async () => {
+  it("puts the job off with --exclude, and runs it alone only with a flag that also stores its intent", async () => {
     story.give({ args: { triggers: [1] } });
-    // The advice is given once, and the other mode's job has the same URN but for its name.
-    const [, shown = ""] = flagsIn(await story.project.preview(...flagFor("--exclude", MIGRATE)), "exclude");
-    const jobs = MODES.map((mode) => shown.replace(/\w+(?=-migrate$)/, mode));
-    await story.project.up(...flagFor("--exclude", jobs));
+    await story.project.up("--exclude", "**:ECSRunTask$**::*-migrate", "--exclude-dependents");
+    const job = MIGRATE[0]!.replace("ECSRunTask", "$&$$pulumi-nodejs:dynamic/custom-resources:$&");
+    const [, pattern = ""] = /Use: --target '(.*)'/.exec(await story.project.upFails("--target", job)) ?? [];
     assert.deepEqual(story.ran(), []);
-    await story.project.up(...flagFor("--target", jobs));
+    await story.project.up(
+      ...flagFor(
+        "--target",
+        MODES.map((mode) => pattern.replace("local", mode)),
+      ),
+    );
     assert.deepEqual(story.ran(), ["migrate"]);
   });
 

@@ -67,11 +67,11 @@ describe("previews and saved plans in both modes", function () {
     await story.project.succeeds("state", "unprotect", "--all", "--yes");
     const unsure = await story.project.preview();
     assertInBothModes(unsure, "migrate", /may run `migrate` .* because environment.RELEASE.* not known yet/);
-    assert.doesNotMatch(unsure, /runs its onDelete +delete/);
+    assert.doesNotMatch(unsure, /runs its onDelete when deleted +delete/);
     story.give({ removed: true });
     const shown = await story.project.preview();
-    assert.equal(shown.match(/- .*-migrate runs its onDelete +delete/g)?.length, 2);
-    assert.match(shown, /- .* call runs its onDelete +delete/);
+    assert.equal(shown.match(/- .*-migrate runs its onDelete when deleted +delete/g)?.length, 2);
+    assert.match(shown, /- .* call runs its onDelete when deleted +delete/);
   });
 });
 

@@ -9,10 +9,6 @@ describe("a stack whose deployments are killed", function () {
     `const migrate = new ECSRunTask("migrate", { ...task, oncePer: [given.tag] });
     new Plain("service", given.tag, { dependsOn: migrate });`,
   );
-  const answer = (question: string, choice: "RUN" | "SKIP", ...command: string[]) => {
-    const [, variable = "", name = ""] = new RegExp(`(CUSTOM_RESOURCES_${choice})=(\\S+)`).exec(question) ?? [];
-    return story.project.withEnv({ [variable]: name }, () => story.project.succeeds(...command, "--yes", "--skip-preview"));
-  };
   const forget = () => story.aws.commands.tasks().forEach((task) => task.forget());
 
   it("asks whether to run onDelete after a first run that has failed", async () => {
@@ -21,7 +17,7 @@ describe("a stack whose deployments are killed", function () {
     await story.project.upFails();
     const question = await story.project.fails("destroy", "--yes", "--skip-preview");
     assert.match(question, /error: Not known whether to delete this: its first run failed/);
-    await answer(question, "RUN", "destroy");
+    await story.project.answering(question, "RUN", () => story.project.destroy());
     assert.deepEqual(story.ran(), ["migrate", "drop"]);
   });
 
@@ -46,7 +42,7 @@ describe("a stack whose deployments are killed", function () {
     forget();
     const question = await story.project.fails("up", "--yes");
     assert.match(question, /error: Not known whether this still exists/);
-    await answer(question, "RUN", "up");
+    await story.project.answering(question, "RUN", () => story.project.up());
     await story.project.up("--expect-no-changes");
     assert.deepEqual(story.ran(), ["drop", "migrate"]);
   });

@@ -35,7 +35,7 @@ describe("ECSRunTask's watch", () => {
     assert.deepEqual(world.lines, [
       `progress: Started ${arn}.`,
       "progress: After one Ctrl-C, Pulumi waits for the task and then stops. A second Ctrl-C leaves the task running, " +
-        "and the next deployment picks it up.",
+        "and the next deployment picks it up or asks.",
       "progress: Task is PROVISIONING.",
       "progress: Task is PENDING.",
       "progress: Task is RUNNING.",
