@@ -64,7 +64,7 @@ export interface BuiltInHooks<Properties = never, Data = never> {
   /** What the history says of a run. A run that was skipped has no data. */
   describeRun?(input: Properties, data?: Data): JsonObject & { outcome?: string; time?: string };
   /** The data of a resource whose only run was skipped. Without it, a create cannot be skipped. */
-  dataIfSkipped?: Data;
+  dataIfSkipped?: JsonObject;
   /** Asks AWS, for a preview, what would keep a run from starting. It passes over whatever it cannot read. */
   obstacles?(input: Properties, context: Context, isKnown: (value: unknown) => boolean): Promise<Obstacle[]>;
   /** What to tell a user whose args need a policy that is too long for one role. */

@@ -21,7 +21,7 @@ export function checkInScope(
   declared: JsonObject,
   check: Check,
 ): Promise<JsonObject> {
-  const olds = (stored?.__record ?? stored?.lifecycle) ? fromStored(stored ?? {}) : undefined;
+  const olds = stored?.__record || stored?.lifecycle ? fromStored(stored) : undefined;
   // Any other input is dropped. A transformation that is meant for other resources added it, and it may hold a secret.
   const { __provider, lifecycle, component, properties, aws, nonce, marker, lambda } =
     declared as unknown as DeclaredInputs;

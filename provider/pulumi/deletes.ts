@@ -1,6 +1,6 @@
 // A delete never undoes what may still be in use. This compares what a delete would act on with what stays.
 import { parse, validate } from "../lifecycle";
-import { digest, getOrInsert, memoize, withAssetsAsHashes } from "../primitives";
+import { digest, getOrInsert, withAssetsAsHashes } from "../primitives";
 import { question, recordNameOf, uniqueNameOf, VARIABLES } from "./answers";
 import {
   hasUnknown,
@@ -12,14 +12,6 @@ import {
   type StayingJob,
 } from "./protocol";
 import { type Deployment, type Scope } from "./scope";
-
-const deletesOf = memoize((_: Deployment) => ({
-  /** By the key of a request: the component in the program that has it, and the delete that has begun. */
-  owners: new Map<string, string>(),
-  started: new Map<string, Promise<void>>(),
-  /** The jobs that Pulumi has set out to delete. */
-  jobs: [] as Outputs[],
-}));
 
 export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
   return lifecycle.delete !== undefined && lifecycle.deletes?.(await parse(lifecycle, properties)) !== false;
@@ -56,7 +48,7 @@ export async function refuseSharedDelete(scope: Scope, inputs: Inputs): Promise<
   // A request that has the physical id in it is this job's alone.
   const { request } =
     nonce && !hasUnknown(properties) ? await deleteKeysOf(scope, { ...inputs, physicalId: component }) : {};
-  const owner = request && getOrInsert(deletesOf(scope.deployment).owners, request, () => component);
+  const owner = request && getOrInsert(scope.deployment.deletes.owners, request, () => component);
   if (!owner || owner === component) return;
   throw new Error(
     `onDelete: is the same as that of "${parseUrn(owner).name}", so deleting either would remove what the other needs. ` +
@@ -68,7 +60,7 @@ export async function refuseSharedDelete(scope: Scope, inputs: Inputs): Promise<
 export async function isCoveredByJob(scope: Scope, attemptId: string, attempt: Outputs): Promise<boolean> {
   const keys = await deleteKeysOf(scope, attempt);
   const isTask = scope.hooks.findRun !== undefined;
-  return deletesOf(scope.deployment).jobs.some((job) => {
+  return scope.deployment.deletes.jobs.some((job) => {
     // A task that fails may have done a part of its work. Any other create that throws leaves nothing behind.
     if (job.closed?.includes(attemptId) && (job.data ?? !isTask)) return true;
     const isSameThing = isTask
@@ -132,24 +124,24 @@ function describeSuccessor({ component, deleteKeys }: StayingJob): string {
 /**
  * Every delete passes here. It is skipped if a job that stays needs what it would remove, and asks if one may.
  *
- * @param log Where the log is of an attempt whose job was never stored.
+ * @param whereIsLog Where the log is of an attempt whose job was never stored.
  */
 export async function guardDelete(
   scope: Scope,
   job: Outputs,
-  log: string | undefined,
+  whereIsLog: string | undefined,
   remove: () => Promise<void>,
 ): Promise<void> {
-  const { answers } = scope.deployment;
+  const { log, hooks, deployment } = scope;
+  const { answers, deletes } = deployment;
   const keys = await deleteKeysOf(scope, job);
-  deletesOf(scope.deployment).jobs.push({ ...job, deleteKeys: keys });
+  deletes.jobs.push({ ...job, deleteKeys: keys });
   // What a create that has failed may have left is for its attempt to delete.
-  if (!(job.data ?? log) || !(await hasDelete(scope, job))) return;
+  if (!(job.data ?? whereIsLog) || !(await hasDelete(scope, job))) return;
   const answer = job.nonce && answers.of(job);
   if (answer === "skip") {
-    return scope.log.info(
-      `Skipped the delete, because ${VARIABLES.skip} names it. Whatever it created is left in place.`,
-    );
+    log.info(`Skipped the delete, because ${VARIABLES.skip} names it. Whatever it created is left in place.`);
+    return;
   }
 
   const staying = await stayingJobsLike(scope, job);
@@ -158,26 +150,27 @@ export async function guardDelete(
   );
   const owner = byRequest ?? byId;
   if (owner) {
-    const what = (byRequest && scope.hooks.deleteArg) ?? "physical id";
+    const what = (byRequest && hooks.deleteArg) ?? "physical id";
     const advice = byRequest ? "" : " If the two are different things, remove this one by hand.";
     const { name } = parseUrn(owner.component);
-    return scope.log.info(`Skipped the delete: "${name}" stays in the stack, and has the same ${what}.${advice}`);
+    log.info(`Skipped the delete: "${name}" stays in the stack, and has the same ${what}.${advice}`);
+    return;
   }
 
   // A name that also means the successor is there to run that, and not to delete what it has.
   const isAnswered = answer === "run" && !(successor && answers.of(successor) === "run");
-  if (!isAnswered && (successor ?? log ?? job.physicalId === undefined)) {
+  if (!isAnswered && (successor ?? whereIsLog ?? job.physicalId === undefined)) {
     const doubt = successor
       ? describeSuccessor(successor)
       : "its first run failed or was interrupted, so what it would remove may not exist, or may not be its own.";
-    const effects = { run: `runs its ${scope.hooks.deleteArg ?? "delete"}.`, skip: "leaves everything in place." };
+    const effects = { run: `runs its ${hooks.deleteArg ?? "delete"}.`, skip: "leaves everything in place." };
     throw question(
-      [`Not known whether to delete this: ${doubt}`, log],
+      [`Not known whether to delete this: ${doubt}`, whereIsLog],
       successor ? recordNameOf(job) : uniqueNameOf(job),
       effects,
     );
   }
   // One request runs once, as when a job is in state beside the one that it has replaced.
-  const request = [keys.request, scope.hooks.deleteKey ? "" : job.resourceId].join();
-  await getOrInsert(deletesOf(scope.deployment).started, request, remove);
+  const request = [keys.request, hooks.deleteKey ? "" : job.resourceId].join();
+  await getOrInsert(deletes.started, request, remove);
 }

@@ -58,7 +58,7 @@ const markersFor = (deployment: Deployment): ChildProvider => ({
   update: (_id, _olds, outs) => Promise.resolve({ outs }),
   read: (id, props) => Promise.resolve({ id, props }),
   // It stays, and the history with it, where a failure keeps the job from being deleted.
-  delete: async () => void (await stayingJobsOf(deployment)),
+  delete: () => stayingJobsOf(deployment).then(() => undefined),
 });
 
 export const methodsOf = ({ lifecycle }: Scope): Methods => (lifecycle.readOnly ? reads : jobs);

@@ -34,6 +34,8 @@ export interface Deployment {
   advised: Set<string>;
   /** By the URN of the read or the job. */
   memories: Map<string, Memory>;
+  /** The jobs that Pulumi has set out to delete, and by their requests the deletes' components and runs. */
+  deletes: { jobs: Outputs[]; owners: Map<string, string>; started: Map<string, Promise<void>> };
 }
 
 /** What a provider's methods learn about a resource. Pulumi passes none of it from one to the next. */
@@ -66,6 +68,7 @@ export const newDeployment = (options: DeploymentOptions): Deployment => ({
   startedAt: options.clock.now(),
   advised: new Set(),
   memories: new Map(),
+  deletes: { jobs: [], owners: new Map(), started: new Map() },
 });
 
 /** A failure after which the engine stores this record. */

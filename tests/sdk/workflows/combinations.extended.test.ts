@@ -241,7 +241,7 @@ describe("oncePer after a destroy that has failed", function () {
     story.aws.commands.bind("drop");
     assert.match(await story.project.fails("destroy", "--yes", "--skip-preview"), /ParameterNotFound/);
     for (const task of story.aws.commands.tasks()) task.forget();
-    await up("1.0");
+    await story.project.withEnv({ CUSTOM_RESOURCES_SKIP: "first" }, () => up("1.0"));
     await up("1.1");
     assert.deepEqual(story.ran(), ["drop", "migrate", "migrate"]);
   });
