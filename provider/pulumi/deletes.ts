@@ -2,16 +2,9 @@
 import { parse, validate } from "../lifecycle";
 import { digest, getOrInsert, withAssetsAsHashes } from "../primitives";
 import { question, recordNameOf, uniqueNameOf, VARIABLES } from "./answers";
-import {
-  hasUnknown,
-  identityOf,
-  parseUrn,
-  type DeleteKeys,
-  type Inputs,
-  type Outputs,
-  type StayingJob,
-} from "./protocol";
-import { type Deployment, type Scope } from "./scope";
+import { hasUnknown, identityOf, parseUrn } from "./protocol";
+import type { DeleteKeys, Inputs, Outputs, StayingJob } from "./protocol";
+import type { Deployment, Scope } from "./scope";
 
 export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
   return lifecycle.delete !== undefined && lifecycle.deletes?.(await parse(lifecycle, properties)) !== false;
@@ -45,11 +38,12 @@ export const isSameRequest = ({ request: a }: DeleteKeys, { request: b }: Delete
 /** A partial `destroy` cannot be told from a whole one, so it would delete what another component still needs. */
 export async function refuseSharedDelete(scope: Scope, inputs: Inputs): Promise<void> {
   const { component, nonce, properties } = inputs;
+  if (!nonce || hasUnknown(properties)) return;
+  const { declared } = scope.deployment.deletes;
   // A request that has the physical id in it is this job's alone.
-  const { request } =
-    nonce && !hasUnknown(properties) ? await deleteKeysOf(scope, { ...inputs, physicalId: component }) : {};
-  const owner = request && getOrInsert(scope.deployment.deletes.owners, request, () => component);
-  if (!owner || owner === component) return;
+  const keys = await deleteKeysOf(scope, { ...inputs, physicalId: component });
+  const [owner] = [...declared].find(([urn, it]) => urn !== component && isSameRequest(it, keys)) ?? [];
+  if (!owner) return void declared.set(component, keys);
   throw new Error(
     `onDelete: is the same as that of "${parseUrn(owner).name}", so deleting either would remove what the other needs. ` +
       "Keep it on one of the two. If they remove different things, name those in the onDelete.",
@@ -86,7 +80,7 @@ export async function stayingJobsOf({ stayingLists, memories }: Deployment): Pro
 }
 
 /** Whether a job that stays needs what a delete would remove. */
-export function needOf(
+function needOf(
   other: Pick<StayingJob, "deleteKeys" | "createdAt">,
   keys: DeleteKeys,
   writtenAt?: number,

@@ -46,15 +46,12 @@ export async function findWork(scope: Scope, inputs: Inputs, call: LifecycleCall
   const key = await workKeyOf(scope, inputs, call);
   const inStack = async (): Promise<Work["found"]> => {
     const response = await readResponse(scope, { inputs, key }, wait);
+    if (response === "unknown") return findRun(scope, inputs, call);
     const log = `The CloudFormation stack pulumi-${inputs.lambda?.stackId ?? ""} has its events.`;
-    return { state: response === "busy" ? "running" : response ? "succeeded" : "none", log };
+    return { state: typeof response === "string" ? response : "succeeded", log };
   };
-  return {
-    inputs,
-    call,
-    key,
-    found: await (inputs.lambda ? inStack() : findRun(scope, inputs, call, since)).catch(asUnknown),
-  };
+  const found = await (inputs.lambda ? inStack() : findRun(scope, inputs, call, since)).catch(asUnknown);
+  return { inputs, call, key, found };
 }
 
 /** Waits for work that is still going, and returns its result if it has succeeded. */
@@ -63,12 +60,15 @@ export async function awaitWork(scope: Scope, work: Work): Promise<JsonResult | 
   if (!hasBegun(work)) return undefined;
   const found = inputs.lambda ? await findRun(scope, inputs, call).catch(() => undefined) : work.found;
   if (found?.state === "running" && found.waiting) scope.log.info(found.waiting);
+  const response = inputs.lambda && (await readResponse(scope, work, true));
   const watch = async () =>
     runLocally(scope, await openStoredContext(scope, inputs), call, { pending: found?.pending });
-  const done = await (inputs.lambda ? readResponse(scope, work, true) : watch()).catch((error: unknown) => {
-    if (inputs.lambda || isOutcomeUnknown(error)) throw error;
+  const warn = (error: unknown) => {
+    if (isOutcomeUnknown(error)) throw error;
     scope.log.warn(`The run that an interrupted deployment started does not count as done. ${messageOf(error)}`);
-  });
+  };
+  // Where the function has lost sight of a task, it is followed from here.
+  const done = found?.pending && (!response || response === "unknown") ? await watch().catch(warn) : response;
   if (typeof done !== "object") return undefined;
   logSummary(scope, call, done);
   return done;

@@ -11,7 +11,7 @@ import { historyChangesOf } from "./history";
 import { awaitOtherWork, perform, remove } from "./perform";
 import { basePlanOf, callOfPlan, planJob, type Plan } from "./plan";
 import { describeAction, describePlan, whyNotRun } from "./preview";
-import { childUrn, type DeploymentFacts, type Inputs, type Outputs } from "./protocol";
+import { childUrn, collectSecrets, type DeploymentFacts, type Inputs, type Outputs } from "./protocol";
 import type { Methods } from "./provider";
 import { flagsFor, StoredFailure, type Scope } from "./scope";
 
@@ -39,6 +39,8 @@ async function deploy(scope: Scope, news: Inputs, stored?: Outputs): Promise<Out
   const { memory, deployment, hooks, log } = scope;
   const plan = memory.plan ?? (await planJob(scope, stored, news));
   memory.deletesFirst = false;
+  for (const it of [plan.olds ?? news, ...plan.otherWork.map(({ inputs }) => inputs)])
+    collectSecrets(it, scope.secrets);
   const attemptId = memory.facts?.attemptId;
   const closed = [...plan.seen, attemptId ?? randomUUID()];
   const awaited = await awaitOtherWork(scope, plan);

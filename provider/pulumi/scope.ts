@@ -15,7 +15,7 @@ import type { Print } from "./engine-log";
 import { loadLifecycle, messageWithPositions } from "./load-lifecycle";
 import type { Plan } from "./plan";
 import { childKindOf, childUrn, collectSecrets, dynamicType, FORMAT } from "./protocol";
-import type { Attempt, ChildKind, DeploymentFacts, Inputs, Outputs, StayingList } from "./protocol";
+import type { Attempt, ChildKind, DeleteKeys, DeploymentFacts, Inputs, Outputs, StayingList } from "./protocol";
 import { toStored } from "./stored-state";
 
 /** What all methods of one provider share. A provider serves one deployment. */
@@ -34,8 +34,8 @@ export interface Deployment {
   advised: Set<string>;
   /** By the URN of the read or the job. */
   memories: Map<string, Memory>;
-  /** The jobs that Pulumi has set out to delete, and by their requests the deletes' components and runs. */
-  deletes: { jobs: Outputs[]; owners: Map<string, string>; started: Map<string, Promise<void>> };
+  /** The keys of the program's components, the jobs that Pulumi has set out to delete, and the requests that have begun. */
+  deletes: { declared: Map<string, DeleteKeys>; jobs: Outputs[]; started: Map<string, Promise<void>> };
 }
 
 /** What a provider's methods learn about a resource. Pulumi passes none of it from one to the next. */
@@ -68,7 +68,7 @@ export const newDeployment = (options: DeploymentOptions): Deployment => ({
   startedAt: options.clock.now(),
   advised: new Set(),
   memories: new Map(),
-  deletes: { jobs: [], owners: new Map(), started: new Map() },
+  deletes: { declared: new Map(), jobs: [], started: new Map() },
 });
 
 /** A failure after which the engine stores this record. */

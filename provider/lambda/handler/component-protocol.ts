@@ -17,6 +17,8 @@ export interface ComponentRequest {
   /** The role of the component's own function may have changed just now. */
   freshRole?: boolean;
   defaultTags?: Record<string, string>;
+  /** The component understands `isUnknown`. An earlier one would take it for a success. */
+  asks?: boolean;
 }
 
 export interface ComponentResponse {
@@ -30,6 +32,8 @@ export interface ComponentResponse {
   failure?: string;
   /** The operation succeeded, and this is why its data cannot be delivered. */
   undeliverable?: string;
+  /** The operation may or may not have succeeded, and `undeliverable` says why that is not known. */
+  isUnknown?: boolean;
 }
 
 /** JSON that CloudFormation passes on unchanged: it would resolve a dynamic reference, and may mangle non-ASCII. */

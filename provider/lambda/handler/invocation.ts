@@ -1,6 +1,6 @@
-import { messageOf } from "../../aws";
+import { isOutcomeUnknown, messageOf } from "../../aws";
 import { startOrPoll, isPending, pollDelayMs, type AnyLifecycle, type JsonResult, type Pending } from "../../lifecycle";
-import type { Clock } from "../../primitives";
+import { shorten, type Clock } from "../../primitives";
 import { wrapComponentResponse, componentAnswer, succeedInRollback, templateAnswer } from "./answer";
 import { wasNeverCreated, type Event, type Handover, type Operation } from "./event";
 import { EventContext } from "./event-context";
@@ -51,7 +51,7 @@ export class Invocation {
       });
     }
 
-    const answer = await this.attempt().catch((error: unknown) => this.giveUp(messageOf(error)));
+    const answer = await this.attempt().catch((error: unknown) => this.giveUp(error));
     eventContext.abort();
     return answer?.reason === undefined
       ? answer
@@ -96,8 +96,14 @@ export class Invocation {
   }
 
   /** Fails the work. What it has created so far goes into the answer, so that it can still be deleted. */
-  private giveUp(reason: string): Answer {
-    const { lifecycle, pending } = this;
+  private giveUp(error: unknown): Answer {
+    const { lifecycle, pending, eventContext } = this;
+    const reason = messageOf(error);
+    // A failure would roll the component's stack back, and leave no trace of a call that may have happened.
+    if (eventContext.request?.asks && isOutcomeUnknown(error)) {
+      const undeliverable = shorten(eventContext.context.redact(reason), 1000);
+      return wrapComponentResponse(this.event, { undeliverable, isUnknown: true });
+    }
     const result: JsonResult | undefined = pending?.progress && lifecycle?.resultSoFar?.(pending.progress.pending);
     return lifecycle && pending && result
       ? this.answerOf(lifecycle, pending.work, { ...result, failure: reason })

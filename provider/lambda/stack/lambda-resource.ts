@@ -63,7 +63,7 @@ export async function buildTemplate(
   const { context, file, serviceToken, codeBucket, governance: settings = {} } = resource;
   const { type } = resource.lifecycle;
   const defaultTags = Object.keys(context.defaultTags).length ? context.defaultTags : undefined;
-  const request: ComponentRequest = { format: 1, call, defaultTags };
+  const request: ComponentRequest = { format: 1, call, defaultTags, asks: true };
   const seconds = call && (await maxSecondsOf(resource.lifecycle, call));
   const outputs = { Key: key, Governance: governanceOutputOf(settings, !serviceToken) };
   if (serviceToken) return componentTemplate(type, request, outputs, serviceToken, seconds);

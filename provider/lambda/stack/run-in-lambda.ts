@@ -1,3 +1,4 @@
+import { UnknownOutcomeError } from "../../aws";
 import { parse, type Context, type JsonResult, type LifecycleCall } from "../../lifecycle";
 import { digest, same, type JsonObject } from "../../primitives";
 import type { ComponentResponse } from "../handler";
@@ -9,20 +10,21 @@ import { Stack, type StackOutputs } from "./stack";
 const responseIn = ({ Response }: StackOutputs) => JSON.parse(Response ?? "{}") as ComponentResponse;
 
 /**
- * The response to the stack's last call, if that had this key and has succeeded. Unless told to wait, this returns "busy"
- * while the stack is.
+ * The response to the stack's last call, if that had this key and has succeeded, or else that call's state. Unless told to
+ * wait, this takes a stack that is busy to be running it.
  */
 export async function readResponse(
   stackId: string,
   context: Context,
   key: string,
   wait: boolean,
-): Promise<JsonResult | "busy" | undefined> {
+): Promise<JsonResult | "running" | "none" | "unknown"> {
   const stack = new Stack(stackId, context);
   const outputs = (await stack.readOutputsUnlessBusy()) ?? (wait ? await stack.readOutputs() : undefined);
-  if (!outputs) return "busy";
-  const { id, data, failure } = responseIn(outputs);
-  return outputs.Key === key && !failure ? { id, data } : undefined;
+  if (!outputs) return "running";
+  const { id, data, failure, isUnknown } = responseIn(outputs);
+  if (outputs.Key !== key || failure) return "none";
+  return isUnknown ? "unknown" : { id, data };
 }
 
 /**
@@ -53,9 +55,11 @@ export async function runInLambda(given: LambdaResource, call?: LifecycleCall, k
     withheld,
     warnings = [],
     undeliverable,
+    isUnknown,
     failure,
   } = responseIn(isAlreadyDone ? before : await deploy(resource, await buildTemplate(resource, before, key, call)));
 
+  if (isUnknown) throw new UnknownOutcomeError(undeliverable);
   // What a create has made is stored without its data, so that it can be finished or deleted like any other resource.
   if (undeliverable && call?.operation === "create" && lifecycle.delete) return { id, failure: undeliverable };
   if (undeliverable && !isDelete) throw new Error(undeliverable);

@@ -91,6 +91,18 @@ describe("a rollback after a kill", () => {
     assert.deepEqual([world.runs.length, releasesOf(world)], [2, ["1 succeeded", "2 succeeded"]]);
   });
 
+  rule("masks the killed release's secrets in its task's lines", async (world) => {
+    world.script({}, (task) => (task.wait(30_000), task.log("Using s3cr3t-value"), {}));
+    await world.up(release(1));
+    const once = { secretProperties: [["environment", "KEY"]] };
+    await world.killed(
+      () => world.aws.commands.tasks().length > 1,
+      (process) => world.up(release(2, { environment: { KEY: "s3cr3t-value" } }), { ...process, ...once }),
+    );
+    await world.up(release(1));
+    assert.ok(world.lines.includes("progress: Using [secret]"));
+  });
+
   rule("goes on if the task fails, which leaves that release due", async (world) => {
     world.script({}, { durationMs: MINUTE, exitCode: 1 }, {});
     await world.up(release(1));

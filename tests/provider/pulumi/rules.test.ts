@@ -74,7 +74,7 @@ describe("the preview after a kill", () => {
         await said(1),
         /^info: may run `migrate`.*\ninfo: An interrupted deployment has already started this/,
       );
-      assert.match(await said(2), /^info: will run `migrate`/);
+      assert.match(await said(2), /^info: will first wait for .*\ninfo: will run `migrate`/);
     });
   }
 });

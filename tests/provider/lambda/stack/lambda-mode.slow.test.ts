@@ -185,6 +185,18 @@ describe("a component in Lambda mode", function () {
     assert.equal(world.aws.commands.tasks().length - before, 3);
   });
 
+  it("asks before it repeats a call that may have happened", async () => {
+    const call = resource("AwsCustomResource");
+    const parameters = { Name: "/once", Value: "1", Type: "String" };
+    const args = { onCreate: { service: "SSM", action: "PutParameter", parameters } };
+    const fault = world.aws.faults.serverError("ssm:PutParameter", { afterWork: true });
+    await assert.rejects(call.up(args), /may have happened/);
+    fault.remove();
+    await assert.rejects(call.up(args), /^Error: Not known whether this has run/);
+    await call.up(args, { skip: "it" });
+    assert.equal(world.aws.callsTo("ssm:PutParameter").filter(({ input }) => input.Name === "/once").length, 1);
+  });
+
   it("hands users' text to the task unchanged", async () => {
     const command = ["migrate", "${AWS::Region}", "{{resolve:ssm:/plain}}", "grüß 🚀", "", "true"];
     const environment = { Ref: "LogGroup" };
