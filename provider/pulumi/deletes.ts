@@ -102,7 +102,9 @@ const isDeletedFirst = ({ deployment, memory }: Scope, { revision }: Outputs) =>
   );
 
 async function stayingJobsLike(scope: Scope, job: Outputs): Promise<StayingJob[]> {
-  const all = isDeletedFirst(scope, job) ? [] : await stayingJobsOf(scope.deployment);
+  // The request also tells the program that this job's work has begun.
+  if (isDeletedFirst(scope, job)) return scope.deployment.stayingLists().then(() => []);
+  const all = await stayingJobsOf(scope.deployment);
   // Only `destroy --run-program` deletes a job that the program has registered, and then nothing stays.
   const isDestroy = !job.nonce || all.some(({ identity }) => identity === identityOf(job));
   return isDestroy ? [] : all.filter(({ type }) => type === job.lifecycle.type);

@@ -50,6 +50,7 @@ export interface Memory {
   attempts?: Attempt[];
   /** This deployment stores an attempt. It is undefined if the child that would is left out. */
   hasAttempt?: boolean;
+  attemptedAt?: number;
   plan?: Plan;
   /** The job is replaced with `deleteBeforeReplace`, and its replacement has not begun. */
   deletesFirst?: boolean;

@@ -6,7 +6,7 @@ import { NONCE_STUB, RECORDER_KEY, recordingOf, UNKNOWN } from "../../provider/p
 import type { DeploymentFacts, LastJob, Outputs } from "../../provider/pulumi/protocol";
 import { Child, DeleteNotice, HistoryChild, Nonce } from "./child";
 import { lastOutputsOf, type ComponentOptions } from "./component";
-import { isKnown, nameOf, parallelism, readOutput, registrationOf, stayingList } from "./pulumi-internals";
+import { isKnown, nameOf, readOutput, registrationOf, stayingList } from "./pulumi-internals";
 import { warnOfUnsafeEngine } from "./resource-options";
 import { inspectInput } from "./resource-tree";
 import { runtime } from "./runtime";
@@ -17,13 +17,12 @@ export interface DeleteOptions {
   isSet: boolean;
 }
 
+const MAX_TURN_MS = 30_000;
+
 type Kept = LastJob & Pick<DeploymentFacts, "history">;
 
 /** What the jobs of one deployment share. */
-const jobsOf = memoize<object, { names: string[]; underWay: Set<Promise<unknown>> }>(() => ({
-  names: [],
-  underWay: new Set(),
-}));
+const jobsOf = memoize<object, { names: string[]; lastTurn?: Promise<unknown> }>(() => ({ names: [] }));
 
 /** An output's value, without its dependencies. It is undefined for a child that `--target` has left out. */
 async function valueOf<Value>(output: pulumi.Output<unknown>, ifUnknown?: Value): Promise<Value | undefined> {
@@ -102,14 +101,24 @@ export class JobRecorder {
   }
 
   /**
-   * Waits until the engine has room for the job. An attempt that was stored for a job that then stood in the engine's
-   * queue would stay open when another resource fails, and the next deployment would have to ask about it.
+   * One job at a time is between its attempt and its work. Any other would be left with an open attempt by the failure
+   * or the refusal of a resource, and the next deployment would have to ask about it. The provider tells us that the
+   * work begins by requesting the list of the jobs that stay.
    */
   private async awaitTurn(): Promise<void> {
-    const { underWay } = this.jobs;
-    while (underWay.size >= parallelism()) await Promise.race(underWay);
-    const turn: Promise<unknown> = new Promise((resolve) => (this.endTurn = resolve)).then(() => underWay.delete(turn));
-    underWay.add(turn);
+    const [{ lastTurn }, requests] = [this.jobs, stayingList()?.requests];
+    if (!requests) return;
+    const turn = (this.jobs.lastTurn = new Promise((resolve) => (this.endTurn = resolve)));
+    await lastTurn;
+    requests.removeAllListeners().once("request", () => this.endTurn?.(undefined));
+    // A transformation may have made the job wait for one that is behind it.
+    void valueOf(this.attempt.id).then(
+      () => {
+        const timer = setTimeout(() => this.endTurn?.(undefined), MAX_TURN_MS);
+        return turn.then(() => clearTimeout(timer));
+      },
+      () => undefined,
+    );
   }
 
   /** Once the job is registered, this lists it as staying, closes its attempts, and stores its history. */

@@ -1,4 +1,5 @@
 // Every use of Pulumi's private members. Each is checked, so that a release without it is an error and not a wrong result.
+import { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import * as pulumi from "@pulumi/pulumi";
 import type { Callback } from "@pulumi/pulumi/proto/callback_pb";
@@ -109,22 +110,21 @@ export function engineAddress(): string | undefined {
   return engine && (privateMember(engine, "getChannel") as () => { getTarget(): string })().getTarget();
 }
 
-const store = () =>
-  (privateMember(state, "getStore") as () => { callbacks?: object; settings: { options: { parallel?: number } } })();
-
-/** How many steps the engine takes at once. */
-export function parallelism(): number {
-  const { parallel = 0 } = store().settings.options;
-  return parallel > 0 ? parallel : Infinity;
+interface ServedList {
+  list: StayingList;
+  served: Promise<void>;
+  requests: EventEmitter;
 }
 
-const stayingListOf = memoize<object, { list: StayingList; served: Promise<void> } | undefined>(() => {
-  const [list, address] = [{ jobs: [] }, engineAddress()];
-  return address ? { list, served: serveStayingList(address, list) } : undefined;
+const stayingListOf = memoize<object, ServedList | undefined>(() => {
+  const [list, address, requests] = [{ jobs: [] }, engineAddress(), new EventEmitter()];
+  return address
+    ? { list, requests, served: serveStayingList(address, list, () => requests.emit("request")) }
+    : undefined;
 });
 
 /** This deployment's list of the jobs that stay. It is undefined in a preview, which deletes nothing. */
-export const stayingList = (): ReturnType<typeof stayingListOf> =>
+export const stayingList = (): ServedList | undefined =>
   pulumi.runtime.isDryRun() ? undefined : stayingListOf(pulumi.runtime.getMonitor() ?? pulumi);
 
 // Registrations. The SDK hands a resource's options and the transforms to the engine, and keeps no trace of them or of
@@ -188,7 +188,7 @@ type Callbacks = Map<string, (request: Uint8Array) => Promise<proto.TransformRes
 
 /** The functions that the engine can call in this program, in the order of their registration. */
 export function callbacks(): Callbacks {
-  const server = store().callbacks;
+  const server = (privateMember(state, "getStore") as () => { callbacks?: object })().callbacks;
   return server ? privateMember(server, "_callbacks") : (new Map() as Callbacks);
 }
 

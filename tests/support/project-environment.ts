@@ -27,7 +27,8 @@ export function isolatedEnvironment(scratch: string, { cli }: PulumiToolchain, n
     // The engine's commands are short, and collecting garbage is a good part of them.
     GOGC: "400",
     PULUMI_HOME: folder("pulumi-home"),
-    PULUMI_BACKEND_URL: pathToFileURL(folder("state")).href,
+    // Pulumi does not write the metadata's files atomically, so a kill could leave one empty and the stack unreadable.
+    PULUMI_BACKEND_URL: `${pathToFileURL(folder("state")).href}?metadata=skip`,
     PULUMI_CONFIG_PASSPHRASE: "test",
     PULUMI_SKIP_UPDATE_CHECK: "true",
     PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION: "true",

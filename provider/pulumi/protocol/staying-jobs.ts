@@ -29,8 +29,9 @@ function addressesOf(engine: string): string[] {
 }
 
 /** Serves a list, as it is at each request, for as long as the engine runs. */
-export async function serveStayingList(engine: string, list: StayingList): Promise<void> {
+export async function serveStayingList(engine: string, list: StayingList, onRequest: () => void): Promise<void> {
   const server = createServer((socket) => socket.on("error", () => undefined).end(JSON.stringify(list))).unref();
+  server.on("connection", onRequest);
   for (const address of addressesOf(engine)) {
     if (!(await once(server.listen(address), "listening").catch(() => false))) continue;
     // An Automation API program outlives its deployments, and a later one may get the same port.

@@ -10,10 +10,12 @@ describe("the lists of the jobs that stay", () => {
 
   it("come from each program of the deployment as they are now, and from no other deployment", async () => {
     const lists: StayingList[] = [{ jobs: [] }, { jobs: [] }];
-    for (const list of lists) await serveStayingList(addressOf(0), list);
+    let requests = 0;
+    for (const list of lists) await serveStayingList(addressOf(0), list, () => requests++);
     lists[0]!.jobs.push({ type: "ECSRunTask", component: "urn" });
     lists[1]!.hasFailure = true;
     assert.deepEqual(await fetchStayingLists(addressOf(0)), lists);
     assert.deepEqual(await fetchStayingLists(addressOf(1)), []);
+    assert.equal(requests, 2);
   });
 });

@@ -9,7 +9,7 @@ type Resource = ResourceState & {
   custom?: boolean;
   delete?: boolean;
   pendingReplacement?: boolean;
-  initErrors?: string[];
+
   modified: string;
 };
 
@@ -73,7 +73,7 @@ export class StackState {
           family: typeof taskDefinition === "string" ? familyOf(taskDefinition) : undefined,
           modifiedAt: Date.parse(it.modified),
           stays: !it.delete && !this.isRemoved(it.urn),
-          hasFailed: !!it.initErrors?.length && result === undefined,
+          hasFailed: result === undefined,
         },
       ];
     });

@@ -47,3 +47,27 @@ describe("a stack whose deployments are killed", function () {
     assert.deepEqual(story.ran(), ["drop", "migrate"]);
   });
 });
+
+describe("a deployment of more jobs than the engine has workers", function () {
+  this.timeout(300_000);
+  const story = new Story(
+    `for (let at = 0; at < 6; at++) {
+      const parameters = { Name: "/note-" + at, Value: given.value, Type: "String", Overwrite: true };
+      new AwsCustomResource("note" + at, { onUpdate: { service: "SSM", action: "PutParameter", parameters } });
+    }
+    new ECSRunTask("migrate", { ...task, ...given.args });`,
+  );
+
+  it("meets no question after one has failed at once, or has been refused", async () => {
+    story.give({ value: "1" });
+    const denial = story.aws.faults.deny("ssm:PutParameter", { times: 1 });
+    assert.match(await story.project.upFails("--parallel", "3"), /access denied/);
+    denial.remove();
+    await story.project.up("--parallel", "1");
+    story.give({ value: "2", args: { timeoutSeconds: -1 } });
+    assert.match(await story.project.upFails(), /timeoutSeconds: /);
+    story.give({ args: {} });
+    await story.project.up();
+    assert.equal(story.aws.callsTo("ssm:PutParameter").filter(({ outcome }) => outcome === "ok").length, 12);
+  });
+});
