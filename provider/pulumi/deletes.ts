@@ -158,7 +158,7 @@ export async function guardDelete(
   if (!isAnswered && (successor ?? whereIsLog ?? job.physicalId === undefined)) {
     const doubt = successor
       ? describeSuccessor(successor)
-      : "its first run failed or was interrupted, so what it would remove may not exist, or may not be its own.";
+      : "a run failed or was interrupted, and the stack has no result of it. What this would remove may not exist, or may not be its own.";
     const effects = { run: `runs its ${hooks.deleteArg ?? "delete"}.`, skip: "leaves everything in place." };
     throw question(
       [`Not known whether to delete this: ${doubt}`, whereIsLog],

@@ -264,7 +264,7 @@ describe("a destroy after a task's first run", () => {
       rule(`that ${ending} asks whether to run onDelete, until the answer is ${answer}`, async (world) => {
         await cause(world);
         const question = await world.resource.destroy().then(String, (error: Error) => error.message);
-        assert.match(question, /^Not known whether to delete this: its first run [^]*Its log is in log group/);
+        assert.match(question, /^Not known whether to delete this: a run failed [^]*Its log is in log group/);
         await assert.rejects(world.resource.destroy(), { message: question });
         await world.resource.destroy(answerIn(question, answer));
         assert.deepEqual(commandsOf(world), answer === "run" ? ["migrate", "drop"] : ["migrate"]);

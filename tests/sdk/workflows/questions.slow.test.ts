@@ -16,7 +16,7 @@ describe("a stack whose deployments are killed", function () {
     story.aws.commands.bind("migrate", failing());
     await story.project.upFails();
     const question = await story.project.fails("destroy", "--yes", "--skip-preview");
-    assert.match(question, /error: Not known whether to delete this: its first run failed/);
+    assert.match(question, /error: Not known whether to delete this: a run failed/);
     await story.project.answering(question, "RUN", () => story.project.destroy());
     assert.deepEqual(story.ran(), ["migrate", "drop"]);
   });
