@@ -15,10 +15,11 @@ import { runInScope, type Deployment, type Scope } from "./scope";
 import { secret } from "./stored-state";
 
 /** Deletes what an attempt may have made, where no job was stored that would delete it. */
-async function removeUnstored(scope: Scope, { id, inputs, last }: Attempt): Promise<void> {
+async function removeUnstored(scope: Scope, attempt: Attempt): Promise<void> {
+  const { id, inputs, last } = attempt;
   const call = callOf(scope, "create", inputs, last);
   const { resourceId } = call;
-  if (!(await hasDelete(scope, inputs)) || (await isCoveredByJob(scope, id, { ...inputs, resourceId }))) return;
+  if (!(await hasDelete(scope, inputs)) || (await isCoveredByJob(scope, attempt, { ...inputs, resourceId }))) return;
   const work = await findWork(scope, inputs, call);
   // A call or a user's lifecycle that has failed leaves nothing behind, and a task may.
   if (work.found.state === "none" && !scope.hooks.findRun) return;
@@ -45,7 +46,10 @@ export function attemptsFor(deployment: Deployment): ChildProvider {
       const job = await checkInScope(deployment, __job as JsonObject, news, async (scope, olds, given, facts) => {
         scope.memory.hasAttempt = false;
         const inputs = await checkJob(scope, olds, given, facts);
-        const { attemptId: id = "", last, deleteBeforeReplace } = facts;
+        const { attemptId: id = "", last } = facts;
+        // Pulumi also deletes a job first in order to replace a dependency that way.
+        const isDeleted = deployment.deletes.jobs.some(({ revision }) => revision && revision === last?.revision);
+        const deleteBeforeReplace = facts.deleteBeforeReplace ?? (isDeleted || undefined);
         // This child has the job's name, so a pattern that replaces the job replaces it too.
         const isReplaced = !__job && last?.fingerprint !== undefined;
         const demand = isReplaced ? "replaced" : deployment.answers.of(inputs) === "run" ? "forced" : undefined;

@@ -1,4 +1,5 @@
 // Checks a job's inputs, and refuses what must not be deployed.
+import { namesAccount } from "../aws/account";
 import { validate } from "../lifecycle";
 import { isObject } from "../primitives";
 import { withPins } from "./check";
@@ -54,24 +55,21 @@ async function checkAccountChange(
   from: string,
   to: string,
 ): Promise<void> {
-  const {
-    lifecycle,
-    deployment: { accounts },
-  } = scope;
+  const { accounts } = scope.deployment;
   const refusal = (how: string) =>
     new Error(
       `This is deployed in the account ${from}, and the credentials are now for ${to}, so nothing was done. ` +
         `Use credentials for ${from}. If it is meant to move, ${how}`,
     );
-  const needsDelete = olds && lifecycle.onMove !== "create" && (await hasDelete(scope, olds));
+  const needsDelete = olds && scope.lifecycle.onMove !== "create" && (await hasDelete(scope, olds));
   if (needsDelete && !(await accounts.openForResource(olds).catch(() => false))) {
     throw refusal(
       `first delete it with those credentials: pulumi destroy ${flagsFor("--target", [component])} --target-dependents`,
     );
   }
-  // If the old settings now sign in to the new account too, the shell's credentials have changed, and not the program.
-  if (aws.settings?.includes(to) || (olds && (await accounts.fetchAccountId(olds.aws).catch(() => undefined)) !== to))
-    return;
+  if (namesAccount(aws.settings, to)) return;
+  // If the old settings still lead to the old account, the program has changed them, and not the shell.
+  if (olds && (await accounts.fetchAccountId(olds.aws).catch(() => undefined)) === from) return;
   const command = `pulumi config set --path 'aws:allowedAccountIds[0]' ${to}`;
   throw refusal(`name the new account in the AWS provider's allowedAccountIds, as with: ${command}`);
 }

@@ -60,11 +60,14 @@ async function validateKnown(
     hasUnknown(valueAt(properties, path)) ||
     path.some((_, length) => valueAt(properties, path.slice(0, length)) === UNKNOWN);
   throwProblems((await validate(lifecycle, properties)).problems.filter(({ path }) => !touchesUnknown(path)));
+  const from = olds?.aws.region;
+  if (!from || from === aws.region || aws.region === UNKNOWN) return;
+  if (facts.ignoreChanges?.includes("*"))
+    throw new Error(`ignoreChanges: "*" cannot keep this in ${from}. Give it that region, or name the args to ignore.`);
   // The release that wrote format 2 took a region from every transform, and this one skips some transforms.
-  if (facts.skipsTransforms && olds?.format === 2 && olds.aws.region && olds.aws.region !== aws.region) {
+  if (olds.format === 2 && !facts.hasRegionArg) {
     throw new Error(
-      `This is deployed in ${olds.aws.region}. A transform may have chosen that region, and this version of ` +
-        "pulumi-aws-custom-resources no longer follows that transform. " +
+      `This is deployed in ${from}, which a transform may have chosen that this version no longer follows. ` +
         "So that it does not move by mistake, give the component the arg `region`.",
     );
   }

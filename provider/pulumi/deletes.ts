@@ -3,7 +3,7 @@ import { parse, validate } from "../lifecycle";
 import { digest, getOrInsert, withAssetsAsHashes } from "../primitives";
 import { question, recordNameOf, uniqueNameOf, VARIABLES } from "./answers";
 import { hasUnknown, identityOf, parseUrn } from "./protocol";
-import type { DeleteKeys, Inputs, Outputs, StayingJob } from "./protocol";
+import type { Attempt, DeleteKeys, Inputs, Outputs, StayingJob } from "./protocol";
 import type { Deployment, Scope } from "./scope";
 
 export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
@@ -50,18 +50,24 @@ export async function refuseSharedDelete(scope: Scope, inputs: Inputs): Promise<
   );
 }
 
-/** Whether this deployment has come to the delete of a job that stands for whatever an attempt has made. */
-export async function isCoveredByJob(scope: Scope, attemptId: string, attempt: Outputs): Promise<boolean> {
-  const keys = await deleteKeysOf(scope, attempt);
+/** Whether the delete of a job stands for whatever an attempt has made. */
+export async function isCoveredByJob(
+  scope: Scope,
+  { id, last, deleteBeforeReplace }: Attempt,
+  made: Outputs,
+): Promise<boolean> {
+  const keys = await deleteKeysOf(scope, made);
   const isTask = scope.hooks.findRun !== undefined;
-  return scope.deployment.deletes.jobs.some((job) => {
-    // A task that fails may have done a part of its work. Any other create that throws leaves nothing behind.
-    if (job.closed?.includes(attemptId) && (job.data ?? !isTask)) return true;
-    const isSameThing = isTask
-      ? job.nonce === attempt.nonce && needOf(job, keys)
-      : job.resourceId === attempt.resourceId;
-    return job.data && job.deleteKeys && (isSameRequest(job.deleteKeys, keys) || isSameThing);
-  });
+  const deleted = scope.deployment.deletes.jobs;
+  // A task that fails may have done a part of its work. Any other create that throws leaves nothing behind.
+  if (deleted.some((job) => job.closed?.includes(id) && (job.data ?? !isTask))) return true;
+  // Pulumi deletes a job before its attempt, so an earlier `destroy` may have deleted the one that the attempt found.
+  const jobs = [...deleted.filter((job) => job.data), ...(last && !deleteBeforeReplace ? [last] : [])];
+  return jobs.some(
+    (job) =>
+      job.deleteKeys &&
+      (isSameRequest(job.deleteKeys, keys) || (job.resourceId === made.resourceId && (!isTask || needOf(job, keys)))),
+  );
 }
 
 /** The jobs that stay in the stack. If they cannot be known, this throws. */
@@ -102,8 +108,7 @@ const isDeletedFirst = ({ deployment, memory }: Scope, { revision }: Outputs) =>
   );
 
 async function stayingJobsLike(scope: Scope, job: Outputs): Promise<StayingJob[]> {
-  // The request also tells the program that this job's work has begun.
-  if (isDeletedFirst(scope, job)) return scope.deployment.stayingLists().then(() => []);
+  if (isDeletedFirst(scope, job)) return scope.deployment.stayingLists(scope.memory.facts?.attemptId).then(() => []);
   const all = await stayingJobsOf(scope.deployment);
   // Only `destroy --run-program` deletes a job that the program has registered, and then nothing stays.
   const isDestroy = !job.nonce || all.some(({ identity }) => identity === identityOf(job));

@@ -30,7 +30,7 @@ if (Object.values(VARIABLES).some((name) => process.env[name])) warnAtEnd(() => 
 
 /** @internal Creates the local host. `childType` gives the type tokens of the children that it serves. */
 export function providerFor(childType: (type: string) => string): Provider {
-  const stayingLists = () => fetchStayingLists(engineAddress() ?? "");
+  const stayingLists = (attemptId?: string) => fetchStayingLists(engineAddress() ?? "", attemptId);
   const host = createProvider({ clock: systemClock, print: printToEngine, childType, answers, stayingLists });
   return {
     ...host,

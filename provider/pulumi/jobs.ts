@@ -50,7 +50,7 @@ async function deploy(scope: Scope, news: Inputs, stored?: Outputs): Promise<Out
   const attemptId = memory.facts?.attemptId;
   const closed = [...plan.seen, attemptId ?? randomUUID()];
   // This request lets the program go on to its next job.
-  if (attemptId) await deployment.stayingLists();
+  if (attemptId) await deployment.stayingLists(attemptId);
   const awaited = await awaitOtherWork(scope, plan);
   const reason = whyNotRun(scope, plan, news);
   if (reason) log.info(`Not run: ${reason}`);

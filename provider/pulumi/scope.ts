@@ -26,7 +26,8 @@ export interface Deployment {
   answers: Answers;
   /** The type token of the child that runs a lifecycle. */
   childType: (lifecycleType: string) => string;
-  stayingLists: () => Promise<StayingList[]>;
+  /** With an attempt's id, the request also tells the program that its work has begun. */
+  stayingLists: (attemptId?: string) => Promise<StayingList[]>;
   /** Under mocks: the functions that take the place of a lifecycle's own. */
   standIn?: (lifecycle: AnyLifecycle) => Partial<AnyLifecycle>;
   startedAt: number;

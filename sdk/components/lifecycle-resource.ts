@@ -199,7 +199,6 @@ function callExistingFunction(component: pulumi.Resource, args: ExistingFunction
     lifecycle: { type: "ExistingFunction" },
     args: { mode: "local", region },
     properties: { ...resource, stackId, cloudFormationRoleArn: governanceOf(component).cloudFormationRoleArn },
-    hasStack: true,
   });
   const data = runner.output("attributes");
   const get = (key: string) => {

@@ -2,13 +2,18 @@ import * as pulumi from "@pulumi/pulumi";
 import type { AccountSettings } from "../../provider/aws/account";
 import { memoize, type JsonObject } from "../../provider/primitives";
 import { AWS_SETTINGS, settingsText, UNKNOWN, type DeclaredInputs } from "../../provider/pulumi/protocol";
-import { componentError } from "./component";
 import { isKnown, isSecretConfig, parentOf, readOutput, registrations } from "./pulumi-internals";
-import { applyTransformations, applyTransforms, type ProviderChoice } from "./transforms";
+import { withAncestors } from "./resource-tree";
+import { followTransforms, unknownAccountError, type ProviderChoice } from "./transforms";
 
 type ProviderOptions = Pick<AccountSettings, "envVarMappings" | "providerAccountId">;
 
-const providerInOptions = (resource?: pulumi.Resource) => resource?.getProvider("aws:index:Provider");
+/** The provider from the options of a resource or its parents. */
+export const providerInOptions = (resource?: pulumi.Resource, name = "aws"): pulumi.ProviderResource | undefined =>
+  resource?.getProvider(`${name}:index:Provider`);
+
+const hasOwnProvider = (resource: pulumi.Resource, name?: string) =>
+  providerInOptions(resource, name) !== providerInOptions(parentOf(resource), name);
 
 const givenDirectly = new WeakSet<pulumi.Resource>();
 
@@ -18,89 +23,40 @@ export function recordProviderOption(component: pulumi.Resource, { provider }: p
 }
 
 /** A provider that was given to the component itself wins, whatever transforms do to other resources. */
-const providerChoiceOf = memoize(
-  (resource: pulumi.Resource): { now: ProviderChoice; final: ProviderChoice | Promise<ProviderChoice> } => {
-    const given = { provider: providerInOptions(resource) };
-    const isExplicit =
-      pulumi.CustomResource.isInstance(resource) || given.provider !== providerInOptions(parentOf(resource));
-    if (isExplicit || givenDirectly.has(resource)) return { now: given, final: given };
-    const now = applyTransformations(resource, given);
-    return { now, final: applyTransforms(resource, now) };
-  },
-);
+export const providerChoiceOf: (component: pulumi.Resource) => Promise<ProviderChoice> = memoize(async (component) => {
+  const given = { provider: providerInOptions(component) };
+  if (hasOwnProvider(component) || givenDirectly.has(component)) return given;
+  const nearest = withAncestors(component).find((it) => hasOwnProvider(it) || hasOwnProvider(it, "aws-native"));
+  if (nearest && !hasOwnProvider(nearest))
+    throw unknownAccountError(component, "An aws-native provider cannot be used");
+  return followTransforms(component, given);
+});
 
-/** The AWS provider from the options of a resource or its parents, or from a transformation. */
-export const awsProviderOf = (component: pulumi.Resource): pulumi.ProviderResource | undefined =>
-  providerChoiceOf(component).now.provider;
-
-/**
- * A dynamic provider inherits no AWS settings, so this reads them from the provider that an `aws:` resource would use.
- */
+/** A dynamic provider inherits no AWS settings, so this reads them from the provider that an `aws:` resource would use. */
 export async function resolveAwsSettings(
   component: pulumi.Resource,
   region: pulumi.Input<string> | undefined,
-  hasStack: boolean | Promise<boolean>,
 ): Promise<DeclaredInputs["aws"]> {
-  const choice = await providerChoiceOf(component).final;
-  const { provider } = choice;
-  if (provider && !("region" in provider)) {
-    throw componentError(
-      component,
-      "The settings of its AWS provider cannot be read. Give it an aws.Provider that this program creates.",
-    );
-  }
-  if (!provider && new pulumi.Config("pulumi").getObject<string[]>("disable-default-providers")?.includes("aws")) {
-    throw componentError(
-      component,
-      "The default AWS provider is disabled in this stack. Give it an aws.Provider in its options.",
-    );
-  }
-
-  warnOfNativeProvider(component);
+  const { provider, region: transformed } = await providerChoiceOf(component);
+  if (provider && !("region" in provider))
+    throw unknownAccountError(component, "The settings of its AWS provider cannot be read");
+  if (!provider && new pulumi.Config("pulumi").getObject<string[]>("disable-default-providers")?.includes("aws"))
+    throw unknownAccountError(component, "The default AWS provider is disabled in this stack");
 
   const { region: providerRegion, ...values } = provider ? await readProviderArgs(provider) : configuredSettings();
   const tags = (provider as { defaultTags?: pulumi.Output<unknown> } | undefined)?.defaultTags;
   const areSecret = provider ? tags && (await pulumi.isSecret(tags)) : isSecretConfig("aws:defaultTags");
-  const secretTags = Boolean(values.defaultTags && areSecret);
-  const omitsTags = secretTags && (await hasStack);
-  if (omitsTags) warnOfSecretTags(component);
-  // Unknown tags are dropped too. They do not affect the account, so a preview can still read without them.
-  if (omitsTags || values.defaultTags === UNKNOWN) values.defaultTags = undefined;
+  const secretTags = Boolean(values.defaultTags && areSecret) || undefined;
+  // Unknown tags do not affect the account, so a preview can still read without them.
+  if (values.defaultTags === UNKNOWN) values.defaultTags = undefined;
   const settings = settingsText({ ...values, ...(provider && (await readProviderOptions(provider))) });
-  const own = pulumi.all([region, choice.region]).apply(([arg, transformed]) => arg ?? transformed);
-  const chosen = (await isKnown(own)) ? ((await readOutput(own)) ?? providerRegion) : UNKNOWN;
+  const own = pulumi.all([region, transformed]).apply(([arg, other]) => arg ?? other);
   return {
-    region: chosen as string | undefined,
+    region: ((await isKnown(own)) ? ((await readOutput(own)) ?? providerRegion) : UNKNOWN) as string | undefined,
     settings: Object.values(values).includes(UNKNOWN) ? UNKNOWN : settings,
-    secretTags: (secretTags && !omitsTags) || undefined,
+    secretTags,
   };
 }
-
-/** We ignore an aws-native provider. This warns if one was given closer to the component than any aws.Provider. */
-const warnOfNativeProvider = memoize((component: pulumi.Resource) => {
-  const nativeOf = (resource?: pulumi.Resource) => resource?.getProvider("aws-native:index:Provider");
-  if (!nativeOf(component)) return;
-  for (let at: pulumi.Resource | undefined = component; at; at = parentOf(at)) {
-    if (providerInOptions(at) !== providerInOptions(parentOf(at))) return;
-    if (nativeOf(at) !== nativeOf(parentOf(at))) break;
-  }
-  const used = providerInOptions(component)
-    ? "the aws.Provider of a parent"
-    : "the aws: stack config and the environment";
-  void pulumi.log.warn(
-    `Its aws-native provider is not used. The account and the region come from ${used}, and may differ from that provider's. ` +
-      "Give the component an aws.Provider in its option `providers`.",
-    component,
-  );
-});
-
-const warnOfSecretTags = memoize((component: pulumi.Resource) => {
-  const fix = "Give defaultTags without a secret, or give the component its own aws.Provider.";
-  void pulumi.log.warn(
-    `defaultTags is a secret, and a CloudFormation stack is not private, so this component's stack gets none of those tags. ${fix}`,
-    component,
-  );
-});
 
 const SETTINGS = ["region", ...AWS_SETTINGS];
 

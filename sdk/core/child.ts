@@ -1,7 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../../provider/primitives";
 import { labelOf, NONCE, NONCE_STUB, type LastJob } from "../../provider/pulumi/protocol";
-import { awsProviderOf } from "./aws-provider";
+import { providerChoiceOf } from "./aws-provider";
 import { formerNamesOf } from "./component";
 import { checkResourceInternals, childrenOf, nameOf, parentOf, readOutput, typeOf } from "./pulumi-internals";
 import { runtime } from "./runtime";
@@ -43,9 +43,9 @@ function aliasesOf(component: pulumi.Resource, missedRenames: number, forms: { n
 }
 
 /** A child depends on the AWS provider, so that it is deleted before the resources that its credentials need. */
-function dependenciesOf(component: pulumi.Resource, needs?: ChildOptions["needs"]) {
-  const provider = [awsProviderOf(component) ?? []].flat();
-  return needs?.then((resources) => [...provider, ...resources]) ?? provider;
+async function dependenciesOf(component: pulumi.Resource, needs?: ChildOptions["needs"]) {
+  const [{ provider = [] }, resources = []] = await Promise.all([providerChoiceOf(component), needs]);
+  return [provider, ...resources].flat();
 }
 
 /** A resource under one of our components, which the local host serves. */

@@ -2,13 +2,12 @@ import * as pulumi from "@pulumi/pulumi";
 import { toJson, type JsonObject } from "../../provider/primitives";
 import type { DeclaredInputs, DeploymentFacts } from "../../provider/pulumi/protocol";
 import type { ReadHints } from "../../provider/resources";
-import { awsProviderOf } from "./aws-provider";
+import { providerInOptions } from "./aws-provider";
 import { joinBatch } from "./batching";
 import { componentError, type ComponentOptions } from "./component";
 import { isKnown, readOutput } from "./pulumi-internals";
 import { readJobOptions } from "./resource-options";
 import { customResourcesIn, inspectInput, resourcesBehind } from "./resource-tree";
-import { skipsTransforms } from "./transforms";
 import { awaitUpstream, findFinishedParameters, mayBeUpdated, type WantedParameters } from "./upstream";
 
 export interface ReadOptions {
@@ -29,11 +28,10 @@ export async function gatherDeploymentFacts(
   options: ComponentOptions,
   { properties, read, account, ownRegion }: ComponentInputs,
 ): Promise<DeploymentFacts> {
-  const { dependsOn } = options;
   const [parent] = options.parent ? resourcesBehind(options.parent) : [];
   const [{ dependencies, secretPaths, unserialisablePaths }, explicit] = await Promise.all([
     inspectInput(properties),
-    inspectInput(dependsOn),
+    inspectInput(options.dependsOn),
   ]);
   if (unserialisablePaths[0]) {
     const advice = "Give JSON instead, such as a date's toISOString().";
@@ -51,7 +49,7 @@ export async function gatherDeploymentFacts(
   const location = Promise.all([readOutput(component.urn), account]).then(([urn, aws]) =>
     JSON.stringify([String(urn).split("::", 2), aws]),
   );
-  const hasDependencies = [parent, explicit.dependencies.size, awsProviderOf(component), ownRegion].some(Boolean);
+  const hasDependencies = [parent, explicit.dependencies.size, providerInOptions(component), ownRegion].some(Boolean);
   // A secret name is not batched, because the other reads in the batch would not mask it.
   const batch = await joinBatch(
     location,
@@ -74,7 +72,7 @@ export async function gatherDeploymentFacts(
   // `toJson` drops undefined keys, which take Pulumi as long to serialise as values do.
   return toJson({
     ...(await readJobOptions(component, options)),
-    skipsTransforms: (!ownRegion && skipsTransforms(component)) || undefined,
+    hasRegionArg: ownRegion || undefined,
     preview,
     upstream,
     hints,

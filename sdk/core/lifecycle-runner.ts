@@ -23,8 +23,6 @@ export interface LifecycleArgs {
   read?: ReadOptions;
   /** More settings for Lambda mode. */
   lambda?: pulumi.Inputs;
-  /** The lifecycle manages a CloudFormation stack even in local mode. */
-  hasStack?: boolean;
   /** What messages call its delete, and whether it has one. */
   delete?: DeleteOptions;
 }
@@ -57,11 +55,7 @@ export class LifecycleRunner<Data> {
       const stackId = addStack(component, region, { protect: false });
       return refuseSecrets(component, settings).then(() => ({ ...settings, stackId }));
     });
-    const account = resolveAwsSettings(
-      component,
-      region,
-      lifecycleArgs.hasStack ?? readOutput(lambda).then(Boolean, () => false),
-    );
+    const account = resolveAwsSettings(component, region);
     const inputs = { ...commonChildInputs(component, account), lifecycle, properties, lambda };
     const ownRegion = region !== undefined;
     const facts = gatherDeploymentFacts(component, opts, { properties, read, account, ownRegion });
@@ -84,8 +78,7 @@ export class LifecycleRunner<Data> {
     this.#outcome = readOutcome(child, unchanged);
     trackJob(child, { reads: read !== undefined, hasNoPendingChange: this.#outcome.then(Boolean) });
     this.storedOutputs = storedOutputsOf(component, recorder?.hasDelete ?? false);
-    // A failed registration is ignored here, because Pulumi reports it.
-    recorder?.record(child, lifecycle.type).catch(() => undefined);
+    void recorder?.record(child, lifecycle.type);
   }
 
   get physicalId(): pulumi.Output<string> {
@@ -165,8 +158,13 @@ export function addStack(
 ): pulumi.Output<string> {
   const needs = inspectInput(uses).then(({ dependencies }) => dependencies);
   const facts: DeploymentFacts = { preview: pulumi.runtime.isDryRun() };
+  const account = resolveAwsSettings(component, region).then((it) => {
+    if (!it.secretTags) return it;
+    const fix = "Set them without a secret, or give the component an aws.Provider of its own.";
+    throw componentError(component, `defaultTags: are a secret, and a CloudFormation stack is not private. ${fix}`);
+  });
   const inputs = {
-    ...commonChildInputs(component, resolveAwsSettings(component, region, true)),
+    ...commonChildInputs(component, account),
     lifecycle: { type: STACK.type },
     properties: { cloudFormationRoleArn: governanceOf(component).cloudFormationRoleArn },
     facts,

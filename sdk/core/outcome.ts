@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../../provider/primitives";
 import { parseIfText, unescapeKeys, UNKNOWN, type Outputs } from "../../provider/pulumi/protocol";
 import type { Child } from "./child";
-import { isKnown, readOutput } from "./pulumi-internals";
+import { isKnown, valueOf } from "./pulumi-internals";
 
 /** A job's data without its secrets (`plain`), and with them (`all`). */
 export interface Outcome<Data> {
@@ -13,9 +13,6 @@ export interface Outcome<Data> {
   /** UNKNOWN in the preview of the update that brings an earlier release's job up to date. */
   historyChanges?: string;
 }
-
-const valueOf = async <Value>(input: unknown) =>
-  (pulumi.Output.isInstance(input) ? await readOutput(input) : input) as Value | undefined;
 
 /**
  * In a preview the engine makes all outputs of an updated dynamic resource unknown, but it passes the old ones to a

@@ -1,5 +1,4 @@
 // Every use of Pulumi's private members. Each is checked, so that a release without it is an error and not a wrong result.
-import { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import * as pulumi from "@pulumi/pulumi";
 import type { Callback } from "@pulumi/pulumi/proto/callback_pb";
@@ -10,7 +9,7 @@ import * as proto from "@pulumi/pulumi/proto/resource_pb";
 import * as state from "@pulumi/pulumi/runtime/state";
 import { version } from "@pulumi/pulumi/version";
 import { lazy, memoize, type JsonObject } from "../../provider/primitives";
-import { serveStayingList, type StayingList } from "../../provider/pulumi/protocol";
+import { jobsOf } from "./deployment-jobs";
 
 function assertSupported(isThere: unknown, what: string): void {
   if (isThere) return;
@@ -36,6 +35,10 @@ export const isKnown = (output: pulumi.Output<unknown>): Promise<boolean> => pri
  */
 export const readOutput = (output: pulumi.Output<unknown>): Promise<unknown> =>
   (privateMember(output, "promise") as (withUnknowns: true) => Promise<unknown>)(true);
+
+/** A value that may be an output, without its dependencies. It is undefined if it is not known. */
+export const valueOf = async <Value>(input: unknown): Promise<Value | undefined> =>
+  (pulumi.Output.isInstance(input) ? await (privateMember(input, "promise") as () => unknown)() : input) as Value;
 
 export const resourcesOf = (output: pulumi.Output<unknown>): Promise<Set<pulumi.Resource>> =>
   (privateMember(output, "allResources") as () => never)();
@@ -110,23 +113,6 @@ export function engineAddress(): string | undefined {
   return engine && (privateMember(engine, "getChannel") as () => { getTarget(): string })().getTarget();
 }
 
-interface ServedList {
-  list: StayingList;
-  served: Promise<void>;
-  requests: EventEmitter;
-}
-
-const stayingListOf = memoize<object, ServedList | undefined>(() => {
-  const [list, address, requests] = [{ jobs: [] }, engineAddress(), new EventEmitter()];
-  return address
-    ? { list, requests, served: serveStayingList(address, list, () => requests.emit("request")) }
-    : undefined;
-});
-
-/** This deployment's list of the jobs that stay. It is undefined in a preview, which deletes nothing. */
-export const stayingList = (): ServedList | undefined =>
-  pulumi.runtime.isDryRun() ? undefined : stayingListOf(pulumi.runtime.getMonitor() ?? pulumi);
-
 // Registrations. The SDK hands a resource's options and the transforms to the engine, and keeps no trace of them or of
 // a failure. So this looks at the requests and their replies, and changes none. They are sent asynchronously, which lets
 // it see even those of modules that were imported before this package.
@@ -139,10 +125,8 @@ export interface Registered extends Pick<
   | "customTimeouts"
   | "deleteBeforeReplace"
   | "additionalSecretOutputs"
-  | "hideDiffs"
   | "envVarMappings"
 > {
-  hasHooks: boolean;
   /** The callback tokens of its transforms. */
   transforms: string[];
   /** A reference to the AWS provider that a transform has given it. */
@@ -256,22 +240,20 @@ function interceptMonitor(
 }
 
 interceptMonitor("registerResource", (seen, args) => {
-  const request = args[0] as proto.RegisterResourceRequest;
+  const [request, engine] = [args[0] as proto.RegisterResourceRequest, engineAddress()];
   const transforms = request.getTransformsList().map((it) => it.getToken());
   for (const token of transforms) watchTransform(seen, token);
   const reply = args.pop() as (error: unknown, response?: proto.RegisterResourceResponse) => void;
   const record: typeof reply = (error, response) => {
     if (response) {
       const failed = response.getResult() !== proto.Result.SUCCESS;
-      if (failed) Object.assign(stayingList()?.list ?? {}, { hasFailure: true });
+      if (failed && engine) jobsOf(engine).list.hasFailure = true;
       seen.resources.set(response.getUrn(), {
         ignoreChanges: request.getIgnorechangesList(),
         replaceOnChanges: request.getReplaceonchangesList(),
         customTimeouts: timeoutsIn(request.getCustomtimeouts()?.toObject()),
         deleteBeforeReplace: request.getDeletebeforereplace(),
         additionalSecretOutputs: request.getAdditionalsecretoutputsList(),
-        hideDiffs: request.getHidediffsList(),
-        hasHooks: Object.values(request.getHooks()?.toObject() ?? {}).flat().length > 0,
         envVarMappings: Object.fromEntries(request.getEnvvarmappingsMap().toArray()),
         ...{ transforms, failed, ...seen.transformed.get(keyOf(request)) },
       });

@@ -1,9 +1,9 @@
 // The resource options that Pulumi ignores on a component, and that ours hand on to their job.
 import * as pulumi from "@pulumi/pulumi";
-import { same, secondsIn } from "../../provider/primitives";
+import { secondsIn } from "../../provider/primitives";
 import type { DeploymentFacts } from "../../provider/pulumi/protocol";
 import { componentError, type ComponentOptions } from "./component";
-import { engineAddress, registrationOf } from "./pulumi-internals";
+import { registrationOf } from "./pulumi-internals";
 
 /** These args are not properties of the lifecycle, so `ignoreChanges` and `replaceOnChanges` cannot apply to them. */
 const WHERE_TO_RUN_ARGS = /^(mode|serviceToken|region|policy|codeBucket)\b/;
@@ -20,33 +20,28 @@ function timeoutsOf(component: pulumi.Resource, given: pulumi.CustomTimeouts = {
   return entries.length ? Object.fromEntries(entries) : undefined;
 }
 
-/** Reads the options that the local host acts on, and warns of those that cannot have any effect. */
+/** Reads the options that the local host acts on, and refuses those that cannot have any effect. */
 export async function readJobOptions(
   component: pulumi.Resource,
   given: ComponentOptions,
 ): Promise<Partial<DeploymentFacts>> {
-  const registered = await registrationOf(component);
-  const options: Omit<pulumi.CustomResourceOptions, "provider" | "transforms"> = { ...given, ...registered };
+  const options: Omit<pulumi.CustomResourceOptions, "provider" | "transforms"> = {
+    ...given,
+    ...(await registrationOf(component)),
+  };
   const { ignoreChanges, replaceOnChanges, deleteBeforeReplace, customTimeouts } = options;
-  const warn = (message: string) => void pulumi.log.warn(message, component);
+  const refusal = (message: string) => componentError(component, message);
   for (const [option, paths = []] of Object.entries({ ignoreChanges, replaceOnChanges })) {
     const stray = paths.find((path) => WHERE_TO_RUN_ARGS.test(path));
-    if (stray) warn(`${option}: has no effect on ${stray}, which says where the work runs. Keep that arg as it was.`);
+    if (stray)
+      throw refusal(`${option}: cannot apply to ${stray}, which says where the work runs. Take it off the list.`);
   }
-  if (options.additionalSecretOutputs?.length) {
-    warn("additionalSecretOutputs: has no effect on a component. Use pulumi.secret(output), or the arg `secure`.");
-  }
-  if (options.import) warn("import: has no effect on a component, which is created as if it were new. Remove it.");
-  // The job gets these two options in its constructor, before we can see what a transformation has set.
-  const setByTransformation = {
-    hooks: registered?.hasHooks,
-    hideDiffs: !same(options.hideDiffs ?? [], given.hideDiffs ?? []),
-  };
-  for (const [option] of Object.entries(setByTransformation).filter(([, isSet]) => isSet)) {
-    warn(
-      `${option}: does not reach the child resource that does the work when a transformation sets it. Set it in the component's own options.`,
+  if (options.additionalSecretOutputs?.length)
+    throw refusal(
+      "additionalSecretOutputs: hides nothing of a component. Use the arg `secure`, or pulumi.secret(output).",
     );
-  }
+  if (options.import)
+    throw refusal("import: a component cannot be imported, and would be created anew. Remove the option.");
   const unlessEmpty = (paths?: string[]) => (paths?.length ? paths : undefined);
   return {
     ignoreChanges: unlessEmpty(ignoreChanges),
@@ -56,22 +51,14 @@ export async function readJobOptions(
   };
 }
 
-const warnedEngines = new Set<string>();
-
-/** Warns once for each deployment if the engine's settings or version could repeat a job, or fail to run it again. */
-export async function warnOfUnsafeEngine(component: pulumi.Resource): Promise<void> {
-  const engine = engineAddress();
-  if (!engine || warnedEngines.has(engine)) return;
-  warnedEngines.add(engine);
-  const warn = (message: string) => pulumi.log.warn(message, component);
+/** Refuses an engine whose settings or version could repeat a job, or fail to run it again. */
+export async function refuseUnsafeEngine(component: pulumi.Resource): Promise<void> {
   if (/^(1|true)$/i.test(process.env.PULUMI_SKIP_CHECKPOINTS ?? "")) {
-    await warn(
-      "PULUMI_SKIP_CHECKPOINTS is set, so a deployment that is killed forgets its tasks and calls, and the next one repeats them. Unset it.",
-    );
+    const consequence =
+      "so a deployment that is killed would forget its tasks and calls, and the next would repeat them";
+    throw componentError(component, `PULUMI_SKIP_CHECKPOINTS is set, ${consequence}. Unset it.`);
   }
-  await pulumi
-    .requirePulumiVersion(">=3.260.0-0")
-    .catch(() =>
-      warn("This Pulumi CLI is older than 3.260, so --replace of a component may not run its work again. Upgrade it."),
-    );
+  await pulumi.requirePulumiVersion(">=3.260.0-0").catch(() => {
+    throw componentError(component, "A Pulumi CLI before 3.260 may not run a replaced component again. Upgrade it.");
+  });
 }

@@ -2,7 +2,7 @@ import { setImmediate, setTimeout } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
 import { hasUnknown } from "../../provider/pulumi/protocol";
 import { isBelow, parameterIn, withLeadingSlash } from "../../provider/resources";
-import { awsProviderOf } from "./aws-provider";
+import { providerChoiceOf, providerInOptions } from "./aws-provider";
 import { isKnown, readOutput, stateOf, typeOf } from "./pulumi-internals";
 import { customResourcesIn, rootOf } from "./resource-tree";
 
@@ -91,9 +91,11 @@ export async function findFinishedParameters(
     return wanted.has(withLeadingSlash(name)) || (path !== undefined && isBelow(name, path));
   };
 
+  // A parameter's options do not show a provider that a transform has given it.
+  const providers = [providerInOptions(component), (await providerChoiceOf(component)).provider];
   const parameters = customResourcesIn([rootOf(component)], component)
     .filter(isParameter)
-    .filter((parameter) => awsProviderOf(parameter) === awsProviderOf(component));
+    .filter((parameter) => providers.includes(providerInOptions(parameter)));
   const notYet = setImmediate(false);
   const verdicts = await Promise.all(parameters.map((it) => Promise.race([isWanted(it).catch(() => false), notYet])));
   return parameters.filter((_, at) => verdicts[at]);

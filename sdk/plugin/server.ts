@@ -23,6 +23,15 @@ const inPlugin: ComponentRuntime = {
     new Stack("aws:cloudformation/stack:Stack", name, { ...args, outputs: undefined }, opts),
 };
 
+/** gRPC's CANCELLED and UNAVAILABLE, which a request gets if it is under way when a failure ends the deployment. */
+const ENGINE_HAS_STOPPED = [1, 14];
+
+/** Pulumi prints the `stack` of an unhandled error, which here would only bury the failure's own message. */
+function hideStackOfRefusedRequest(error: unknown): void {
+  if (error instanceof Error && "code" in error && ENGINE_HAS_STOPPED.includes(Number(error.code)))
+    error.stack = error.message;
+}
+
 export function serve(args: string[]): Promise<void> {
   Object.assign(runtime, inPlugin);
   const schema = loadSchema();
@@ -33,5 +42,6 @@ export function serve(args: string[]): Promise<void> {
     construct: (...request) => construct(schema, ...request),
     call: (...request) => call(schema, ...request),
   };
+  process.prependListener("unhandledRejection", hideStackOfRefusedRequest);
   return pulumi.provider.main(provider, args);
 }

@@ -113,3 +113,10 @@ export function parseSettings(json = "{}"): AccountSettings {
   throwProblems(issues.map((issue) => ({ path: [`aws:${v.getDotPath(issue) ?? ""}`], message: issue.message })));
   return output as AccountSettings;
 }
+
+/** Whether settings name an account as the one to work in: by allowing it, or by ending in one of its roles. */
+export function namesAccount(json: string | undefined, account: string): boolean {
+  const { allowedAccountIds = [], assumeRoles = [], assumeRole, assumeRoleWithWebIdentity } = parseSettings(json);
+  const lastRole = assumeRoles.at(-1) ?? assumeRole ?? assumeRoleWithWebIdentity;
+  return allowedAccountIds.includes(account) || lastRole?.roleArn?.split(":")[4] === account;
+}

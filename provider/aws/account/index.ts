@@ -1,4 +1,4 @@
 export { checkRegion, openAccount, type Account, type HostDependencies, type Target } from "./account";
-export type { AccountSettings } from "./account-settings";
+export { namesAccount, type AccountSettings } from "./account-settings";
 export { inAwsCliTerms, openAccountOfAwsCli } from "./aws-cli";
 export type { Environment } from "./environment";

@@ -50,8 +50,7 @@ export interface DeploymentFacts {
   last?: LastJob;
   /** Another job's component has the same name. */
   isNameShared?: boolean;
-  /** The component has no `region` arg, and at least one transform was not tried to see whether it sets a region. */
-  skipsTransforms?: boolean;
+  hasRegionArg?: boolean;
   /**
    * Present when the component depends on other resources. `changing` says that this preview would change one of them.
    */
@@ -121,7 +120,7 @@ export interface Outputs extends Inputs {
 }
 
 /** What is kept of a job outside it, since the engine passes a provider no old state under `--replace`. */
-export type LastJob = Pick<Outputs, "revision" | "fingerprint" | "deleteKeys" | "target" | "salt">;
+export type LastJob = Pick<Outputs, "resourceId" | "revision" | "fingerprint" | "deleteKeys" | "target" | "salt">;
 
 /** A deployment's intent to change a job. It is stored before any work begins, and is open until the outcome is. */
 export interface Attempt extends Pick<DeploymentFacts, "deleteBeforeReplace"> {

@@ -12,7 +12,7 @@ export interface Recording extends Pick<DeploymentFacts, "history" | "last"> {
 
 /** @param job The job's record, or undefined if it has never been created. */
 export function recordingOf(job: Partial<Outputs> | undefined, facts: DeploymentFacts): Recording {
-  const { revision, fingerprint, deleteKeys, target, salt, createdAt, closed = [] } = job ?? {};
+  const { resourceId, revision, fingerprint, deleteKeys, target, salt, createdAt, closed = [] } = job ?? {};
   // The attempts of a create that has failed stay open, since it may have left something that only they can delete.
   const isClosed = (id: string) => id === facts.attemptId || (job?.data && closed.includes(id));
   const open = parseAttempts(facts.attempts).filter(({ id }) => !isClosed(id));
@@ -21,5 +21,5 @@ export function recordingOf(job: Partial<Outputs> | undefined, facts: Deployment
   // A job that has failed, or that an earlier release has stored, adds nothing.
   if (!fingerprint) return { attempts, staying };
   const history = JSON.stringify(historyWith(facts.history, job?.historyChanges));
-  return { attempts, staying, history, last: toJson({ revision, fingerprint, deleteKeys, target, salt }) };
+  return { attempts, staying, history, last: toJson({ resourceId, revision, fingerprint, deleteKeys, target, salt }) };
 }

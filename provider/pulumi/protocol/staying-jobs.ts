@@ -28,10 +28,17 @@ function addressesOf(engine: string): string[] {
   return Array.from({ length: MAX_LISTS }, (_, at) => `${namespace}pulumi-custom-resources-${port}-${at}`);
 }
 
-/** Serves a list, as it is at each request, for as long as the engine runs. */
-export async function serveStayingList(engine: string, list: StayingList, onRequest: () => void): Promise<void> {
-  const server = createServer((socket) => socket.on("error", () => undefined).end(JSON.stringify(list))).unref();
-  server.on("connection", onRequest);
+/** Serves a list, as it is at each request, for as long as the engine runs. A request may name an attempt. */
+export async function serveStayingList(
+  engine: string,
+  list: StayingList,
+  listeners: { attempt: (id: string) => void; close: () => void },
+): Promise<void> {
+  const server = createServer((socket) => {
+    socket.on("data", (id) => listeners.attempt(String(id))).on("error", () => undefined);
+    socket.end(JSON.stringify(list));
+  });
+  server.on("close", listeners.close).unref();
   for (const address of addressesOf(engine)) {
     if (!(await once(server.listen(address), "listening").catch(() => false))) continue;
     // An Automation API program outlives its deployments, and a later one may get the same port.
@@ -46,9 +53,9 @@ export async function serveStayingList(engine: string, list: StayingList, onRequ
 }
 
 /** The lists of a deployment. There are none if no program with a job runs, as in a `destroy`. */
-export async function fetchStayingLists(engine: string): Promise<StayingList[]> {
+export async function fetchStayingLists(engine: string, attemptId = ""): Promise<StayingList[]> {
   const lists = addressesOf(engine).map((address) =>
-    json(connect(address)).catch((error: unknown) => {
+    json(connect(address).end(attemptId)).catch((error: unknown) => {
       if (!/^(ECONNREFUSED|ENOENT)$/.test(String((error as NodeJS.ErrnoException).code))) throw error;
     }),
   );

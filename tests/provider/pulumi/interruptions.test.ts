@@ -280,6 +280,14 @@ describe("a destroy after a task's first run", () => {
     assert.deepEqual(commandsOf(world), ["migrate", "migrate", "drop"]);
   });
 
+  rule("asks nothing if an earlier destroy has run the onDelete, and has then failed elsewhere", async (world) => {
+    await world.up(DROP);
+    await world.upKilled({ ...DROP, triggers: [1] });
+    await world.resource.destroy({ keepsNonce: true });
+    await world.resource.destroy();
+    assert.deepEqual(commandsOf(world), ["migrate", "migrate", "drop"]);
+  });
+
   rule("asks about a replacement for another tenant that was killed", async (world) => {
     await world.up(DROP);
     const tenant = { environment: { TENANT: "b" }, onDelete: { command: ["drop", "b"] } };

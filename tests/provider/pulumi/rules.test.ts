@@ -1,5 +1,6 @@
 // The rules in docs/architecture.md, as far as they can be seen without the engine.
 import assert from "node:assert/strict";
+import { namesAccount } from "../../../provider/aws/account";
 import { SIGNATURE_KEY } from "../../../provider/primitives";
 import { LocalAws, VirtualClock } from "../../support/local-aws";
 import { inProcess } from "../lifecycle/in-process";
@@ -107,6 +108,16 @@ describe("credentials that have come to lead to another account", () => {
     assert.equal(world.runs.at(-1)?.placement.place.account, OTHER);
   });
 
+  rule("take neither a tag nor a role on the way for consent", async (world) => {
+    await world.up();
+    moveShell(world);
+    const account = { defaultTags: { tags: { owner: OTHER } }, forbiddenAccountIds: ["333333333333"] };
+    assert.match(await world.failure({}, { account }), /deployed in the account 0{12}, .* now for 2{12}/);
+    const roleIn = (id: string) => ({ roleArn: `arn:aws:iam::${id}:role/deploy` });
+    assert.equal(namesAccount(JSON.stringify({ assumeRoles: [roleIn(OTHER), roleIn("333333333333")] }), OTHER), false);
+    assert.equal(namesAccount(JSON.stringify({ assumeRoles: [roleIn("333333333333"), roleIn(OTHER)] }), OTHER), true);
+  });
+
   rule("replace nothing whose delete they could not sign", async (world) => {
     const call = new LocalResource({ type: "AwsCustomResource" }, world.resource.dependencies);
     const args = { onDelete: { service: "STS", action: "GetCallerIdentity" } };
@@ -123,8 +134,17 @@ describe("a job of format 2 whose region a transform may have chosen", () => {
   rule("does not move when that transform is no longer followed", async (world) => {
     await world.up();
     Object.assign(world.resource.state!.inputs.__record!, { format: 2 });
-    const once = { region: "us-east-1", facts: { skipsTransforms: true } };
-    assert.match(await world.failure({}, once), /deployed in eu-west-1\. .* give the component the arg `region`/);
+    const once = { region: "us-east-1" };
+    assert.match(await world.failure({}, once), /deployed in eu-west-1, .* give the component the arg `region`/);
+  });
+});
+
+describe("a job that ignores all changes", () => {
+  rule("refuses a new region, which that option cannot hold back", async (world) => {
+    const facts = { ignoreChanges: ["*"] };
+    await world.up({}, { facts });
+    assert.match(await world.failure({}, { region: "us-east-1", facts }), /"\*" cannot keep this in eu-west-1/);
+    assert.equal(await world.up({}, { facts }), "same");
   });
 });
 

@@ -10,12 +10,19 @@ describe("the lists of the jobs that stay", () => {
 
   it("come from each program of the deployment as they are now, and from no other deployment", async () => {
     const lists: StayingList[] = [{ jobs: [] }, { jobs: [] }];
-    let requests = 0;
-    for (const list of lists) await serveStayingList(addressOf(0), list, () => requests++);
+    for (const list of lists) await serveStayingList(addressOf(0), list, { attempt() {}, close() {} });
     lists[0]!.jobs.push({ type: "ECSRunTask", component: "urn" });
     lists[1]!.hasFailure = true;
     assert.deepEqual(await fetchStayingLists(addressOf(0)), lists);
     assert.deepEqual(await fetchStayingLists(addressOf(1)), []);
-    assert.equal(requests, 2);
+  });
+
+  it("tell the program which attempt has asked", async () => {
+    const heard = new Promise((attempt) => {
+      void serveStayingList(addressOf(0), { jobs: [] }, { attempt, close() {} }).then(() =>
+        fetchStayingLists(addressOf(0), "attempt-1"),
+      );
+    });
+    assert.equal(await heard, "attempt-1");
   });
 });

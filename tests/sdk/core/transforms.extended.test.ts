@@ -90,42 +90,43 @@ describe("a provider that is not in a component's options, on the engine", funct
   );
 
   it(
-    "costs a warning in the preview where it cannot be known, until the component is given one",
+    "is refused in the preview where it cannot be known, until the component is given one",
     story(async ({ aws, project, program }) => {
       addClusters(aws);
-      const deploy = (opts: string) =>
-        program(`${PRELUDE}
-          const one = providerOf("${ONE}");
-          const onlyEcs = (args) => to(one, "aws:ecs/")(args);
-          const byName = (args) => (args.type.startsWith("aws:") && args.props.name.startsWith("shop") ? to(one)(args) : undefined);
-          const making = (args) => (args.type.startsWith("aws:") ? to(providerOf("${TWO}"))(args) : undefined);
-          task("some", { parent: app("a", { transforms: [onlyEcs] }), ${opts} });
-          task("args", { parent: app("b", { transformations: [byName] }), ${opts} });
-          task("made", { parent: app("c", { transforms: [making] }), ${opts} });
-          const shell = providerOf("${SHELL}");
-          task("same", { parent: app("d", { transforms: [to(shell, "aws:ecs/")], providers: [one] }), ${opts} });
-          pulumi.runtime.registerResourceTransform(function tooLate(args) { return to(one)(args); });
-        `);
-      deploy("");
-      const fix =
-        /, so this component may use a different account .* Give the component its aws\.Provider directly, in its option `provider`\.$/;
-      const warnings = warningsIn(await project.preview());
-      for (const warning of warnings) assert.match(warning, fix);
-      assert.deepEqual(
-        warnings.map((warning) => warning.replace(fix, "")),
-        [
-          'The stack transform "tooLate" is registered after this component',
-          'The transform "making" fails, or creates a resource, when this component tries it on a sample aws: resource',
-          'The transform "onlyEcs" gives only some types of aws: resource a provider or a region',
-          "The transform number 1 gives only some types of aws: resource a provider or a region",
-          'The transformation "byName" fails, or creates a resource, when this component tries it on a sample aws: resource',
-        ],
-      );
+      const causes = {
+        some: 'The transform "onlyEcs" gives only some types of aws: resource a provider or a region',
+        args: 'The transformation "byName" fails, or creates a resource, when this component tries it on a sample aws: resource',
+        made: 'The transform "making" fails, or creates a resource, when this component tries it on a sample aws: resource',
+        same: "The transform number 1 gives only some types of aws: resource a provider or a region",
+        late: 'The stack transform "tooLate" is registered after this component',
+      };
+      program(`${PRELUDE}
+        const [one, shell] = [providerOf("${ONE}"), providerOf("${SHELL}")];
+        const onlyEcs = (args) => to(one, "aws:ecs/")(args);
+        const byName = (args) => (args.type.startsWith("aws:") && args.props.name.startsWith("shop") ? to(one)(args) : undefined);
+        const making = (args) => (args.type.startsWith("aws:") ? to(providerOf("${TWO}"))(args) : undefined);
+        const parents = {
+          some: app("a", { transforms: [onlyEcs] }),
+          args: app("b", { transformations: [byName] }),
+          made: app("c", { transforms: [making] }),
+          same: app("d", { transforms: [to(shell, "aws:ecs/")], providers: [one] }),
+          late: app("e"),
+        };
+        for (const [name, parent] of Object.entries(parents)) task(name, { parent, provider: process.env.BARE === name ? undefined : one });
+        pulumi.runtime.registerResourceTransform(function tooLate(args) { return to(one)(args); });
+      `);
+      for (const [name, cause] of Object.entries(causes)) {
+        project.env.BARE = name;
+        const shown = await project.fails("preview");
+        assert.ok(shown.includes(`${cause}, so it is not known which account and region`), shown);
+        assert.match(shown, /Give it an aws\.Provider that this program creates, in its option `provider`\./);
+        assert.doesNotMatch(shown, /\.js:\d/);
+      }
       assertPlaces(aws, {});
 
-      deploy("provider: one");
+      delete project.env.BARE;
       assert.deepEqual(warningsIn(await project.up()), []);
-      assertPlaces(aws, { some: ONE, args: ONE, made: ONE, same: ONE }, {});
+      assertPlaces(aws, { some: ONE, args: ONE, made: ONE, same: ONE, late: ONE }, {});
     }),
   );
 });
@@ -182,7 +183,7 @@ describe("a provider's options and tags, on the engine", function () {
   );
 
   it(
-    "refuses mappings, and warns of a transform, that the engine had before a late import",
+    "refuses mappings and transforms that the engine had before a late import",
     story(async ({ aws, project }) => {
       addClusters(aws);
       project.env.PROD_KEY = ONE;
@@ -199,7 +200,7 @@ describe("a provider's options and tags, on the engine", function () {
         /The AWS provider uses the account 1{12}, but its args select the account 0{12}/,
       );
       project.env.BARE = "true";
-      assert.match(await project.preview(), /warning: A transform was registered before this package was imported/);
+      assert.match(await project.upFails(), /A transform was registered before this package was imported/);
       assertPlaces(aws, {});
     }),
   );

@@ -46,3 +46,16 @@ describe("the plugin, where workflows cross", function () {
     assert.deepEqual(stack.ran(), ["drop"]);
   });
 });
+
+describe("the plugin, with many tasks", function () {
+  this.timeout(300_000);
+  const stack = new YamlStack();
+
+  it("keeps one list of the jobs that stay for all of them", async () => {
+    const names = Array.from({ length: 20 }, (_, at) => `task${at}`);
+    const taskOf = (name: string) => resource("ECSRunTask", { ...TASK, command: [name], onDelete: undefined });
+    stack.write(Object.fromEntries(names.map((name) => [name, taskOf(name)])));
+    await stack.project.up();
+    assert.deepEqual(stack.ran().sort(), names.sort());
+  });
+});

@@ -173,7 +173,9 @@ describe("a secret that is no arg", function () {
     `pulumi.runtime.registerStackTransformation(({ props, opts }) => ({ props: { ...props, tags: { key: pulumi.secret(process.env.TAG) } }, opts }));
     const { GuSSMIdentityParameter } = require("pulumi-aws-custom-resources");
     exports.name = new GuSSMIdentityParameter("url", { parameter: "url" }).parameterName;
-    for (const mode of ["local", "lambda"]) new ECSRunTask(mode, { ...task, mode, onDelete: { command: [mode] } });`,
+    const provider = process.env.OWN_PROVIDER && new aws.Provider("untagged");
+    new ECSRunTask("local", { ...task, onDelete: { command: ["local"] } });
+    new ECSRunTask("lambda", { ...task, mode: "lambda", onDelete: { command: ["lambda"] } }, { provider });`,
     "lambda",
     { "custom-resources:mode": "local" },
   );
@@ -187,7 +189,9 @@ describe("a secret that is no arg", function () {
       "aws:defaultTags": { tags: { key: "hidden-default" } },
     };
     await project.config(secrets, { secret: true });
-    assert.match(await project.succeeds("up", "--yes", "--diff"), /warning: defaultTags is a secret/);
+    assert.match(await project.fails("up", "--yes", "--diff"), /defaultTags: are a secret, and a CloudFormation stack/);
+    project.env.OWN_PROVIDER = "true";
+    await project.succeeds("up", "--yes", "--diff");
     await project.refresh();
     assert.doesNotMatch(project.transcript + project.stateText() + (await world!.stackText()), /hidden-/);
     assert.deepEqual(await project.outputs(), { name: "/dev/hidden-stack/test/url" });
@@ -199,17 +203,17 @@ describe("an option that a transformation or a transform gives a component", fun
   const story = new Story(
     `const giving = (more) => ({ type, props, opts }) => type.includes(":index:") ? { props, opts: { ...opts, ...more } } : undefined;
     const args = (name) => ({ ...task, command: [name], onDelete: { command: ["drop", name] }, triggers: [given.release] });
-    new ECSRunTask("older", args("older"), { transformations: [giving({ ignoreChanges: ["triggers"], hideDiffs: ["command"] })] });
+    new ECSRunTask("older", args("older"), { transformations: [giving({ ignoreChanges: ["triggers"] })] });
     new ECSRunTask("newer", args("newer"), { transforms: [giving({ ignoreChanges: ["triggers"] })] });
     new ECSRunTask("first", args("first"), { transformations: [giving({ replaceOnChanges: ["triggers"], deleteBeforeReplace: true })] });`,
   );
 
-  it("takes effect, or costs a warning, as an engine that skips checkpoints does", async () => {
+  it("takes effect, under an engine that does not skip checkpoints", async () => {
     story.give({ release: 1 });
     story.project.env.PULUMI_SKIP_CHECKPOINTS = "true";
-    const shown = await story.project.up();
-    assert.match(shown, /warning: hideDiffs: does not reach the child resource that does the work/);
-    assert.match(shown, /warning: PULUMI_SKIP_CHECKPOINTS is set/);
+    assert.match(await story.project.upFails(), /PULUMI_SKIP_CHECKPOINTS is set, .* Unset it\./);
+    delete story.project.env.PULUMI_SKIP_CHECKPOINTS;
+    await story.project.up();
     assert.equal(story.ran().length, 3);
     story.give({ release: 2 });
     await story.project.up();

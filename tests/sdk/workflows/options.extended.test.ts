@@ -88,11 +88,11 @@ describe("resource options on a read", function () {
   );
   const hooksIn = (shown: string) => shown.split("Diagnostics:")[0]?.match(/\w+(?= hook)/g) ?? [];
 
-  it("is created with import, and warns", async () => {
+  it("refuses import, and fires its create hook without it", async () => {
     story.give({ options: { import: "/images" } });
-    const shown = await story.project.up();
-    assert.match(shown, /warning: import: has no effect on a component/);
-    assert.deepEqual(hooksIn(shown), ["create"]);
+    assert.match(await story.project.upFails(), /import: a component cannot be imported/);
+    story.give({ options: {} });
+    assert.deepEqual(hooksIn(await story.project.up()), ["create"]);
   });
 
   it("fires its hooks when a value has changed, and only then", async () => {

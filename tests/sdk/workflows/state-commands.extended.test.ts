@@ -24,11 +24,13 @@ describe("the options and commands that replace, keep or forget, in both modes",
     return story.ran();
   }
 
-  it("warns of the options that a component cannot have", async () => {
-    story.give({ options: { additionalSecretOutputs: ["taskArn"], replacementTrigger: 1, hideDiffs: ["command"] } });
-    const shown = await story.project.up();
-    assert.match(shown, /warning: additionalSecretOutputs: has no effect on a component/);
-    assert.deepEqual(story.ran(), ["migrate"]);
+  it("refuses the options that a component cannot obey", async () => {
+    story.give({ options: { additionalSecretOutputs: ["taskArn"] } });
+    assert.match(await story.project.upFails(), /additionalSecretOutputs: hides nothing of a component/);
+    story.give({ options: { ignoreChanges: ["region"] } });
+    assert.match(await story.project.fails("preview"), /ignoreChanges: cannot apply to region/);
+    assert.deepEqual(story.ran(), []);
+    assert.deepEqual(await up({ options: { replacementTrigger: 1, hideDiffs: ["command"] } }), ["migrate"]);
   });
 
   it("replaces the task at replacementTrigger and replaceWith, and leaves a held read held", async () => {
