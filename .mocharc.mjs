@@ -1,13 +1,14 @@
 import { globSync } from "node:fs";
 import { loadOptions } from "mocha/lib/cli/options.cjs";
 
-const QUICK = "tests/**/!(*.slow|*.extended).test.ts";
+const QUICK = "tests/**/!(*.slow|*.extended|*.real).test.ts";
 
 /** The files that each command runs. */
 const SUITES = {
   "test:quick": [QUICK],
   test: ["tests/**/*.slow.test.ts", QUICK],
   "test:extended": ["tests/**/*.extended.test.ts"],
+  "test:real": ["tests/**/*.real.test.ts"],
 };
 
 /** These go first, so that short files fill the gap at the end. */
