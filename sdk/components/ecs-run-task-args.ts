@@ -67,7 +67,8 @@ export interface ECSRunTaskArgs extends CommonArgs {
   containerOverrides?: Input<Input<TaskContainerOverride>[]>;
   /**
    * The values that identify a release, such as the tag of the image in `taskDefinition`. The task runs only if it has
-   * not yet succeeded with this list of values, so a rollback to an earlier release runs nothing.
+   * not yet succeeded with this list of values, so a rollback to an earlier release runs nothing. If your migration
+   * tool fails when the database is ahead of it, as Alembic does, give the last migration's revision instead of the tag.
    *
    * While you set `oncePer`, changing another arg does not run the task, and nor does a new revision of the task
    * definition. There are two exceptions. In another account or region, the task starts afresh. And if one of the

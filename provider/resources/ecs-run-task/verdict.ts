@@ -39,6 +39,11 @@ export interface ContainerRoles {
 /** The codes of a clean exit, SIGKILL and SIGTERM, which is how sidecars end at shutdown. */
 const SHUTDOWN_CODES = [0, 137, 143];
 
+const TIMED_OUT = "it timed out, and was stopped. Raise timeoutSeconds";
+const WAITED_FOR_LOCK =
+  "it was waiting for a database lock. Its statement may then still be queued, and block other queries: " +
+  "end that session, and set PostgreSQL's lock_timeout";
+
 /** Whether the task was stopped by anything but the end of a container. */
 function wasInterrupted({ stopCode, stoppedReason }: Task): boolean {
   if (stoppedReason === STOPPED_WHEN_DONE || stoppedReason === STOPPED_FOR_DEPENDENCY) return false;
@@ -124,7 +129,8 @@ function judge(task: Task, roles: ContainerRoles, awaited?: UnmetDependency): Ve
 
   if (!isStopped(task) && (container?.exitCode === undefined || !stopCode)) return undefined;
   if (stoppedReason === STOPPED_AT_TIMEOUT) {
-    if (!awaited || hasStarted(task, name)) return failure("it timed out, and was stopped. Raise timeoutSeconds");
+    if (hasStarted(task, name)) return failure(`${TIMED_OUT}, unless ${WAITED_FOR_LOCK}`);
+    if (!awaited) return failure(TIMED_OUT);
     const cause = `it timed out, and was stopped. ${neverStarted(awaited)}. Fix that container, or raise timeoutSeconds`;
     return { kind: "failure", cause, dependency: awaited.name };
   }

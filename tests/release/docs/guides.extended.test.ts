@@ -71,9 +71,16 @@ describe("the guide", function () {
     assert.ok(tasks.every(({ createdAt }) => runningAt(createdAt) <= 2));
   });
 
-  it("to pull requests creates the database once, and drops it in the last image", async () => {
+  it("to pull requests migrates each database that it creates, and drops it in the last image", async () => {
     await follow("a-stack-for-each-pull-request");
-    assert.deepEqual(ran(), ["create_database 3f2a91c", "migrate 3f2a91c", "migrate b7e04d5", "drop_database b7e04d5"]);
+    assert.deepEqual(ran(), [
+      "create_database 3f2a91c",
+      "migrate 3f2a91c",
+      "migrate b7e04d5",
+      "create_database b7e04d5",
+      "migrate b7e04d5",
+      "drop_database b7e04d5",
+    ]);
   });
 
   it("to a task's result reads what the task has written", async () => {

@@ -6,6 +6,13 @@ import { announced, cached } from "./cache";
 const TOOLS = { ministack: "1.5.33", "cfn-lint": "1.64.0" };
 export const PYTHON_AWS_VERSION = "7.51.1";
 const PULUMI_SDK = { pulumi: "3.272.0", "pulumi-aws": PYTHON_AWS_VERSION, parver: "0.5", mypy: "1.18.2" };
+const MIGRATION_TOOLS = {
+  alembic: "1.20.1",
+  sqlalchemy: "2.1.10",
+  django: "5.2.20",
+  psycopg: "3.3.11",
+  "psycopg-binary": "3.3.11",
+};
 
 /** How to start a Python tool, after installing both if need be. */
 export async function pythonTool(name: "ministack" | "cfn-lint"): Promise<{ python: string; script: string }> {
@@ -16,6 +23,9 @@ export async function pythonTool(name: "ministack" | "cfn-lint"): Promise<{ pyth
 
 /** A Python that has Pulumi's SDK and its AWS SDK, what a generated SDK needs, and mypy. */
 export const pulumiPython = async (): Promise<string> => join(await venvWith(PULUMI_SDK), "bin", "python");
+
+/** A Python that has Alembic, Django and their driver for PostgreSQL. */
+export const migrationPython = async (): Promise<string> => join(await venvWith(MIGRATION_TOOLS), "bin", "python");
 
 function venvWith(versions: Record<string, string>): Promise<string> {
   const packages = Object.entries(versions);

@@ -1,4 +1,5 @@
 export { failing, type Behaviour, type Ending } from "./ecs/behaviour";
+export { realProcess, type Image } from "./ecs/real-process";
 export type { TaskRun } from "./ecs/task-run";
 export type { Call, Permission } from "./gateway/call";
 export type { Fault, FaultOptions } from "./gateway/faults";

@@ -7,6 +7,8 @@ import { killTree } from "./kill-tree";
 export interface SubprocessOptions {
   cwd?: string;
   env?: NodeJS.ProcessEnv;
+  /** Only root can run a process as another user. */
+  user?: { uid: number; gid: number };
   onOutput?: (text: string) => void;
 }
 
@@ -27,10 +29,16 @@ export class Subprocess {
   private stdout = "";
   private readonly child: ChildProcess;
 
-  constructor(command: string, args: string[], { cwd, env, onOutput }: SubprocessOptions = {}) {
+  constructor(command: string, args: string[], { cwd, env, user, onOutput }: SubprocessOptions = {}) {
     const fenced = environmentFor([command, ...args], env ?? process.env);
     // A session of its own marks its descendants even after they are orphaned.
-    const child = spawn(command, args, { cwd, env: fenced, detached: true, stdio: ["ignore", "pipe", "pipe"] });
+    const child = spawn(command, args, {
+      cwd,
+      env: fenced,
+      ...user,
+      detached: true,
+      stdio: ["ignore", "pipe", "pipe"],
+    });
     this.child = child;
     for (const stream of [child.stdout, child.stderr]) {
       stream.setEncoding("utf8").on("data", (text: string) => {
@@ -76,9 +84,9 @@ export class Subprocess {
     });
   }
 
-  /** Sends SIGINT to the process alone, as Ctrl-C does to the Pulumi CLI. */
-  interrupt(): Promise<CommandResult> {
-    this.child.kill("SIGINT");
+  /** Sends a signal to the process alone, by default as Ctrl-C does to the Pulumi CLI. */
+  interrupt(signal: NodeJS.Signals = "SIGINT"): Promise<CommandResult> {
+    this.child.kill(signal);
     return this.result;
   }
 

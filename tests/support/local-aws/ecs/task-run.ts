@@ -25,6 +25,8 @@ export class TaskRun {
   /** 1 for the first task of its binding, 2 for the next. */
   attempt = 1;
   ending: Ending = {};
+  /** Called when the task is first told to stop. */
+  onStop?: () => void;
   private finishAt = Infinity;
   private requestedStop?: Stop;
   private scriptedMs = 0;
@@ -77,7 +79,9 @@ export class TaskRun {
 
   /** As StopTask, which changes nothing about a task that is already stopping. */
   stop(stoppedReason = "Task stopped by user", stopCode = "UserInitiated"): void {
-    this.requestedStop ??= { at: this.clock.now(), stopCode, stoppedReason };
+    if (this.requestedStop) return;
+    this.requestedStop = { at: this.clock.now(), stopCode, stoppedReason };
+    this.onStop?.();
   }
 
   /** When the command really started, if it has. */

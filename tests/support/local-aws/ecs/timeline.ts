@@ -1,6 +1,6 @@
 import type { Ending, Exit, FailedDependency } from "./behaviour";
 
-const KILL_AFTER_MS = 30_000;
+export const KILL_AFTER_MS = 30_000;
 const OUT_OF_MEMORY = { exitCode: 137, reason: "OutOfMemoryError: Container killed due to memory usage" };
 const UNRESOLVED = {
   exitCode: 143,

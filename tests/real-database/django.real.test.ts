@@ -1,0 +1,3 @@
+import { describeReleases } from "./releases";
+
+describeReleases("django", { whenAhead: "No migrations to apply" });
