@@ -173,9 +173,7 @@ describe("a secret that is no arg", function () {
     `pulumi.runtime.registerStackTransformation(({ props, opts }) => ({ props: { ...props, tags: { key: pulumi.secret(process.env.TAG) } }, opts }));
     const { GuSSMIdentityParameter } = require("pulumi-aws-custom-resources");
     exports.name = new GuSSMIdentityParameter("url", { parameter: "url" }).parameterName;
-    const provider = process.env.OWN_PROVIDER && new aws.Provider("untagged");
-    new ECSRunTask("local", { ...task, onDelete: { command: ["local"] } });
-    new ECSRunTask("lambda", { ...task, mode: "lambda", onDelete: { command: ["lambda"] } }, { provider });`,
+    for (const mode of process.env.MODES.split(",")) new ECSRunTask(mode, { ...task, mode, onDelete: { command: [mode] } });`,
     "lambda",
     { "custom-resources:mode": "local" },
   );
@@ -183,14 +181,17 @@ describe("a secret that is no arg", function () {
   it("reaches neither state, output nor a stack, from the config or from a transformation", async () => {
     const { aws, project, world } = story;
     aws.ssm.put("/dev/hidden-stack/test/url", "https://shop");
-    project.env.TAG = "hidden-tag";
+    Object.assign(project.env, { TAG: "hidden-tag", MODES: "local,lambda" });
     const secrets = {
       "custom-resources:stack": "hidden-stack",
       "aws:defaultTags": { tags: { key: "hidden-default" } },
     };
     await project.config(secrets, { secret: true });
     assert.match(await project.fails("up", "--yes", "--diff"), /defaultTags: are a secret, and a CloudFormation stack/);
-    project.env.OWN_PROVIDER = "true";
+    project.env.MODES = "local";
+    await project.succeeds("up", "--yes", "--diff");
+    await project.succeeds("config", "rm", "aws:defaultTags");
+    project.env.MODES = "local,lambda";
     await project.succeeds("up", "--yes", "--diff");
     await project.refresh();
     assert.doesNotMatch(project.transcript + project.stateText() + (await world!.stackText()), /hidden-/);
