@@ -10,6 +10,10 @@ export interface Clock {
 
 export const systemClock: Clock = { now: () => Date.now(), sleep: (milliseconds) => setTimeout(milliseconds) };
 
+/** Waits for the event loop's next turn. A test's fake timers would hold `setImmediate` back, but not a port's event. */
+export const nextTurn = (): Promise<void> =>
+  new Promise((resolve) => new MessageChannel().port1.once("close", resolve).close());
+
 const SECONDS_PER_UNIT: Record<string, number> = { h: 3600, m: 60, s: 1, ms: 0.001 };
 
 /** The length of a duration as Go writes it, such as `1h30m`. Undefined for any other text. */

@@ -13,7 +13,7 @@ export {
   withAssetsAsHashes,
   type JsonObject,
 } from "./json";
-export { secondsIn, systemClock, type Clock } from "./clock";
+export { nextTurn, secondsIn, systemClock, type Clock } from "./clock";
 export { lazy, packageFile } from "./modules";
 export { suggest, throwProblems, type Problem } from "./problems";
 export { Batcher, getOrInsert, memoize } from "./caching";

@@ -1,6 +1,6 @@
 // The engine checks one resource at a time, so 200 reads would cost 200 round trips. Reads that are ready together
 // are told each other's names, and the first to be checked fetches for all, in calls that run side by side.
-import { Batcher, getOrInsert } from "../../provider/primitives";
+import { Batcher, getOrInsert, nextTurn } from "../../provider/primitives";
 import { batchOfNames, NAMES_PER_CALL, type Batch } from "../../provider/resources";
 
 /** Each read sends all of its batch's names to the provider, so the size of a batch is limited. */
@@ -10,8 +10,8 @@ const MAX_WAIT_MS = { noDependencies: 10_000, hasDependencies: 500 };
 
 /** One for each combination of stack, account and region. */
 const batchers = new Map<string, Batcher<Batch>>();
-/** The reads that have not joined a batch yet. */
-const pendingReads = { noDependencies: 0, hasDependencies: 0 };
+/** The reads that have not joined a batch yet. No batch waits for one under mocks, where timers may be faked. */
+const pendingReads = { noDependencies: 0, hasDependencies: 0, underMocks: 0 };
 let timer: NodeJS.Timeout | undefined;
 
 function flushAll(): void {
@@ -44,7 +44,7 @@ export async function joinBatch(
   if (!names.length || names.length >= NAMES_PER_BATCH) return location.then(() => undefined);
   pendingReads[kind]++;
   const where = await location.finally(() => pendingReads[kind]--);
-  setImmediate(flushUnlessMoreAreExpected);
+  void nextTurn().then(flushUnlessMoreAreExpected);
   const batcher = getOrInsert(batchers, where, () => new Batcher(batchOfNames));
   if (new Set([...batcher.items, ...names]).size > NAMES_PER_BATCH) batcher.flush();
   return batcher.add(names);

@@ -5,7 +5,7 @@ import type { ReadHints } from "../../provider/resources";
 import { providerInOptions } from "./aws-provider";
 import { joinBatch } from "./batching";
 import { componentError, type ComponentOptions } from "./component";
-import { isKnown, readOutput } from "./pulumi-internals";
+import { isKnown, readOutput, registrations } from "./pulumi-internals";
 import { readJobOptions } from "./resource-options";
 import { customResourcesIn, inspectInput, resourcesBehind } from "./resource-tree";
 import { awaitUpstream, findFinishedParameters, mayBeUpdated, type WantedParameters } from "./upstream";
@@ -54,7 +54,7 @@ export async function gatherDeploymentFacts(
   const batch = await joinBatch(
     location,
     secretPaths.length ? [] : (wanted?.names ?? []),
-    hasDependencies ? "hasDependencies" : "noDependencies",
+    !registrations() ? "underMocks" : hasDependencies ? "hasDependencies" : "noDependencies",
   );
   if (wanted && parent) {
     upstreams.push(await awaitUpstream(await findFinishedParameters(component, wanted, (await account).region), true));

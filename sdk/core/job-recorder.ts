@@ -105,7 +105,7 @@ export class JobRecorder {
   private async endTurn(registered: Promise<unknown>): Promise<void> {
     await Promise.allSettled([valueOf(this.attempt.id)]);
     const end = () => this.jobs?.endTurn(this.attemptId);
-    const timer = setTimeout(end, MAX_TURN_MS);
+    const timer = setTimeout(end, MAX_TURN_MS).unref();
     await Promise.allSettled([registered]);
     clearTimeout(timer);
     end();

@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { hasUnknown } from "../../provider/pulumi/protocol";
 import { isBelow, parameterIn, withLeadingSlash } from "../../provider/resources";
 import { providerChoiceOf, providerInOptions } from "./aws-provider";
-import { isKnown, readOutput, stateOf, typeOf } from "./pulumi-internals";
+import { isKnown, readOutput, registrations, stateOf, typeOf } from "./pulumi-internals";
 import { customResourcesIn, rootOf } from "./resource-tree";
 
 /** How long a read waits after a dependency that may have written a parameter, and does not say which version. */
@@ -64,7 +64,7 @@ export async function awaitUpstream(resources: pulumi.CustomResource[], reads: b
   if (known.includes(false)) return { changing: true, written: {} };
 
   const mayHaveWritten = resources.some((resource) => !isParameter(resource) && !jobs.get(resource)?.reads);
-  if (reads && mayHaveWritten && !pulumi.runtime.isDryRun()) await setTimeout(WRITE_PROPAGATION_MS);
+  if (reads && mayHaveWritten && registrations() && !pulumi.runtime.isDryRun()) await setTimeout(WRITE_PROPAGATION_MS);
   const written = resources
     .filter(isParameter)
     .map(
