@@ -1,8 +1,8 @@
 import { AsyncResource } from "node:async_hooks";
-import { setImmediate } from "node:timers/promises";
 import type * as Pulumi from "@pulumi/pulumi";
 import { messageOf } from "../../../provider/aws";
-import { lazy } from "../../../provider/primitives";
+import { lazy, nextTurn } from "../../../provider/primitives";
+import { divertRejections, realProcess } from "./test-runner";
 
 const pulumi = lazy(() => require("@pulumi/pulumi") as typeof Pulumi);
 
@@ -20,7 +20,7 @@ export class Completion {
 
   /** Mocha ignores an unhandled rejection, and node:test blames the test in whose context an error is thrown. */
   private readonly throwInTest = AsyncResource.bind((error: Error) =>
-    process.nextTick(() => {
+    realProcess.nextTick(() => {
       throw error;
     }),
   );
@@ -41,21 +41,20 @@ export class Completion {
 
   async settled(): Promise<void> {
     // An error in an `apply` shows in no other way.
-    const onRejection = (reason: unknown) => this.fail(messageOf(reason));
-    process.on("unhandledRejection", onRejection);
+    const restoreRejections = divertRejections((reason) => this.fail(messageOf(reason)));
     this.waiters++;
     // An `apply` may register more resources once the earlier ones are done.
     for (let seen = -1; seen !== this.resources;) {
       seen = this.resources;
-      await setImmediate();
+      await nextTurn();
       // Under mocks there is no connection to close, so `disconnect` only waits for the registrations.
       await Promise.race([this.firstFailure, pulumi.runtime.disconnect()]);
       await Promise.all(this.jobs);
     }
     // Node reports a rejection only after the promises that are ready have settled.
-    await setImmediate();
+    await nextTurn();
     this.waiters--;
-    process.off("unhandledRejection", onRejection);
+    restoreRejections();
     if (this.failures.size) throw errorWithoutStack([...this.failures].join("\n"));
   }
 

@@ -2,6 +2,7 @@ import { suggest, type JsonObject } from "../../../provider/primitives";
 import { parseUrn } from "../../../provider/pulumi/protocol";
 import type { MockOptions } from "./options";
 import { KINDS, type Kind } from "./stand-ins";
+import { isCalledByLibrary } from "./test-runner";
 
 /** `await` and `JSON.stringify` look for these on any object. */
 const IMPLICITLY_READ_KEYS = ["then", "toJSON"];
@@ -17,20 +18,22 @@ export class Components {
     this.all.push({ urn, name: parseUrn(urn).name, kind, args });
   }
 
-  /** The args by name. Reading a name throws unless exactly one component has it. */
+  /**
+   * The args by name. Reading a name throws unless exactly one component has it. A library may read an absent name,
+   * since matchers and snapshots probe an object for keys of their own.
+   */
   argsByName(kind: Kind): Record<string, never> {
     const args = Object.fromEntries(this.ofKind(kind).map((it) => [it.name, it.args as never]));
-    return new Proxy(args, {
-      get: (_, name) => {
-        const isName =
-          typeof name === "string" &&
-          (Object.hasOwn(args, name) || !(name in args || IMPLICITLY_READ_KEYS.includes(name)));
-        const problem =
-          isName && this.problemIn(kind, name, " If the program has not created it yet, await mocks.settled() first.");
-        if (problem) throw new Error(`mocks.${problem}`);
-        return Reflect.get(args, name) as unknown;
-      },
-    });
+    const get = (_: object, name: string | symbol): unknown => {
+      const isName =
+        typeof name === "string" &&
+        (Object.hasOwn(args, name) || !(name in args || IMPLICITLY_READ_KEYS.includes(name) || isCalledByLibrary(get)));
+      const problem =
+        isName && this.problemIn(kind, name, " If the program has not created it yet, await mocks.settled() first.");
+      if (problem) throw new Error(`mocks.${problem}`);
+      return Reflect.get(args, name);
+    };
+    return new Proxy<typeof args>(args, { get });
   }
 
   /** Finds the names in the options that match no component, or several. Call it once the whole program has run. */

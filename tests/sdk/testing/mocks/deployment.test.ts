@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { mock } from "node:test";
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { CustomResourceProvider, ECSRunTask, ParseDict } from "../../../../sdk";
@@ -95,6 +96,23 @@ describe("a program under the mocks", function () {
       () => new ECSRunTask("migrate", { ...TASK, oncePer: [new ParseDict("it", { names: "/a" }).get("wbe")] }),
       /The dictionary has no "wbe"\. Did you mean "web"/,
     ));
+
+  it("keeps an error that settled reports from the runner, which hears of rejections again afterwards", async () => {
+    const heard: unknown[] = [];
+    const runner = (reason: unknown) => heard.push(reason);
+    const listeners = process.on("unhandledRejection", runner).listeners("unhandledRejection");
+    try {
+      const mocks = customResourceMocks({ parameters: { "/a": { web: "1" } } });
+      await pulumi.runtime.setMocks(mocks.wrap());
+      mock.method(console, "error", () => undefined);
+      new ParseDict("it", { names: "/a" }).get("wbe");
+      await Promise.all([1, 2].map(() => assert.rejects(mocks.settled(), /has no "wbe"/)));
+      assert.deepEqual([heard, process.listeners("unhandledRejection")], [[], listeners]);
+    } finally {
+      mock.restoreAll();
+      process.off("unhandledRejection", runner);
+    }
+  });
 
   for (const [runner, args] of [
     ["node:test", ["--test"]],

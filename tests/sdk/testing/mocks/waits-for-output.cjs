@@ -1,4 +1,4 @@
-// A user's test, for Mocha or node:test, which has a wrong arg and never calls `settled`.
+// A user's test, for any runner, which has a wrong arg and never calls `settled`.
 const pulumi = require("@pulumi/pulumi");
 const { ParseDict } = require("pulumi-aws-custom-resources");
 const { customResourceMocks } = require("pulumi-aws-custom-resources/testing");
