@@ -65,6 +65,8 @@ describe("a task's verdict", () => {
     ["is failure for code 0 after a stop by hand", stopped("UserInitiated", "Task stopped by user", app(0)), /^failure: .*stopped by user/],
     ["is failure for a stop code that is new to us", stopped("SomethingNew", undefined, app(0)), /^failure: .*SomethingNew/],
     ["is failure for code 0 after our timeout", stopped("UserInitiated", STOPPED_AT_TIMEOUT, app(0)), /^failure: it timed out/],
+    ["warns after our timeout that a statement may still be queued", stopped("UserInitiated", STOPPED_AT_TIMEOUT, app(143)), /still be queued.*lock_timeout/],
+    ["does not, if the command never started", stopped("UserInitiated", STOPPED_AT_TIMEOUT, app()), /Raise timeoutSeconds$/],
     ["does not take our own tidying for an interruption", stopped("UserInitiated", STOPPED_WHEN_DONE, app(0)), SUCCESS],
     ["needs no stop code once the task has stopped", stopped(undefined, "Essential container in task exited", app(0)), SUCCESS],
     ["is retry when no network interface came in time", unstarted(NO_INTERFACE), /^retry/],
