@@ -14,6 +14,10 @@ import { installAwsxPlugin } from "../support/stand-ins/awsx/install";
 
 const TAG = "pulumi-aws-custom-resources-check";
 
+const TOO_MANY_UPDATES = { code: "TooManyUpdates", message: "There are concurrent updates.", status: 429 };
+const isRacing = ({ input }: Call) => String(input.Name).includes("/raced-");
+const isRacingOverwrite = (call: Call) => isRacing(call) && call.input.Overwrite === true;
+
 /** What the check's commands would do in a container. */
 function bindCommands({ commands }: LocalAws): void {
   commands.bind(/^$/, { failsToStart: "CannotPullContainerError: alpine:no-such-tag: not found" });
@@ -137,6 +141,7 @@ describe("check:aws, against the local AWS", function () {
       });
     printLate("echo one; echo two; echo three", "one", "two", "three");
     printLate('echo "migrated $((6 * 7))"', "migrated 42");
+    aws.faults.fail("ssm:PutParameter", TOO_MANY_UPDATES, { times: 1, when: isRacingOverwrite });
     check = new Subprocess("npm", ["run", "check:aws", "--", aws.account], { cwd: CHECKOUT, env: project.env });
     await check.waitFor("this check creates");
     assert.equal(aws.calls.length, 1, "it says so first");
@@ -147,12 +152,15 @@ describe("check:aws, against the local AWS", function () {
 
     assert.equal(code, 0, output);
     const report = readReport();
-    assert.match(report, /^38 held, 0 not held, 0 in error, 10 not tried\.$/m, report);
+    assert.match(report, /^38 held, 0 not held, 0 in error, 13 not tried\.$/m, report);
     assert.deepEqual(claimsIn(report, "not tried"), [
+      "A refused RunTask does not use up its client token",
       "A stopped task and its token are remembered for an hour",
       "A token replays a refusal for lack of capacity",
       "A command that exits before an essential sidecar has started gives EssentialContainerExited",
       "A Spot interruption has a stop code of its own",
+      "Only one of several simultaneous creates of a parameter succeeds",
+      "A write that is answered with TooManyUpdates has written nothing",
       "An update of a stack's tags alone sends a custom resource no Update",
       "A failed Create is followed by a Delete",
       "A reply of over 4,096 bytes fails the resource",
@@ -162,6 +170,9 @@ describe("check:aws, against the local AWS", function () {
     ]);
     // The experiments that only AWS can settle have run to their ends here too.
     for (const answer of [
+      '"then":"placed"}',
+      '{"winners":[1,1,1,1,1],"writers":[5,5,5,5,5]}',
+      '{"refused":1,"stored":0}',
       '{"stopCode":"EssentialContainerExited","stoppedReason"',
       '{"status":"UPDATE_COMPLETE","updates":0}',
       `"sdk":"${sdkVersion}","schemas":{"request":true,"response":true,"method":true,"sensitive":true}`,
@@ -196,6 +207,20 @@ describe("check:aws, against the local AWS", function () {
     aws.faults.deny("ecs:RunTask", { when: ({ input }) => String(input.startedBy).startsWith("custom-resources/") });
     aws.faults.deny("ssm:PutParameter", { resource: "/allowed" });
     aws.commands.bind("while (1) s = s s", { exitCode: 2 });
+    aws.faults.fail("ssm:PutParameter", TOO_MANY_UPDATES, { times: 1, when: isRacingOverwrite, afterWork: true });
+    // In the last race, each create finds that the name is free.
+    const freeName = ({ input }: Call) => {
+      const name = String(input.Name);
+      if (name.endsWith("/raced-4") && !input.Overwrite && aws.ssm.find(name)) aws.ssm.delete(name);
+      return false;
+    };
+    aws.faults.latency("ssm:PutParameter", 0, { when: freeName });
+    // As if the refused request had taken the token.
+    const conflict = { code: "ConflictException", message: "The clientToken is already in use." };
+    aws.faults.fail("ecs:RunTask", conflict, {
+      after: 1,
+      when: ({ input }) => /-refused0/.test(String(input.clientToken)),
+    });
     const { code, output } = await start([aws.account]).result;
     assert.equal(code, 1);
 
@@ -205,7 +230,8 @@ describe("check:aws, against the local AWS", function () {
       "The first deployment makes the example",
     ]);
     assert.deepEqual(claimsIn(report, "in error"), ["IAM checks name:version against the parameter's bare ARN"]);
-    assert.match(report, /^25 held, 2 not held, 1 in error, 20 not tried\.$/m, report);
+    assert.match(report, /^25 held, 2 not held, 1 in error, 23 not tried\.$/m, report);
+    assert.match(report, /"then":"ConflictException[^]*"winners":\[1,1,1,1,[2-5]\][^]*\{"refused":1,"stored":1\}/);
     assert.match(report, /not tried +The mended migration.*\n +it needs the example's aws:ecs\/service:Service/);
     assert.match(report, /The first deployment makes[^]*User: <principal> is not authorized to perform: ecs:RunTask/);
     for (const text of [aws.account, "user/deployer"]) {

@@ -12,7 +12,7 @@ const PLAN = `  - examples/fargate-service: a VPC with two public subnets, a sec
     a parameter, task definitions, a log group and two roles
   - about a dozen short Fargate tasks, each with a public address, and task definitions for them
   - nine CloudFormation stacks, which hold five functions with their roles and log groups, and a queue
-  - a parameter for one of those functions to read
+  - a parameter for one of those functions to read, and five that several writers race for
 Expect half an hour and a few cents. It removes all this at the end, also after a failure or Ctrl-C.`;
 
 const USAGE = `Usage: npm run check:aws -- <the account's 12-digit id>

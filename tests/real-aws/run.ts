@@ -58,5 +58,7 @@ export async function beginRun(account: string, signal: AbortSignal) {
     logs: new CloudWatchLogs(config),
     sqs: new SQS({ ...config, useQueueUrlAsEndpoint: false }),
     ssm: new SSM(config),
+    /** For a write whose first answer matters. */
+    ssmWithoutRetries: new SSM({ ...config, maxAttempts: 1 }),
   };
 }

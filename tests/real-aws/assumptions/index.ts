@@ -2,6 +2,7 @@ import { cloudFormation } from "./cloudformation";
 import type { Assumption } from "../experiment";
 import { logs } from "./logs";
 import { once } from "./once";
+import { parameters } from "./parameters";
 import { runtime } from "./runtime";
 import { verdict } from "./verdict";
 
@@ -10,6 +11,7 @@ export const ASSUMPTIONS: Record<string, Assumption[]> = {
   "Running once": once,
   "The verdict": verdict,
   "The task's log": logs,
+  "Writers of one parameter": parameters,
   "Lambda mode": cloudFormation,
   "Inside a function": runtime,
 };

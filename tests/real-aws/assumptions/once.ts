@@ -1,9 +1,10 @@
 import type { ConflictException } from "@aws-sdk/client-ecs";
 import { deployedExample } from "../example";
-import { expectSame, refusalOf, saw } from "../findings";
+import { expect, expectSame, messageOf, refusalOf, saw } from "../findings";
 import { until } from "../polling";
 import type { Assumption } from "../experiment";
-import { LAG_SECONDS, type ProbeTask } from "./probe-task";
+import { TAG } from "../run";
+import { LAG_SECONDS, ProbeTask, shell } from "./probe-task";
 import { stoppedTask, succeedingTask } from "./shared-tasks";
 
 async function expectConflict(task: ProbeTask): Promise<string> {
@@ -30,6 +31,25 @@ export const once: Assumption[] = [
       const task = await succeedingTask(context);
       await task.ends();
       return expectConflict(task);
+    },
+  },
+  {
+    // ECSRunTask sends the same token again with fewer tags, when ECS has refused the request for its tags.
+    claim: "A refused RunTask does not use up its client token",
+    notOnEmulator: "only the real ECS can answer this",
+    async try(context) {
+      const place = await ProbeTask.prepare(context, "refused", [shell("main", "exit 0")]);
+      const tags = [TAG, "aws:reserved"].map((key) => ({ key, value: context.run.id }));
+      const refusal = await refusalOf(place({ tags }));
+      if (refusal.name !== "InvalidParameterException") throw refusal;
+      const then = await place().then(
+        () => "placed",
+        (error: Error) => {
+          if (error.name !== "ConflictException" && error.message !== refusal.message) throw error;
+          return messageOf(error);
+        },
+      );
+      return expect(then === "placed", { refusal: refusal.message, then });
     },
   },
   {

@@ -26,6 +26,11 @@ export class ProbeTask {
   ) {}
 
   static async start(context: Context, name: string, containers: ContainerDefinition[]): Promise<ProbeTask> {
+    return (await ProbeTask.prepare(context, name, containers))();
+  }
+
+  /** Registers the definition, and returns a function that sends the request with these changes. */
+  static async prepare(context: Context, name: string, containers: ContainerDefinition[]) {
     const { run } = context;
     const { cluster, networkConfiguration } = await deployedExample(context);
     const family = `${run.id}-${name}`;
@@ -39,7 +44,7 @@ export class ProbeTask {
       startedBy: `${run.id}/${name}_`.padEnd(128, "x"),
       tags: [{ key: TAG, value: run.id }],
     };
-    return ProbeTask.place(context, family, request);
+    return (changes: Partial<RunTaskRequest> = {}) => ProbeTask.place(context, family, { ...request, ...changes });
   }
 
   private static async place(context: Context, family: string, request: RunTaskRequest): Promise<ProbeTask> {
