@@ -35,6 +35,13 @@ export interface BuiltInHooks<Properties = never, Data = never> {
    * `after` may be Pulumi's text for a value that is not known yet.
    */
   moves?(before: Properties, after: Properties, place: AccountAndRegion): boolean;
+  /**
+   * Throws in a preview if the lifecycle's `update` is sure to refuse a change.
+   *
+   * @param changed The paths of the properties that are known to have changed.
+   * @param failed The data that was stored with the last operation's `failure`.
+   */
+  checkUpdate?(before: Properties, after: Properties, changed: string[][], failed?: Data): void;
   /** The keys of a read's data that may change without Pulumi showing a change. */
   notInResult?(properties: Properties): readonly string[];
   /** What a new job may share with one that it takes over from, although their delete keys differ. */

@@ -110,6 +110,10 @@ export const jobs: Methods = {
       ? (scope.memory.plan = await planJob(scope, stored, news))
       : await basePlanOf(scope, stored, news);
     if (facts?.attemptId && plan.cause && scope.memory.hasAttempt === undefined) throw unrecorded(news, "--target");
+    if (facts?.preview && plan.step === "update" && !plan.isSkipped) {
+      const [before, failed] = [plan.previous?.properties, plan.olds?.failure && plan.olds.data];
+      scope.hooks.checkUpdate?.(before as never, news.properties as never, plan.changed, failed as never);
+    }
     const isOutdated = plan.open.length > 0 || (facts?.attemptId !== undefined && !stored.fingerprint);
     // That a dependency may change a pin is no diff, or a stack with such a job would never have a clean preview.
     const changes = Boolean(plan.cause ?? news.unknown ?? isOutdated) || fingerprintOf(stored) !== fingerprintOf(news);
