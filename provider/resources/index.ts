@@ -8,6 +8,7 @@ import type * as Parse from "./parse-dict/parse";
 export { copiedBytes, encodeBytes } from "./aws-custom-resource/bytes";
 export {
   callFieldsIn,
+  LOOKUP,
   TRUNCATED,
   waitFieldsIn,
   WITHHELD,

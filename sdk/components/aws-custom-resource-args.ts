@@ -25,7 +25,7 @@ export interface WaitFor {
   action: pulumi.Input<string>;
   /**
    * The input of that action, written like the `parameters` of a call. The component replaces the string
-   * `"PHYSICAL:RESOURCEID:"` with the physical id.
+   * `"PHYSICAL:RESOURCEID:"` with the id that this wait's own call has returned, or else with the physical id.
    *
    * @default none
    * @example
@@ -131,7 +131,7 @@ export interface AwsCall {
    * `"PHYSICAL:RESOURCEID:"`. Pulumi stores it in plain text.
    *
    * Set it on the call that creates the resource: `onCreate`, or else `onUpdate`. If you give only `onDelete`, set it
-   * there. Changing it replaces the resource.
+   * there. Changing it replaces the resource. On any other call, it says which id that call's `waitFor` gets.
    *
    * @default an id that is made from the names of the stack and the component
    * @example
@@ -149,7 +149,8 @@ export interface AwsCall {
   outputPaths?: pulumi.Input<pulumi.Input<string>[]>;
   /**
    * A regular expression for the error codes that count as success. It is matched against the code of an AWS error, the
-   * code of a failed entry in a batch call, and the type of an error that an invoked Lambda function throws.
+   * code of a failed entry in a batch call, and the type of an error that an invoked Lambda function throws. A failed entry
+   * that has no code is matched by the name of its list, such as `InvalidParameters`.
    *
    * @default none
    * @example
@@ -208,7 +209,7 @@ export interface AwsCustomResourceArgs extends CommonArgs {
    * call when the resource is created.
    *
    * @group The calls
-   * @default none, so a change to `onCreate` makes no call and prints a warning
+   * @default none, so a change to what `onCreate` sends is refused
    * @example
    * onUpdate: { service: "EC2", action: "DescribeAddresses", parameters: { PublicIps: ["203.0.113.7"] } }
    */
@@ -223,6 +224,16 @@ export interface AwsCustomResourceArgs extends CommonArgs {
    * onDelete: { service: "EC2", action: "ReleaseAddress", parameters: { AllocationId: "PHYSICAL:RESOURCEID:" } }
    */
   onDelete?: pulumi.Input<AwsCall>;
+  /**
+   * Whether `onDelete` may act in another account or region than a call that makes something, as when the other side
+   * deletes a peering connection. Without it that is refused, because a forgotten role would delete the wrong thing.
+   *
+   * @group The calls
+   * @default false
+   * @example
+   * allowDeleteElsewhere: true
+   */
+  allowDeleteElsewhere?: pulumi.Input<boolean>;
   /**
    * Whether every field of the response is a Pulumi secret. A decrypted parameter, a secret's value and credentials are
    * secrets even without it. Lambda mode refuses `secure`, because the outputs of a CloudFormation stack are not

@@ -5,6 +5,7 @@ import {
   callFieldsIn,
   copiedBytes,
   encodeBytes,
+  LOOKUP,
   TRUNCATED,
   waitFieldsIn,
   WITHHELD,
@@ -13,7 +14,6 @@ import {
 } from "../../provider/resources";
 import { componentError, LifecycleRunner, NAMESPACE, withoutHooks, type ComponentOptions } from "../core";
 import type { AwsCustomResourceArgs } from "./aws-custom-resource-args";
-import { warnOfNulls } from "./nulls";
 
 const isPlainObject = (value: object) =>
   [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
@@ -67,18 +67,18 @@ export class AwsCustomResource extends pulumi.ComponentResource {
   /**
    * All fields of the last response as text, by their dotted paths. The paths of a wait's response start with
    * `WaitFor.`. This output is a secret if any field is one. Use it in Pulumi YAML, which cannot call methods.
+   * In Lambda mode, reading it fails the deployment if a lookup's answer was too long for the reply.
    *
    * @example
    * export const ip = address.responseFields["Addresses.0.PublicIp"];
    */
-  readonly responseFields: pulumi.Output<Record<string, string>>;
+  declare readonly responseFields: pulumi.Output<Record<string, string>>;
 
   private readonly runner: LifecycleRunner<ResponseData>;
 
   constructor(name: string, args: AwsCustomResourceArgs, opts: ComponentOptions = {}) {
     super(`${NAMESPACE}:index:AwsCustomResource`, name, {}, withoutHooks(opts));
     const { policy, mode, serviceToken, region, ...properties } = args;
-    warnOfNulls(this, properties, { consequence: "The AWS SDK leaves a null out of most lists.", onlyInLists: true });
     this.runner = new LifecycleRunner(this, opts, {
       lifecycle: { type: "AwsCustomResource" },
       args: { mode, serviceToken, region },
@@ -87,7 +87,9 @@ export class AwsCustomResource extends pulumi.ComponentResource {
       delete: { name: "onDelete", isSet: properties.onDelete !== undefined },
     });
     this.physicalId = this.runner.physicalId;
-    this.responseFields = this.runner.whole().apply(withoutMarkers);
+    // A program that reads only single fields does not need the whole answer, so this is made when it is read.
+    let fields: pulumi.Output<ResponseData> | undefined;
+    Object.defineProperty(this, "responseFields", { enumerable: true, get: () => (fields ??= this.allFields()) });
     this.registerOutputs(this.runner.storedOutputs);
   }
 
@@ -112,6 +114,13 @@ export class AwsCustomResource extends pulumi.ComponentResource {
    */
   getWaitResponseField(path: string): pulumi.Output<string> {
     return this.findField(path, waitFieldsIn, "The last response to waitFor");
+  }
+
+  private allFields(): pulumi.Output<ResponseData> {
+    return this.runner.whole().apply((data) => {
+      if (!data[TRUNCATED] || !(LOOKUP in data)) return withoutMarkers(data);
+      throw componentError(this, `responseFields would have only a part of the lookup's answer.${ADVICE_IF_TRUNCATED}`);
+    });
   }
 
   private findField(

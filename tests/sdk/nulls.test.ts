@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as pulumi from "@pulumi/pulumi";
-import { AwsCustomResource, ECSRunTask } from "../../sdk/components";
+import { ECSRunTask } from "../../sdk/components";
 import { inspectInput } from "../../sdk/core";
 import { deploy, TASK } from "./testing/mocks/program";
 
@@ -41,12 +41,5 @@ describe("a null that a mistyped key may have given", () => {
     const inner = { hidden: pulumi.secret([undefined]) };
     const { secretPaths, nulls } = await inspectInput({ triggers: pulumi.secret(true).apply(() => inner) });
     assert.deepEqual([secretPaths, nulls], [[["triggers"]], [{ path: ["triggers"], isItem: true }]]);
-  });
-
-  it("is named in a call's list, and not where it leaves a parameter out", async () => {
-    const parameters = { WithDecryption: null, Names: ["/a", null] };
-    const program = () =>
-      new AwsCustomResource("it", { onCreate: { service: "SSM", action: "GetParameters", parameters } });
-    assert.deepEqual(pathsIn(await deploy({}, program)), ["onCreate.parameters.Names.1"]);
   });
 });

@@ -1,8 +1,18 @@
 import type { Context } from "../../lifecycle";
 import { isAsset } from "../../primitives";
-import { callsOf, creatingCall, idSourceOf, waitOf, type AwsCall, type Properties, type Wait } from "./properties";
-import { requestOf } from "./request";
-import { isUnderAnyPath, isSecretPath, secretPathOf } from "./response";
+import {
+  callsOf,
+  creatingCall,
+  firstIdSourceOf,
+  idSourceOf,
+  waitOf,
+  type AwsCall,
+  type Properties,
+  type Wait,
+} from "./properties";
+import { requestOf, usesPhysicalId } from "./request";
+import { isSecretPath } from "./response";
+import { mustKeepId } from "./result";
 import { checkPath, isContainer } from "./sdk-schema";
 import { actionFor, type Action } from "./service";
 import { textsOf } from "./wait-verdict";
@@ -12,7 +22,7 @@ export const MAX_LAMBDA_WAIT_SECONDS = 3300;
 
 /** Refuses every call that is sure to go wrong before any call is made, since a call cannot be undone. */
 export function check(properties: Properties, context: Context): void {
-  const { inTemplate, cdk, secure } = properties;
+  const { cdk } = properties;
   for (const call of callsOf(properties)) {
     const action = actionFor(call);
     refuseAssets(call, call.name);
@@ -23,8 +33,13 @@ export function check(properties: Properties, context: Context): void {
     if (call.name === "onDelete") continue;
     // In the CDK, an item of outputPaths is any prefix of a path, and so need not name a field.
     if (!cdk) for (const path of call.outputPaths ?? []) checkPath(path, action.response, `${call.name}.outputPaths`);
-    if (cdk || call.name === creatingCall(properties)?.name) checkIdPath(call, action);
-    if (context.mode === "lambda" && !inTemplate) refuseSecrets(call, action, secure);
+    if (cdk || call.name === creatingCall(properties)?.name || usesPhysicalId(call.waitFor)) checkIdPath(call, action);
+    const { id } = idSourceOf(call);
+    if (!cdk && id && id !== (firstIdSourceOf(properties).id ?? id) && mustKeepId(call, properties)) {
+      throw new Error(
+        "onUpdate.physicalResourceId: differs from that of onCreate, and onDelete would remove only that one. Give both calls the same id.",
+      );
+    }
   }
 }
 
@@ -83,14 +98,5 @@ function checkIdPath(call: AwsCall, { response }: Action): void {
     throw new Error(
       `${arg}: after an ignored error there is no response to read ${path} from. Give a fixed id, or remove ignoreErrorCodesMatching.`,
     );
-  }
-}
-
-function refuseSecrets({ name, outputPaths }: AwsCall, action: Action, secure: boolean | undefined): void {
-  const why = `a CloudFormation stack's outputs are not private. Use mode "local"`;
-  if (secure && outputPaths?.length !== 0) throw new Error(`secure: the response would be a secret, and ${why}.`);
-  const path = secretPathOf(action.name);
-  if (path && isUnderAnyPath(path, outputPaths)) {
-    throw new Error(`${name}: ${path} is a secret, and ${why}, or leave it out with outputPaths.`);
   }
 }

@@ -7,18 +7,19 @@ export const WAIT_PREFIX = "WaitFor.";
 export const TRUNCATED = "$truncated";
 /** Holds the name of the call whose wait has failed. */
 export const UNFINISHED = "$unfinished";
+/** Holds the name of the call that has made some of its entries, and failed on others. */
+export const FAILED_BATCH = "$failedBatch";
+/** Beside UNFINISHED, holds the id that the call has returned. */
+export const CALL_ID = "$callId";
 /** Present when secrets were left out, because a stack's outputs cannot carry them. */
 export const WITHHELD = "$withheld";
-/** In a function's data, the keys after this one come from later pages. */
-export const LATER_PAGES = "$laterPages";
+/** Present in a function's data if the call is a lookup. */
+export const LOOKUP = "$lookup";
 
-/**
- * The Lambda host shortens a reply in steps of at most this length. Keeping this much spare makes it try the first
- * pages alone before it cuts into them.
- */
-const SPARE_LENGTH = 128;
+/** The last of these is only in state that an earlier release wrote. */
+const MARKERS = [TRUNCATED, UNFINISHED, FAILED_BATCH, CALL_ID, WITHHELD, LOOKUP, "$laterPages"];
 
-const isMarker = (key: string) => [TRUNCATED, UNFINISHED, WITHHELD, LATER_PAGES].includes(key);
+const isMarker = (key: string) => MARKERS.includes(key);
 const entriesWhere = (data: Partial<ResponseData>, test: (key: string) => boolean) =>
   Object.entries(data as ResponseData).filter(([key]) => test(key));
 
@@ -36,29 +37,8 @@ export const waitFieldsIn = (data: Partial<ResponseData>): ResponseData =>
     ]),
   );
 
-/** Splits data into the fields of first pages, and those of later pages together with their marker. */
-function splitByPage(data: ResponseData): [ResponseData, ResponseData] {
-  const entries = Object.entries(data);
-  const later = LATER_PAGES in data ? entries.splice(Object.keys(data).indexOf(LATER_PAGES)) : [];
-  return [Object.fromEntries(entries), Object.fromEntries(later)];
-}
-
-/** Combines the data of a call and of its wait, and keeps all first pages before the later ones. */
-export function combineData(call: ResponseData, wait: ResponseData): ResponseData {
-  const [[callFirst, callLater], [waitFirst, waitLater]] = [splitByPage(call), splitByPage(wait)];
-  return { ...callFirst, ...waitFirst, ...callLater, ...waitLater };
-}
-
-/** Shortens data to fit a length. Later pages get only the room that the first pages leave. */
-export function truncate(data: ResponseData, length: number): ResponseData {
-  const [first, later] = splitByPage(data);
-  const room = length - Object.entries(first).flat().join("").length - SPARE_LENGTH;
-  if (room < 0) return dropFieldsToFit(first, length);
-  return { ...first, ...(LATER_PAGES in later && { [LATER_PAGES]: "" }), ...dropFieldsToFit(later, room) };
-}
-
 /** Keeps what is likeliest to be read: a list's first items before its later ones, and short fields before long. */
-function dropFieldsToFit(data: ResponseData, length: number): ResponseData {
+export function truncate(data: ResponseData, length: number): ResponseData {
   const fields = Object.entries(withoutMarkers(data)).map(([path, value]) => ({
     path,
     value,

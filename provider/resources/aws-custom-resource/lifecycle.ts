@@ -1,15 +1,15 @@
 import { messageOf } from "../../aws";
-import { defineLifecycle } from "../../lifecycle";
+import { defineLifecycle, type OperationContext, type Pending } from "../../lifecycle";
 import { check } from "./check";
-import { truncate, withoutMarkers, type ResponseData } from "./data";
-import { withoutMovedSuffix, physicalIdOf, moveHooks, warnIfDeleteActsElsewhere } from "./moves";
-import { permissions } from "./permissions";
-import { callOf, creatingCall, firstIdSourceOf, idSourceOf, schema, type Properties } from "./properties";
-import { idIn, givesDifferentId, refuseCredentialAsId, resultOf } from "./result";
+import { FAILED_BATCH, truncate, withoutMarkers, type ResponseData } from "./data";
+import { withoutMovedSuffix, physicalIdOf, moveHooks, refuseDeleteElsewhere } from "./moves";
+import { callOf, creatingCall, firstIdSourceOf, idSourceOf, schema, type AwsCall, type Properties } from "./properties";
+import { usesPhysicalId } from "./request";
+import { idIn, mustKeepId, refuseCredentialAsId, resultOf, returnedIdOf, type CallResult } from "./result";
 import { callAws } from "./send";
 import { fromTemplate } from "./template";
-import { hasChanged, unfinishedWaitOf, updateCallOf } from "./update";
-import { maxSeconds, pollWait, resultSoFar, startWait, withTimeout, type WaitState } from "./wait";
+import { dueCallOf, unfinishedCallOf } from "./update";
+import { pollWait, resultSoFar, startWait, type WaitState } from "./wait";
 import { meansNotFound } from "./wait-verdict";
 
 export type { ResponseData };
@@ -22,6 +22,30 @@ function wasNeverCreated(properties: Properties, given: string, resourceId: stri
   return creatingCall(properties) !== undefined || !/-[0-9a-f]{20}$/.test(given);
 }
 
+/** Fails a batch that has failed entries, and keeps what the others have made. */
+const failedBatch = ({ name }: AwsCall, result: CallResult, failure: string): CallResult => ({
+  ...result,
+  data: { ...result.data, [FAILED_BATCH]: name },
+  failure,
+});
+
+/** Waits for an update's call, unless that has given an id that onDelete would never get. */
+function finishUpdate(
+  call: AwsCall | undefined,
+  start: Pick<WaitState, "id" | "result" | "startedAt">,
+  properties: Properties,
+  context: OperationContext,
+): CallResult | Pending<WaitState> {
+  const kept = withoutMovedSuffix(start.result.id ?? start.id, properties);
+  if (!call || start.id === kept || !mustKeepId(call, properties)) return startWait(call, start, context);
+  return {
+    ...resultSoFar({ ...start, name: call.name }),
+    failure:
+      `${call.name}: gave the id ${start.id}, but an update keeps ${kept}, and onDelete removes only that. If the call ` +
+      `has made ${start.id}, remove it by hand. Then replace the resource, or name in onDelete what it removes.`,
+  };
+}
+
 export const awsCustomResource = defineLifecycle<Properties, Properties, ResponseData, WaitState>({
   ...moveHooks,
   type: "AwsCustomResource",
@@ -30,11 +54,8 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
   replaceOn: (input) => (input.cdk ? {} : firstIdSourceOf(input)),
   async check(properties, context) {
     check(properties, context);
-    await warnIfDeleteActsElsewhere(properties, context);
+    await refuseDeleteElsewhere(properties, context);
   },
-  permissions,
-  withTimeout,
-  maxSeconds,
   truncate,
   resultSoFar,
 
@@ -45,37 +66,35 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
     const replaced = properties.replaces?.id;
     if (!call) return { id: physicalIdOf(given, replaced, properties) };
     refuseCredentialAsId(call);
-    const fields = await callAws(call, given, properties, context);
+    const { fields, failure } = await callAws(call, given, properties, context);
     const id = idIn(fields, call, properties, context) ?? given;
     const result = { ...resultOf(fields, call, properties, context), id: physicalIdOf(id, replaced, properties) };
-    return startWait(call, { id, result, startedAt }, context);
+    return failure ? failedBatch(call, result, failure) : startWait(call, { id, result, startedAt }, context);
   },
 
   async update(properties, context) {
-    const { previous, log } = context;
     const startedAt = context.clock.now();
     const current = withoutMovedSuffix(context.id, properties);
-    const call = updateCallOf(properties, previous);
-    const unfinished = unfinishedWaitOf(properties, context);
+    const call = dueCallOf(properties, context.previous, context.partialResult?.data as ResponseData | undefined);
+    const unfinished = unfinishedCallOf(properties, current, context);
     if (!call) {
-      if (hasChanged("onCreate", properties, previous)) {
-        log.warn("No call was made: onCreate has changed, but there is no onUpdate. Add one, or replace the resource.");
-      }
-      if (!unfinished?.call?.waitFor) return { secret: properties.secure };
-      return startWait(unfinished.call, { id: current, result: unfinished.result, startedAt }, context);
+      if (!unfinished?.call) return { secret: properties.secure };
+      const result = { ...unfinished.result, id: context.id };
+      return finishUpdate(unfinished.call, { id: unfinished.id, result, startedAt }, properties, context);
     }
 
     if (properties.cdk) refuseCredentialAsId(call);
     const given = (properties.cdk && idSourceOf(call).id) ?? current;
-    const fields = await callAws(call, given, properties, context);
-    const id = (properties.cdk && idIn(fields, call, properties, context)) ?? current;
-    if (givesDifferentId(fields, call, id)) {
-      log.warn(
-        `onUpdate gave another physical id, but an update keeps ${id}. If the call created a new resource, that one is not tracked.`,
-      );
-    }
-    const result = { ...resultOf(fields, call, properties, context), id: physicalIdOf(id, context.id, properties) };
-    return startWait(call.waitFor ? call : unfinished?.call, { id, result, startedAt }, context);
+    const { fields, failure } = await callAws(call, given, properties, context);
+    const kept = (properties.cdk && idIn(fields, call, properties, context)) ?? current;
+    const result = { ...resultOf(fields, call, properties, context), id: physicalIdOf(kept, context.id, properties) };
+    if (failure) return failedBatch(call, result, failure);
+    // A wait must not fall back on the resource's id where the call should have returned its own.
+    const own = usesPhysicalId(call.waitFor) ? idIn(fields, call, properties, context) : undefined;
+    const id = own ?? returnedIdOf(fields, call, properties) ?? kept;
+    const step = finishUpdate(call, { id, result, startedAt }, properties, context);
+    const resumes = unfinished?.call && unfinished.call.name !== call.name && !call.waitFor && !("failure" in step);
+    return resumes ? startWait(unfinished.call, { id: unfinished.id, result, startedAt }, context) : step;
   },
 
   deletes: ({ onDelete }) => onDelete !== undefined,
@@ -89,9 +108,9 @@ export const awsCustomResource = defineLifecycle<Properties, Properties, Respons
       );
       return {};
     }
-    const id = (properties.cdk && idSourceOf(call).id) ?? current;
+    let id = (properties.cdk && idSourceOf(call).id) ?? current;
     try {
-      if (call) await callAws(call, id, properties, context);
+      if (call) id = returnedIdOf((await callAws(call, id, properties, context)).fields, call, properties) ?? id;
     } catch (error) {
       // An earlier attempt may have made the call and then given up waiting. The wait below confirms that the resource
       // is gone.

@@ -50,23 +50,20 @@ async function lookUpOwnAccount(calls: AwsCall[], context: Context): Promise<str
 }
 
 /**
- * Warns if onDelete acts in another account or region than the other calls. That may be intended, as for a peering
- * connection, but more often the user has forgotten a role.
+ * Refuses an onDelete that acts in another account or region than the other calls. That may be intended, as for a
+ * peering connection, but more often the user has forgotten a role.
  */
-export async function warnIfDeleteActsElsewhere(properties: Properties, context: Context): Promise<void> {
+export async function refuseDeleteElsewhere(properties: Properties, context: Context): Promise<void> {
   const calls = callsOf(properties).filter((it) => !isLookup(it));
   const deletion = calls.find((it) => it.name === "onDelete");
-  const account = deletion && (await lookUpOwnAccount(calls, context).catch(() => undefined));
-  if (account === undefined) return;
-  const defaultPlace = { account, region: context.region };
-  for (const call of calls.filter((it) =>
-    areDifferentPlaces(placeOf(it, defaultPlace), placeOf(deletion, defaultPlace)),
-  )) {
-    context.log.warn(
-      `onDelete acts in another account or region than ${call.name}, so it may leave the resource behind and delete ` +
-        "something else. Unless you intend that, give both calls the same assumedRoleArn and region.",
-    );
-  }
+  if (!deletion || properties.allowDeleteElsewhere) return;
+  const defaultPlace = { account: await lookUpOwnAccount(calls, context), region: context.region };
+  const call = calls.find((it) => areDifferentPlaces(placeOf(it, defaultPlace), placeOf(deletion, defaultPlace)));
+  if (!call) return;
+  throw new Error(
+    `onDelete: acts in another account or region than ${call.name}, so it may delete something else. ` +
+      "Give both calls the same assumedRoleArn and region. If you intend it, set allowDeleteElsewhere.",
+  );
 }
 
 /**

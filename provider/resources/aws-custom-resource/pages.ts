@@ -1,95 +1,133 @@
-// Merges the pages of a lookup into one response. The fields of the first page keep their paths and their values.
-import { messageOf } from "../../aws";
-import { mapEntries, same, type JsonObject } from "../../primitives";
+// Reads all pages of a lookup. Services name their tokens in many ways, and the SDK has a paginator for only some.
+import { same, type JsonObject } from "../../primitives";
+import { isPlainObject, mergePages } from "./merge-pages";
 import { isLookup, type AwsRequest } from "./properties";
-import { fieldsOf, type Field } from "./response";
+import { fieldsOf, isUnderAnyPath, type Field } from "./response";
+import { isOptional } from "./sdk-schema";
 import { isSearch, type Action } from "./service";
 
 const MAX_PAGES = 100;
 /** The fields are limited, since every one is stored in Pulumi's state. */
 const MAX_FIELDS = 10_000;
 
-const PAGE_SIZE = /^(limit|pageSize|max(Items|Keys|Records|Results))$/i;
-const NEXT_TOKEN = /^next\w*(token|marker)$/i;
+const PAGE_SIZE = /^(limit|pageSize|max(Items|Keys|Parts|Records|Results|Uploads))$/i;
+const TOKEN = /^(next\w*|pagination|continuation)Token$|marker$|^position$/i;
+const SAYS_MORE = /^(isTruncated|hasMore\w*|next(Page|Continuation)?(Token|Marker))$/i;
 
-/** Whether to read another page. `userPaginates` says that the user's parameters hold a page size or a token. */
-export type NeedsNextPage = (fields: Field[], userPaginates: boolean) => boolean;
+/** Whether to read another page. `wantsOnePage` says that the user's parameters ask for a single one. */
+export type NeedsNextPage = (fields: Field[], wantsOnePage: boolean) => boolean;
 
-/** Whether another page could add to what `outputPaths` keeps. */
+/** Whether another page could add to what `outputPaths` keeps. It cannot add to a value, or to an item of a list. */
 export const mayLackOutputPaths = (fields: Field[], { outputPaths }: AwsRequest): boolean =>
-  !outputPaths?.every((path) => fields.some((it) => it.path === path));
+  !outputPaths?.every((kept) =>
+    fields.some(({ path }) => (/\.\d+(\.|$)/.test(kept) ? isUnderAnyPath(path, [kept]) : path === kept)),
+  );
 
 export interface Pages {
+  /** The pages as one response. */
+  response: JsonObject;
   fields: Field[];
   /** The last page has been read. */
   isComplete?: boolean;
-  /** Why a page that was wanted has not been read. */
-  problem?: string;
+  /** Why a page that was needed has not been read. */
+  problem?: Error;
 }
 
-/** The parameters that ask for the next page. With a paginator, every token's name is present, even without a value. */
-async function nextParameters({ paginate, Client, request }: Action, page: JsonObject): Promise<JsonObject> {
-  if (!paginate) {
-    const names = request ? Object.keys(request.getMemberSchemas()) : ["NextToken", "nextToken"];
-    const tokens = Object.keys(page).filter((key) => page[key] && NEXT_TOKEN.test(key));
-    const named = tokens.flatMap((key) => [key, key.slice("next".length)].map((name) => [name, page[key]] as const));
-    return Object.fromEntries(named.filter(([name]) => names.includes(name)));
-  }
-  // A paginator reveals the names of its tokens only by using them, so we run it with a client that sends nothing.
-  let next: JsonObject = {};
+/** A page's own fields, and those of a structure that wraps its list, as in CloudFront. */
+function pagingFieldsOf(page: JsonObject, { response }: Action): JsonObject {
+  const wrappers = Object.entries(page).filter(
+    ([key, value]) => isPlainObject(value) && response?.getMemberSchemas()[key]?.isStructSchema() !== false,
+  );
+  return Object.assign({}, ...wrappers.map(([, value]) => value), page) as JsonObject;
+}
+
+/** The parameters that ask for the next page, by the names that services use. A part without a value is undefined. */
+function tokensByName({ request, response }: Action, paging: JsonObject): JsonObject {
+  const keyOf = (name: string) => Object.keys(paging).find((key) => key.toLowerCase() === name.toLowerCase());
+  const tokens = (request ? Object.keys(request.getMemberSchemas()) : ["NextToken", "nextToken"]).flatMap((name) => {
+    const stem = name.replace(/^(Exclusive)?Start/, "");
+    const [next, evaluated] = [keyOf(`Next${stem}`), keyOf(`LastEvaluated${stem}`)];
+    // Where a response has both NextMarker and Marker, the second only repeats the request.
+    const isNamedNext = next ?? response?.getMemberSchemas()[`Next${stem}`];
+    if (name === `ExclusiveStart${stem}` && evaluated) return [[name, paging[evaluated]]];
+    if (isNamedNext)
+      return paging.IsTruncated || /(page|^)token$/i.test(name) || TOKEN.test(name) ? [[name, paging[next ?? ""]]] : [];
+    return TOKEN.test(name) ? [[name, paging[name]]] : [];
+  });
+  return Object.fromEntries(tokens) as JsonObject;
+}
+
+/** A paginator reveals the names of its token and its page size only by using them, so its client here sends nothing. */
+async function tokensOfPaginator({ paginate, Client }: Action, page: JsonObject): Promise<JsonObject | undefined> {
+  let next: JsonObject | undefined;
   const send = ({ input }: { input: JsonObject }) => ((next = { ...input }), page);
-  const pages = paginate({ client: Object.create(Client.prototype as object, { send: { value: send } }) }, {});
-  await pages.next();
-  await pages.next();
+  const pages = paginate?.({ client: Object.create(Client.prototype as object, { send: { value: send } }) }, {});
+  await pages?.next();
+  await pages?.next();
   return next;
 }
 
-/** Unlike `isObject`, this is false for a Date and for bytes. */
-const isPlainObject = (value: unknown): value is JsonObject => ({}).toString.call(value) === "[object Object]";
+/** Whether sending a request again changes nothing. DynamoDB reads and writes with one action. */
+const onlyReads = (request: AwsRequest, action: Action) =>
+  isLookup(request) ||
+  isSearch(action) ||
+  action.paginate ||
+  /^\s*select\b/i.test(String(request.parameters?.Statement));
 
-/** Joins the lists of two pages, unless they are equal. Every other field keeps the first page's value. */
-function mergePages(first: unknown, later: unknown): unknown {
-  if (Array.isArray(first)) return same(first, later) ? first : first.concat(later ?? []);
-  if (!isPlainObject(first) || !isPlainObject(later)) return first ?? later;
-  return { ...first, ...later, ...mapEntries(first, (key, value) => [key, mergePages(value, later[key])]) };
-}
-
-/** Reads the pages after the first. It never throws when one fails, since the first page may be all that is needed. */
+/** Reads the pages after the first. If one cannot be read, it returns the problem, since a wait may try again. */
 export async function readPages(
   request: AwsRequest,
   action: Action,
-  first: { response: JsonObject; fields: Field[] },
+  first: Pages,
   needsNextPage: NeedsNextPage,
   sendWith: (parameters: JsonObject) => Promise<JsonObject>,
 ): Promise<Pages> {
+  if (!onlyReads(request, action)) return { ...first, isComplete: true };
   const given = request.parameters ?? {};
-  const firstPaths = new Set(first.fields.map(({ path }) => path));
-  let { response: page, fields } = first;
-  let [merged, sent]: unknown[] = [page];
-  for (let count = 1; ; count++) {
-    const next = await nextParameters(action, page);
-    if (!Object.values(next).some(Boolean)) {
-      const saysMore = Object.keys(page).some((key) => page[key] && (key === "IsTruncated" || NEXT_TOKEN.test(key)));
-      return { fields, isComplete: !saysMore };
-    }
+  const pages = [first.response];
+  for (let page = first.response, sent: unknown; ;) {
+    const paging = pagingFieldsOf(page, action);
+    const ofPaginator = await tokensOfPaginator(action, page);
+    const next = ofPaginator ?? tokensByName(action, paging);
     // GetLogEvents always has a token, and ends by giving back the one that it was sent.
-    if (page.IsTruncated === false || same(next, sent)) return { fields, isComplete: true };
+    const isRepeated = same(next, sent);
+    const canGoOn = paging.IsTruncated !== false && !isRepeated && Object.values(next).some(Boolean);
+    const saysMore =
+      paging.IsTruncated ?? (!isRepeated && Object.keys(paging).some((it) => paging[it] && SAYS_MORE.test(it)));
+    const isComplete = !canGoOn && !saysMore;
+    // A page size that the action requires is not the user's choice.
+    const wantsOnePage = Object.keys(given).some(
+      (key) =>
+        given[key] !== null &&
+        (key in { ...ofPaginator } || PAGE_SIZE.test(key) || TOKEN.test(key)) &&
+        isOptional(key, action.request),
+    );
 
-    const userPaginates = Object.keys(given).some((key) => given[key] !== null && (key in next || PAGE_SIZE.test(key)));
-    if (!(isLookup(request) || isSearch(action)) || !needsNextPage(fields, userPaginates)) return { fields };
-    const stop = (why: string) => ({ fields, problem: `stopped after page ${count}: ${why}` });
-    if (count >= MAX_PAGES || fields.length >= MAX_FIELDS) {
-      return stop(`the limit is ${MAX_PAGES} pages or ${MAX_FIELDS} fields. Narrow it with a filter`);
+    const isAsReceived = pages.length === 1 && (isComplete || wantsOnePage);
+    const response = isAsReceived ? page : mergePages(pages, isComplete);
+    const fields = isAsReceived ? first.fields : await fieldsOf(response, action.response);
+    const result = { response, fields, isComplete };
+    if (isComplete || !needsNextPage(fields, wantsOnePage)) return result;
+
+    const stop = (why: string, cause?: unknown) => ({
+      ...result,
+      problem: new Error(`${action.name} stopped after page ${pages.length}, with a part of its answer${why}`, {
+        cause,
+      }),
+    });
+    const advice = "Narrow it with a filter or with outputPaths, or give a page size to ask for one page.";
+    if (!canGoOn) return stop(`: it has more pages, and no token for them. ${advice}`);
+    if (pages.length >= MAX_PAGES || fields.length >= MAX_FIELDS) {
+      return stop(`: the limit is ${MAX_PAGES} pages or ${MAX_FIELDS} fields. ${advice}`);
     }
     try {
-      page = await sendWith(Object.fromEntries(Object.entries(next).filter(([, token]) => token)));
+      // The paginator's page size has no value, and must not replace the user's.
+      page = await sendWith(Object.fromEntries(Object.entries(next).filter(([, token]) => token ?? !ofPaginator)));
     } catch (error) {
-      return stop(messageOf(error));
+      return stop("", error);
     }
-    [merged, sent] = [mergePages(merged, page), next];
-    fields = (await fieldsOf(merged, action.response)).map((it) => ({
-      ...it,
-      isFromLaterPage: !firstPaths.has(it.path),
-    }));
+    // A service may answer its last token with the same page again.
+    if (!same(page, pages.at(-1))) pages.push(page);
+    sent = next;
   }
 }

@@ -55,6 +55,7 @@ export const args = {
   onUpdate: v.optional(call),
   onDelete: v.optional(call),
   secure: v.optional(flag),
+  allowDeleteElsewhere: v.optional(flag),
 };
 
 export const schema = v.pipe(

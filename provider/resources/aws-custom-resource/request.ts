@@ -1,15 +1,17 @@
 // Converts a call's parameters to the types that the SDK expects, as the action's schema describes them.
-import { isObject, mapEntries } from "../../primitives";
+import { isObject, leavesOf, mapEntries } from "../../primitives";
 import { decodeBytes, isEncodedBytes, decodeUtf8 } from "./bytes";
 import type { AwsRequest } from "./properties";
 import { isContainer, memberOf, type Shape } from "./sdk-schema";
 
 /** In `parameters`, this stands for the physical id, as in the CDK. */
-const PHYSICAL_ID = "PHYSICAL:RESOURCEID:";
+export const PHYSICAL_ID = "PHYSICAL:RESOURCEID:";
 
-/** The input of the SDK's command. Leave out `id` to check a call before the resource has a physical id. */
+export const usesPhysicalId = (value: unknown): boolean => leavesOf(value).includes(PHYSICAL_ID);
+
+/** The input of the SDK's command. Leave out `id` to check a call before it is deployed, which is stricter. */
 export const requestOf = ({ name, parameters = {} }: AwsRequest, shape: Shape | undefined, id?: string): unknown =>
-  convertToShape(withPhysicalId(parameters, id), shape, `${name}.parameters`);
+  convertToShape(withPhysicalId(parameters, id), shape, `${name}.parameters`, id === undefined);
 
 export function withPhysicalId(value: unknown, id: string | undefined): unknown {
   if (Array.isArray(value)) return value.map((item) => withPhysicalId(item, id));
@@ -21,18 +23,22 @@ function refuse(path: string, kind: string): never {
   throw new Error(`${path}: must be ${kind}.`);
 }
 
-function convertToShape(value: unknown, shape: Shape | undefined, path: string): unknown {
+function convertToShape(value: unknown, shape: Shape | undefined, path: string, isCheck: boolean): unknown {
   if (value === null || value === undefined) return value;
   if (!shape) return documentOf(value, path, true);
   if (!isContainer(shape)) return scalarOf(value, shape, path);
 
   const member = (item: unknown, key: string) =>
-    convertToShape(item, memberOf(shape, key, `${path}: the request`), `${path}.${key}`);
+    convertToShape(item, memberOf(shape, key, `${path}: the request`), `${path}.${key}`, isCheck);
   if (shape.isListSchema()) {
     if (!Array.isArray(value)) refuse(path, "a list");
-    // The SDK drops null items, and a lookup with an empty list of ids finds everything.
-    if (value.length && value.every((item) => item === null)) refuse(`${path}.0`, "set, or be left out of the list");
-    return value.map((item, index) => member(item, String(index)));
+    // The SDK drops null items, which mistyped keys give, and a lookup with an empty list of ids finds everything. A
+    // resource that is deployed with one among others can still be deleted.
+    const items = shape.getMergedTraits().sparse ? value : value.filter((item) => item !== null);
+    if (items.length < value.length && (isCheck || !items.length)) {
+      refuse(`${path}.${value.indexOf(null)}`, "set, or be left out of the list. A mistyped key often gives a null");
+    }
+    return items.map((item, index) => member(item, String(index)));
   }
   if (!isObject(value) || isEncodedBytes(value)) refuse(path, "an object");
   if (shape.isUnionSchema() && Object.values(value).filter((item) => item !== null).length > 1) {

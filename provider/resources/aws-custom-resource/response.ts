@@ -9,32 +9,13 @@ export interface Field {
   secret: boolean;
   /** It is a secret only because the SDK's schema marks it as sensitive. */
   isMarkedSensitive?: boolean;
-  /** It comes from a page after the first. */
-  isFromLaterPage?: boolean;
+  /** The user chose its name, as for an environment variable. */
+  isUserChosenName?: boolean;
 }
 
 /** The names under which AWS hands out a secret or a credential. */
 const SECRET_NAME =
   /^(Secret(String|Binary|AccessKey|Key)|SourceResult|(Private)?(Key)?Plaintext|PrivateKey|KeyMaterial|ClientSecret|\w*Password|(Session|Authorization|Access|Refresh|Id|WebIdentity)Token)$/i;
-
-/** The actions that always answer with a secret, and where. */
-const SECRET_PATHS = new Map([
-  ["GetSecretValue", "SecretString"],
-  ["BatchGetSecretValue", "SecretValues.0.SecretString"],
-  ["GetRandomPassword", "RandomPassword"],
-  ["Decrypt", "Plaintext"],
-  ["GenerateDataKey", "Plaintext"],
-  ["GenerateDataKeyPair", "PrivateKeyPlaintext"],
-  ["CreateAccessKey", "AccessKey.SecretAccessKey"],
-  ["CreateServiceSpecificCredential", "ServiceSpecificCredential.ServicePassword"],
-  ["CreateKeyPair", "KeyMaterial"],
-  ["CreateKeysAndCertificate", "keyPair.PrivateKey"],
-  ["AssumeRole", "Credentials.SecretAccessKey"],
-  ["GetSessionToken", "Credentials.SecretAccessKey"],
-  ["GetFederationToken", "Credentials.SecretAccessKey"],
-]);
-
-export const secretPathOf = (action: string): string | undefined => SECRET_PATHS.get(action);
 
 export const isSecretPath = (path: string): boolean => path.split(".").some((name) => SECRET_NAME.test(name));
 
@@ -49,14 +30,22 @@ export const fieldsOf = (response: unknown, shape?: Shape): Promise<Field[]> =>
 async function fieldsAt(value: unknown, path: string, position: Position, secret: boolean): Promise<Field[]> {
   const leaf = (text: string) => {
     const isMarkedSensitive = !secret && isSensitive(position, text);
-    return [{ path, value: text, secret: secret || isMarkedSensitive, isMarkedSensitive }];
+    return [
+      {
+        path,
+        value: text,
+        secret: secret || isMarkedSensitive,
+        isMarkedSensitive,
+        isUserChosenName: position.isUserChosenName,
+      },
+    ];
   };
   if (value === undefined || value === null) return [];
   // A boolean is never a secret, even with a name such as AllowUsersToChangePassword.
   if (typeof value === "boolean") return [{ path, value: String(value), secret: false }];
-  if (typeof value === "number") return [{ path, value: String(value), secret }];
+  if (typeof value === "number" && !position.isUserChosenName) return [{ path, value: String(value), secret }];
   // The SDK wraps text that holds JSON in a String.
-  if (typeof value !== "object" || value instanceof String) return leaf((value as string | bigint).toString());
+  if (typeof value !== "object" || value instanceof String) return leaf((value as string | number | bigint).toString());
   if (value instanceof Date) return [{ path, value: value.toISOString(), secret }];
   if (value instanceof Uint8Array) return leaf(textOf(value));
   if (isStream(value)) return leaf(textOf(await value.transformToByteArray()));

@@ -1,8 +1,17 @@
 // Takes a resource's data and its physical id from a response. The id is stored in plain text.
 import type { Context } from "../../lifecycle";
 import { shorten } from "../../primitives";
-import { LATER_PAGES, WITHHELD, type ResponseData } from "./data";
-import { hidesResponses, idSourceOf, type AwsCall, type AwsRequest, type Properties } from "./properties";
+import { LOOKUP, WITHHELD, type ResponseData } from "./data";
+import {
+  creatingCall,
+  hidesResponses,
+  idSourceOf,
+  isLookup,
+  type AwsCall,
+  type AwsRequest,
+  type Properties,
+} from "./properties";
+import { usesPhysicalId } from "./request";
 import { isUnderAnyPath, type Field } from "./response";
 import { isCredentialName, positionOf, rootPositionOf } from "./sensitive";
 import { actionFor } from "./service";
@@ -19,26 +28,26 @@ export interface CallResult {
  *
  * In Lambda mode a stack's outputs cannot carry a secret, so the host fails and undoes a create that returns one. That
  * is right when the call asks for the secret. A secret that the user did not ask for is left out instead: one that only
- * the SDK marks as sensitive, one on a later page, or one in a wait's response.
+ * the SDK marks as sensitive, or one in a wait's response.
  */
 export function resultOf(
   fields: Field[],
-  { outputPaths }: AwsRequest,
+  request: AwsRequest,
   { secure, cdk, inTemplate }: Properties,
   { mode }: Context,
   prefix = "",
 ): CallResult {
+  const { outputPaths } = request;
+  const inStack = mode === "lambda" && !inTemplate;
   const kept = fields.filter(({ path }) =>
     cdk && outputPaths ? outputPaths.some((start) => path.startsWith(start)) : isUnderAnyPath(path, outputPaths),
   );
   const isSecret = ({ secret }: Field) => secret || secure;
-  const isWithheld = (it: Field) =>
-    mode === "lambda" && !inTemplate && isSecret(it) && (it.isMarkedSensitive || it.isFromLaterPage || prefix);
+  const isWithheld = (it: Field) => inStack && isSecret(it) && (it.isMarkedSensitive || prefix);
   const entryOf = (it: Field): [string, string] => (isWithheld(it) ? [WITHHELD, ""] : [prefix + it.path, it.value]);
-  const [first, later] = [kept.filter((it) => !it.isFromLaterPage), kept.filter((it) => it.isFromLaterPage)];
-  const marker = mode === "lambda" && later.length ? [[LATER_PAGES, ""] as const] : [];
+  const marker = inStack && !prefix && isLookup(request) ? [[LOOKUP, ""] as const] : [];
   return {
-    data: Object.fromEntries([...first.map(entryOf), ...marker, ...later.map(entryOf)]),
+    data: Object.fromEntries([...kept.map(entryOf), ...marker]),
     secret: kept.filter((it) => isSecret(it) && !isWithheld(it)).map(({ path }) => prefix + path),
   };
 }
@@ -60,34 +69,54 @@ export function idIn(fields: Field[], call: AwsCall, properties: Properties, { r
   );
 }
 
-export function givesDifferentId(fields: Field[], call: AwsCall, id: string): boolean {
-  const { id: fixed, responsePath } = idSourceOf(call);
-  return (fixed ?? fields.find(({ path }) => path === responsePath)?.value ?? id) !== id;
+/**
+ * Where a call's response has the id that its wait needs. A call with no `physicalResourceId` of its own takes the path
+ * of the call that creates, unless it waits for the resource itself to go.
+ */
+export function idPathOf(call: AwsCall, properties: Properties): string | undefined {
+  const inherits = !call.physicalResourceId && !call.waitFor?.gone;
+  return idSourceOf(inherits ? creatingCall(properties) : call).responsePath;
 }
 
-function takesCredentialAsId(call: AwsCall): boolean {
-  const keys = idSourceOf(call).responsePath?.split(".") ?? [];
-  const { isMarkedSensitive, name } = keys.reduce(
+/** The id that an update's or a delete's response holds, if any. */
+export const returnedIdOf = (fields: Field[], call: AwsCall, properties: Properties): string | undefined =>
+  fields.find(({ path, value, secret }) => path === idPathOf(call, properties) && value && !secret)?.value;
+
+/**
+ * Whether an id that this call gives must be the resource's own. It must if the call may have made another resource in
+ * place of that one, which onDelete would never remove.
+ */
+export function mustKeepId(call: AwsCall, properties: Properties): boolean {
+  const creating = creatingCall(properties);
+  const mayCreate =
+    call.physicalResourceId !== undefined || (creating && actionFor(creating).name === actionFor(call).name);
+  return !!mayCreate && !usesPhysicalId(call.parameters) && usesPhysicalId(properties.onDelete?.parameters);
+}
+
+function isCredentialPath(path: string, call: AwsCall): boolean {
+  const keys = path.split(".");
+  const { isMarkedSensitive, name, isUserChosenName } = keys.reduce(
     (outer, key) => positionOf(key, outer),
     rootPositionOf(actionFor(call).response),
   );
-  return isMarkedSensitive === true && isCredentialName(name);
+  return isMarkedSensitive === true && (isUserChosenName === true || isCredentialName(name));
 }
 
 /** Runs just before a call that gives the id. In `check`, it would also refuse resources that are already deployed. */
 export function refuseCredentialAsId(call: AwsCall): void {
-  if (!takesCredentialAsId(call)) return;
-  const path = idSourceOf(call).responsePath ?? "";
+  const path = idSourceOf(call).responsePath;
+  if (!path || !isCredentialPath(path, call)) return;
   throw new Error(
     `${call.name}.physicalResourceId: ${path} is a secret, and a physical id is stored in plain text. Choose another field.`,
   );
 }
 
 /**
- * A field that the user has chosen as the id is not a secret, even if the SDK marks it as sensitive. A credential is
- * the exception.
+ * A field that the user has chosen as the id is not a secret, even if the SDK marks it as sensitive. A credential, a
+ * variable and a header are the exceptions.
  */
-export function withPlainId(fields: Field[], call: AwsCall): Field[] {
-  const isId = ({ path, isMarkedSensitive }: Field) => isMarkedSensitive && path === idSourceOf(call).responsePath;
-  return fields.map((it) => (isId(it) && !takesCredentialAsId(call) ? { ...it, secret: false } : it));
+export function withPlainId(fields: Field[], call: AwsCall, properties: Properties): Field[] {
+  const idPath = idPathOf(call, properties);
+  const isId = (it: Field) => it.isMarkedSensitive && !it.isUserChosenName && it.path === idPath;
+  return fields.map((it) => (isId(it) && !isCredentialPath(it.path, call) ? { ...it, secret: false } : it));
 }

@@ -9,12 +9,20 @@ type ScalarKind = "Boolean" | "Numeric" | "Timestamp" | "String" | "Blob";
 export interface Shape extends Record<`is${Kind | ScalarKind}Schema`, () => boolean> {
   getMemberSchemas(): Record<string, Shape>;
   getValueSchema(): Shape;
+  /** For a structure, a list whose fifth item names its members, and whose seventh counts the required ones. */
+  getSchema(): unknown;
   /** The traits of a member, together with those of its type. */
-  getMergedTraits(): { sensitive?: unknown; idempotencyToken?: unknown };
+  getMergedTraits(): { sensitive?: unknown; idempotencyToken?: unknown; sparse?: unknown };
 }
 
 export const isContainer = (shape: Shape): boolean =>
   shape.isStructSchema() || shape.isListSchema() || shape.isMapSchema() || shape.isUnitSchema();
+
+/** Whether a structure's member is known to be optional. The SDK lists the required members first. */
+export function isOptional(key: string, shape: Shape | undefined): boolean {
+  const { 4: names = [], 6: required = 0 } = (shape?.getSchema() ?? []) as { 4?: string[]; 6?: number };
+  return names.indexOf(key) >= required;
+}
 
 /** The shape of what a key holds. Undefined where anything goes, as in a free-form document. */
 export function memberOf(shape: Shape | undefined, key: string, where: string): Shape | undefined {

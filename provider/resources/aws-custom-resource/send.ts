@@ -1,15 +1,9 @@
 import { isDenied, LONG_CALL_MS, mayHaveHappened, messageOf, perClient, sdk, UnknownOutcomeError } from "../../aws";
 import type { OperationContext } from "../../lifecycle";
 import { getOrInsert, shorten, type JsonObject } from "../../primitives";
+import { batchFailureIn, describeEntries, isMissing } from "./batches";
 import { decodeBytes, isEncodedBytes, decodeUtf8 } from "./bytes";
-import {
-  batchFailureIn,
-  describeEntries,
-  executionErrorIn,
-  ignoresAnyCode,
-  isIgnored,
-  type FailedEntry,
-} from "./failures";
+import { executionErrorIn, isIgnored } from "./failures";
 import { mayLackOutputPaths, readPages, type Pages, type NeedsNextPage } from "./pages";
 import { actionsFor } from "./permissions";
 import { hidesResponses, isLookup, type AwsCall, type AwsRequest, type Properties } from "./properties";
@@ -75,7 +69,7 @@ export async function sendRequest(
   context: OperationContext,
   needsNextPage: NeedsNextPage,
   requestTimeout?: number,
-): Promise<Pages & { response: JsonObject }> {
+): Promise<Pages> {
   const action = actionFor(request);
   const { name, parameters, region = context.region } = request;
   const idempotent = isIdempotent(request, action);
@@ -101,7 +95,7 @@ export async function sendRequest(
   const abortSignal = AbortSignal.any([context.signal, AbortSignal.timeout(LATER_PAGES_TIMEOUT_MS)]);
   const sendWith = (token: JsonObject) =>
     client.send(new action.Command({ ...input, ...token }), { abortSignal }) as Promise<JsonObject>;
-  return { response, ...(await readPages(request, action, { response, fields }, needsNextPage, sendWith)) };
+  return readPages(request, action, { response, fields }, needsNextPage, sendWith);
 }
 
 /**
@@ -114,34 +108,37 @@ export const withPolicyAdvice = (
 ): unknown =>
   mode === "lambda" && !assumedRoleArn && isDenied(error) ? new Error(`${messageOf(error)}\n${POLICY_ADVICE}`) : error;
 
-/** Makes a call, and returns the fields of its response. After an ignored error there are no fields. */
+export interface CallResponse {
+  /** After an ignored error there are none. */
+  fields: Field[];
+  /** What failed in a batch that has also made something, which must be stored. */
+  failure?: string;
+}
+
+/** Makes a call. It throws unless the call has done all of its work, or has made something that must be stored. */
 export async function callAws(
   call: AwsCall,
   id: string,
   properties: Properties,
   context: OperationContext,
-): Promise<Field[]> {
-  const needsNextPage: NeedsNextPage = (fields, userPaginates) =>
-    call.name !== "onDelete" && !userPaginates && mayLackOutputPaths(fields, call);
+): Promise<CallResponse> {
+  const needsNextPage: NeedsNextPage = (fields, wantsOnePage) =>
+    call.name !== "onDelete" && !wantsOnePage && mayLackOutputPaths(fields, call);
   const sent = await sendRequest(call, id, context, needsNextPage, LONG_CALL_MS).catch((error: unknown) => {
     if (!isIgnored(error, call)) throw withPolicyAdvice(error, call, context);
   });
-  if (!sent) return [];
-  // A Lambda function's warnings go into its reply, where they would leave less room for fields, so there this is only
-  // logged.
-  if (sent.problem) context.log[context.mode === "local" ? "warn" : "info"](`${call.name}: ${sent.problem}`);
+  if (!sent) return { fields: [] };
+  if (sent.problem) throw new Error(`${call.name}: ${messageOf(sent.problem)}`);
 
-  const { entries, allFailed } = batchFailureIn(sent.response, call.parameters);
-  const failed = entries.filter(({ codes }) => !ignoresAnyCode(call, codes));
-  if (failed.length) {
-    const quote = (it: FailedEntry) => context.redact(hidesResponses(properties) ? it.codes.join(" ") : it.description);
-    const message = `${call.name}: ${actionFor(call).name} answered with ${describeEntries(failed, quote)}`;
-    // A call that partly succeeded must be stored, and a delete must not fail on what is already gone. Those only warn.
-    if (allFailed && !isLookup(call) && call.name !== "onDelete") throw new Error(message);
-    context.log.warn(message);
-  }
-  const fields = withPlainId(sent.fields, call);
-  if (!properties.cdk) return fields;
+  const { entries, allFailed } = batchFailureIn(sent.response, call);
+  // What is already gone has not failed to be deleted.
+  const failed = entries.filter((it) => call.name !== "onDelete" || !isMissing(it));
+  const failure = failed.length
+    ? `${call.name}: ${describeEntries(failed, call, hidesResponses(properties), context)}\nIf that is no failure, match its code with ignoreErrorCodesMatching.`
+    : undefined;
+  if (failure && (allFailed || isLookup(call) || call.name === "onDelete")) throw new Error(failure);
+  const fields = withPlainId(sent.fields, call, properties);
+  if (!properties.cdk) return { fields, failure };
   const { apiVersion } = context.client(actionFor(call).Client).config as { apiVersion?: string };
-  return [...(await fieldsOf({ apiVersion, region: call.region ?? context.region })), ...fields];
+  return { fields: [...(await fieldsOf({ apiVersion, region: call.region ?? context.region })), ...fields], failure };
 }

@@ -1,5 +1,6 @@
 // The SDK's schemas mark as `sensitive` whatever should stay out of a log. Most of that is no secret: names, addresses,
-// descriptions and the user's own data. So a marked field is a secret unless its name shows it to be harmless.
+// descriptions and the user's own data. So a marked field is a secret unless the name that AWS gave it shows it to be
+// harmless. A name that a user chose, as for a variable or a header, shows nothing.
 import { isObject, type JsonObject } from "../../primitives";
 import type { Shape } from "./sdk-schema";
 
@@ -15,10 +16,6 @@ const PERSONAL_DATA_NAME =
   /(mail|address|ip|phone|number|street|line|city|state|province|region|country|(postal|zip|country|error)Code|company|title|locale|website|domain|date|time|owner|by|user)(e?s)?\d?$/i;
 const CONTENT_NAME =
   /(payload|input|output|result|body|(?<!file|archive)content|text|message|reason|cause|error|trace|comment|note|summary|(error|file|meta)Data|query|sql|operation|expression|statement|parameter|policy|template|definition|schema|prompt|instruction|path|prefix|label|subject|bucket|table|alias|version|information|encryptionContext|certificate|chain)(e?s)?$/i;
-/** In a name that a user chose, most of these words count only at the end: `AUTH_URL` and `KEY_PREFIX` are harmless. */
-const USER_CHOSEN_CREDENTIAL_NAME =
-  /secret|passw|passphrase|webhook|(token|(?<![a-z])pass|pwd|auth(orization)?|credentials?|(?<!(sort|partition|primary|public|hash|range|cache)[_-]?)keys?)$/i;
-const CONTAINS_PASSWORD = /:\/\/[^\s/:]*:[^\s/]+@|(password|pwd)=/i;
 
 /** Where a field is in a response. */
 export interface Position {
@@ -57,25 +54,19 @@ export function positionOf(key: string, outer: Position, siblings?: unknown): Po
   const pair: JsonObject = isObject(siblings) ? siblings : {};
   if (!members) return { ...inner, name: key, isUserChosenName: true };
   if (/^key$/i.test(key) && (members.Value ?? members.value)) return { ...inner, isMarkedSensitive: false };
-  if (!/^values?$/i.test(key)) return { ...inner, name: key, isUserChosenName: false };
+  if (!/^values?$/i.test(key))
+    return { ...inner, name: key, isUserChosenName: outer.isMarkedSensitive && outer.isUserChosenName };
   if (pair.Type === "String" || pair.Type === "StringList") return { ...inner, isMarkedSensitive: false };
   // A credential may have a `Name` too, which does not show whether its `Value` is secret.
   if (!outer.name || isCredentialName(outer.name)) return inner;
-  const name = pair.IsValueSecret ? "secret" : (pair.Name ?? pair.name ?? pair.Key ?? pair.key);
+  const name = pair.Name ?? pair.name ?? pair.Key ?? pair.key ?? (pair.IsValueSecret && "secret");
   return typeof name === "string" ? { ...inner, name, isUserChosenName: true } : inner;
 }
 
-/**
- * Whether a field is a secret: the SDK marks it as sensitive, and neither its name nor its text shows it to be
- * harmless.
- */
+/** Whether a field is a secret: the SDK marks it as sensitive, and nothing shows it to be harmless. */
 export function isSensitive({ isMarkedSensitive, name, isUserChosenName }: Position, text = ""): boolean {
-  if (!isMarkedSensitive || /^arn:\S+$/.test(text)) return false;
-  if (isUserChosenName) {
-    const isBoolean = /^(true|false)$/i.test(text);
-    return (
-      (USER_CHOSEN_CREDENTIAL_NAME.test(name) && !LABEL_NAME.test(name) && !isBoolean) || CONTAINS_PASSWORD.test(text)
-    );
-  }
+  if (!isMarkedSensitive) return false;
+  if (isUserChosenName) return true;
+  if (/^arn:\S+$/.test(text)) return false;
   return isCredentialName(name) || ![LABEL_NAME, PERSONAL_DATA_NAME, CONTENT_NAME].some((it) => it.test(name));
 }

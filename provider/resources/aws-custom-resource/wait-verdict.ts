@@ -5,14 +5,16 @@ import { isUnderAnyPath, type Field } from "./response";
 
 export const textsOf = (values: Wait["equals"]): string[] => [values ?? []].flat().map(String);
 
-/** Services have many error codes for "not found", and CloudFormation says so only in the message. */
+const NOT_FOUND_MESSAGE = /does ?n.t exist|not ?found|(could not|cannot|unable to) (find|be found)/i;
+
+/** Services have many error codes for "not found", and some, such as SageMaker, say so only in the message. */
 export function meansNotFound(error: unknown): boolean {
   const { name, message, $fault } = error as Error & { $fault?: string };
   if ($fault !== "client") return false;
   return (
     isNotFound(error) ||
     /DoesNotExist|NonExistent/i.test(name) ||
-    (name === "ValidationError" && message.includes("does not exist"))
+    (/^(Validation|Invalid(Parameter|Request))/.test(name) && NOT_FOUND_MESSAGE.test(message))
   );
 }
 

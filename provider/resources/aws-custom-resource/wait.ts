@@ -2,7 +2,8 @@ import { isTransient, LONG_CALL_MS, messageOf } from "../../aws";
 import type { Context, LifecycleCall, OperationContext, Pending } from "../../lifecycle";
 import { shorten } from "../../primitives";
 import { MAX_LAMBDA_WAIT_SECONDS } from "./check";
-import { combineData, truncate, UNFINISHED, WAIT_PREFIX } from "./data";
+import { batchFailureIn, describeEntries, isMissing } from "./batches";
+import { CALL_ID, truncate, UNFINISHED, WAIT_PREFIX } from "./data";
 import { isIgnored } from "./failures";
 import { mayLackOutputPaths, type Pages, type NeedsNextPage } from "./pages";
 import {
@@ -35,6 +36,7 @@ const CTRL_C_ADVICE =
 export interface WaitState {
   /** The call whose wait this is. */
   name: AwsCall["name"];
+  /** The id that the call has returned, or else the resource's. */
   id: string;
   /** The result of the call. */
   result: CallResult;
@@ -57,8 +59,8 @@ export function startWait(
 }
 
 /** The call's result, with a note of the wait that has not finished. */
-export function resultSoFar({ name, result }: WaitState): CallResult {
-  return { ...result, data: result.data && { [UNFINISHED]: name, ...result.data } };
+export function resultSoFar({ name, id, result }: Pick<WaitState, "name" | "id" | "result">): CallResult {
+  return { ...result, data: result.data && { ...result.data, [UNFINISHED]: name, [CALL_ID]: id } };
 }
 
 /**
@@ -80,10 +82,11 @@ export async function pollWait(
   let { lastFoundAt } = state;
   let shown: string;
   try {
-    const { fields, isComplete = false, problem = "has more pages" } = await sendWaitRequest(wait, state.id, context);
+    const { fields, isComplete = false, problem } = await sendWaitRequest(wait, state.id, properties, context);
     const verdict = verdictOf(wait, fields, isComplete);
     shown = describeStatus(verdict, properties, context);
-    if (!verdict.found && !isComplete) shown += ` so far, but ${wait.action} ${problem}`;
+    if (problem && verdict.status === "done") throw problem;
+    if (problem) shown += ` so far, but ${messageOf(problem).replace(/\.$/, "")}`;
     if (verdict.status === "done") return withWaitResponse(state.result, fields ?? [], wait, properties, context);
     if (verdict.status === "failed") return fail(`${shown}, which is in failsOn.`);
     if (verdict.found) lastFoundAt = clock.now();
@@ -105,14 +108,25 @@ export async function pollWait(
 }
 
 /** Sends the wait's request. The result has no fields if AWS says "not found". */
-async function sendWaitRequest(wait: Wait, id: string, context: OperationContext): Promise<Partial<Pages>> {
+async function sendWaitRequest(
+  wait: Wait,
+  id: string,
+  properties: Properties,
+  context: OperationContext,
+): Promise<Partial<Pages>> {
   // Once the path is found, later pages matter only to the response that ends the wait.
-  const needsNextPage: NeedsNextPage = (fields, userPaginates) => {
+  const needsNextPage: NeedsNextPage = (fields, wantsOnePage) => {
     const { found, status } = verdictOf(wait, fields, false);
-    return status === "done" ? !userPaginates && mayLackOutputPaths(fields, wait) : !found;
+    return status === "done" ? !wantsOnePage && mayLackOutputPaths(fields, wait) : !found;
   };
   try {
-    return await sendRequest(wait, id, context, needsNextPage);
+    const pages = await sendRequest(wait, id, context, needsNextPage);
+    const { entries, allFailed } = batchFailureIn(pages.response, wait);
+    const failed = entries.filter((it) => !isMissing(it));
+    if (failed.length) throw new Error(describeEntries(failed, wait, hidesResponses(properties), context));
+    // With no path, a batch lookup says "not found" only in its failed entries.
+    if (!entries.length || wait.path) return pages;
+    return { isComplete: allFailed };
   } catch (error) {
     if (meansNotFound(error) || isIgnored(error, wait)) return { isComplete: true };
     throw error;
@@ -125,7 +139,10 @@ function describeStatus({ found, field }: Verdict, properties: Properties, { red
   return `it is ${JSON.stringify(shorten(redact(field.value), 200))}`;
 }
 
-function adviceAfterFailure({ name, id }: WaitState, { inTemplate }: Properties): string {
+function adviceAfterFailure(
+  { name, id: returned, result: { id = returned } }: WaitState,
+  { inTemplate }: Properties,
+): string {
   if (name === "onDelete") return "The call was made. The next attempt to delete makes it again.";
   if (inTemplate) return `The call was made, and the physical id is ${id}.`;
   return `The call was made, and Pulumi has stored the physical id ${id}. The next \`pulumi up\` waits again without repeating the call.`;
@@ -140,7 +157,7 @@ function withWaitResponse(
 ) {
   if (!result.data) return result;
   const last = resultOf(fields, wait, properties, context, WAIT_PREFIX);
-  const data = combineData(result.data, last.data ?? {});
+  const data = { ...result.data, ...last.data };
   return { ...result, data, secret: [result, last].flatMap((it) => it.secret ?? []) };
 }
 

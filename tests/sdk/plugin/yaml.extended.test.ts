@@ -177,23 +177,15 @@ describe("YAML as people write it", function () {
 
   it("is warned of a mistyped key in triggers, in oncePer and in a call's list", async () => {
     const own = (name: string) => ({ onDelete: { command: ["drop", name] } });
-    const parameters = { Names: ["/images", MISTYPED], WithDecryption: MISTYPED };
     stack.write({
       images,
       item: task({ ...own("item"), triggers: ["a", MISTYPED], containerName: MISTYPED, serviceToken: MISTYPED }),
       deep: task({ ...own("deep"), oncePer: [{ tag: { "fn::secret": MISTYPED } }] }),
       whole: task({ ...own("whole"), triggers: "${images.json.typo}", oncePer: "${images.json.typo}" }),
       right: task({ ...own("right"), triggers: [MISTYPED.replace("wb", "web")] }),
-      call: resource("AwsCustomResource", { onCreate: { service: "SSM", action: "GetParameters", parameters } }),
     });
     const warnings = [...(await stack.project.up()).matchAll(/^ +warning: (\S+) is null/gm)].map(([, path]) => path);
-    assert.deepEqual(warnings.sort(), [
-      "onCreate.parameters.Names.1",
-      "oncePer",
-      "oncePer.0.tag",
-      "triggers",
-      "triggers.1",
-    ]);
+    assert.deepEqual(warnings.sort(), ["oncePer", "oncePer.0.tag", "triggers", "triggers.1"]);
   });
 
   it("is refused a mistyped key anywhere else, by its path", async () => {

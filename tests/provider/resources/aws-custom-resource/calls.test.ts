@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { withoutMarkers } from "../../../../provider/resources/aws-custom-resource/data";
 import { executionErrorIn } from "../../../../provider/resources/aws-custom-resource/failures";
 import { fieldsOf } from "../../../../provider/resources/aws-custom-resource/response";
 import { InLambdaMode, InLocalMode, MODES, type Resource } from "./modes";
@@ -36,6 +37,7 @@ const SENT: [string, object, object][] = [
   ["an object as JSON text", putSecret({ host: "db", port: 5432 }), { SecretString: '{"host":"db","port":5432}' }],
   ["a Date as text", putSecret(new Date(0)), { SecretString: "1970-01-01T00:00:00.000Z" }],
   ["a Buffer as text", putSecret(Buffer.from("é")), { SecretString: "é" }],
+  ["a null in a payload's list", invoke({ Payload: { rows: [null] } }), { rows: [null] }],
   ["an object as a payload", invoke({ Payload: { rows: 3 } }), { rows: 3 }],
   [
     "a number and a boolean as text",
@@ -64,16 +66,10 @@ const REFUSED: [object, RegExp][] = [
     call("S3", "putBucketMetricsConfiguration", { MetricsConfiguration: { Filter: { Prefix: "a", Tag: {} } } }),
     /Filter: must be just one of Prefix, Tag/,
   ],
+  [call("SSM", "getParameters", { Names: ["/a", null] }), /Names.1: must be set, or be left out of the list/],
   [call("IAM", "getAccountSummary", { UserName: "a" }), /parameters: the request has no field "UserName"/],
 ];
 
-const targets = (...ids: string[]) => call("EventBridge", "putTargets", { Targets: ids.map((Id) => ({ Id })) });
-const FAILED_TARGET: Reply = {
-  body: {
-    FailedEntryCount: 1,
-    FailedEntries: [{ TargetId: "a", ErrorCode: "ConcurrentModificationException", ErrorMessage: "Try again" }],
-  },
-};
 const THROWN: Reply = {
   headers: { "x-amz-function-error": "Unhandled" },
   body: { errorType: "Sandbox.Timedout", errorMessage: "Task timed out after 3.00 seconds", trace: ["at index.js"] },
@@ -105,7 +101,7 @@ for (const [mode, Class] of MODES) {
       await resource.up({ onUpdate: call("KMS", "sign") });
       assert.deepEqual(resource.data, { Signature: "MEUC/4D+AA==" });
       await resource.up({ onUpdate: call("SecretsManager", "getSecretValue", {}, { outputPaths: ["CreatedDate"] }) });
-      assert.deepEqual(resource.data, { CreatedDate: "2030-11-29T06:00:00.000Z" });
+      assert.deepEqual(withoutMarkers(resource.data), { CreatedDate: "2030-11-29T06:00:00.000Z" });
       resource.aws.reply(INVOKE, { body: "\ufeffé" });
       await resource.up({ onUpdate: invoke() });
       assert.deepEqual(resource.data, { StatusCode: "200", Payload: "\ufeffé" });
@@ -124,62 +120,6 @@ for (const [mode, Class] of MODES) {
       });
       assert.equal(resource.id, undefined);
       await resource.up({ onCreate: invoke({}, { ignoreErrorCodesMatching: "Timedout" }) });
-    });
-
-    it("fails when every entry of a batch has failed", async () => {
-      resource.aws.reply("PutTargets", FAILED_TARGET);
-      await assert.rejects(resource.up({ onCreate: targets("a") }), {
-        message:
-          "onCreate: PutTargets answered with 1 failed entry: " +
-          "TargetId=a ErrorCode=ConcurrentModificationException ErrorMessage=Try again",
-      });
-      resource.aws.reply("RunTask", { body: { tasks: [], failures: [{ reason: "RESOURCE:MEMORY" }] } });
-      await assert.rejects(resource.up({ onCreate: call("ECS", "runTask") }), /reason=RESOURCE:MEMORY/);
-    });
-
-    for (const [onCreate, action, reply, warning] of [
-      [targets("a", "b"), "PutTargets", FAILED_TARGET, /TargetId=a ErrorCode=ConcurrentModification/],
-      [
-        call("EventBridge", "putEvents", { Entries: [{}, {}] }),
-        "PutEvents",
-        { body: { FailedEntryCount: 1, Entries: [{ EventId: "1" }, { ErrorCode: "InternalFailure" }] } },
-        /1 failed entry: ErrorCode=InternalFailure$/,
-      ],
-      [
-        call("SQS", "deleteMessageBatch", { Entries: [{}, {}] }),
-        "DeleteMessageBatch",
-        { body: { Successful: [{ Id: "a" }], Failed: [{ Id: "b", Code: "ReceiptHandleIsInvalid" }] } },
-        /Id=b Code=ReceiptHandleIsInvalid/,
-      ],
-      [
-        call("ECS", "describeClusters", { clusters: ["shop"] }),
-        "DescribeClusters",
-        { body: { clusters: [], failures: [{ arn: "shop", reason: "MISSING" }] } },
-        /arn=shop reason=MISSING/,
-      ],
-      [
-        call("SSM", "deleteParameters", { Names: ["/a"] }),
-        "DeleteParameters",
-        { body: { DeletedParameters: [], InvalidParameters: ["/a"] } },
-        /1 failed entry: \/a$/,
-      ],
-    ] as const) {
-      it(`warns of what ${action} did not do`, async () => {
-        resource.aws.reply(action, reply);
-        await resource.up({ onCreate });
-        assert.match(resource.warnings.join("\n"), warning);
-      });
-    }
-
-    it("only warns of failed entries in a delete, and says nothing of ignored ones", async () => {
-      resource.aws.reply("PutTargets", FAILED_TARGET);
-      await resource.up({
-        onCreate: { ...targets("a"), ignoreErrorCodesMatching: "^Concurrent" },
-        onDelete: targets("a"),
-      });
-      assert.equal(resource.warnings.length, 0);
-      await resource.destroy();
-      assert.match(resource.warnings.join(), /^onDelete: PutTargets answered with 1 failed entry/);
     });
 
     for (const [status, message] of [
@@ -206,6 +146,7 @@ for (const [mode, Class] of MODES) {
       await resource.up({
         onCreate: { ...retain(1), ...role, waitFor: { action: "describeLogGroups" } },
         onDelete: retain(2),
+        allowDeleteElsewhere: true,
       });
       await resource.destroy();
       assert.deepEqual(
@@ -256,7 +197,8 @@ describe("a response that is too long for CloudFormation's reply", () => {
   it("keeps the first items of a list, as many as fit", async () => {
     const resource = new InLambdaMode();
     resource.aws.reply("DescribeLogGroups", { body: { logGroups: groups(5000), nextToken: "more" } });
-    await resource.up({ onCreate: call("logs", "describeLogGroups") });
+    await resource.up({ onCreate: call("logs", "describeLogGroups", { limit: 5000 }) });
+    assert.deepEqual([resource.data.$truncated, resource.data.$lookup], ["true", ""]);
     const { nextToken, "logGroups.50.logGroupName": fiftieth, "logGroups.4999.logGroupName": last } = resource.data;
     assert.deepEqual([nextToken, fiftieth, last], ["more", '/"é"/50', undefined]);
   });

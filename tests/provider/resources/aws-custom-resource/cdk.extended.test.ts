@@ -68,10 +68,11 @@ describe("the CDK's Custom::AWS", function () {
     assert.doesNotMatch(driver.logs, /Unknown property/);
   });
 
-  it("takes a new id from an update's response, and none from a changed onCreate", async () => {
+  it("takes a new id from an update's response, and refuses a changed onCreate alone", async () => {
     for (const name of ["/x", "/y"]) aws.ssm.put(name, "1");
     await driver.create(synthesise({ onCreate: get("/x"), onDelete }));
-    assert.equal((await driver.update(synthesise({ onCreate: put("/other"), onDelete }))).physicalId, "/x");
+    const { reason, stackStatus } = await driver.update(synthesise({ onCreate: put("/other"), onDelete }));
+    assert.deepEqual([/there is no onUpdate/.test(reason ?? ""), stackStatus], [true, "UPDATE_ROLLBACK_COMPLETE"]);
     assert.equal(
       (await driver.update(synthesise({ onCreate: put("/other"), onUpdate: get("/y"), onDelete }))).physicalId,
       "/y",

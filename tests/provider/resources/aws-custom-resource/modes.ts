@@ -111,6 +111,10 @@ export class InLocalMode extends Resource {
     return upRemembering(this.local, propertiesOf(args), { secretProperties });
   }
 
+  preview(args: object) {
+    return this.local.preview(propertiesOf(args));
+  }
+
   destroy() {
     return this.local.destroy();
   }

@@ -104,23 +104,26 @@ describe("a component's move", () => {
     assert.deepEqual(placesIn(aws), ["A"]);
   });
 
-  it("is none when only onUpdate's role changes beside an onCreate, which is a warning", async () => {
+  it("of onUpdate alone is refused, and is an update there once that is allowed", async () => {
     await resource.up({ ...note({}), onCreate: put({}) });
-    assert.equal(await resource.up({ ...note({}), onCreate: put({}), onUpdate: put(as("B")) }), "update");
+    const args = { ...note({}), onCreate: put({}), onUpdate: put(as("B")) };
+    await assert.rejects(resource.preview(args), /onDelete: acts in another account or region than onUpdate/);
+    assert.equal(await resource.up({ ...args, allowDeleteElsewhere: true }), "update");
     assert.deepEqual(placesIn(aws), ["own", "B"]);
-    assert.match(warnings().join(), /^warn: onDelete acts in another account or region than onUpdate/);
   });
 
-  it("is none when only onDelete's role changes, which is a warning", async () => {
+  it("of onDelete alone is refused, and calls nothing once that is allowed", async () => {
     await resource.up(note(as("A")));
-    await resource.up({ ...note(as("A")), onDelete: remove(as("B")) });
+    for (const where of [as("B"), {}, { ...as("A"), ...EAST }]) {
+      const args = { ...note(as("A")), onDelete: remove(where) };
+      await assert.rejects(resource.preview(args), /the same assumedRoleArn and region.* set allowDeleteElsewhere/);
+    }
+    await resource.up({ ...note(as("A")), onDelete: remove(as("B")), allowDeleteElsewhere: true });
     assert.deepEqual(calls(), ["PutParameter"]);
-    assert.match(warnings().join(), /onDelete acts in another account .* give both calls the same assumedRoleArn/);
   });
 
-  it("has no warning for a role in its own account on one call alone", async () => {
-    await resource.up({ ...note({}), onDelete: remove(as("own")) });
-    assert.deepEqual(warnings(), []);
+  it("is not refused for a role in its own account on one call alone", async () => {
+    assert.equal(await resource.up({ ...note({}), onDelete: remove(as("own")) }), "create");
   });
 
   it("is none for a resource that has only an onDelete, and so has made nothing", async () => {
@@ -247,13 +250,13 @@ for (const [type, propertiesOf] of TEMPLATES) {
       });
       aws.in({ account: ACCOUNTS.B }).ssm.put("/note", "gives another version");
       await driver.create(written(args({})));
-      await driver.update(written(args(as("B"))), { rollBack: true });
+      await driver.update({ ...written(args(as("B"))), AllowDeleteElsewhere: true }, { rollBack: true });
       assert.deepEqual(placesIn(aws), ["own", "B"]);
       aws.in({ account: ACCOUNTS.B }).ssm.delete("/note");
     });
 
     it("does not run an old onDelete that would remove the new one", async () => {
-      await driver.create(written({ ...note(as("A")), onDelete: remove(as("B")) }));
+      await driver.create({ ...written({ ...note(as("A")), onDelete: remove(as("B")) }), AllowDeleteElsewhere: true });
       await driver.update(written(note(as("B"))));
       assert.deepEqual(placesIn(aws), ["A", "B"]);
       aws.in({ account: ACCOUNTS.A }).ssm.delete("/note");

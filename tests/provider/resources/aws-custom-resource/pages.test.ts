@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
 import { withoutMarkers } from "../../../../provider/resources/aws-custom-resource/data";
+import { mergePages } from "../../../../provider/resources/aws-custom-resource/merge-pages";
 import { readPages } from "../../../../provider/resources/aws-custom-resource/pages";
 import { actionFor, type Action } from "../../../../provider/resources/aws-custom-resource/service";
+import type { Shape } from "../../../../provider/resources/aws-custom-resource/sdk-schema";
+import { xmlOf } from "../../../../sdk/testing/xml";
 import { InLambdaMode, InLocalMode, MODES, type Resource } from "./modes";
 import { xml, type Reply } from "./scripted-aws";
 
@@ -16,6 +19,10 @@ const error = (__type: string): Reply => ({ status: 400, body: { __type, message
 const waiting = (waitFor: object) => ({
   onCreate: { service: "logs", action: "deleteLogGroup", waitFor: { timeoutSeconds: 5, ...waitFor } },
 });
+const s3 = (action: string, more = {}) => ({ service: "S3", action, parameters: { Bucket: "assets", ...more } });
+const listing = (result: object): Reply => ({ body: xmlOf({ ListBucketResult: result }) });
+const counted = (Key: string, NextContinuationToken?: string) =>
+  listing({ KeyCount: 1, Contents: { Key }, ...(NextContinuationToken && { NextContinuationToken }) });
 const FIRST = "logGroups.0.logGroupName";
 
 for (const [mode, Class] of MODES) {
@@ -27,10 +34,10 @@ for (const [mode, Class] of MODES) {
       resource.aws.sent.flatMap((it) => (it.action === action ? [JSON.parse(it.body) as object] : []));
 
     describe("of a lookup", () => {
-      it("follow the first page's items, and leave its token as it is", async () => {
+      it("follow the first page's items, and leave no token", async () => {
         resource.aws.reply(GROUPS, page(["a"], "2"), page([], "3"), page(["b"]));
         await resource.up({ onCreate: groups({ parameters: { logGroupNamePrefix: "/" } }) });
-        assert.deepEqual(fields(), { [FIRST]: "a", "logGroups.1.logGroupName": "b", nextToken: "2" });
+        assert.deepEqual(fields(), { [FIRST]: "a", "logGroups.1.logGroupName": "b" });
         assert.deepEqual(requests().at(-1), { logGroupNamePrefix: "/", nextToken: "3" });
       });
 
@@ -54,6 +61,7 @@ for (const [mode, Class] of MODES) {
         ["its own page size", { parameters: { limit: 1 } }],
         ["its own token", { parameters: { nextToken: "1" } }],
         ["all of its outputPaths", { outputPaths: [FIRST] }],
+        ["the item that its outputPaths name", { outputPaths: ["logGroups.0"] }],
       ] as const) {
         it(`are not followed when it has ${what}`, async () => {
           resource.aws.reply(GROUPS, page(["a"], "2"), page(["b"]));
@@ -72,24 +80,70 @@ for (const [mode, Class] of MODES) {
         assert.equal(requests("GetLogEvents").length, 2);
       });
 
-      it("end at 100, with a message and no failure", async () => {
-        resource.aws.reply(GROUPS, page(["a"], "first"), ...emptyPages(200));
+      it("are joined even if their items are alike", async () => {
+        resource.aws.reply(GROUPS, page(["a"], "2"), page(["a"]));
         await resource.up({ onCreate: groups() });
-        assert.deepEqual([requests().length, fields()[FIRST]], [100, "a"]);
-        assert.match(resource.log, /onCreate: stopped after page 100: the limit is 100 pages .* filter/);
+        assert.equal(fields()["logGroups.1.logGroupName"], "a");
       });
 
-      it("end at 10,000 fields", async () => {
-        resource.aws.reply(GROUPS, page(numbered("a", 6000), "2"), page(numbered("b", 6000), "3"), page(["c"]));
-        await resource.up({ onCreate: groups() });
-        assert.equal(requests().length, 2);
+      it("are followed by a token inside a wrapper, where the SDK has no paginator", async () => {
+        const parts = (PartNumber: number, more: object) => ({
+          body: xmlOf({ Response: { ObjectParts: { Part: { PartNumber }, PartsCount: 2, ...more } } }),
+        });
+        const pages = [parts(1, { IsTruncated: true, NextPartNumberMarker: 1 }), parts(2, { IsTruncated: false })];
+        resource.aws.reply("GET /assets/a", ...pages);
+        await resource.up({ onCreate: s3("getObjectAttributes", { Key: "a" }) });
+        assert.deepEqual(fields(), {
+          "ObjectParts.IsTruncated": "false",
+          "ObjectParts.Parts.0.PartNumber": "1",
+          "ObjectParts.Parts.1.PartNumber": "2",
+          "ObjectParts.TotalPartsCount": "2",
+        });
       });
 
-      it("end at one that fails, and keep those before it", async () => {
-        resource.aws.reply(GROUPS, page(["a"], "2"), error("InvalidParameterException"));
-        await resource.up({ onCreate: groups({ ignoreErrorCodesMatching: "Invalid" }) });
-        assert.equal(fields()[FIRST], "a");
-        assert.match(resource.log, /stopped after page 1: logs:DescribeLogGroups failed with InvalidParameter/);
+      it("are followed by every part of a token", async () => {
+        const more = { IsTruncated: true, NextKeyMarker: "a", NextVersionIdMarker: "1" };
+        const pages = [listing({ Version: { Key: "a" }, ...more }), listing({ Version: { Key: "b" } })];
+        resource.aws.reply("GET /assets/", ...pages);
+        await resource.up({ onCreate: s3("listObjectVersions") });
+        const { "key-marker": key, "version-id-marker": version } = resource.aws.sent[1]!.query;
+        assert.deepEqual([fields()["Versions.1.Key"], key, version], ["b", "a", "1"]);
+      });
+
+      it("are followed with a page size that the action requires", async () => {
+        const cidrs = (cidr: string, more = {}) => ({
+          body: xmlOf({ Response: { byoipCidrSet: { item: { cidr } }, ...more } }),
+        });
+        resource.aws.reply("DescribeByoipCidrs", cidrs("a", { nextToken: "2" }), cidrs("b"));
+        await resource.up({
+          onCreate: { service: "EC2", action: "describeByoipCidrs", parameters: { MaxResults: 5 } },
+        });
+        assert.equal(fields()["ByoipCidrs.1.Cidr"], "b");
+        assert.match(resource.aws.sent[1]!.body, /MaxResults=5/);
+      });
+
+      it("are all counted, even if outputPaths names only the count", async () => {
+        resource.aws.reply("GET /assets/", counted("a", "2"), counted("b"));
+        await resource.up({ onCreate: { ...s3("listObjectsV2"), outputPaths: ["KeyCount"] } });
+        assert.deepEqual(fields(), { KeyCount: "2" });
+      });
+
+      for (const [what, replies, message] of [
+        ["the 100th", [page(["a"], "first"), ...emptyPages(200)], /after page 100, .*the limit is 100 pages .* filter/],
+        ["10,000 fields", [page(numbered("a", 6000), "2"), page(numbered("b", 6000), "3")], /after page 2, .*limit/],
+        ["one that fails", [page(["a"], "2"), error("InvalidParameterException")], /after page 1, .*InvalidParameter/],
+      ] as const) {
+        it(`fail it at ${what}, whatever errors it ignores`, async () => {
+          resource.aws.reply(GROUPS, ...replies);
+          await assert.rejects(resource.up({ onCreate: groups({ ignoreErrorCodesMatching: "." }) }), message);
+        });
+      }
+
+      it("fail it if they cannot be followed, unless it asks for one", async () => {
+        resource.aws.reply("GET /assets/", listing({ IsTruncated: true, Contents: { Key: "a" } }));
+        await assert.rejects(resource.up({ onCreate: s3("listObjects") }), /has more pages, and no token.* page size/);
+        await resource.up({ onCreate: s3("listObjects", { MaxKeys: 1 }) });
+        assert.equal(fields()["Contents.0.Key"], "a");
       });
     });
 
@@ -128,6 +182,20 @@ for (const [mode, Class] of MODES) {
         resource.aws.reply(GROUPS, page(["a"], "2"), ...emptyPages(500));
         await resource.up(waiting({ ...gone, path: "logGroups.0.retentionInDays", parameters: { limit: 1 } }));
         assert.equal(requests().length, 1);
+      });
+
+      it("are all counted before it compares a count", async () => {
+        resource.aws.reply("GET /assets/", counted("a", "2"), counted("b"), counted("a"));
+        await resource.up(waiting({ ...s3("listObjectsV2"), path: "KeyCount", equals: 1 }));
+        assert.equal(resource.aws.count("GET /assets/"), 3);
+      });
+
+      it("fail it if the response that ends it would lack one", async () => {
+        resource.aws.reply(GROUPS, page(["a"], "2"), error("AccessDeniedException"));
+        await assert.rejects(
+          resource.up(waiting({ action: GROUPS, path: FIRST })),
+          /a part of its answer: access denied/,
+        );
       });
 
       it("do not mean gone at the limit", async () => {
@@ -169,7 +237,8 @@ describe("a response with a next token", () => {
   }
 
   it("is followed for a search, and never for a call that changes something", async () => {
-    assert.deepEqual([await laterPagesOf({ name: "Scan" }), await laterPagesOf({ name: "ExecuteStatement" })], [1, 0]);
+    const countOf = (name: string) => laterPagesOf({ name, paginate: undefined });
+    assert.deepEqual([await countOf("Scan"), await countOf("ExecuteStatement")], [1, 0]);
   });
 
   it("is followed with an SDK that has neither schemas nor a paginator", async () => {
@@ -177,36 +246,74 @@ describe("a response with a next token", () => {
   });
 });
 
-describe("later pages in CloudFormation's reply", () => {
-  const LATER = page(numbered("b", 300));
-
-  it("take no field from the first page, however nearly that fills it", async () => {
-    const dataOf = async (...pages: Reply[]) => {
-      const resource = new InLambdaMode();
-      resource.aws.reply(GROUPS, ...pages);
-      await resource.up({ onCreate: groups({ parameters: pages.length > 1 ? {} : { limit: 1 } }) });
-      return withoutMarkers(resource.data);
-    };
-    const whole = new Set<boolean>();
-    for (let length = 3600; length < 3900; length += 12) {
-      const first = page(["a".repeat(length), "z"], "2");
-      const [alone, paged] = [await dataOf(first), await dataOf(first, LATER)];
-      assert.deepEqual({ ...paged, ...alone }, paged, `at ${length}`);
-      whole.add(FIRST in alone);
-    }
-    assert.equal(whole.size, 2, "the lengths must lie on both sides of the limit");
-  }).timeout(20_000);
-
-  it("take none from the wait either, and get the room that is left", async () => {
-    const resource = new InLambdaMode();
-    resource.aws.reply(GROUPS, page(["a"], "2"), LATER);
-    const logStreams = numbered("s", 50).map((logStreamName) => ({ logStreamName }));
-    resource.aws.reply("DescribeLogStreams", { body: { logStreams } });
-    await resource.up({ onCreate: groups({ waitFor: { action: "describeLogStreams" } }) });
-    const { "WaitFor.logStreams.49.logStreamName": last, "logGroups.1.logGroupName": next, $truncated } = resource.data;
-    assert.deepEqual([last, next, $truncated], ["s49", "b0", "true"]);
+describe("a list of Route 53's records", () => {
+  it("goes on from the next name, without a part of the start that no longer applies", async () => {
+    const names = ["HostedZoneId", "StartRecordName", "StartRecordType", "StartRecordIdentifier"];
+    const shape = {
+      getMemberSchemas: () => Object.fromEntries(names.map((it) => [it, {}])),
+      getSchema: () => ({ 4: names, 6: 1 }),
+    } as unknown as Shape;
+    const action = { name: "ListResourceRecordSets", request: shape } as Action;
+    const parameters = { HostedZoneId: "Z", StartRecordName: "a.", StartRecordIdentifier: "blue" };
+    const next = { NextRecordName: "b.", NextRecordType: "A", NextRecordIdentifier: undefined };
+    const sent: object[] = [];
+    const { fields } = await readPages(
+      { name: "onCreate", service: "Route53", action: action.name, parameters },
+      action,
+      { response: { Sets: ["a."], IsTruncated: true, ...next }, fields: [] },
+      (_, wantsOnePage) => !wantsOnePage,
+      async (token) => (sent.push(token), { Sets: ["b."], IsTruncated: false }),
+    );
+    assert.deepEqual(sent, [{ StartRecordName: "b.", StartRecordType: "A", StartRecordIdentifier: undefined }]);
+    assert.deepEqual(
+      fields.map(({ value }) => value),
+      ["a.", "b.", "false"],
+    );
   });
+});
 
+describe("a field beside the lists of several pages", () => {
+  for (const [rule, pages, merged] of [
+    [
+      "is added up if it counts its page",
+      [
+        { L: [1], Quantity: 1 },
+        { L: [2], Quantity: 1 },
+      ],
+      { L: [1, 2], Quantity: 2 },
+    ],
+    [
+      "is added up if it is DynamoDB's count",
+      [
+        { Count: 1, ScannedCount: 5 },
+        { Count: 2, ScannedCount: 5 },
+      ],
+      { Count: 3, ScannedCount: 10 },
+    ],
+    ["stays if it is a total", [{ TotalCount: 7 }, { TotalCount: 7 }], { TotalCount: 7 }],
+    ["is absent if it counts something else", [{ CapacityUnits: 5 }, { CapacityUnits: 5 }], {}],
+    [
+      "is absent if the pages disagree",
+      [
+        { Text: "a", Name: "n" },
+        { Text: "b", Name: "n" },
+      ],
+      { Name: "n" },
+    ],
+    [
+      "is not doubled if it is a list that each repeats",
+      [
+        { L: [1], Same: [0] },
+        { L: [2], Same: [0] },
+      ],
+      { L: [1, 2], Same: [0] },
+    ],
+  ] as const) {
+    it(rule, () => assert.deepEqual(JSON.parse(JSON.stringify(mergePages([...pages], true))), merged));
+  }
+});
+
+describe("later pages in CloudFormation's reply", () => {
   it("give a template their fields, and no marker", async () => {
     const resource = new InLambdaMode();
     resource.aws.reply(GROUPS, page([], "2"), page(["a"]));
@@ -229,8 +336,7 @@ describe("a secret on a later page", () => {
     assert.deepEqual((await lookUp(new InLocalMode())).secretKeys, ["Parameters.1.Value"]);
   });
 
-  it("is left out in Lambda mode, and does not fail the lookup", async () => {
-    const { data } = await lookUp(new InLambdaMode());
-    assert.deepEqual([data["Parameters.0.Value"], data["Parameters.1.Value"]], ["plain", undefined]);
+  it("fails the lookup in Lambda mode, as one on the first page does", async () => {
+    await assert.rejects(lookUp(new InLambdaMode()), /The result holds a secret/);
   });
 });

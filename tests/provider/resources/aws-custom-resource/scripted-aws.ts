@@ -15,6 +15,7 @@ export interface Sent {
   /** The operation, or for a REST API its method and path. */
   action: string;
   body: string;
+  query: Record<string, unknown>;
   accessKeyId: string | undefined;
   region: string | undefined;
 }
@@ -53,13 +54,13 @@ export class ScriptedAws {
     },
   };
 
-  private answer({ method, path, headers, body: raw }: HttpRequest): Reply {
+  private answer({ method, path, headers, query = {}, body: raw }: HttpRequest): Reply {
     const body = typeof raw === "string" ? raw : new TextDecoder().decode(raw);
     const named = headers["x-amz-target"]?.split(".").pop() ?? /(?:^|&)Action=(\w+)/.exec(body)?.[1];
     const action = named ?? `${method} ${path}`;
     if (action === "GetCallerIdentity") return xml(action, { Account: "111122223333" });
     const [, accessKeyId, region] = /Credential=(\w+)\/\d+\/([\w-]+)/.exec(headers.authorization ?? "") ?? [];
-    this.sent.push({ action, body, accessKeyId, region });
+    this.sent.push({ action, body, query, accessKeyId, region });
     const queue = this.replies.get(action) ?? [];
     return (queue.length > 1 ? queue.shift() : queue[0]) ?? {};
   }

@@ -22,7 +22,9 @@ describe("a field that the SDK marks as sensitive", () => {
     ["a session's token", "ECS", "executeCommand", { session: { sessionId: "1", tokenValue: "it" } }],
     ["an MFA device's picture", "IAM", "createVirtualMFADevice", { VirtualMFADevice: { QRCodePNG: "it" } }],
     ["a key in a marked map", "Lambda", "getFunctionConfiguration", variables({ API_KEY: "it" })],
-    ["a token in a marked list", "ECS", "describeTaskDefinition", environment("GITHUB_TOKEN", "it")],
+    ["a container's variable", "ECS", "describeTaskDefinition", environment("STAGE", "it")],
+    ["a command's parameters", "SSM", "sendCommand", { Command: { Parameters: { commands: ["it"] } } }],
+    ["any header", "EventBridge", "describeConnection", header({ Key: "X-Id", Value: "it", IsValueSecret: false })],
     [
       "a header that says so",
       "EventBridge",
@@ -33,37 +35,20 @@ describe("a field that the SDK marks as sensitive", () => {
     it(`is a secret: ${what}`, async () => assert.deepEqual(await secretsIn(service, action, response), ["it"]));
   }
 
-  it("is a secret in a variable by the end of its name, or by a password in its value", async () => {
-    const plain = ["AUTH_URL", "KEYCLOAK_URL", "SORT_KEY", "KEY_PREFIX", "MAX_TOKENS", "SECRET_NAME", "BYPASS"];
-    const secret = ["API_KEY", "apiKey", "PGPASSWORD", "DB_PASS", "SECRET_KEY_BASE", "SLACK_WEBHOOK_URL"];
-    const named = Object.fromEntries([...plain, ...secret].map((name) => [name, name]));
-    const response = variables({ ...named, ENABLE_AUTH: "true", DB: "Server=a;Password=b" });
-    assert.deepEqual(await secretsIn("Lambda", "getFunctionConfiguration", response), [
-      ...secret,
-      "Server=a;Password=b",
-    ]);
-  });
-
-  it("is a secret: a variable that holds a URL with a password", async () => {
-    const response = variables({ DB: "postgres://shop:hunter2@db/shop", CACHE: "redis://cache:6379/1" });
-    assert.deepEqual(await secretsIn("Lambda", "getFunctionConfiguration", response), [
-      "postgres://shop:hunter2@db/shop",
-    ]);
+  it("is a secret in a variable, whatever its name and its value", async () => {
+    const values = { DSN: "a", SECRET_NAME: "b", DD_TAGS: "c", ENABLED: "true", ROLE: "arn:aws:iam::1:role/a" };
+    assert.deepEqual(await secretsIn("Lambda", "getFunctionConfiguration", variables(values)), Object.values(values));
   });
 
   for (const [what, service, action, response] of [
     ["a String parameter", "SSM", "getParameter", { Parameter: { Name: "/api/key", Type: "String", Value: "a" } }],
     ["a StringList", "SSM", "getParameters", { Parameters: [{ Name: "/keys", Type: "StringList", Value: "a" }] }],
     ["a function's payload", "Lambda", "invoke", { Payload: Buffer.from("a") }],
-    ["a setting", "Lambda", "getFunctionConfiguration", variables({ LOG_LEVEL: "a", SECRET_NAME: "a" })],
-    ["a secret's ARN", "Lambda", "getFunctionConfiguration", variables({ SECRET: "arn:aws:secretsmanager:::a" })],
-    ["a container's setting", "ECS", "describeTaskDefinition", environment("STAGE", "a")],
     ["a key's id", "S3", "putObject", { SSEKMSKeyId: "a", SSEKMSEncryptionContext: "a" }],
     ["a public key", "KMS", "getParametersForImport", { PublicKey: Buffer.from("a") }],
     ["a description", "SSM", "getMaintenanceWindow", { Description: "a" }],
     ["an address", "SSM", "describeInstanceInformation", { InstanceInformationList: [{ IPAddress: "a" }] }],
     ["a phone number", "SNS", "listPhoneNumbersOptedOut", { phoneNumbers: ["a"] }],
-    ["a command's parameters", "SSM", "sendCommand", { Command: { Parameters: { commands: ["a"] } } }],
   ] as const) {
     it(`stays plain: ${what}`, async () => assert.deepEqual(await secretsIn(service, action, response), []));
   }
@@ -136,6 +121,35 @@ describe("a VPN's PreSharedKey", () => {
       ResourceProperties: { ...properties, Serial: "2" },
     });
     assert.deepEqual([id, reason, noEcho], ["earlier", undefined, true]);
+  });
+});
+
+describe("a variable", () => {
+  const DSN = "Environment.Variables.DSN";
+  const onCreate = { service: "Lambda", action: "getFunctionConfiguration", parameters: { FunctionName: "a" } };
+  function scripted<Kind extends InLocalMode | InLambdaMode>(resource: Kind): Kind {
+    resource.aws.reply("GET /2015-03-31/functions/a/configuration", { body: variables({ DSN: "hunter2" }) });
+    resource.aws.reply("DescribeTaskDefinition", { body: environment("DSN", "hunter2") });
+    return resource;
+  }
+
+  it("is a secret in state, left out of a stack's outputs, and NoEcho in a template", async () => {
+    const [local, inLambda] = [scripted(new InLocalMode()), scripted(new InLambdaMode())];
+    for (const resource of [local, inLambda]) await resource.up({ onCreate });
+    const { attributes, noEcho } = await inLambda.function.serve({ ResourceProperties: { OnCreate: onCreate } });
+    assert.deepEqual([local.secretKeys, inLambda.data[DSN]], [[DSN], undefined]);
+    assert.deepEqual([attributes?.[DSN], noEcho], ["hunter2", true]);
+  });
+
+  it("never becomes the id", async () => {
+    const ofTask = { service: "ECS", action: "describeTaskDefinition" };
+    for (const [call, responsePath] of [
+      [onCreate, DSN],
+      [ofTask, "taskDefinition.containerDefinitions.0.environment.0.value"],
+    ] as const) {
+      const failure = scripted(new InLocalMode()).up({ onCreate: { ...call, physicalResourceId: { responsePath } } });
+      await assert.rejects(failure, ({ message }: Error) => /a secret/.test(message) && !/hunter2/.test(message));
+    }
   });
 });
 

@@ -44,6 +44,19 @@ describe("Custom::AwsCustomResource", () => {
     assert.equal(aws.ssm.find("/b"), undefined);
   });
 
+  it("refuses a changed OnCreate with no OnUpdate, rolls back, and can be deleted", async () => {
+    const note = (Value: string) => ({
+      OnCreate: ssm("PutParameter", { Name: "/c", Value, Type: "String" }, { PhysicalResourceId: "/c" }),
+      OnDelete,
+    });
+    await driver.create(note("1"));
+    const { reason, stackStatus } = await driver.update(note("2"));
+    assert.match(reason ?? "", /there is no onUpdate.* a new logical id/);
+    assert.deepEqual([stackStatus, aws.ssm.find("/c")?.versions.length], ["UPDATE_ROLLBACK_COMPLETE", 1]);
+    await driver.delete();
+    assert.equal(aws.ssm.find("/c"), undefined);
+  });
+
   it("gives a secret as NoEcho, and logs none", async () => {
     aws.ssm.put("/password", "hunter2-hunter2", { type: "SecureString" });
     const more = { OutputPaths: ["Parameter.Value"], PhysicalResourceId: { ResponsePath: "Parameter.Name" } };

@@ -30,7 +30,11 @@ describe("an AWS call's request", () => {
     assert.throws(() => request("SSM", "GetParameterHistory", { MaxResults: NaN }), /MaxResults: must be a finite/);
     assert.throws(() => request("SSM", "PutParameter", { Value: { ttl: Infinity } }), /Value.ttl: must be a finite/);
     assert.throws(() => request("EC2", "DescribeInstances", { InstanceIds: [null] }), /InstanceIds.0: must be set/);
-    assert.doesNotThrow(() => request("EC2", "DescribeInstances", { InstanceIds: ["i-1", null], Filters: [] }));
+  });
+
+  it("leaves out a null among a list's items, with which an earlier release may have deployed it", () => {
+    const parameters = { InstanceIds: ["i-1", null], Filters: [] };
+    assert.deepEqual(request("EC2", "DescribeInstances", parameters), { InstanceIds: ["i-1"], Filters: [] });
   });
 
   it("has the physical id at any depth, and any key in a map", () => {

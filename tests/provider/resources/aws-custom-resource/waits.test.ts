@@ -154,6 +154,8 @@ for (const [mode, Class] of MODES) {
       ["an empty list", { path: "DBSnapshots.0" }, xml(DESCRIBE, { DBSnapshots: {} })],
       ["a last status", { path: "DBSnapshots.0.Status", equals: "deleted" }, status("deleted")],
       ["CloudFormation's way to say it", {}, xmlError("ValidationError", 400, "Stack with id a does not exist")],
+      ["SageMaker's way to say it", {}, xmlError("ValidationException", 400, "Could not find endpoint a.")],
+      ["a validation error's RecordNotFound", {}, xmlError("ValidationException", 400, "RecordNotFound")],
       ["an error code that it is told", { ignoreErrorCodesMatching: "^Gone$" }, xmlError("Gone")],
     ] as const) {
       it(`takes ${what} for gone`, async () => {
@@ -168,6 +170,12 @@ for (const [mode, Class] of MODES) {
         assert.deepEqual([deleted(resource), resource.aws.count(DESCRIBE)], [["old"], 3]);
       });
     }
+
+    it("does not take any other validation error for gone", async () => {
+      await resource.up({ onDelete: { ...snapshot().onDelete, waitFor: { ...lookup, gone: true } } });
+      looks(xmlError("ValidationException", 400, "The name is too long."));
+      await assert.rejects(resource.destroy(), /The name is too long/);
+    });
 
     it("keeps a resource whose deletion it has not seen", async () => {
       await resource.up({
@@ -268,9 +276,9 @@ describe("waitFor within a function's limits", () => {
     assert.deepEqual(deleted(resource), ["nightly"]);
   });
 
-  it("carries a warning, and no more than a little of a long response, to the next invocation", async () => {
+  it("carries no more than a little of a long response, to the next invocation", async () => {
     resource.aws.reply("DescribeClusters", {
-      body: { clusters: [{ status: "x".repeat(1e6) }], failures: [{ arn: "a" }] },
+      body: { clusters: [{ status: "x".repeat(1e6) }] },
     });
     resource.aws.reply(DESCRIBE, ...times(60, status("creating")), status("available"));
     const { handle } = resource.aws.requestHandler;
@@ -282,7 +290,7 @@ describe("waitFor within a function's limits", () => {
     await resource.up({
       onCreate: { service: "ECS", action: "describeClusters", waitFor: { ...available, service: "RDS" } },
     });
-    assert.deepEqual([resource.function.invocations, resource.warnings.length, longest < 20_000], [2, 1, true]);
+    assert.deepEqual([resource.function.invocations, longest < 20_000], [2, true]);
     assert.equal(resource.data["WaitFor.DBSnapshots.0.Status"], "available");
   });
 });
