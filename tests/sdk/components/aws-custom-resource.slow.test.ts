@@ -90,6 +90,25 @@ describe("AwsCustomResource under the engine", function () {
     assert.deepEqual(found(), [false, false]);
   });
 
+  it("refuses a changed onCreate in the preview, and replaces it when told to", async () => {
+    const write = (Value: string, options = {}) =>
+      project.write(
+        "index.ts",
+        `import { AwsCustomResource } from "pulumi-aws-custom-resources";
+        const parameters = { Name: "/once", Value: "${Value}", Type: "String", Overwrite: true };
+        const onCreate = { service: "ssm", action: "putParameter", parameters };
+        new AwsCustomResource("once", { onCreate }, ${JSON.stringify(options)});`,
+      );
+    write("1");
+    await project.up();
+    write("2");
+    await assert.rejects(project.preview(), /onCreate: has changed, and there is no onUpdate/);
+    write("2", { replaceOnChanges: ["onCreate"] });
+    await project.preview();
+    await project.up();
+    assert.equal(aws.ssm.find("/once")?.versions.length, 2);
+  });
+
   it("carries dates and bytes, also in outputs and secrets", async () => {
     project.write(
       "index.ts",

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { mock } from "node:test";
 import { UNKNOWN } from "../../../../provider/pulumi/protocol/record";
 import { lifecycle } from "../../../../provider/resources/aws-custom-resource";
+import { dueCallOf } from "../../../../provider/resources/aws-custom-resource/update";
 import { VirtualClock } from "../../../support/local-aws";
 import { LocalResource } from "../../pulumi/local-resource";
 import { InLambdaMode, MODES, type Resource } from "./modes";
@@ -119,6 +120,14 @@ describe("an update's wait in a template", () => {
     const resource = new InLambdaMode();
     const { reason } = await update(resource, command("a"), command("a", { waitFor: { ...waitFor, delaySeconds: 5 } }));
     assert.deepEqual([reason, resource.aws.sent], [undefined, []]);
+  });
+});
+
+describe("a lookup whose answer a stack could not deliver", () => {
+  it("is made again, so that the next up does not succeed without it", () => {
+    const properties = { onCreate: { service: "SSM", action: "getParameter" } };
+    assert.equal(dueCallOf(properties, properties, {})?.name, "onCreate");
+    assert.equal(dueCallOf(properties, properties, { $unfinished: "onCreate" }), undefined);
   });
 });
 
