@@ -122,7 +122,9 @@ export async function readPages(
     }
     try {
       // The paginator's page size has no value, and must not replace the user's.
-      page = await sendWith(Object.fromEntries(Object.entries(next).filter(([, token]) => token ?? !ofPaginator)));
+      page = await sendWith(
+        Object.fromEntries(Object.entries(next).filter(([, token]) => token !== undefined || !ofPaginator)),
+      );
     } catch (error) {
       return stop("", error);
     }
