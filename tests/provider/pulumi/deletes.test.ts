@@ -154,7 +154,11 @@ describe("a replaced call's onDelete", () => {
     ["that request by its physical id", args("/a", "/a", { parameters: { Name: "PHYSICAL:RESOURCEID:" } }), false],
     ["the same id and no onDelete", { ...args("one", "/a"), onDelete: undefined }, false],
     ["another id and another request", args("two", "/b"), true],
-    ["the same id and request in another region", args("one", "/a", { region: "us-east-1" }), true],
+    [
+      "the same id and request in another region",
+      { ...args("one", "/a", { region: "us-east-1" }), allowDeleteElsewhere: true },
+      true,
+    ],
   ];
   for (const [what, next, runs] of cases) {
     it(`${runs ? "runs" : "is skipped"} where the new one has ${what}`, async () => {
