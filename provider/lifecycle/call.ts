@@ -21,6 +21,7 @@ export interface LifecycleCall {
   attemptId: string;
   componentIds?: string[];
   originTags?: Record<string, string>;
+  isNewRun?: true;
 }
 
 export type JsonResult = Result<JsonObject>;
@@ -42,10 +43,10 @@ export async function startOrPoll(
   baseContext: Context,
   isRollback = (): Promise<boolean> => Promise.resolve(false),
 ): Promise<JsonResult | Pending<unknown>> {
-  const { operation, resourceId, changeId, attemptId, componentIds, originTags } = call;
+  const { operation, resourceId, changeId, attemptId, componentIds, originTags, isNewRun } = call;
   const { id = resourceId, incomplete = false } = call;
   const properties = await (operation === "delete" ? parseDeployed : parse)(lifecycle, call.input);
-  const context = { ...baseContext, resourceId, changeId, attemptId, componentIds, originTags };
+  const context = { ...baseContext, resourceId, changeId, attemptId, componentIds, originTags, isNewRun };
 
   let step: unknown;
   if (progress) step = await lifecycle.poll?.(properties, { ...context, operation, state: progress.pending });

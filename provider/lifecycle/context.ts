@@ -96,6 +96,8 @@ export interface OperationContext extends Context {
   componentIds?: string[];
   /** @internal Under Pulumi: tags that name the project, the stack and the component. */
   originTags?: Record<string, string>;
+  /** @internal Under Pulumi: no interrupted deployment has begun this work, so any run that has ended was judged. */
+  isNewRun?: true;
 }
 
 /** The context that `delete` receives. */

@@ -47,8 +47,11 @@ async function runOrSkip(scope: Scope, context: Context, plan: Plan, news: Input
   const { isSkipped, sameWork, olds } = plan;
   if (!isSkipped) {
     // After a change to local mode, the CloudFormation stack still has the result of the interrupted call.
-    const lambda = news.lambda ?? (sameWork && hasBegun(sameWork) ? sameWork.inputs.lambda : undefined);
-    const done = await run(scope, context, { ...news, lambda }, call);
+    const begun = sameWork && hasBegun(sameWork) ? sameWork : undefined;
+    const lambda = news.lambda ?? begun?.inputs.lambda;
+    // An earlier release stored no attempts, so only one with no trace of this release can have been interrupted unseen.
+    const isNewRun = (!begun && Boolean(plan.seen.length || scope.memory.facts?.last?.fingerprint)) || undefined;
+    const done = await run(scope, context, { ...news, lambda }, { ...call, isNewRun });
     return { ...done, id: done.id ?? call.resourceId };
   }
   log.info(`Skipped, and recorded as done, because ${VARIABLES.skip} names it.`);
