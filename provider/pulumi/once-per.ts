@@ -65,6 +65,13 @@ export function imageOf(record: Inputs, reference: string | undefined): Inputs["
   return { id: digest(record.salt, reference), isNamed };
 }
 
+/** Earlier releases took a null or an empty text as a value. Removing it makes no new release. */
+function keyWithoutBlanksOf(record: Inputs): string {
+  const blanks = [null, ""].map((it) => hashOf(record, it));
+  const hashes = (oncePerValuesOf(record) as unknown[]).map((value) => hashOf(record, value));
+  return digest(hashes.filter((hash) => !blanks.includes(hash)));
+}
+
 /**
  * Whether the new values have yet to run. It is undefined if the other args decide, as they do when `oncePer` has just
  * been added, and has no history to go by.
@@ -79,7 +86,7 @@ export function isReleaseDue(
   if (key === undefined) return undefined;
   if (key === UNKNOWN) return oldKey === undefined && argsChange ? undefined : "maybe";
   const [isListed, outcome, , image] = done.find(([it]) => it === key) ?? [];
-  if (!isListed) return oldKey === undefined ? undefined : key !== oldKey;
+  if (!isListed) return oldKey === undefined ? undefined : key !== oldKey && key !== keyWithoutBlanksOf(olds);
   if (outcome === DUE) return true;
   if (image && news.image) return image !== news.image.id;
   // A rollback whose task definition is not registered yet is taken to bring back its image too.
