@@ -5,8 +5,8 @@ import { objectTypeOf, type PackageSchema, type Property, type TypeSpec } from "
 
 type Args = Record<string, unknown>;
 
-/** A null for one of these is passed on as an output with no value, so that the component can warn of it. */
-const WARN_OF_NULL = ["triggers", "oncePer"];
+/** A null for any other arg means that it is left out. For these, the task would then not run again. */
+const NEVER_NULL = ["triggers", "oncePer"];
 
 /** Marks the point in a path at which a secret begins, so that an error shows none of the keys inside it. */
 const SECRET = "[secret]";
@@ -26,7 +26,7 @@ export function normaliseArgs(schema: PackageSchema, args: Args, properties: Rec
       const key = Object.hasOwn(fields, camelCase(given)) ? camelCase(given) : given;
       const field = Object.hasOwn(fields, key) ? fields[key] : undefined;
       if ((await resolved(value)) === null) {
-        if (WARN_OF_NULL.includes(key)) converted.push([key, pulumi.output(undefined)]);
+        if (NEVER_NULL.includes(key)) refuseNull([...path, key]);
       } else if (value !== field?.default) converted.push([key, await convert(value, field, [...path, key])]);
     }
     return Object.fromEntries(converted);
@@ -62,7 +62,7 @@ export function normaliseArgs(schema: PackageSchema, args: Args, properties: Rec
 /** The engine has resolved every output before it sends the args, so this never waits. */
 const resolved = (value: unknown) => (pulumi.Output.isInstance(value) ? readOutput(value) : Promise.resolve(value));
 
-function refuseNull(path: string[]): never {
+export function refuseNull(path: string[]): never {
   const shown = path.includes(SECRET) ? path.slice(0, path.indexOf(SECRET)) : path;
   throw new Error(
     printable(`${shown.join(".")}: is null, which often comes from a mistyped key. Give it a value, or leave it out.`),

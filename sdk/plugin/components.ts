@@ -9,9 +9,9 @@ import {
   type ComponentOptions,
 } from "../core";
 import { normaliseArgs } from "./args";
-import { components, isOtherPackagesComponent, resolveReferences } from "./references";
+import { components, resolveReferences } from "./references";
 import type { PackageSchema } from "./schema";
-import { warnOfUninheritedProvider, warnOfConvertedConfig } from "./yaml-warnings";
+import { checkYaml } from "./yaml-checks";
 
 const hasDeleteBeforeReplace = watchDeleteBeforeReplace();
 
@@ -39,10 +39,10 @@ export async function construct(
       `This plugin has no resource type ${type}. Its types are ${Object.keys(schema.resources).join(", ")}.`,
     );
   const Class = (classes as Members)[type.replace(/.*:/, "")] as ComponentClass;
+  const resolved = await resolveReferences(inputs, options);
+  await checkYaml(inputs, resolved);
   const args = await normaliseArgs(schema, inputs, resource.inputProperties);
-  const component = new Class(name, args, await withAllOptions(type, name, await resolveReferences(inputs, options)));
-  warnOfUninheritedProvider(component, await isOtherPackagesComponent(options.parent));
-  warnOfConvertedConfig();
+  const component = new Class(name, args, await withAllOptions(type, name, resolved));
   components.set(String(await readOutput(component.urn)), component);
   await throwIfChildFailed(component, name);
   const outputs = Object.keys(resource.properties).map((key) => [key, component[key]] as const);

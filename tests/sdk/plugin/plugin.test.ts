@@ -110,6 +110,7 @@ describe("args as YAML gives them", () => {
       ["ECSRunTask", { environment: { RELEASE: pulumi.output(null) } }, "environment.RELEASE"],
       ["ECSRunTask", { onDelete: pulumi.output({ command: ["drop", null] }) }, "onDelete.command.1"],
       ["ECSRunTask", { tags: pulumi.secret({ hidden: null }) }, "tags"],
+      ["ECSRunTask", { oncePer: pulumi.output(null) }, "oncePer"],
       ["ParseDict", { names: ["/a", pulumi.secret(null)] }, "names.1"],
     ];
     for (const [name, given, path] of PATHS) {

@@ -102,15 +102,23 @@ pulumi.export("python", it.GuSSMParameter("who", parameter="/who", opts=pulumi.R
     assert.match(await stack.project.preview(), /python *: "other"/);
   });
 
-  it("is not that of YAML's defaultProvider, which costs a warning", async () => {
-    stack.write({
-      other: { ...provider("x"), defaultProvider: true },
-      plain: resource("GuSSMParameter", { parameter: "/who" }),
-    });
+  it("must be named beside YAML's defaultProvider", async () => {
+    const program = (options?: object) =>
+      stack.write(
+        {
+          other: { ...provider("x"), defaultProvider: true },
+          plain: resource("GuSSMParameter", { parameter: "/who" }, options),
+          below: resource("GuSSMParameter", { parameter: "/who" }, { parent: "${plain}" }),
+        },
+        { now: "${plain.value} ${below.value}" },
+      );
+    program();
     assert.match(
-      await stack.project.preview(),
-      /warning: YAML does not give this component the defaultProvider.*option `providers`/,
+      await stack.project.fails("preview"),
+      /'plain' has a problem: YAML does not give this component the defaultProvider.*option `providers`/,
     );
+    program({ providers: ["${other}"] });
+    assert.match(await stack.project.preview(), /now *: "other other"/);
   });
 });
 
@@ -130,16 +138,18 @@ describe("the plugin's task", function () {
     assert.deepEqual(stack.ran(), ["migrate"]);
   });
 
-  it("masks a secret arg, in its log and in state", async () => {
-    stack.aws.commands.bind("echo", (task) => task.log(`The token is ${task.environment.TOKEN}`));
+  it("refuses a secret that ECS would show, and masks any other in its log and in state", async () => {
+    stack.aws.commands.bind("echo", (task) => task.log("The token is hunter2"));
     program({ command: ["echo"], environment: { TOKEN: { "fn::secret": "hunter2" } } });
+    assert.match(await stack.project.fails("preview"), /environment\.TOKEN: anyone who may describe the task/);
+    program({ command: ["echo"], triggers: [{ "fn::secret": "hunter2" }] });
     assert.match(await stack.project.succeeds("up", "--yes"), /The token is \[secret\]/);
     assert.doesNotMatch(stack.project.transcript + stack.project.stateText(), /hunter2/);
     assert.deepEqual(stack.ran(), ["echo"]);
   });
 
   it("follows ignoreChanges, and with deleteBeforeReplace runs onDelete first", async () => {
-    program({ command: ["other"] }, { ignoreChanges: ["command", "environment"] });
+    program({ command: ["other"] }, { ignoreChanges: ["command", "triggers"] });
     await stack.project.up();
     assert.deepEqual(stack.ran(), []);
     program({}, { deleteBeforeReplace: true });
@@ -161,49 +171,50 @@ describe("YAML as people write it", function () {
   const images = resource("ParseDict", { names: "/images" });
   const task = (args: object) => resource("ECSRunTask", { ...TASK, ...args });
 
-  it("has numbers and booleans for text, and is warned of a config value whose text YAML changes", async () => {
-    await stack.project.config({ build: "42", tag: "1.10", quoted: '"1.10"', zeros: "007", debug: "True" });
-    const environment = { PORT: 8080, DEBUG: true, BUILD: "${build}", TAG: "${tag}", QUOTED: "${quoted}" };
+  it("has numbers and booleans for text, and is refused a config value whose text YAML changes", async () => {
+    await stack.project.config({ build: "42", tag: "1.10", zeros: "007", unused: "True" });
+    const environment = { PORT: 8080, DEBUG: true, BUILD: "${build}", TAG: "${tag}", ZEROS: "${zeros}" };
     stack.write({ migrate: task({ command: ["migrate", 5], environment }) });
-    const shown = await stack.project.up();
+    const shown = await stack.project.fails("preview");
+    assert.deepEqual(new Set(shown.match(/(?<=YAML reads the config value )\S+/g)), new Set(["tag"]));
+
+    await stack.project.config({ tag: '"1.10"' });
+    await stack.project.up();
     const { command, environment: seen } = stack.aws.commands.started()[0]!;
     assert.deepEqual(command, ["migrate", "5"]);
-    assert.deepEqual([seen.PORT, seen.DEBUG, seen.BUILD, seen.TAG, seen.QUOTED], ["8080", "true", "42", "1.1", "1.10"]);
-    assert.deepEqual(
-      new Set(shown.match(/(?<=YAML reads the config value )\S+/g)),
-      new Set(["test:tag", "test:debug"]),
-    );
+    assert.deepEqual([seen.PORT, seen.DEBUG, seen.BUILD, seen.TAG, seen.ZEROS], ["8080", "true", "42", "1.10", "007"]);
   });
 
-  it("is warned of a mistyped key in triggers, in oncePer and in a call's list", async () => {
-    const own = (name: string) => ({ onDelete: { command: ["drop", name] } });
-    const parameters = { Names: ["/images", MISTYPED], WithDecryption: MISTYPED };
-    stack.write({
-      images,
-      item: task({ ...own("item"), triggers: ["a", MISTYPED], containerName: MISTYPED, serviceToken: MISTYPED }),
-      deep: task({ ...own("deep"), oncePer: [{ tag: { "fn::secret": MISTYPED } }] }),
-      whole: task({ ...own("whole"), triggers: "${images.json.typo}", oncePer: "${images.json.typo}" }),
-      right: task({ ...own("right"), triggers: [MISTYPED.replace("wb", "web")] }),
-      call: resource("AwsCustomResource", { onCreate: { service: "SSM", action: "GetParameters", parameters } }),
+  it("is not refused a value from a resource that --target leaves out", async () => {
+    const parameter = resource("aws:ssm:Parameter", { name: "/later", type: "String", value: "x" });
+    stack.write({ parameter, later: resource("GuSSMParameter", { parameter: "/images", serial: "${parameter.arn}" }) });
+    await stack.project.succeeds("up", "--yes", "--target", "**::nothing");
+  });
+
+  const parameters = { Name: "/images", WithDecryption: MISTYPED };
+  const PLACES = {
+    "environment.RELEASE": task({ environment: { RELEASE: MISTYPED } }),
+    "triggers.1": task({ triggers: ["a", MISTYPED] }),
+    "oncePer.0.tag": task({ oncePer: [{ tag: { "fn::secret": MISTYPED } }] }),
+    region: task({ region: MISTYPED }),
+    "onCreate.parameters.WithDecryption": resource("AwsCustomResource", {
+      onCreate: { service: "SSM", action: "GetParameter", parameters },
+    }),
+  };
+  for (const [path, mistaken] of Object.entries(PLACES)) {
+    it(`is refused a mistyped key, by its path: ${path}`, async () => {
+      stack.write({ images, mistaken });
+      const shown = await stack.project.fails("preview");
+      assert.ok(shown.includes(`'mistaken' has a problem: ${path}: is null, which often comes from a mistyped`), shown);
+      assert.doesNotMatch(shown, /\.js:\d/);
     });
-    const warnings = [...(await stack.project.up()).matchAll(/^ +warning: (\S+) is null/gm)].map(([, path]) => path);
-    assert.deepEqual(warnings.sort(), [
-      "onCreate.parameters.Names.1",
-      "oncePer",
-      "oncePer.0.tag",
-      "triggers",
-      "triggers.1",
-    ]);
-  });
+  }
 
-  it("is refused a mistyped key anywhere else, by its path", async () => {
-    stack.write({ images, migrate: task({ environment: { RELEASE: MISTYPED } }) });
-    const shown = await stack.project.fails("preview");
-    assert.match(
-      shown,
-      /'migrate' has a problem: environment\.RELEASE: is null, which often comes from a mistyped key/,
-    );
-    assert.doesNotMatch(shown, /\.js:\d/);
+  it("can be refreshed and destroyed while its program is refused", async () => {
+    stack.ran();
+    await stack.project.refresh();
+    await stack.project.destroy();
+    assert.deepEqual(stack.ran(), ["drop"]);
   });
 });
 
