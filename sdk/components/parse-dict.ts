@@ -93,6 +93,8 @@ function splitSecretNames({ names, ...rest }: ParseDictArgs = {}): ParseDictArgs
   return { ...rest, names: pulumi.Output.isInstance<string | string[]>(names) ? names.apply(split) : names };
 }
 
+const nameOf = (steps: (string | number)[]) => steps.map((it) => JSON.stringify(it)).join(" > ");
+
 const allValues = ({ values, secretValues }: Partial<DictionaryData>) => ({ ...values, ...secretValues });
 
 /**
@@ -112,8 +114,8 @@ export class ParseDict extends pulumi.ComponentResource {
    */
   readonly values: pulumi.Output<Record<string, string>>;
   /**
-   * The same as `values`, but without the keys that came from a SecureString, so it is never a secret. Use it in Pulumi
-   * YAML, which cannot call `get`.
+   * The same as `values`, but without the keys that are null or came from a SecureString, so it is never a secret. Use
+   * it in Pulumi YAML, which cannot call `get`.
    *
    * @example
    * export const webTag = images.plainValues["shop/web"];
@@ -147,7 +149,9 @@ export class ParseDict extends pulumi.ComponentResource {
     });
     const data = this.runner.whole();
     this.values = data.apply(allValues);
-    this.plainValues = this.runner.plain(({ values = {} }) => values);
+    this.plainValues = this.runner.plain(({ values = {}, jsonKeys = [] }) =>
+      Object.fromEntries(Object.entries(values).filter(([key, text]) => text !== "null" || !jsonKeys.includes(key))),
+    );
     this.json = data.apply((it) => {
       const jsonKeys = new Set(it.jsonKeys);
       return mapEntries(allValues(it), (key, text) => [key, jsonKeys.has(key) ? (JSON.parse(text) as unknown) : text]);
@@ -158,7 +162,7 @@ export class ParseDict extends pulumi.ComponentResource {
 
   /**
    * Returns the value of one key, as text. The result is a secret only if that key came from a SecureString. If the
-   * dictionary has no such key, the deployment fails.
+   * dictionary has no such key, or its value is null, the deployment fails. To allow a null, read the output `json`.
    *
    * @param key A key of the dictionary. Dots and slashes in it have no special meaning.
    * @param path The keys and indexes that lead to a part of the value, if that is a JSON object or list.
@@ -170,14 +174,13 @@ export class ParseDict extends pulumi.ComponentResource {
     return this.runner.find((data, isComplete) => {
       const missingKeyError = (depth: number, others: Iterable<string>) => {
         const steps = [key, ...path].slice(0, depth + 1);
-        const message = `The dictionary has no ${steps.map((it) => JSON.stringify(it)).join(" > ")}.`;
-        return componentError(this, message + suggest(String(steps.at(-1)), others));
+        return componentError(this, `The dictionary has no ${nameOf(steps)}.${suggest(String(steps.at(-1)), others)}`);
       };
       // No message quotes a SecureString, not even its keys.
       const plainValues = data.values ?? {};
       const text = [plainValues, data.secretValues].find((values) => values && Object.hasOwn(values, key))?.[key];
       if (text === undefined && isComplete) throw missingKeyError(0, Object.keys(plainValues));
-      if (text === undefined || !path.length) return text;
+      if (text === undefined) return undefined;
 
       let value = { text, isJson: data.jsonKeys?.includes(key) ?? false };
       for (const [depth, step] of path.entries()) {
@@ -186,7 +189,11 @@ export class ParseDict extends pulumi.ComponentResource {
         if (!child) throw missingKeyError(depth + 1, Object.hasOwn(plainValues, key) ? children.keys() : []);
         value = child;
       }
-      return value.text;
+      if (!value.isJson || value.text !== "null") return value.text;
+      throw componentError(
+        this,
+        `The dictionary has null for ${nameOf([key, ...path])}. Give it a value, or read the output \`json\` to allow a null.`,
+      );
     });
   }
 }

@@ -5,6 +5,7 @@ import { customResourceMocks, secureString, stringList } from "../../../../sdk/t
 import { allSeen, deploy, fails, seen, TASK } from "./program";
 
 const read = (...names: string[]) => names.map((parameter) => new GuSSMParameter(parameter, { parameter }));
+const task = (tag: pulumi.Output<string>) => new ECSRunTask("migrate", { ...TASK, environment: { tag } });
 
 for (const mode of ["local", "lambda"]) {
   describe(`the mocks' Parameter Store, in ${mode} mode`, () => {
@@ -22,6 +23,23 @@ for (const mode of ["local", "lambda"]) {
         "1.10",
         { secret: "me" },
         { "/a": 1, "/b": 1, "/c": 1 },
+      ]);
+    });
+
+    it("fails a get of a null at any depth, which only json and values give", async () => {
+      const parameters = { "/a": { web: null, db: { host: null }, word: "null" }, "/b": secureString({ key: null }) };
+      const dictionary = (names = "/a,/b") => new ParseDict("it", { names });
+      for (const [key, ...path] of [["web"], ["db", "host"], ["key"]] as const) {
+        const message = new RegExp(`has null for "${[key, ...path].join('" > "')}"\\. Give it a value.*\`json\``);
+        await fails({ parameters, config }, () => task(dictionary().get(key, ...path)), message);
+      }
+      const { made } = await deploy({ parameters, config }, () => dictionary("/a"));
+      const others = { db: '{"host":null}', word: "null" };
+      assert.deepEqual(await allSeen(made.get("word"), made.plainValues, made.values, made.json), [
+        "null",
+        others,
+        { ...others, web: "null" },
+        parameters["/a"],
       ]);
     });
 
