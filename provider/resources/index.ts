@@ -15,6 +15,7 @@ export {
   type ResponseData,
 } from "./aws-custom-resource/data";
 export type { TaskData } from "./ecs-run-task/run";
+export { problemInSecrets } from "./ecs-run-task/secrets";
 export {
   batchOfNames,
   fullName,

@@ -35,7 +35,7 @@ export interface ECSRunTaskArgs extends CommonArgs {
   command?: Input<Input<string>[]>;
   /**
    * Environment variables to add to those that the container has in the task definition. Anyone who may describe the
-   * task can read them, so pass secrets through the task definition's `secrets` instead.
+   * task can read them, so a Pulumi secret is refused. Pass it through the task definition's `secrets` instead.
    *
    * @group What to run
    * @default none
@@ -67,7 +67,8 @@ export interface ECSRunTaskArgs extends CommonArgs {
   containerOverrides?: Input<Input<TaskContainerOverride>[]>;
   /**
    * The values that identify a release, such as the tag of the image in `taskDefinition`. The task runs only if it has
-   * not yet succeeded with this list of values, so a rollback to an earlier release runs nothing.
+   * not yet succeeded with this list of values, so a rollback to an earlier release runs nothing. A null or an empty
+   * text is refused.
    *
    * While you set `oncePer`, changing another arg does not run the task, and nor does a new revision of the task
    * definition. There are two exceptions. In another account or region, the task starts afresh. And if one of the
@@ -83,7 +84,7 @@ export interface ECSRunTaskArgs extends CommonArgs {
   oncePer?: Input<unknown[]>;
   /**
    * Values of any type that run the task again when they change. The task does not receive them. They run nothing while
-   * `oncePer` is set.
+   * `oncePer` is set. A null is refused.
    *
    * @group When to run
    * @default none

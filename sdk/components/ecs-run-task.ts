@@ -2,7 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import type { TaskData } from "../../provider/resources";
 import { LifecycleRunner, NAMESPACE, withoutHooks, type ComponentOptions } from "../core";
 import type { ECSRunTaskArgs, TaskRunRecord } from "./ecs-run-task-args";
-import { warnOfNulls } from "./nulls";
+import { checkTaskArgs } from "./ecs-run-task-checks";
 
 /**
  * Runs an ECS task once for each change, and waits for it to end. If the task fails, the deployment fails, and no
@@ -66,12 +66,12 @@ export class ECSRunTask extends pulumi.ComponentResource {
 
   constructor(name: string, args: ECSRunTaskArgs, opts: ComponentOptions = {}) {
     super(`${NAMESPACE}:index:ECSRunTask`, name, {}, withoutHooks(opts));
-    const { triggers, oncePer, onDelete } = { ...args };
-    warnOfNulls(this, { triggers, oncePer }, { consequence: "A value that stays null never runs the task again." });
+    const { mode, serviceToken, region, ...properties } = { ...args };
     const runner = new LifecycleRunner<TaskData>(this, opts, {
       lifecycle: { type: "ECSRunTask" },
-      args,
-      delete: { name: "onDelete", isSet: onDelete !== undefined },
+      args: { mode, serviceToken, region },
+      properties: checkTaskArgs(this, properties),
+      delete: { name: "onDelete", isSet: properties.onDelete !== undefined },
     });
     this.taskArn = runner.output("taskArn");
     this.exitCode = runner.output("exitCode");

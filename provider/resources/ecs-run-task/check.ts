@@ -1,6 +1,8 @@
-// The checks and the warnings that come before any task runs.
-import type { CheckContext, Logger } from "../../lifecycle";
-import { loadDefinition, describeDefinition, type Definition } from "./definition";
+// What is refused before any task runs, in a template too. None of it is in the schema, because a delete must still take
+// the properties that an earlier release has deployed.
+import type { TaskDefinition } from "@aws-sdk/client-ecs";
+import type { CheckContext } from "../../lifecycle";
+import { describeDefinition, type Definition } from "./definition";
 import type { Properties } from "./properties";
 import { checkOverrides } from "./request";
 import { shortName } from "./task-state";
@@ -8,51 +10,32 @@ import { shortName } from "./task-state";
 /** CloudFormation waits an hour, and stopping a task takes some of it. */
 export const MAX_LAMBDA_TIMEOUT_SECONDS = 3300;
 
-const OVERRIDE_ARGS = ["command", "environment", "containerOverrides", "onDelete"];
-
-function checkSecrets({ secretProperties, mode, log }: CheckContext): void {
-  const exposed = secretProperties.filter(([key = ""]) => OVERRIDE_ARGS.includes(key));
-  if (!exposed.length) return;
-  const message =
-    `${exposed.map((path) => path.join(".")).join(", ")}: anyone who may describe the task can read this secret. ` +
-    "Pass it through the task definition's `secrets` instead.";
-  if (mode === "lambda") throw new Error(message);
-  log.warn(message);
-}
-
-export function warnOfRestarts({ restarts, container, arn }: Definition, log: Logger): void {
+export function refuseRestarts({ restarts, container, arn }: Definition): void {
   if (!restarts) return;
-  log.warn(
-    `${container} in ${shortName(arn)} has a restartPolicy, so ECS may run the command again inside the task, ` +
-      "even after exit code 0, and does not report it. Use a task definition without that policy.",
+  throw new Error(
+    `taskDefinition: ${container} in ${shortName(arn)} has a restartPolicy, so ECS may repeat the command, even after ` +
+      "exit code 0. Use a task definition without that policy.",
   );
 }
 
 /**
  * Checks the properties. If `taskDefinition` names a family without a revision, this pins it to the latest revision.
+ *
+ * @param described That revision, if it has been read already.
  */
 export async function check(
   properties: Properties,
   context: CheckContext,
+  described?: TaskDefinition,
 ): Promise<{ taskDefinition: string } | undefined> {
-  const { taskDefinition, timeoutSeconds, launchType, capacityProviderStrategy } = properties;
-  checkSecrets(context);
+  const { taskDefinition, timeoutSeconds } = properties;
   checkOverrides(properties);
   if (context.mode === "lambda" && timeoutSeconds > MAX_LAMBDA_TIMEOUT_SECONDS) {
     throw new Error(
       'timeoutSeconds: must be at most 3300 in Lambda mode, since CloudFormation waits only an hour. For longer, use mode "local".',
     );
   }
-  if (launchType === "MANAGED_INSTANCES" && !capacityProviderStrategy?.length) {
-    context.log.warn(
-      "launchType: Managed Instances need their capacity provider. Name it in capacityProviderStrategy.",
-    );
-  }
-
-  const latest = /:\d+$/.test(taskDefinition) ? undefined : await describeDefinition(context, taskDefinition);
-  // The definition may not exist yet, or only the Lambda function may be allowed to read it. The run reports any
-  // problem.
-  const definition = await loadDefinition(properties, context, latest).catch(() => undefined);
-  if (definition) warnOfRestarts(definition, context.log);
-  return latest && { taskDefinition: `${taskDefinition}:${latest.revision ?? 0}` };
+  if (/:\d+$/.test(taskDefinition)) return undefined;
+  const { revision = 0 } = described ?? (await describeDefinition(context, taskDefinition));
+  return { taskDefinition: `${taskDefinition}:${revision}` };
 }

@@ -7,7 +7,7 @@ import {
 import { NotFoundError } from "../../aws";
 import type { Context } from "../../lifecycle";
 import type { Properties } from "./properties";
-import { dependenciesOf } from "./task-state";
+import { dependenciesOf, type Dependency } from "./task-state";
 import type { ContainerRoles } from "./verdict";
 
 /** Where a container's output goes. */
@@ -87,6 +87,7 @@ export async function loadDefinition(
 
   const dependencies = dependenciesOf(containers, name);
   const awaited = containers.filter((it) => dependencies.some((dependency) => dependency.name === it.name));
+  const awaitsEnd = (it: Dependency) => it.name === name && /^(SUCCESS|COMPLETE)$/.test(it.condition ?? "");
   const roles = [properties.taskRoleArn ?? found.taskRoleArn, properties.executionRoleArn ?? found.executionRoleArn];
   return {
     ...logSourceOf(container, context.region),
@@ -96,6 +97,7 @@ export async function loadDefinition(
     roles: roles.filter((role) => role !== undefined),
     restarts: container.restartPolicy?.enabled,
     dependencies,
+    followers: essential.filter((it) => dependenciesOf(containers, it).some(awaitsEnd)),
     dependencyLogs: awaited.map((it) => logSourceOf(it, context.region)),
   };
 }

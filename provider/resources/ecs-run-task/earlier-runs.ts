@@ -13,7 +13,7 @@ import {
   isStopping,
 } from "./task-state";
 import { MAX_MISSING_MS } from "./tasks";
-import { isFailing, verdictOf, type ContainerRoles } from "./verdict";
+import { essentialSidecarsOf, isFailing, verdictOf, type ContainerRoles } from "./verdict";
 
 /** ECS forgets a client token this long after its task has stopped. */
 const CLIENT_TOKEN_TTL_MS = 3_600_000;
@@ -107,22 +107,33 @@ export type EarlierTask =
   | { kind: "adopt"; arn: string; ended: boolean }
   | { kind: "expiring"; seconds: number };
 
-/** What a resource's earlier tasks mean for a new run, or undefined when it may start. */
+/**
+ * What a resource's earlier tasks mean for a new run, or undefined when it may start.
+ *
+ * @param isNewRun An earlier deployment may have seen those that have ended fail.
+ */
 export function earlierTaskOf(
   tasks: Task[],
   prefixes: StartedByPrefixes,
   roles: ContainerRoles,
   now: number,
+  isNewRun = false,
 ): EarlierTask | undefined {
   const has = (prefix: string, task: Task) => task.startedBy?.startsWith(prefix) ?? false;
   // What another change has run since, such as an `onDelete`, may have undone a task's work.
   const isOutdated = ({ createdAt = new Date(now) }: Task) =>
     tasks.some((it) => !has(prefixes.change, it) && hasStarted(it, roles.container) && (it.createdAt ?? 0) > createdAt);
+  // A task that failed because a sidecar was seen to end first looks like a success afterwards. So where there is such
+  // a sidecar, an ended task counts only if no deployment has judged it, nor started another in its place.
+  const mayHaveFailed = (task: Task) =>
+    essentialSidecarsOf(roles).length > 0 &&
+    hasEnded(task, roles.container) &&
+    (isNewRun || tasks.some((it) => has(prefixes.inputs[0], it) && Number(it.createdAt) > Number(task.createdAt)));
   const own = tasks.find((task) => {
     if (verdictOf(task, roles)?.kind === "retry") return false;
     if (has(prefixes.attempt, task)) return true;
     // A failed task is reused only within its own attempt. A new `pulumi up` runs the command again.
-    return isUnfailedRunOfChange(task, prefixes, roles) && !isOutdated(task);
+    return isUnfailedRunOfChange(task, prefixes, roles) && !isOutdated(task) && !mayHaveFailed(task);
   });
   const other = tasks.find((task) => task !== own && isStillRunning(task));
   if (other) return { kind: "running", arn: other.taskArn ?? "" };

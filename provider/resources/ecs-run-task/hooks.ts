@@ -1,8 +1,10 @@
 // What only the local host asks: which changes run a task, what its onDelete acts on, and what would keep it from starting.
-import { ECSClient, ListTasksCommand } from "@aws-sdk/client-ecs";
+import { ECSClient, ListTasksCommand, type TaskDefinition } from "@aws-sdk/client-ecs";
 import { isDenied, isNotFound, messageOf, perClient } from "../../aws";
 import type { BuiltInHooks, Context, Obstacle } from "../../lifecycle";
-import { getOrInsert } from "../../primitives";
+import { getOrInsert, isObject, mapEntries } from "../../primitives";
+import { problemsInArns } from "./arns";
+import { refuseRestarts } from "./check";
 import { loadDefinition, describeDefinition } from "./definition";
 import { runDelete } from "./delete-revision";
 import { findRun } from "./find-run";
@@ -26,13 +28,16 @@ async function findClusterObstacles({ cluster }: Properties, { client, region }:
   return isAbsent ? [{ message: missingClusterMessage(cluster, region), isFinal: false }] : [];
 }
 
-async function findDefinitionObstacles(input: Properties, context: Context, isKnown: IsKnown): Promise<Obstacle[]> {
+async function findDefinitionObstacles(
+  input: Properties,
+  found: TaskDefinition,
+  context: Context,
+  isKnown: IsKnown,
+): Promise<Obstacle[]> {
   const { taskDefinition, containerName, containerOverrides: overrides, networkConfiguration: network } = input;
-  let found;
-  try {
-    found = await describeDefinition(context, taskDefinition);
-  } catch (error) {
-    return isNotFound(error) ? [{ message: messageOf(error), isFinal: false }] : [];
+  if (found.status !== "ACTIVE") {
+    const message = `taskDefinition: ${taskDefinition} is deregistered, so ECS cannot run it. Give an active revision.`;
+    return [{ message, isFinal: true }];
   }
 
   // An arg that the preview does not know yet is replaced by a value that fits the definition.
@@ -43,19 +48,34 @@ async function findDefinitionObstacles(input: Properties, context: Context, isKn
     containerOverrides: Array.isArray(overrides) ? overrides.filter((it) => isKnown(it) && isKnown(it.name)) : [],
     networkConfiguration: isKnown(network) ? network : fittingNetwork,
   };
-  return loadDefinition(known, context, found).then(
-    () => [],
+  try {
+    const definition = await loadDefinition(known, context, found);
+    if (isKnown(containerName)) refuseRestarts(definition);
+    return [];
+  } catch (error) {
     // A revision never changes, but a family may get a new one.
-    (error: unknown) => [{ message: messageOf(error), isFinal: /:\d+$/.test(taskDefinition) }],
-  );
+    return [{ message: messageOf(error), isFinal: /:\d+$/.test(taskDefinition) }];
+  }
 }
 
 async function obstacles(input: Properties, context: Context, isKnown: IsKnown): Promise<Obstacle[]> {
-  const found = await Promise.all([
+  const [ofCluster, found] = await Promise.all([
     isKnown(input.cluster) ? findClusterObstacles(input, context) : [],
-    isKnown(input.taskDefinition) ? findDefinitionObstacles(input, context, isKnown) : [],
+    isKnown(input.taskDefinition)
+      ? describeDefinition(context, input.taskDefinition).catch((error: unknown) => error as Error)
+      : undefined,
   ]);
-  return found.flat();
+  const described = found instanceof Error ? undefined : found;
+  const problems = await problemsInArns(input, context, described);
+  if (problems.length) return problems.map((message) => ({ message, isFinal: true }));
+  if (described) return [...ofCluster, ...(await findDefinitionObstacles(input, described, context, isKnown))];
+  return found && isNotFound(found) ? [...ofCluster, { message: messageOf(found), isFinal: false }] : ofCluster;
+}
+
+/** Earlier releases took a null as a trigger. Removing it is no change. */
+function withoutNulls(value: unknown): unknown {
+  if (Array.isArray(value)) return value.filter((item) => item !== null).map(withoutNulls);
+  return isObject(value) ? mapEntries(value, (key, item) => [key, withoutNulls(item ?? undefined)]) : value;
 }
 
 async function imageOf({ taskDefinition, containerName }: Properties, context: Context): Promise<string | undefined> {
@@ -73,7 +93,8 @@ export const hooks: BuiltInHooks<Properties, TaskData> = {
     // Setting `containerName` to the container that was the default is no change. The run reports any problem in the
     // definition.
     const lookUp = async () => (await loadDefinition(properties, context).catch(() => undefined))?.container;
-    return runOf(properties, properties.containerName ?? (await lookUp()));
+    const triggers = withoutNulls(properties.triggers) as unknown[];
+    return runOf({ ...properties, triggers }, properties.containerName ?? (await lookUp()));
   },
   deleteKey({ cluster, taskDefinition, containerName, onDelete }, { account, region }) {
     const key = [account, region, shortName(cluster), familyOf(taskDefinition), onDelete];

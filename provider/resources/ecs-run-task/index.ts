@@ -1,6 +1,7 @@
 // ECSRunTask as the local host loads it. The Lambda function bundles only lifecycle.ts, since its code must fit in a
 // template.
 import type { AnyLifecycle, Preview } from "../../lifecycle";
+import { checkComponent } from "./check-component";
 import { ecsRunTask } from "./lifecycle";
 import type { Properties } from "./properties";
 import type { TaskData } from "./run";
@@ -39,5 +40,5 @@ const preview: Preview<Properties, TaskData> = {
   },
 };
 
-export const lifecycle: AnyLifecycle = { ...ecsRunTask, preview };
+export const lifecycle: AnyLifecycle = { ...ecsRunTask, check: checkComponent, preview };
 export { hooks } from "./hooks";

@@ -1,6 +1,6 @@
 import { defineLifecycle, type Context, type OperationContext } from "../../lifecycle";
 import { same } from "../../primitives";
-import { check, MAX_LAMBDA_TIMEOUT_SECONDS, warnOfRestarts } from "./check";
+import { check, MAX_LAMBDA_TIMEOUT_SECONDS, refuseRestarts } from "./check";
 import { loadDefinition } from "./definition";
 import { permissionsOf } from "./permissions";
 import { MAX_TIMEOUT_SECONDS, runOf, schema, type Properties } from "./properties";
@@ -28,8 +28,8 @@ async function beginRun(
 ): Promise<RunStep> {
   const definition = await loadDefinition(properties, context);
   checkOverrides(properties, definition.container);
-  // `check` has already warned, except before a delete, or where only the Lambda function may read the definition.
-  if (deleting || context.mode === "lambda") warnOfRestarts(definition, context.log);
+  // A task that an earlier release has deployed with a restartPolicy must still be deleted.
+  if (!deleting) refuseRestarts(definition);
   const families = [...new Set([definition.family, familyOf(previous.taskDefinition)])];
   const run = { definition, families, deleting, beganAt: context.clock.now(), slot: 0, retries: 0 };
   return startOrWatch(properties, run, context);

@@ -2,7 +2,7 @@ import type { Context, Pending, Result } from "../../lifecycle";
 import type { Definition } from "./definition";
 import type { Properties } from "./properties";
 import type { LogCursor } from "./task-log";
-import type { UnmetDependency } from "./task-state";
+import type { Sightings } from "./verdict";
 
 export interface TaskData {
   taskArn: string;
@@ -45,7 +45,7 @@ export interface Run {
   task?: WatchedTask;
 }
 
-export interface WatchedTask {
+export interface WatchedTask extends Sightings {
   arn: string;
   since: number;
   lastSeenAt: number;
@@ -54,14 +54,10 @@ export interface WatchedTask {
   /** When the main container was first seen to have ended, or to depend on a container that has failed. */
   endedAt?: number;
   stopping?: boolean;
+  /** When the task was first seen to be overdue, or if that is later, when ECS took our request to stop it. */
   overdueSince?: number;
   /** An earlier deployment or invocation started it. */
   isAdopted?: boolean;
-  /**
-   * The container that the main one was last seen waiting for. It is kept here, since a stopped task no longer shows
-   * it.
-   */
-  awaited?: UnmetDependency;
   logs: LogCursor;
 }
 

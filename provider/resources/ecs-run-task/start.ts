@@ -61,13 +61,15 @@ async function tryToStart(properties: Properties, run: Run, context: OperationCo
   const request = { ...requestOf(properties, definition), startedBy: `${prefixes.attempt}${run.retries}${suffix}` };
   const ours = await findTasks(context, cluster, run.families, STARTED_BY);
   const known = ours.filter((task) => belongsToResource(task, context));
+  // Nothing records whether a delete has failed or was interrupted.
+  const isNewRun = run.deleting || context.isNewRun;
   const warnOnce = (message: string) => {
     if (run.warnedOf !== message) context.log.warn(message);
     run.warnedOf = message;
   };
 
   for (let clientTokenIndex = run.slot; clientTokenIndex < MAX_CLIENT_TOKENS; clientTokenIndex++) {
-    const earlier = earlierTaskOf(known, prefixes, definition, context.clock.now());
+    const earlier = earlierTaskOf(known, prefixes, definition, context.clock.now(), isNewRun);
     if (earlier) return deferToEarlierTask(earlier, properties, run, context);
 
     const clientToken = digest(prefixes.change, clientTokenIndex);

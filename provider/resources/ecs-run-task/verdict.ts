@@ -3,6 +3,7 @@ import { isRetryable, mayHaveNoRoute, withHint } from "./retry-reasons";
 import {
   containerOf,
   failedDependencyOf,
+  hasEnded,
   hasStarted,
   isStopped,
   ranOutOfMemory,
@@ -16,7 +17,7 @@ export const STOPPED_AT_TIMEOUT = "custom-resources: timed out";
 export const STOPPED_FOR_DEPENDENCY = "custom-resources: a container in dependsOn has failed";
 
 export type Verdict =
-  | { kind: "success"; warnings: string[] }
+  | { kind: "success" }
   | {
       /** With "retry", the command never started, and another try may work. */
       kind: "failure" | "retry";
@@ -34,6 +35,27 @@ export interface ContainerRoles {
   essential: string[];
   /** The main container's dependencies. They are absent if a Lambda function of an earlier release began the run. */
   dependencies?: Dependency[];
+  /** The containers that start only once the main one has ended. */
+  followers?: string[];
+}
+
+/** What earlier polls have seen of a task, and a stopped task no longer shows. */
+export interface Sightings {
+  /** The container that the main one was last seen waiting for. */
+  awaited?: UnmetDependency;
+  /** The main container or an essential sidecar, if one was seen to end before the other. */
+  endedFirst?: string;
+}
+
+/** The containers whose end would interrupt the command. */
+export const essentialSidecarsOf = ({ container, essential, followers = [] }: ContainerRoles): string[] =>
+  essential.filter((name) => name !== container && !followers.includes(name));
+
+/** Which has ended first, the main container or an essential sidecar, if the task shows that just now. */
+export function endedFirstIn(task: Task, roles: ContainerRoles): string | undefined {
+  const sidecar = essentialSidecarsOf(roles).find((name) => hasEnded(task, name));
+  if (!hasEnded(task, roles.container)) return sidecar;
+  return sidecar ? undefined : roles.container;
 }
 
 /** The codes of a clean exit, SIGKILL and SIGTERM, which is how sidecars end at shutdown. */
@@ -84,13 +106,9 @@ function wasReclaimedBeforeStart(task: Task, name: string): boolean {
   return isSpot && !hasStarted(task, name) && !containerOf(task, name)?.runtimeId;
 }
 
-/**
- * What a task's state means for the deployment, or undefined while that is still open.
- *
- * @param awaited The container that the main one was last seen waiting for.
- */
-export function verdictOf(task: Task, roles: ContainerRoles, awaited?: UnmetDependency): Verdict | undefined {
-  const verdict = judge(task, roles, awaited);
+/** What a task's state means for the deployment, or undefined while that is still open. */
+export function verdictOf(task: Task, roles: ContainerRoles, seen: Sightings = {}): Verdict | undefined {
+  const verdict = judge(task, roles, seen);
   if (!verdict || verdict.kind === "success") return verdict;
   const { cause } = verdict;
   const otherReasons = (task.containers ?? []).flatMap(({ name = "", reason }) => {
@@ -104,7 +122,7 @@ export function verdictOf(task: Task, roles: ContainerRoles, awaited?: UnmetDepe
   };
 }
 
-function judge(task: Task, roles: ContainerRoles, awaited?: UnmetDependency): Verdict | undefined {
+function judge(task: Task, roles: ContainerRoles, { awaited, endedFirst }: Sightings): Verdict | undefined {
   const { container: name } = roles;
   const { stopCode, stoppedReason } = task;
   const container = containerOf(task, name);
@@ -138,27 +156,29 @@ function judge(task: Task, roles: ContainerRoles, awaited?: UnmetDependency): Ve
   if (wasInterrupted(task) || stoppedReason === STOPPED_FOR_DEPENDENCY) {
     return failure(`it was stopped early (${stopCode ?? "no stop code"}): ${describeReasons(task, name)}`);
   }
-  return verdictOfExit(task, roles);
+  return verdictOfExit(task, roles, endedFirst);
 }
 
 /** The verdict that follows from the containers' exit codes, for a task that nothing interrupted. */
-function verdictOfExit(task: Task, { container: name, essential }: ContainerRoles): Verdict {
+function verdictOfExit(task: Task, roles: ContainerRoles, endedFirst?: string): Verdict {
+  const { container: name, essential } = roles;
   const { exitCode, reason } = containerOf(task, name) ?? {};
-  // An essential container that ends stops the others, and ECS does not say which came first.
-  const sidecars = task.containers?.filter((it) => it.name !== name && essential.includes(it.name ?? "")) ?? [];
+  const sidecars = essentialSidecarsOf(roles).flatMap((it) => containerOf(task, it) ?? []);
   const outOfMemory = sidecars.find(ranOutOfMemory)?.name;
   if (outOfMemory)
     return failure(`the essential container ${outOfMemory} ran out of memory, so ${name} was stopped early`);
   if (exitCode === undefined) return failure(`${name} has no exit code: ${describeReasons(task, name)}`);
   if (exitCode !== 0) return failure(`${name} exited with code ${exitCode}${reason ? ` (${reason})` : ""}`);
+  if (endedFirst === name || task.stoppedReason === STOPPED_WHEN_DONE) return { kind: "success" };
+  if (endedFirst) return failure(`the essential container ${endedFirst} ended first, so ${name} was stopped early`);
 
-  // If the main container is not essential and we did not stop the task, a sidecar's exit stopped it. Any exit code
-  // then gets a warning.
-  const expectedCodes = essential.includes(name) || task.stoppedReason === STOPPED_WHEN_DONE ? SHUTDOWN_CODES : [];
-  const warnings = sidecars.flatMap(({ name: sidecar = "", exitCode: code }) =>
-    code === undefined || expectedCodes.includes(code)
-      ? []
-      : [`The essential container ${sidecar} exited with code ${code}. If it exited first, ${name} was stopped early.`],
+  // An essential container that ends stops the others, and ECS does not say which came first. If the main container is
+  // not essential, only a sidecar can have stopped the task, whatever its code.
+  const expectedCodes = essential.includes(name) ? SHUTDOWN_CODES : [];
+  const crashed = sidecars.find((it) => it.exitCode !== undefined && !expectedCodes.includes(it.exitCode));
+  if (!crashed) return { kind: "success" };
+  return failure(
+    `the essential container ${crashed.name ?? ""} exited with code ${crashed.exitCode ?? ""}, so ${name} may have been ` +
+      "stopped early. If that container always ends so, set its `essential` to false",
   );
-  return { kind: "success", warnings };
 }

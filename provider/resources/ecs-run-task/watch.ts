@@ -10,6 +10,7 @@ import { TaskLog } from "./task-log";
 import { awaitedDependencyOf, consoleLink, hasEnded, hasStarted, isStopping } from "./task-state";
 import { describeTask, MAX_MISSING_MS, stopTask, type StopReason } from "./tasks";
 import {
+  endedFirstIn,
   STOPPED_AT_TIMEOUT,
   STOPPED_FOR_DEPENDENCY,
   STOPPED_WHEN_DONE,
@@ -69,7 +70,8 @@ export async function watchTask(
   }
   const log = properties.logs ? TaskLog.of(task, run.definition, watched.logs, context) : undefined;
 
-  const verdict = verdictOf(task, run.definition, watched.awaited);
+  watched.endedFirst ??= endedFirstIn(task, run.definition);
+  const verdict = verdictOf(task, run.definition, watched);
   if (!verdict) {
     if (!isStopping(task)) reportAwaitedDependency(task, poll);
     await stopIfDue(task, poll);
@@ -79,7 +81,6 @@ export async function watchTask(
   if (verdict.kind !== "success") return retryOrFail(task, verdict, poll);
 
   await log?.finishAfterSuccess();
-  for (const warning of verdict.warnings) context.log.warn(warning);
   // In local mode, the summary line already gives the exit code.
   if (context.mode === "lambda") context.log.info(`${run.definition.container} exited with code 0.`);
   const finishedAt = task.executionStoppedAt ?? task.stoppedAt ?? new Date(context.clock.now());
@@ -124,23 +125,37 @@ async function fetchTask(poll: Poll): Promise<Task | undefined> {
     }
   } catch (error) {
     if (!isTransient(error)) throw statusError(error);
-    await stopIfOverdueDuringOutage(poll, error);
+    if (isOverdue(poll) && properties.wait) return stopDuringOutage(poll, error);
     problem = error;
   }
   if (context.clock.now() - watched.lastSeenAt < MAX_MISSING_MS) return undefined;
   throw statusError(problem ?? new Error("ECS reports it as MISSING."));
 }
 
+const isOverdue = ({ properties, run, context: { clock } }: Poll) =>
+  clock.now() >= deadlineOf(run, properties, clock.now());
+
+/** The grace counts from when we saw that the time was over, which is long after it was if this process has slept. */
+const isGraceOver = ({ watched, context: { clock } }: Poll) =>
+  clock.now() - (watched.overdueSince ??= clock.now()) > STOP_GRACE_MS;
+
+async function askToStop(poll: Poll, reason: StopReason): Promise<void> {
+  const { properties, watched, context } = poll;
+  watched.stopping = await stopTask(context, properties.cluster, watched.arn, reason);
+  watched.statusSince = context.clock.now();
+  if (watched.stopping && isOverdue(poll)) watched.overdueSince = context.clock.now();
+}
+
 /** `timeoutSeconds` holds also while DescribeTasks fails. */
-async function stopIfOverdueDuringOutage({ properties, run, watched, context }: Poll, cause: unknown): Promise<void> {
-  const now = context.clock.now();
-  const overdueMs = now - deadlineOf(run, properties, now);
+async function stopDuringOutage(poll: Poll, cause: unknown): Promise<undefined> {
+  const { watched } = poll;
+  const wasStopping = watched.stopping;
+  if (!wasStopping) await askToStop(poll, STOPPED_AT_TIMEOUT);
   // A task that we have stopped already gets its time to end, in case ECS is back by then.
-  if (overdueMs < (watched.stopping ? STOP_GRACE_MS : 0) || !properties.wait) return;
-  const stopped =
-    watched.stopping === true || (await stopTask(context, properties.cluster, watched.arn, STOPPED_AT_TIMEOUT));
-  if (!stopped && overdueMs < STOP_GRACE_MS) return;
-  const outcome = stopped ? "It was told to stop, in case it still ran" : "It could not be stopped, and may still run";
+  if ((wasStopping || !watched.stopping) && !isGraceOver(poll)) return undefined;
+  const outcome = watched.stopping
+    ? "It was told to stop, in case it still ran"
+    : "It could not be stopped, and may still run";
   throw new UnknownOutcomeError(
     `Cannot get the status of ${watched.arn}, and it timed out. ${outcome}. If it succeeds, the next deployment picks it up`,
     { cause },
@@ -148,21 +163,15 @@ async function stopIfOverdueDuringOutage({ properties, run, watched, context }: 
 }
 
 async function stopIfDue(task: Task, poll: Poll): Promise<void> {
-  const { properties, run, watched, context } = poll;
-  const now = context.clock.now();
-  const overdueMs = now - deadlineOf(run, properties, now);
-  // The grace counts from when we saw that the time was over, which may be long after it was.
-  if (overdueMs >= 0 && now - (watched.overdueSince ??= now) > STOP_GRACE_MS) {
-    throw new UnknownOutcomeError(
-      `The task exceeded timeoutSeconds, and has not stopped yet. Wait for it to stop.\n${linksOf(poll)}`,
-    );
-  }
+  const { run, watched, context } = poll;
+  const [now, overdue] = [context.clock.now(), isOverdue(poll)];
   if (hasEnded(task, run.definition.container)) watched.endedAt ??= now;
-  const endedForMs = now - (watched.endedAt ?? now);
-  const reason = stopReasonOf(task, run.definition, { overdue: overdueMs >= 0, endedForMs });
-  if (!reason || watched.stopping) return;
-  watched.stopping = await stopTask(context, properties.cluster, watched.arn, reason);
-  watched.statusSince = now;
+  const reason = stopReasonOf(task, run.definition, { overdue, endedForMs: now - (watched.endedAt ?? now) });
+  if (reason && !watched.stopping) await askToStop(poll, reason);
+  if (!overdue || !isGraceOver(poll)) return;
+  const advice =
+    reason && !watched.stopping ? "could not be stopped. Stop it" : "has not stopped yet. Wait for it to stop";
+  throw new UnknownOutcomeError(`The task exceeded timeoutSeconds, and ${advice}.\n${linksOf(poll)}`);
 }
 
 /** Stops a task whose dependency has failed. Returns false while it is worth asking again. */
@@ -202,7 +211,8 @@ async function retryOrFail(task: Task, verdict: Exclude<Verdict, { kind: "succes
 }
 
 function linksOf({ properties, watched, context }: Poll): string {
-  const link = consoleLink(watched.arn, properties.cluster, context.region);
+  const isClusterSecret = context.redact(properties.cluster) === "[secret]";
+  const link = !isClusterSecret && consoleLink(watched.arn, properties.cluster, context.region);
   return `Task: ${watched.arn}${link ? `\nConsole: ${link}` : ""}`;
 }
 

@@ -94,10 +94,10 @@ describe("a rollback after a kill", () => {
   rule("masks the killed release's secrets in its task's lines", async (world) => {
     world.script({}, (task) => (task.wait(30_000), task.log("Using s3cr3t-value"), {}));
     await world.up(release(1));
-    const once = { secretProperties: [["environment", "KEY"]] };
+    const once = { secretProperties: [["triggers", "0"]] };
     await world.killed(
       () => world.aws.commands.tasks().length > 1,
-      (process) => world.up(release(2, { environment: { KEY: "s3cr3t-value" } }), { ...process, ...once }),
+      (process) => world.up(release(2, { triggers: ["s3cr3t-value"] }), { ...process, ...once }),
     );
     await world.up(release(1));
     assert.ok(world.lines.includes("progress: Using [secret]"));

@@ -124,9 +124,9 @@ describe("the preview of a task", () => {
     assert.deepEqual(await saidOf(world, {}), [`will ${RUN}, because taskDefinition changed`]);
   });
 
-  rule("masks a secret in the command", async (world) => {
-    const lines = await saidOf(world, { command: ["login", "hunter2"] }, { secretProperties: [["command", "1"]] });
-    assert.deepEqual(lines, ["will run `login [secret]` in shop (000000000000, eu-west-1)"]);
+  rule("masks a secret", async (world) => {
+    const lines = await saidOf(world, {}, { secretProperties: [["cluster"]] });
+    assert.deepEqual(lines, ["will run `migrate` in [secret] (000000000000, eu-west-1)"]);
   });
 });
 

@@ -129,11 +129,11 @@ describe("a job of format 2 whose region a transform may have chosen", () => {
 });
 
 describe("a short secret", () => {
-  rule("is masked in the command and the task's lines, and not in our own words", async (world) => {
-    const [args, once] = [{ command: ["scale", "1"] }, { secretProperties: [["command", "1"]] }];
+  rule("is masked in the task's lines, and not in our own words", async (world) => {
+    const [args, once] = [{ triggers: ["1"] }, { secretProperties: [["triggers", "0"]] }];
     world.script((task) => (task.log("Scaling to 1"), { exitCode: 1 }));
     await world.resource.preview({ ...ARGS, ...args }, once);
-    assert.ok(world.lines.includes("info: will run `scale [secret]` in shop (000000000000, eu-west-1)"));
+    assert.ok(world.lines.includes("info: will run `migrate` in shop (000000000000, eu-west-1)"));
     const message = await world.failure(args, once);
     assert.match(message, /exited with code 1\.\nTask: arn:aws:ecs:eu-west-1:0{12}:task\/shop\/\w{32}\n/);
     assert.match(message, /Scaling to \[secret\]/);

@@ -78,7 +78,36 @@ describe("ECSRunTask on the real engine", function () {
     });
   });
 
-  const secret = `environment: { TOKEN: pulumi.secret(process.env.TOKEN) }`;
+  const triggers = `triggers: ["a", ...(process.env.TYPO ? [undefined] : [])]`;
+  story("whose program is refused", `command: ["migrate"], onDelete: { command: ["drop"] }, ${triggers}`, () => {
+    it("says why in one line, runs nothing once it is mended, and can be refreshed and destroyed meanwhile", async () => {
+      aws.commands.bind("");
+      await project.up();
+      project.env.TYPO = "yes";
+      const shown = await project.fails("up", "--yes", "--skip-preview", "--continue-on-error");
+      assert.equal(shown.match(/triggers\.1: is null/g)?.length, 1, shown);
+      assert.doesNotMatch(shown, /\.js:\d|error serializing/);
+      project.env.TYPO = undefined;
+      await project.up("--expect-no-changes");
+      project.env.TYPO = "yes";
+      await project.refresh();
+      await project.destroy();
+      assert.deepEqual(
+        aws.commands.started().map(({ command }) => command),
+        [["migrate"], ["drop"]],
+      );
+    });
+  });
+
+  const upstream = `new ECSRunTask("first", { cluster: "shop", taskDefinition: "web" }).taskArn`;
+  story("with a value from a resource that --target leaves out", `oncePer: [${upstream}]`, () => {
+    it("does not take that value for a null", async () => {
+      await project.up("--target", "**::nothing");
+      assert.deepEqual(aws.commands.tasks(), []);
+    });
+  });
+
+  const secret = `triggers: [pulumi.secret(process.env.TOKEN)]`;
   story("with a secret and onDelete", `command: ["migrate"], onDelete: { command: ["drop"] }, ${secret}`, () => {
     const TOKEN = "hunter2-correct-horse";
     const LINES = {
@@ -107,7 +136,6 @@ describe("ECSRunTask on the real engine", function () {
         assert.ok(diagnostics.includes(line), line);
       }
       assert.ok(!output.includes("\u001b"));
-      assert.match(diagnostics, /warning: environment.TOKEN: .*`secrets`/);
     });
 
     it("keeps a successful task's lines out of the final diagnostics", async () => {

@@ -61,18 +61,41 @@ describe("Custom::ECSRunTask", function () {
     assert.deepEqual(commands(), ["seed"]);
   });
 
-  it("warns of a restartPolicy, and fails at once with a dependency's code and lines", async () => {
+  it("refuses a restartPolicy before any task starts", async () => {
+    const { aws, driver } = await start("ECSRunTask");
+    const containerDefinitions = [{ name: "app", restartPolicy: { enabled: true } }];
+    aws.ecs.addTaskDefinition("shop-web", { networkMode: "awsvpc", containerDefinitions });
+    assert.match(
+      (await driver.create(task("migrate", { TaskDefinition: "shop-web:2" }))).reason!,
+      /has a restartPolicy/,
+    );
+    assert.deepEqual(aws.commands.tasks(), []);
+  });
+
+  it("rolls back to, and deletes, a task that was deployed with a restartPolicy", async () => {
+    const { aws, driver, commands } = await start("ECSRunTask");
+    const deployed = { TaskDefinition: "shop-web:1", OnDelete };
+    await driver.create(task("migrate", deployed));
+    aws.ecs.definitions.get("shop-web:1").containerDefinitions![0]!.restartPolicy = { enabled: true };
+    aws.ecs.addTaskDefinition("shop-web", { networkMode: "awsvpc" });
+    aws.commands.bind("broken", failing());
+    const { stackStatus } = await driver.update(task("broken", { ...deployed, TaskDefinition: "shop-web:2" }));
+    assert.equal(stackStatus, "UPDATE_ROLLBACK_COMPLETE");
+    await driver.delete();
+    assert.deepEqual(commands(), ["migrate", "broken", "drop"]);
+  });
+
+  it("fails at once with a dependency's code and lines", async () => {
     const { aws, driver } = await start("ECSRunTask");
     const dependsOn = [{ containerName: "setup", condition: "SUCCESS" as const }];
     const containerDefinitions = [
-      { name: "app", dependsOn, restartPolicy: { enabled: true } },
+      { name: "app", dependsOn },
       { name: "setup", essential: false },
     ];
     aws.ecs.addTaskDefinition("shop-web", { networkMode: "awsvpc", containerDefinitions });
     aws.commands.bind("", { failedDependency: { name: "setup", exitCode: 2, log: ["ERROR: no such bucket"] } });
     const { reason } = await driver.create(task("migrate", { TaskDefinition: "shop-web:2" }));
     assert.match(reason!, /setup, which exited with code 2.*no such bucket/);
-    assert.match(driver.logs, /has a restartPolicy[^]*Started arn/);
     assert.ok(aws.commands.tasks()[0]?.stoppedAt);
   });
 

@@ -278,7 +278,7 @@ describe("a component in Lambda mode", function () {
     // Local mode needs more than Lambda mode's policy.
     world.aws.faults.clear();
     const task = resource("ECSRunTask");
-    await task.up({ ...TASK, environment: { A: SECRET } }, { lambda: undefined, secretProperties: [["environment"]] });
+    await task.up({ ...TASK, triggers: [SECRET] }, { lambda: undefined, secretProperties: [["triggers"]] });
     await assert.rejects(task.up(TASK), /Deploy this change with mode "local" first/);
     assert.deepEqual(world.aws.callsTo("cloudformation:*"), []);
   });

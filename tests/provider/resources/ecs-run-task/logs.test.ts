@@ -174,34 +174,20 @@ describe("ECSRunTask's log lines", () => {
   }
 });
 
-describe("a secret in ECSRunTask's overrides", () => {
+describe("a secret trigger", () => {
   const SECRET = "hunter2-correct-horse";
-  const places: [string[], object][] = [
-    [["environment", "TOKEN"], { environment: { TOKEN: SECRET } }],
-    [["command", "1"], { command: ["migrate", SECRET] }],
-    [
-      ["containerOverrides", "0", "environment", "A"],
-      { containerOverrides: [{ name: "app", environment: { A: SECRET } }] },
-    ],
-    [["onDelete", "command", "0"], { onDelete: { command: [SECRET] } }],
-  ];
-  for (const [path, args] of places) {
-    rule(`costs a warning, and is masked even where a line is cut: ${path.join(".")}`, async (world) => {
-      world.script((task) => {
-        task.log(`line ${SECRET}`, `${"x".repeat(490)}${SECRET} and more`, SECRET.replace("-", "\u001b[1m-"));
-        return { exitCode: 1, reason: `cannot log in with ${SECRET}` };
-      });
-      const message = await world.failure(args, { secretProperties: [path] });
-      assert.doesNotMatch(message + world.lines.join(), /hunter|horse/);
-      assert.deepEqual(shown(world), ["line [secret]"]);
-      assert.equal(world.warnings.length, 1);
-      assert.match(world.warnings[0]!, new RegExp(`${path.join(".")}: .*task definition's \`secrets\``));
-    });
-  }
 
-  rule("is not what a secret trigger is", async (world) => {
-    await world.up({ triggers: [SECRET] }, { secretProperties: [["triggers", "0"]] });
+  rule("is never sent, and is masked even where a line is cut", async (world) => {
+    world.script((task) => {
+      task.log(`line ${SECRET}`, `${"x".repeat(490)}${SECRET} and more`, SECRET.replace("-", "\u001b[1m-"));
+      return { exitCode: 1, reason: `cannot log in with ${SECRET}` };
+    });
+    const message = await world.failure({ triggers: [SECRET] }, { secretProperties: [["triggers", "0"]] });
+    assert.doesNotMatch(
+      message + world.lines.join() + JSON.stringify(world.aws.callsTo("ecs:RunTask")),
+      /hunter|horse/,
+    );
+    assert.deepEqual(shown(world), ["line [secret]"]);
     assert.deepEqual(world.warnings, []);
-    assert.ok(!JSON.stringify(world.aws.calls).includes(SECRET));
   });
 });

@@ -103,8 +103,7 @@ describe("ECSRunTask's request", () => {
 
   rule("reaches Managed Instances through their capacity provider alone", async (world) => {
     const capacityProviderStrategy = [{ capacityProvider: "managed" }];
-    await world.failure({ launchType: "MANAGED_INSTANCES" });
-    assert.match(world.warnings.join(), /launchType: .*capacityProviderStrategy/);
+    await assert.rejects(world.preview({ launchType: "MANAGED_INSTANCES" }), /launchType: .*capacityProviderStrategy/);
     world.script({ startupMs: 20 * MINUTE });
     await world.up({ launchType: "MANAGED_INSTANCES", capacityProviderStrategy });
     await world.up({ capacityProviderStrategy });
@@ -114,21 +113,7 @@ describe("ECSRunTask's request", () => {
     );
   });
 
-  for (const taskDefinition of ["web", "web:2"]) {
-    rule(`follows a warning of a restartPolicy, which a preview gives too: ${taskDefinition}`, async (world) => {
-      const containerDefinitions = [{ name: "app", restartPolicy: { enabled: true } }];
-      world.aws.ecs.addTaskDefinition("web", { containerDefinitions });
-      await world.resource.preview({ ...ARGS, taskDefinition });
-      await world.up({ taskDefinition });
-      assert.equal(world.warnings.length, 2);
-      assert.match(
-        world.lines.findLast((it) => it.startsWith("warn:"))!,
-        /^warn: app in web:2 has a restartPolicy.*run the command again.*without/,
-      );
-    });
-  }
-
-  rule("follows no warning of a restartPolicy that is off, or a sidecar's", async (world) => {
+  rule("is not held back by a restartPolicy that is off, or a sidecar's", async (world) => {
     const containerDefinitions = [
       { name: "app", restartPolicy: { enabled: false } },
       { name: "proxy", essential: false, restartPolicy: { enabled: true } },

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import type { Container, ContainerCondition, Task } from "@aws-sdk/client-ecs";
 import { stopReasonOf } from "../../../../provider/resources/ecs-run-task/watch";
 import {
+  endedFirstIn,
   STOPPED_AT_TIMEOUT,
   STOPPED_FOR_DEPENDENCY,
   STOPPED_WHEN_DONE,
@@ -33,10 +34,10 @@ const unstarted = (reason: string, container = app()) => stopped("TaskFailedToSt
 const live = (...containers: Container[]): Task => ({ lastStatus: "RUNNING", containers });
 
 /** The verdict in a line, or "open". */
-function judge(task: Task, roles: ContainerRoles = BOTH_ESSENTIAL): string {
-  const verdict = verdictOf(task, roles);
+function judge(task: Task, roles: ContainerRoles = BOTH_ESSENTIAL, endedFirst?: string): string {
+  const verdict = verdictOf(task, roles, { endedFirst });
   if (!verdict) return "open";
-  return [verdict.kind, ...(verdict.kind === "success" ? verdict.warnings : [verdict.cause])].join(": ");
+  return verdict.kind === "success" ? verdict.kind : `${verdict.kind}: ${verdict.cause}`;
 }
 
 describe("a task's verdict", () => {
@@ -48,7 +49,8 @@ describe("a task's verdict", () => {
     ["is not hidden by a sidecar that is listed first", exited(proxy(0), app(3)), /^failure: app exited with code 3/],
     ["ignores a sidecar that was killed at shutdown", exited(proxy(137), app(0)), SUCCESS],
     ["ignores a sidecar that obeyed SIGTERM", exited(proxy(143), app(0)), SUCCESS],
-    ["warns of an essential sidecar with another code", exited(proxy(2), app(0)), /^success: .*proxy exited with code 2/],
+    ["is failure for an essential sidecar with another code", exited(proxy(2), app(0)), /^failure: .*proxy exited with code 2.*`essential` to false/],
+    ["ignores that code when we stopped the task", stopped("UserInitiated", STOPPED_WHEN_DONE, proxy(2), app(0)), SUCCESS],
     ["is failure when an essential sidecar ran out of memory", exited(proxy(137, OOM), app(0)), /^failure: .*proxy ran out of memory/],
     ["is that too when we stopped the task", stopped("UserInitiated", STOPPED_WHEN_DONE, proxy(137, OOM), app(0)), /^failure: .*proxy/],
     ["ignores a sidecar that is not essential", exited(ended("metrics", 137, OOM), app(0)), SUCCESS],
@@ -94,8 +96,15 @@ describe("a task's verdict", () => {
   ];
   for (const [rule, task, verdict] of endings) it(rule, () => assert.match(judge(task), verdict));
 
-  it("warns of any essential sidecar's end when nothing else can have stopped the task", () => {
-    assert.match(judge(exited(proxy(0), app(0)), ONLY_PROXY_ESSENTIAL), /^success: .*proxy exited with code 0/);
+  it("follows the order that a poll has shown, whatever the sidecar's code", () => {
+    const after = (poll: Task, last: Task) => judge(last, BOTH_ESSENTIAL, endedFirstIn(poll, BOTH_ESSENTIAL));
+    assert.match(after(live(proxy(0), running("app")), exited(proxy(0), app(0))), /^failure: .*proxy ended first/);
+    assert.match(after(live(running("proxy"), app(0)), exited(proxy(2), app(0))), SUCCESS);
+    assert.match(after(live(proxy(2), app(0)), exited(proxy(2), app(0))), /^failure/);
+  });
+
+  it("is failure for any essential sidecar's end when nothing else can have stopped the task", () => {
+    assert.match(judge(exited(proxy(0), app(0)), ONLY_PROXY_ESSENTIAL), /^failure: .*proxy exited with code 0/);
     assert.match(judge(stopped("UserInitiated", STOPPED_WHEN_DONE, proxy(0), app(0)), ONLY_PROXY_ESSENTIAL), SUCCESS);
   });
 });

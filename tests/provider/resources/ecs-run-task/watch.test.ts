@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import type { Behaviour, Ending } from "../../../support/local-aws";
 import { consoleLink } from "../../../../provider/resources/ecs-run-task/task-state";
 import { BareHost } from "./bare-host";
-import { ARGS, MINUTE, rule } from "./world";
+import { ARGS, MINUTE, rule, type World } from "./world";
 
 const WHERE = { taskDefinition: "arn:aws:ecs:eu-west-1:000000000000:task-definition/web:1", logGroup: "/ecs/web" };
 
@@ -71,12 +71,82 @@ describe("ECSRunTask's watch", () => {
     });
   }
 
-  rule("warns of an essential sidecar that may have ended first", async (world) => {
-    world.aws.ecs.addTaskDefinition("web", { containerDefinitions: [{ name: "app" }, { name: "proxy" }] });
-    world.script({ sidecars: { proxy: { exitCode: 2 } } });
-    await world.up({ containerName: "app" });
-    assert.match(world.warnings.join(), /proxy exited with code 2/);
+  describe("with an essential sidecar", () => {
+    const args = { containerName: "app" };
+    const addSidecar = ({ aws }: World) =>
+      aws.ecs.addTaskDefinition("web", { containerDefinitions: [{ name: "app" }, { name: "proxy" }] });
+    /** Its end looks like a normal one, once the command has obeyed SIGTERM. */
+    const INTERRUPTED: Ending = {
+      durationMs: MINUTE,
+      sidecars: { proxy: { exitCode: 0, afterMs: 2000 } },
+      onSigterm: { exitCode: 0, afterMs: 3000 },
+    };
+
+    rule("fails when that has crashed, although the command exits with 0", async (world) => {
+      addSidecar(world);
+      world.script({ ...INTERRUPTED, sidecars: { proxy: { exitCode: 2, afterMs: 2000 } }, onSigterm: { exitCode: 0 } });
+      assert.match(await world.failure(args), /proxy exited with code 2, so app may have been stopped early/);
+    });
+
+    rule("fails when that was seen to end first, and no later up takes the task for a success", async (world) => {
+      addSidecar(world);
+      world.script(INTERRUPTED, {}, INTERRUPTED, {});
+      assert.match(await world.failure(args), /proxy ended first, so app was stopped early/);
+      await world.up(args);
+      await world.failure({ ...args, triggers: [2] });
+      await world.up({ ...args, logs: false });
+      await world.up({ ...args, triggers: [2] });
+      assert.equal(world.runs.length, 4);
+    });
+
+    rule("does not take such an onDelete for a success either", async (world) => {
+      addSidecar(world);
+      world.script({}, INTERRUPTED, {});
+      await world.up({ ...args, onDelete: { command: ["drop"] } });
+      await assert.rejects(world.resource.destroy(), /proxy ended first/);
+      await world.resource.destroy();
+      assert.equal(world.runs.length, 3);
+    });
+
+    rule("takes the result of a killed deployment's task, and not of the failed one before it", async (world) => {
+      addSidecar(world);
+      world.script(INTERRUPTED, {});
+      await world.failure(args);
+      const { arn } = await world.upKilled(args);
+      await world.clock.sleep(MINUTE);
+      await world.up(args);
+      assert.deepEqual([world.runs.length, world.resource.data.taskArn], [2, arn]);
+    });
+
+    rule("ignores one that starts only after the command has ended", async (world) => {
+      const dependsOn = [{ containerName: "app", condition: "SUCCESS" as const }];
+      const containerDefinitions = [
+        { name: "app", essential: false },
+        { name: "done", dependsOn },
+      ];
+      world.aws.ecs.addTaskDefinition("web", { containerDefinitions });
+      world.script({ durationMs: 1000, sidecars: { done: { exitCode: 0, afterMs: 1001 } } });
+      await world.up(args);
+      assert.equal(world.runs[0]!.timeline.stop.stopCode, "EssentialContainerExited");
+    });
   });
+
+  for (const outage of [[], ["ecs:StopTask"], ["ecs:StopTask", "ecs:DescribeTasks"]]) {
+    rule(
+      `stops a task when it wakes long after timeoutSeconds, and these fail at first: [${outage}]`,
+      async (world) => {
+        world.script({ untilReleased: true });
+        const running = new BareHost(world.aws).run({ ...ARGS, timeoutSeconds: 60 }, { pollEveryMs: 10 * MINUTE });
+        const failed = assert.rejects(running, /timed out/);
+        await world.clock.sleep(MINUTE);
+        const faults = outage.map((action) => world.aws.faults.serverError(action));
+        await world.clock.sleep(14 * MINUTE);
+        for (const fault of faults) fault.remove();
+        await failed;
+        assert.match(world.runs[0]!.timeline.stop.stoppedReason, /timed out/);
+      },
+    );
+  }
 
   rule("stops a task at timeoutSeconds, and fails even if it then exits with 0", async (world) => {
     world.script({ untilReleased: true, onSigterm: { exitCode: 0, afterMs: 2000 } });

@@ -90,13 +90,10 @@ describe("a task under the mocks", () => {
     ]);
   });
 
-  it("takes a secret with a warning in local mode, and refuses it in Lambda mode", async () => {
+  it("refuses a secret in both modes", async () => {
     const environment = { TOKEN: pulumi.secret("hunter2") };
-    const message = /environment\.TOKEN: anyone who may describe the task can read this secret/;
-    const { mocks, warnings } = await deploy({}, () => task({ environment }));
-    assert.deepEqual(mocks.tasks.migrate?.environment, { TOKEN: "hunter2" });
-    assert.match(warnings.join(), message);
-    await fails({}, () => task({ environment, mode: "lambda" }), message);
+    const message = /environment\.TOKEN: anyone who may describe the task could read this secret/;
+    for (const mode of ["local", "lambda"] as const) await fails({}, () => task({ environment, mode }), message);
   });
 
   it("takes an asset as a trigger", async () => {
