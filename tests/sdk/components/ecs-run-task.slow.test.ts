@@ -85,7 +85,7 @@ describe("ECSRunTask on the real engine", function () {
       await project.up();
       project.env.TYPO = "yes";
       const shown = await project.fails("up", "--yes", "--skip-preview", "--continue-on-error");
-      assert.equal(shown.match(/triggers\.1: is null/g)?.length, 1, shown);
+      assert.equal(shown.match(/^ +error: triggers\.1: is null/gm)?.length, 1, shown);
       assert.doesNotMatch(shown, /\.js:\d|error serializing/);
       project.env.TYPO = undefined;
       await project.up("--expect-no-changes");

@@ -187,7 +187,7 @@ describe("YAML as people write it", function () {
 
   it("is not refused a value from a resource that --target leaves out", async () => {
     const parameter = resource("aws:ssm:Parameter", { name: "/later", type: "String", value: "x" });
-    stack.write({ parameter, later: resource("GuSSMParameter", { parameter: "/images", serial: "${parameter.arn}" }) });
+    stack.write({ parameter, later: resource("GuSSMParameter", { parameter: "/images", serial: "${parameter.id}" }) });
     await stack.project.succeeds("up", "--yes", "--target", "**::nothing");
   });
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { ARGS, MINUTE, rule } from "./world";
+import { MINUTE, rule } from "./world";
 
 const ROLE = "arn:aws:iam::000000000000:role/migrate";
 const NETWORK = { networkConfiguration: { subnets: ["subnet-1"] } };
