@@ -266,12 +266,29 @@ describe("a component in Lambda mode", function () {
   });
 
   it("shows the lifecycle's warnings", async () => {
+    world.aws.commands.bind("noisy", { durationMs: 1500 });
+    const fault = world.aws.faults.fail("logs:GetLogEvents", { code: "InvalidParameterException", message: "No." });
+    const task = resource("ECSRunTask");
+    await task.up({ ...TASK, command: ["noisy"] }).finally(() => fault.remove());
+    assert.match(task.lines.join("\n"), /^warn: Cannot show the task's output/m);
+  });
+
+  it("runs a task again whose essential sidecar was seen to end first", async () => {
     const containerDefinitions = ["app", "proxy"].map((name) => ({ name, image: name, essential: true }));
     world.aws.ecs.addTaskDefinition("pair", { containerDefinitions });
-    world.aws.commands.bind("noisy", { sidecars: { proxy: { exitCode: 2 } } });
-    const task = resource("ECSRunTask");
-    await task.up({ ...TASK, taskDefinition: "pair", containerName: "app", command: ["noisy"] });
-    assert.match(task.lines.join("\n"), /^warn: .*proxy exited with code 2/m);
+    const sidecars = { proxy: { exitCode: 0, afterMs: 100 } };
+    world.aws.commands.bind("cut", (run) => {
+      run.log("ERROR: interrupted");
+      return { untilReleased: true, sidecars, onSigterm: { exitCode: 0, afterMs: 8000 } };
+    });
+    const [task, args] = [
+      resource("ECSRunTask"),
+      { ...TASK, taskDefinition: "pair", containerName: "app", command: ["cut"] },
+    ];
+    await assert.rejects(task.up(args), /proxy ended first/);
+    world.aws.commands.bind("cut");
+    await task.up(args);
+    assert.equal(world.aws.commands.started("cut").length, 2);
   });
 
   it("keeps a secret of the previous args out of the template", async () => {
