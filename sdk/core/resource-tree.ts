@@ -38,8 +38,8 @@ export interface Inspection {
   secretPaths: string[][];
   /** Where there is a value that Pulumi would drop, or turn into `{}`. */
   unserialisablePaths: string[][];
-  /** Each null, and each undefined that is not just an optional field. `isItem` says that it is in a list. */
-  nulls: { path: string[]; isItem: boolean }[];
+  /** Each null, and each undefined that is not just an optional field. */
+  nullPaths: string[][];
   dependencies: Set<pulumi.Resource>;
 }
 
@@ -57,7 +57,7 @@ interface Place {
 
 /** Finds the secrets and the nulls in an input, and the resources that it is or comes from. */
 export async function inspectInput(input: unknown): Promise<Inspection> {
-  const found: Inspection = { secretPaths: [], unserialisablePaths: [], nulls: [], dependencies: new Set() };
+  const found: Inspection = { secretPaths: [], unserialisablePaths: [], nullPaths: [], dependencies: new Set() };
   async function visit(given: unknown, place: Place): Promise<void> {
     const value: unknown = await given;
     const { path, containers, inSecret = false, inUnknown = false } = place;
@@ -69,7 +69,7 @@ export async function inspectInput(input: unknown): Promise<Inspection> {
       if (secret && !inSecret) found.secretPaths.push(path);
       await visit(content ?? null, { ...place, inSecret: inSecret || secret, inUnknown: inUnknown || !known });
     } else if (value === null || (value === undefined && isItem)) {
-      if (!inUnknown) found.nulls.push({ path, isItem });
+      if (!inUnknown) found.nullPaths.push(path);
     } else if (isUnserialisable(value)) found.unserialisablePaths.push(path);
     else if (typeof value === "object" && !ArrayBuffer.isView(value) && !containers.includes(value)) {
       for (const [key, item] of Object.entries(value)) {
