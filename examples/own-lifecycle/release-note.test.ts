@@ -15,7 +15,7 @@ test("a change of the text creates a new parameter, and deletes the old one", as
 
   const updated = await driver.update({ Text: "Second release" });
   assert.notEqual(updated.data.Name, created.data.Name);
-  assert.equal(updated.exchanges.at(-1)?.event.RequestType, "Delete");
+  assert.equal(updated.events.at(-1)?.event.RequestType, "Delete");
 
   assert.equal((await driver.delete()).stackStatus, "DELETE_COMPLETE");
 });

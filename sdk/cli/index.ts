@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { parseArgs } from "node:util";
-import { installPlugin, pinPlugin, readManifest } from "../plugin";
+import { pinPlugin, readManifest } from "../plugin";
 import { parametersOf, sharedTemplate } from "../../provider/lambda/template";
 import { isObject, lazy, packageFile, printable, suggest } from "../../provider/primitives";
 import { BUILT_IN_TYPES, type BuiltInType } from "../../provider/resources";
@@ -10,7 +10,7 @@ import { policyText } from "./policy";
 const dict = lazy(() => require("./dict") as typeof Dict);
 
 const USAGE =
-  "Usage: pulumi-aws-custom-resources template <Type> | policy <Type>... [Name=value]... | pin-plugin | install-plugin | dict <command>";
+  "Usage: pulumi-aws-custom-resources template <Type> | policy <Type>... [Name=value]... | pin-plugin | dict <command>";
 
 function help(): string {
   const types = BUILT_IN_TYPES.map((type) => {
@@ -26,8 +26,6 @@ dict sets, gets, unsets and copies the keys of a dictionary in Parameter Store, 
 
 pin-plugin adds the Pulumi plugin, which YAML, Python and Go programs need, to the project in this folder, or upgrades
 the project to this version. Anyone who clones the project then only has to run \`pulumi install\`.
-
-install-plugin installs that plugin on this machine only.
 
 --version prints the version of this package.
 
@@ -72,9 +70,9 @@ function run(args: string[]): string {
   const [option] = Object.keys(values);
   if (option) throw new Error(`There is no option "${option}". A template's parameters are set when it is deployed.`);
   const [command, name, ...more] = positionals;
-  if (command === "pin-plugin" || command === "install-plugin") {
-    if (name !== undefined) throw new Error(`The command "${command}" takes no arguments.`);
-    return command === "pin-plugin" ? pinPlugin() : installPlugin();
+  if (command === "pin-plugin") {
+    if (name !== undefined) throw new Error('The command "pin-plugin" takes no arguments.');
+    return pinPlugin();
   }
   if (command === "policy") {
     const words = positionals.slice(1);

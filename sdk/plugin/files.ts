@@ -1,4 +1,4 @@
-// The files that make up the plugin, wherever it is installed.
+// The files that make up the plugin in a project.
 import { cpSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { join, sep } from "node:path";
 import { packageFile } from "../../provider/primitives";
@@ -25,7 +25,7 @@ export const writeJson = (file: string, value: object): void => {
 const UNUSED =
   /\.(d\.[cm]?ts|map)$|\/@(aws-sdk|smithy|opentelemetry)\/[^/]+\/(dist-es|dist-types|build\/(esm|esnext))$/;
 
-export const isUsed = (path: string): boolean => !UNUSED.test(path.replaceAll(sep, "/"));
+const isUsed = (path: string): boolean => !UNUSED.test(path.replaceAll(sep, "/"));
 
 export function removeUnusedFiles(folder: string): void {
   for (const entry of readdirSync(folder, { withFileTypes: true })) {

@@ -1,3 +1,2 @@
 export { readManifest } from "./files";
-export { installPlugin } from "./install";
 export { pinPlugin } from "./pin";

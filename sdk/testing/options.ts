@@ -91,9 +91,6 @@ export interface OperationOptions extends DeliveryOptions {
   rollBack?: boolean;
 }
 
-/** @deprecated Use `OperationOptions`. */
-export type StoryOptions = OperationOptions;
-
 /**
  * The fields of an event for the driver's `send`. Only `RequestType` is required. The driver fills in a usual value for
  * a field that you leave out, and does not send a field that you set to `undefined`.

@@ -61,9 +61,4 @@ export interface Outcome extends Answer {
   stackStatus: string;
   /** Every event of the operation with its reply: the first event, and then those of any rollback and clean-up. */
   events: EventResult[];
-  /** @deprecated Use `events`. */
-  exchanges: EventResult[];
 }
-
-/** @deprecated Use `EventResult`. */
-export type Exchange = EventResult;

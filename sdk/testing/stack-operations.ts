@@ -101,8 +101,7 @@ export class StackOperations {
       });
       this.stack.setStatus(stackStatus);
       const [{ status, reason, physicalId, data, noEcho }] = events as [EventResult];
-      // eslint-disable-next-line @typescript-eslint/no-deprecated -- users' tests may read it
-      return { status, reason, physicalId, data, noEcho, stackStatus, events, exchanges: events };
+      return { status, reason, physicalId, data, noEcho, stackStatus, events };
     } finally {
       this.busy = false;
     }

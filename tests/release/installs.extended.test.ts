@@ -6,9 +6,10 @@ import { migratedImages, servedImages } from "../examples/images";
 import { openShop, PASSWORD, releaseOf } from "../support/demo/shop";
 import type { LocalAws } from "../support/local-aws";
 import { LambdaWorld } from "../provider/lambda/lambda-world";
+import { Team } from "../sdk/plugin/team";
 import { CHECKOUT, readFromCheckout } from "../support/checkout";
 import { DEV_NODE, machineNode } from "../support/executables";
-import { useExample } from "../support/languages";
+import { addAwsPlugin } from "../support/languages";
 import { scratchFolder } from "../support/scratch-folder";
 import { run, Subprocess } from "../support/processes/subprocess";
 import { PulumiProject, type ProjectOptions } from "../support/project";
@@ -145,32 +146,27 @@ describe("a release", function () {
         assert.match((await run(node, [command, "template", "SsmParseDict"])).stdout, /AWS::Lambda::Function/);
       });
 
-      it("installs a plugin that serves a YAML and a Python program in an empty folder, once npm's own files are gone", async () => {
-        const empty = scratchFolder("newcomer");
-        project = await PulumiProject.create({
-          dir: empty.path,
-          name: "shop",
-          env: aws.environment,
-          node: machineNode(),
-        });
-        const command = join(dir, "node_modules/.bin/pulumi-aws-custom-resources");
-        const { stdout } = await run(machineNode(), [command, "install-plugin"], { env: project.env });
-        rmSync(dir, { recursive: true });
+      it("pins a plugin that serves a YAML program, once npm's own files are gone", async () => {
+        const team = new Team("yaml");
+        try {
+          const shop = await team.copyExample();
+          await addAwsPlugin(shop, "yaml");
+          const command = join(dir, "node_modules/.bin/pulumi-aws-custom-resources");
+          await run(machineNode(), [command, "pin-plugin"], { cwd: shop.dir, env: shop.env });
+          rmSync(dir, { recursive: true });
 
-        for (const language of ["yaml", "python"] as const) {
-          await useExample(project, language);
-          await project.up();
-          await project.destroy();
+          Object.assign(shop.env, aws.environment);
+          await shop.up();
+          assert.deepEqual(migratedImages(aws), ["shop/web:1.4.2"]);
+
+          const launcher = join(shop.dir, "plugins/custom-resources/pulumi-resource-custom-resources");
+          await assert.rejects(
+            run(launcher, [], { env: { PATH: shop.dir } }),
+            /needs Node.js 20 or later, and there is no node/,
+          );
+        } finally {
+          await team.dispose();
         }
-        assert.equal(aws.commands.tasks().length, 2);
-        assert.deepEqual(migratedImages(aws), ["shop/web:1.4.2", "shop/web:1.4.2"]);
-
-        const launcher = join(/ in (.*)\.\n/.exec(stdout)![1]!, "pulumi-resource-custom-resources");
-        await assert.rejects(
-          run(launcher, [], { env: { PATH: empty.path } }),
-          /needs Node.js 20 or later, and there is no node/,
-        );
-        empty.remove();
       });
     });
 

@@ -18,7 +18,7 @@ export type Language = "yaml" | "python" | "go";
 
 export const SCHEMA = join(CHECKOUT, "dist/schema.json");
 
-/** The checkout's own plugin, in place: `install-plugin` would copy all that it needs. */
+/** The checkout's own plugin, in place: `pin-plugin` would install all that it needs. */
 export const addOurPlugin = (project: PulumiProject) =>
   addPlugin(project, "resource-custom-resources", `node "${join(CHECKOUT, "dist/sdk/plugin/main.js")}"`, version);
 

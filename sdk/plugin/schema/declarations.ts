@@ -10,20 +10,10 @@ const membersOf = (type: ts.Type) => (type.isUnion() ? type.types : [type]);
 const isOutput = (type: ts.Type): boolean =>
   type.isIntersection() ? type.types.some(isOutput) : type.getSymbol()?.name === "OutputInstance";
 
-/**
- * Version 0.1.0 gave these enum values no name, so Pulumi's generators made up names such as `TAS_K_DEFINITION`. The
- * schema keeps those members as deprecated ones.
- */
-const VALUES_WITH_DEPRECATED_NAMES = ["MANAGED_INSTANCES", "TASK_DEFINITION"];
-
 /** Names a value in PascalCase, because Pulumi's generators split TASK_DEFINITION wrongly and TaskDefinition well. */
-function enumMembersOf(value: string): EnumType["enum"] {
+function enumMemberOf(value: string): EnumType["enum"][number] {
   const words = value.includes("_") ? value.toLowerCase().split("_") : [value];
-  const member = { value, name: words.map(upperFirst).join("") };
-  const deprecationMessage = `Use the member that is named for ${member.name}.`;
-  return VALUES_WITH_DEPRECATED_NAMES.includes(value)
-    ? [member, { value, name: value, description: `Deprecated. ${deprecationMessage}`, deprecationMessage }]
-    : [member];
+  return { value, name: words.map(upperFirst).join("") };
 }
 
 export class Declarations implements Pick<PackageSchema, "resources" | "functions" | "types"> {
@@ -168,7 +158,7 @@ export class Declarations implements Pick<PackageSchema, "resources" | "function
   /** An enum is named after its arg. If that is `type` or `types`, the enum is named after the arg's owner too. */
   private enumOf(values: string[], owner: string, key: string): TypeSpec {
     const name = token(/^types?$/.test(key) ? `${owner}Type` : upperFirst(key));
-    const type = { type: "string" as const, enum: values.toSorted().flatMap(enumMembersOf) };
+    const type = { type: "string" as const, enum: values.toSorted().map(enumMemberOf) };
     if (JSON.stringify((this.types[name] ??= type)) !== JSON.stringify(type))
       throw new Error(`Two enums with different values are both called ${name}. Rename one of their args.`);
     return { $ref: `#/types/${name}` };

@@ -29,7 +29,7 @@ export interface ObjectType {
 
 export interface EnumType {
   type: "string";
-  enum: { value: string; name: string; description?: string; deprecationMessage?: string }[];
+  enum: { value: string; name: string }[];
 }
 
 export interface Component extends ObjectType {

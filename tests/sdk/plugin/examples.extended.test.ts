@@ -181,7 +181,7 @@ describe("the Python SDK", function () {
     await assert.rejects(mypy("-c", wrongName), /No overload variant of "ParseDict"|incompatible type/);
   });
 
-  it("still sends one value where it asks for a list, and has each enum member under its new and its old name", async () => {
+  it("still sends one value where it asks for a list, and has each enum member under one name", async () => {
     const program = `
 import json, pulumi, pulumi_custom_resources as it
 class Mocks(pulumi.runtime.Mocks):
@@ -192,8 +192,8 @@ for value in "a,b", ["a"]: pulumi.runtime.test(lambda: it.ParseDict("d", names=v
 for value in True, ["a"]:
     wait = it.WaitForArgs(action="a", equals=value)
     pulumi.runtime.test(lambda: it.AwsCustomResource("c", on_create={"service": "s", "action": "a", "wait_for": wait}).urn)()
-print(it.LaunchType.MANAGE_D_INSTANCES.name, it.PropagateTags.TAS_K_DEFINITION.name)`;
+print(*sorted([*it.LaunchType.__members__, *it.PropagateTags.__members__]))`;
     const { stdout } = await run(await pulumiPython(), ["-c", program], { env: { PYTHONPATH: await pythonSdk() } });
-    assert.equal(stdout, '"a,b"\n["a"]\ntrue\n["a"]\nMANAGED_INSTANCES TASK_DEFINITION\n');
+    assert.equal(stdout, '"a,b"\n["a"]\ntrue\n["a"]\nEC2 EXTERNAL FARGATE MANAGED_INSTANCES NONE TASK_DEFINITION\n');
   });
 });

@@ -45,7 +45,6 @@ describe("CloudFormation driver: stack operations", function () {
     const again = await driver.create({ Id: "a" }, { rollBack: true });
     assert.deepEqual(sequenceOf(again), sequenceOf(failed));
     assert.notEqual(again.events[0]?.event.StackId, failed.events[0]?.event.StackId);
-    assert.equal(again.exchanges, again.events, "the earlier name must keep working");
   });
 
   it("follows a failed Update with old and new swapped, and deletes a new id that it gave", async () => {

@@ -23,8 +23,8 @@ describe("Custom::AwsCustomResource", function () {
     assert.deepEqual([aws.ssm.find("/shop/ours"), aws.ssm.find("/shop/taken")?.name], [undefined, "/shop/taken"]);
 
     const WaitFor = { Service: "sts", Action: "GetCallerIdentity", DelaySeconds: 4 };
-    const { data, exchanges } = await driver.create({ OnCreate: { ...parameter("/shop/slow").OnCreate, WaitFor } });
-    assert.deepEqual([data.Version, data["WaitFor.Account"], exchanges[0]?.invocations.length], ["1", aws.account, 2]);
+    const { data, events } = await driver.create({ OnCreate: { ...parameter("/shop/slow").OnCreate, WaitFor } });
+    assert.deepEqual([data.Version, data["WaitFor.Account"], events[0]?.invocations.length], ["1", aws.account, 2]);
     assert.deepEqual(policyOf("AwsCustomResource").unused(needs()), []);
   });
 });

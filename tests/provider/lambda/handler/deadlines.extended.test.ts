@@ -9,10 +9,10 @@ describe("the Lambda host, against a real deadline", function () {
 
   it("answers for a lifecycle that hangs, before the function's time is up", async () => {
     driver = await CloudFormationDriver.start({ lifecycle: scripted, timeoutSeconds: 12 });
-    const { reason, stackStatus, exchanges } = await driver.create({ Name: "a", Create: "hang" });
+    const { reason, stackStatus, events } = await driver.create({ Name: "a", Create: "hang" });
     assert.match(reason!, /had not finished after \d+ s, which is all that the function's timeout allows/);
-    assert.deepEqual(exchanges[0]?.invocations, [{ container: 1, ending: "returned" }]);
-    assert.deepEqual([exchanges[0]?.acceptedPuts, stackStatus], [1, "ROLLBACK_COMPLETE"]);
+    assert.deepEqual(events[0]?.invocations, [{ container: 1, ending: "returned" }]);
+    assert.deepEqual([events[0]?.acceptedPuts, stackStatus], [1, "ROLLBACK_COMPLETE"]);
   });
 
   it("answers for a lifecycle that never yields, and again in each of Lambda's retries", async () => {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { Exchange } from "pulumi-aws-custom-resources/testing";
+import type { EventResult } from "pulumi-aws-custom-resources/testing";
 import { policyOf, shippedFunctions, task } from "./shipped";
 import { failing } from "../../../support/local-aws";
 
@@ -27,7 +27,7 @@ describe("Custom::ECSRunTask", function () {
 
     const again = await driver.update({ ...original, Iteration: 2 });
     assert.equal(again.physicalId, aws.commands.tasks()[1]?.arn);
-    assert.deepEqual([again.exchanges[1]?.event.RequestType, again.exchanges[1]?.status], ["Delete", "SUCCESS"]);
+    assert.deepEqual([again.events[1]?.event.RequestType, again.events[1]?.status], ["Delete", "SUCCESS"]);
     assert.doesNotMatch(driver.logs, /Unknown property/);
 
     const untouched = await driver.update({ ...original, Iteration: 2, ServiceTimeout: 600 });
@@ -148,10 +148,10 @@ describe("Custom::ECSRunTask", function () {
     it(`in a rollback, ${what}`, async () => {
       const { driver, commands } = await start("ECSRunTask");
       await driver.create(task("one", { RunOnRollback }));
-      const { stackStatus, exchanges } = await driver.update(task(next, { RunOnRollback }), { rollBack: true });
+      const { stackStatus, events } = await driver.update(task(next, { RunOnRollback }), { rollBack: true });
       assert.deepEqual([stackStatus, commands()], ["UPDATE_ROLLBACK_COMPLETE", expected]);
-      assert.deepEqual(exchanges[1]?.data, { TaskArn: exchanges[1]?.physicalId, ExitCode: "0" });
-      assert.ok(exchanges.every(({ acceptedPuts }) => acceptedPuts === 1));
+      assert.deepEqual(events[1]?.data, { TaskArn: events[1]?.physicalId, ExitCode: "0" });
+      assert.ok(events.every(({ acceptedPuts }) => acceptedPuts === 1));
     });
   }
 
@@ -165,7 +165,7 @@ describe("Custom::ECSRunTask", function () {
     ] as const) {
       const outcome = await driver.update(properties);
       assert.match(outcome.reason!, reason);
-      assert.deepEqual([outcome.stackStatus, outcome.exchanges[1]?.data], ["UPDATE_ROLLBACK_COMPLETE", data]);
+      assert.deepEqual([outcome.stackStatus, outcome.events[1]?.data], ["UPDATE_ROLLBACK_COMPLETE", data]);
     }
     assert.deepEqual(commands(), ["one", "fail", "one"]);
     assert.match(driver.logs, /code 1[^]*Answering SUCCESS all the same/);
@@ -173,8 +173,8 @@ describe("Custom::ECSRunTask", function () {
 
   it("starts one task for a duplicate delivery: one reply from one container, the same answer from two", async () => {
     const { driver, commands } = await start("ECSRunTask");
-    const { exchanges } = await driver.create(task("one"), { duplicate: "sequential" });
-    assert.deepEqual([exchanges[0]?.invocations.length, exchanges[0]?.acceptedPuts], [2, 1]);
+    const { events } = await driver.create(task("one"), { duplicate: "sequential" });
+    assert.deepEqual([events[0]?.invocations.length, events[0]?.acceptedPuts], [2, 1]);
     assert.equal((await driver.update(task("two"), { duplicate: "overlapping" })).status, "SUCCESS");
     const failed = await driver.send(
       { RequestType: "Create", ResourceProperties: task("fail") },
@@ -196,7 +196,7 @@ describe("Custom::ECSRunTask", function () {
     const creating = driver.create(task("long", { Tags: [{ Key: "team", Value: "shop" }] }));
     await aws.until(() => driver.logs.split("goes on in a new invocation").length > 2, 120_000);
     aws.commands.tasks("long")[0]?.release();
-    const [{ status, acceptedPuts, invocations }] = (await creating).exchanges as [Exchange];
+    const [{ status, acceptedPuts, invocations }] = (await creating).events as [EventResult];
     assert.deepEqual([status, acceptedPuts, commands()], ["SUCCESS", 1, ["long"]]);
     assert.ok(invocations.length >= 3 && invocations.every(({ ending }) => ending === "returned"));
 

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { CloudFormationDriver, type Exchange, type Outcome } from "pulumi-aws-custom-resources/testing";
+import { CloudFormationDriver, type EventResult, type Outcome } from "pulumi-aws-custom-resources/testing";
 import { deedsIn, scripted, SECRET } from "./scripted";
 
-function assertOneReply(...exchanges: Exchange[]): void {
-  for (const { acceptedPuts, invocations } of exchanges) {
+function assertOneReply(...events: EventResult[]): void {
+  for (const { acceptedPuts, invocations } of events) {
     assert.equal(acceptedPuts, 1);
     assert.deepEqual(new Set(invocations.map(({ ending }) => ending)), new Set(["returned"]));
   }
@@ -17,7 +17,7 @@ describe("the Lambda host, as shipped", function () {
   const log = () => driver.logs.slice(logStart);
   const deeds = () => deedsIn(log());
   const played = (outcome: Outcome) => {
-    assertOneReply(...outcome.exchanges);
+    assertOneReply(...outcome.events);
     exists = !/^(ROLLBACK|DELETE)_COMPLETE$/.test(outcome.stackStatus);
     return outcome;
   };
@@ -100,9 +100,9 @@ describe("the Lambda host, as shipped", function () {
     ] as const) {
       it(`rolls back ${what}: the first resource stays, with its attributes`, async () => {
         const created = await create({ Name: "a" });
-        const { stackStatus, exchanges } = await update({ Name: "a", ...properties }, { rollBack });
+        const { stackStatus, events } = await update({ Name: "a", ...properties }, { rollBack });
         assert.deepEqual([stackStatus, deeds().slice(1)], ["UPDATE_ROLLBACK_COMPLETE", expected]);
-        assert.deepEqual([exchanges[1]?.physicalId, exchanges[1]?.data], ["id-a", created.data]);
+        assert.deepEqual([events[1]?.physicalId, events[1]?.data], ["id-a", created.data]);
       });
     }
 
@@ -200,8 +200,8 @@ describe("the Lambda host, with a lifecycle that fails to load", function () {
   afterEach(() => driver.stop());
 
   it("fails the Create with the cause, and lets the stack roll back", async () => {
-    const { reason, stackStatus, exchanges } = await (await start("./unloadable")).create({ Name: "a" });
-    assertOneReply(...exchanges);
+    const { reason, stackStatus, events } = await (await start("./unloadable")).create({ Name: "a" });
+    assertOneReply(...events);
     assert.equal(reason, "The lifecycle failed to load: DATABASE_URL is not set");
     assert.equal(stackStatus, "ROLLBACK_COMPLETE");
   });

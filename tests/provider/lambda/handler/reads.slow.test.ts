@@ -108,7 +108,7 @@ describe("Custom::GuGetSSMParameter", function () {
     aws.ssm.put("/shop/user", "ada");
     await driver.create({ Parameter: "/shop/user", Serial: 1 });
     aws.ssm.delete("/shop/user");
-    const { stackStatus, exchanges } = await driver.update({ Parameter: "/shop/user", Serial: 2 });
-    assert.deepEqual([stackStatus, exchanges[1]?.data], ["UPDATE_ROLLBACK_COMPLETE", {}]);
+    const { stackStatus, events } = await driver.update({ Parameter: "/shop/user", Serial: 2 });
+    assert.deepEqual([stackStatus, events[1]?.data], ["UPDATE_ROLLBACK_COMPLETE", {}]);
   });
 });

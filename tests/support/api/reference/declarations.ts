@@ -65,7 +65,7 @@ function memberOf(node: ts.ClassElement | ts.TypeElement): Member | undefined {
   const { name, type, questionToken } = node as ts.PropertySignature;
   const isHidden =
     ts.getCombinedModifierFlags(node) & ts.ModifierFlags.NonPublicAccessibilityModifier ||
-    ts.getJSDocTags(node).some(({ tagName }) => ["internal", "deprecated"].includes(tagName.text));
+    ts.getJSDocTags(node).some(({ tagName }) => tagName.text === "internal");
   // A member of the type `undefined` only keeps the members of a union apart.
   if (!name || !type || isHidden || type.kind === ts.SyntaxKind.UndefinedKeyword) return undefined;
   const isMethod = ts.isMethodDeclaration(node) || ts.isMethodSignature(node);
