@@ -1,5 +1,5 @@
 // This app calls the package's Lambda functions, so deploy those first. ../mixed-shop does that with Pulumi, and
-// `npx pulumi-aws-custom-resources template` prints their templates. Let them pass the two roles below. Then run:
+// the package's command `template` prints their templates. Let them read /shop and pass the two roles below. Then run:
 //   npx cdk deploy --context subnets=subnet-0123456789abcdef0 --context serial=$(date +%s) \
 //     --context taskRoleArn="$TASK_ROLE_ARN" --context executionRoleArn="$EXECUTION_ROLE_ARN"
 import { App, CfnOutput, CustomResource, Fn, Stack } from "aws-cdk-lib";

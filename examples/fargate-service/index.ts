@@ -21,15 +21,10 @@ const securityGroup = new aws.ec2.SecurityGroup("tasks", {
 const networkConfiguration = { subnets: vpc.publicSubnetIds, securityGroups: [securityGroup.id], assignPublicIp: true };
 const cluster = new aws.ecs.Cluster("cluster");
 
-// Pulumi writes the first tag, and `dict set` writes each later one, so Pulumi must ignore the value.
-// Run `pulumi refresh` before you edit this resource. Otherwise the AWS provider writes back the last value that it saw,
-// unless your edit changes only the resource's AWS tags.
-const parameter = new aws.ssm.Parameter(
-  "images",
-  { name: `/${name}/images`, type: "String", value: JSON.stringify({ web: "1.27-alpine" }) },
-  { ignoreChanges: ["value"] },
-);
-const tag = new ParseDict("images", { names: [parameter.name] }).get("web");
+// `dict set` owns this parameter, and the program only reads it.
+// An `aws.ssm.Parameter` for it would write an old tag back whenever you edited that resource.
+export const parameterName = `/${name}/images`;
+const tag = new ParseDict("images", { names: [parameterName] }).get("web");
 export const image = pulumi.interpolate`public.ecr.aws/docker/library/nginx:${tag}`;
 
 // A new tag makes a new revision of the task definition. awsx adds the roles and the log group.
@@ -59,7 +54,6 @@ const { service } = new awsx.ecs.FargateService(
   { dependsOn: migrate },
 );
 
-export const parameterName = parameter.name;
 export const clusterName = cluster.name;
 export const serviceName = service.name;
 export const migrationTask = migrate.taskArn;

@@ -39,9 +39,10 @@ Types, with their templates' parameters:
 ${types.join("\n")}
 
 Example:
-  npx pulumi-aws-custom-resources template SsmParseDict > parse-dict.json
-  aws cloudformation deploy --template-file parse-dict.json --stack-name parse-dict --capabilities CAPABILITY_IAM
-  npx pulumi-aws-custom-resources policy SsmParseDict ECSRunTask ParameterPaths=/shop PassRoleArns=`;
+  pulumi-aws-custom-resources template SsmParseDict > parse-dict.json
+  aws cloudformation deploy --template-file parse-dict.json --stack-name parse-dict \\
+    --capabilities CAPABILITY_IAM --parameter-overrides ParameterPaths=/shop
+  pulumi-aws-custom-resources policy SsmParseDict ECSRunTask ParameterPaths=/shop PassRoleArns=`;
 }
 
 function parseType(name: string): BuiltInType {

@@ -127,7 +127,7 @@ export interface CustomResourceProviderArgs<Type extends CustomResourceType = Cu
   /**
    * The ARN of an existing IAM role for all the functions. The component then creates no role, so the args that say
    * what the functions may do have no effect, and none of them is required. The command
-   * `npx pulumi-aws-custom-resources policy` prints the permissions that your role needs.
+   * `pulumi-aws-custom-resources policy` prints the permissions that your role needs.
    *
    * @group Accounts with rules
    * @default the stack config `custom-resources:functionRoleArn`, or else a new role for each function

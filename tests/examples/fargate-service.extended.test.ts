@@ -17,8 +17,8 @@ describe("the Fargate service example", function () {
   let project: PulumiProject;
 
   const tagOf = (image = "") => image.replace("public.ecr.aws/docker/library/nginx:", "");
-  const push = (tag: string) =>
-    run(process.execPath, [COMMAND, "dict", "set", PARAMETER, `web=${tag}`], { env: project.env });
+  const push = (tag: string, ...options: string[]) =>
+    run(process.execPath, [COMMAND, "dict", "set", PARAMETER, `web=${tag}`, ...options], { env: project.env });
   const migrated = () => migratedImages(aws).map(tagOf);
   const service = () => [...aws.ecs.clusters.values()].flatMap(({ services }) => [...services.values()])[0];
   const served = () => tagOf(servedImages(aws)[0]);
@@ -51,6 +51,7 @@ describe("the Fargate service example", function () {
   });
 
   it("previews an empty account, and migrates before it creates the service", async () => {
+    await push("1.27-alpine", "--create");
     const events = await eventsOf(() => project.succeeds("up", "--yes"));
     assert.deepEqual(events, ["RegisterTaskDefinition", "RunTask", "migration ends", "CreateService"]);
     assert.deepEqual([migrated(), served()], [["1.27-alpine"], "1.27-alpine"]);
@@ -84,7 +85,12 @@ describe("the Fargate service example", function () {
     assert.deepEqual([migrated(), served()], [["1.27-alpine", "broken", "1.28-alpine"], "1.28-alpine"]);
   });
 
-  it("does not reset the tag, even after a refresh", async () => {
+  it("has no resource that could write the tag, and writes none after a refresh", async () => {
+    const { resources } = await project.exportState();
+    assert.deepEqual(
+      resources.filter(({ type }) => type.startsWith("aws:ssm")),
+      [],
+    );
     const writes = aws.callsTo("ssm:PutParameter").length;
     await project.refresh();
     await project.up("--expect-no-changes");
@@ -98,7 +104,7 @@ describe("the Fargate service example", function () {
     assert.deepEqual([migrated(), served()], [["1.27-alpine", "broken", "1.28-alpine"], "1.27-alpine"]);
   });
 
-  it("leaves only the locks of `dict set` after destroy, and no inactive revision", async () => {
+  it("leaves only what `dict set` owns after destroy, and no inactive revision", async () => {
     const left = () => ({
       clusters: aws.ecs.clusters.size,
       revisions: aws.ecs.definitions.list().length,
@@ -107,8 +113,8 @@ describe("the Fargate service example", function () {
     });
     assert.deepEqual(left(), { clusters: 1, revisions: 4, logGroups: 1, parameter: true });
     await project.destroy();
-    assert.deepEqual(left(), { clusters: 0, revisions: 0, logGroups: 0, parameter: false });
-    for (const { name } of aws.ssm.below("/", true)) assert.ok(name.startsWith(`${PARAMETER}.dict-locks/`), name);
+    assert.deepEqual(left(), { clusters: 0, revisions: 0, logGroups: 0, parameter: true });
+    for (const { name } of aws.ssm.below("/", true)) assert.ok(name.startsWith(PARAMETER), name);
     assert.deepEqual((await project.exportState()).resources, []);
   });
 

@@ -1,7 +1,6 @@
 import { paginateListTasks, type ListTasksRequest, type Task, type TaskDefinition } from "@aws-sdk/client-ecs";
 import { experiment } from "./experiment";
 import { Blocked } from "./findings";
-import { until } from "./polling";
 import type { Resource } from "./pulumi-stack";
 import type { Run } from "./run";
 
@@ -9,7 +8,10 @@ import type { Run } from "./run";
 export const SUCCEEDS = 'echo "migrated $((6 * 7))"';
 export const FAILS = 'echo "broke $((6 * 7))"; exit 3';
 
-export const firstDeployment = experiment(({ stack }) => stack.up({ migration: SUCCEEDS }));
+export const firstDeployment = experiment(async ({ stack }) => {
+  await stack.writeTag("1.27-alpine");
+  return stack.up({ migration: SUCCEEDS });
+});
 
 export const deployedExample = experiment(async (context) => {
   await firstDeployment(context);
@@ -45,15 +47,6 @@ export class Example {
     const { services } = await this.run.ecs.describeServices({ cluster: this.cluster, services: [name] });
     if (!services?.[0]) throw new Error(`ECS does not know the service ${name}.`);
     return this.describe(services[0].taskDefinition);
-  }
-
-  async writeTag(tag: string): Promise<void> {
-    const { ssm, signal } = this.run;
-    const [Name, Value] = [this.outputOf("aws:ssm/parameter:Parameter", "name"), JSON.stringify({ web: tag })];
-    const isWritten = async () => (await ssm.getParameter({ Name })).Parameter?.Value === Value;
-    if (await isWritten()) return;
-    await ssm.putParameter({ Name, Value, Overwrite: true });
-    await until({ for: "the new tag to be read back", seconds: 60, signal }, isWritten);
   }
 
   /** The cluster's tasks, found as ECSRunTask finds them: all that are running, and then a family's stopped ones. */

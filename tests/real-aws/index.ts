@@ -79,6 +79,7 @@ async function main([account = "", ...rest]: string[]): Promise<number> {
   await tryAll({ run, stack, cleanup }, findings, saveReport);
 
   console.log("Removing what was created...");
+  cleanup.add("the example's parameter", () => stack.deleteTag());
   cleanup.add("the example", () => stack.destroy());
   await cleanup.run();
 

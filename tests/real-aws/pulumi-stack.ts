@@ -2,6 +2,7 @@ import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { until } from "./polling";
 import { endOf, runPulumi, type Outcome } from "./pulumi-cli";
 import { TAG, type Run } from "./run";
 
@@ -21,6 +22,7 @@ export class PulumiStack {
   /** The passphrase is empty, since the state holds no secret. */
   private readonly backend = { PULUMI_BACKEND_URL: pathToFileURL(this.scratch).href, PULUMI_CONFIG_PASSPHRASE: "" };
   private deployed = false;
+  private tag?: string;
   private mayBeLocked = false;
 
   constructor(private readonly run: Run) {}
@@ -52,6 +54,18 @@ export class PulumiStack {
     return (await runPulumi(["version"], this.options)).stdout.trim();
   }
 
+  /** The example only reads the parameter that holds its tag, so the first tag creates that. */
+  async writeTag(tag: string): Promise<void> {
+    if (tag === this.tag) return;
+    const { id, ssm, signal } = this.run;
+    const [Name, Value] = [this.parameterName, JSON.stringify({ web: tag })];
+    const settings = this.tag ? { Overwrite: true } : { Tags: [{ Key: TAG, Value: id }] };
+    await ssm.putParameter({ Name, Value, Type: "String", ...settings });
+    this.tag = tag;
+    const isWritten = async () => (await ssm.getParameters({ Names: [Name] })).Parameters?.[0]?.Value === Value;
+    await until({ for: "the new tag to be read back", seconds: 60, signal }, isWritten);
+  }
+
   async up(config: Record<string, string>, ...flags: string[]): Promise<Outcome> {
     await this.unlock();
     this.run.signal.throwIfAborted();
@@ -60,6 +74,10 @@ export class PulumiStack {
     const outcome = await this.pulumi(["up", "--yes", "--skip-preview", ...settings, ...flags], this.run.signal);
     this.mayBeLocked = !outcome.succeeded;
     return outcome;
+  }
+
+  async deleteTag(): Promise<void> {
+    if (this.tag) await this.run.ssm.deleteParameters({ Names: [this.parameterName] });
   }
 
   /** Unlike the stack's outputs, these are there after a failed deployment too. */
@@ -92,6 +110,10 @@ export class PulumiStack {
   private pulumi(args: string[], signal?: AbortSignal): Promise<Outcome> {
     const flags = ["--stack", this.run.id, "--non-interactive", "--color=never"];
     return runPulumi([...args, ...flags], { ...this.options, signal });
+  }
+
+  private get parameterName(): string {
+    return `/fargate-service-${this.run.id}/images`;
   }
 
   private get options() {

@@ -66,8 +66,8 @@ export const firstRelease: Check<Context>[] = [
 export function storyIn(mode: "local" | "lambda", tag: string): Check<Context>[] {
   const config = (migration: string) => ({ "custom-resources:mode": mode, migration });
   const release = async (context: Context, migration: string) => {
-    const example = await deployedExample(context);
-    await example.writeTag(tag);
+    await deployedExample(context);
+    await context.stack.writeTag(tag);
     return deploy(context, config(migration));
   };
   const failed = experiment((context) => release(context, FAILS));

@@ -10,7 +10,6 @@ import { Team } from "../sdk/plugin/team";
 import { CHECKOUT, readFromCheckout } from "../support/checkout";
 import { DEV_NODE, machineNode } from "../support/executables";
 import { addAwsPlugin } from "../support/languages";
-import { scratchFolder } from "../support/scratch-folder";
 import { run, Subprocess } from "../support/processes/subprocess";
 import { PulumiProject, type ProjectOptions } from "../support/project";
 import { install, locked, packLibrary, release, type Release } from "./release";

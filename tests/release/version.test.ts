@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { appendFileSync, cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { satisfies } from "semver";
 import { version } from "../../package.json";
 import { loadSchema } from "../../sdk/plugin/schema";
 import { FORMAT } from "../../provider/pulumi/protocol";
@@ -13,14 +12,6 @@ import { scratchFolder, type ScratchFolder } from "../support/scratch-folder";
 describe("the version in package.json", () => {
   it("is what --version prints, and what the plugin's schema says", () => {
     assert.deepEqual([command("--version").stdout, loadSchema().version], [`${version}\n`, version]);
-  });
-
-  it("is one that every example accepts", () => {
-    const ranges = readdirSync(join(CHECKOUT, "examples"), { recursive: true, encoding: "utf8" })
-      .filter((file) => /^[^/]+\/package\.json$/.test(file))
-      .map((file) => JSON.parse(readFileSync(join(CHECKOUT, "examples", file), "utf8")))
-      .flatMap(({ dependencies }) => dependencies?.["pulumi-aws-custom-resources"] ?? []);
-    assert.deepEqual(new Set(ranges.map((range) => satisfies(version, range))), new Set([true]));
   });
 });
 

@@ -7,6 +7,8 @@ import { quoted } from "./format";
 const OPTIONS = {
   expect: { type: "string", multiple: true },
   "expect-absent": { type: "string", multiple: true },
+  create: { type: "boolean" },
+  "allow-empty": { type: "boolean" },
   "show-secrets": { type: "boolean" },
   profile: { type: "string" },
   region: { type: "string" },
@@ -23,6 +25,14 @@ const SYNOPSES = {
 
 type Command = keyof typeof SYNOPSES;
 
+/** The options that only some commands take. */
+const COMMANDS_OF: Partial<Record<string, Command[]>> = {
+  expect: ["set", "unset", "copy"],
+  "expect-absent": ["set", "unset", "copy"],
+  create: ["set", "copy"],
+  "allow-empty": ["set"],
+};
+
 interface Common {
   name: string;
   showSecrets: boolean;
@@ -35,6 +45,8 @@ export type ReadRequest = Common & { command: "get" | "history"; key?: string };
 export type WriteRequest = Common & {
   /** What each key must be before the write. Undefined stands for a key that is absent. */
   expected: Map<string, string | undefined>;
+  /** Whether a parameter that does not exist may be created. */
+  create: boolean;
 } & (
     | { command: "set"; values: Map<string, string> }
     | { command: "unset"; keys: string[] }
@@ -58,6 +70,15 @@ function toUniqueMap<Value>(pairs: [string, Value][], what: string): Map<string,
   const [key] = pairs.find(([it, value]) => map.get(it) !== value) ?? [];
   if (key !== undefined) throw usageError(`The key ${quoted(key)} has two different ${what}. Remove one.`);
   return map;
+}
+
+function parseValues(words: string[], allowEmpty = false): Map<string, string> {
+  const values = toUniqueMap(parseAssignments(words, "Pair"), "values");
+  const [key] = [...values].find(([, value]) => !value.trim()) ?? [];
+  if (key === undefined || allowEmpty) return values;
+  throw usageError(
+    `The value of ${quoted(key)} is empty, which often comes from an unset variable. To store it, give --allow-empty.`,
+  );
 }
 
 /** Refuses `key=value` where a key is expected. It would match no key, and the command would seem to have succeeded. */
@@ -101,6 +122,11 @@ export function parseRequest(args: string[]): ReadRequest | WriteRequest | undef
   const command = commands.find((it) => it === word);
   if (!command) throw usageError(`Give "dict" one of the commands ${commands.join(", ")}.`);
 
+  for (const option of Object.keys(options)) {
+    const takers = COMMANDS_OF[option] ?? commands;
+    if (!takers.includes(command)) throw usageError(`--${option} is only for ${takers.join(", ")}.`);
+  }
+
   const source = command === "copy" ? words.shift() : undefined;
   const [name, ...rest] = words;
   const reads = command === "get" || command === "history";
@@ -113,20 +139,17 @@ export function parseRequest(args: string[]): ReadRequest | WriteRequest | undef
     throw usageError(`--${profile === "" ? "profile" : "region"} is empty. Give it a value, or leave it out.`);
   const common = { name: checkName(name, { arn: reads, selector: command === "get" }), showSecrets, profile, region };
 
-  if (reads) {
-    if (expect.length || absent.length) throw usageError("Only set, unset and copy take --expect and --expect-absent.");
-    return { ...common, command, key: rest[0] };
-  }
+  if (reads) return { ...common, command, key: rest[0] };
   const absentKeys = checkKeys(absent, "--expect-absent").map((key): [string, undefined] => [key, undefined]);
   const expected = toUniqueMap<string | undefined>(
     [...parseAssignments(expect, "--expect"), ...absentKeys],
     "expectations",
   );
-  if (command === "set")
-    return { ...common, expected, command, values: toUniqueMap(parseAssignments(rest, "Pair"), "values") };
+  const write = { ...common, expected, create: options.create ?? false };
+  if (command === "set") return { ...write, command, values: parseValues(rest, options["allow-empty"]) };
   const keys = checkKeys(rest, `"dict ${command}"`);
-  if (command === "unset") return { ...common, expected, command, keys };
-  return { ...common, expected, command, keys, source: checkName(source ?? "", { arn: true, selector: true }) };
+  if (command === "unset") return { ...write, command, keys };
+  return { ...write, command, keys, source: checkName(source ?? "", { arn: true, selector: true }) };
 }
 
 const usage = Object.entries(SYNOPSES).map(([name, words]) => `  pulumi-aws-custom-resources dict ${name} ${words}`);
@@ -137,7 +160,7 @@ ${usage.join("\n")}
 Reads and writes single keys of a JSON object in Parameter Store, as ParseDict reads it. Commands that write at the same
 time lose no key, because each first takes a lock, which is a parameter below <parameter>.dict-locks.
 
-set stores each value as a string, and creates the parameter if it does not exist.
+set stores each value as a string.
 get prints one key's value without quotes, or the whole object.
 unset removes keys.
 copy copies keys and their exact values from the parameter <source>, which may be name:version or name:label.
@@ -146,6 +169,8 @@ history prints who changed which key and when, newest first.
 Options:
   --expect <key>=<value>  Write only if the key has this value. May be repeated.
   --expect-absent <key>   Write only if there is no such key. May be repeated.
+  --create                Let set or copy create the parameter, if it does not exist.
+  --allow-empty           Let set store an empty value.
   --show-secrets          Print the values of a SecureString.
   --profile <name>        Use this AWS profile. Credentials are found as the AWS CLI finds them.
   --region <name>         Use this AWS region.
@@ -158,4 +183,4 @@ Exit codes:
   4  The parameter or the key does not exist.
 
 Example:
-  npx pulumi-aws-custom-resources dict set /containers/prod/app shop/web=1.5.0 --expect shop/web=1.4.2`;
+  pulumi-aws-custom-resources dict set /containers/prod/app shop/web=1.5.0 --expect shop/web=1.4.2`;

@@ -12,10 +12,13 @@ export class CommandError extends Error {
   }
 }
 
-export function parameterNotFound(name: string, region: string): CommandError {
+export function parameterNotFound(name: string, region: string, isCreatable = false): CommandError {
   const { base, selector } = splitSelector(name);
   const advice = selector
     ? `Check that version or label. "dict history ${base}" lists the versions.`
     : "Check the name, the account and the region.";
-  return new CommandError("notFound", `Cannot find ${name} in ${region}. ${advice}`);
+  return new CommandError(
+    "notFound",
+    `Cannot find ${name} in ${region}. ${advice}${isCreatable ? " To create it, give --create." : ""}`,
+  );
 }

@@ -1,6 +1,6 @@
 // PutParameter answers with the new version. If that is not the one after the version that was edited, somebody has
 // written in between without a lock, and our write has erased their change.
-import type { ParameterVersion } from "../../../provider/resources";
+import type { ParameterVersion, Settings } from "../../../provider/resources";
 import { READ_LAG_MS, readParameter, type Context } from "./context";
 import { Dictionary, isSame } from "./dictionary";
 import { update, type Edit, type Update } from "./update";
@@ -34,6 +34,14 @@ async function readOverwritten(context: Context, name: string, version: number, 
   return overwritten;
 }
 
+/** A write sends the settings that it has read, so it also undoes a change to those, such as a new KMS key. */
+async function throwIfSettingsWereLost({ store }: Context, name: string, version: number): Promise<void> {
+  const history = await store.history(name);
+  const [theirs, ours] = [version - 1, version].map((it) => history.find((each) => each.version === it)?.settings);
+  const lost = Object.entries(theirs ?? {}).filter(([key, value]) => ours && ours[key as keyof Settings] !== value);
+  if (lost.length) throw new Error(`its keys are back, but set its ${lost.map(([key]) => key).join(" and ")} again`);
+}
+
 /**
  * Like `update`, but if the write has overwritten somebody else's version, this applies the edit to that version and
  * writes the result.
@@ -43,10 +51,10 @@ export async function updateAndRepair(context: Context, name: string, edit: Edit
   const { base, version } = done;
   if (!base || version === undefined || version === base.version + 1) return done;
   if (version <= base.version) {
-    context.note(
-      `warning: ${name} was deleted during this write. The write has created it again, with its earlier keys.`,
+    throw new Error(
+      `${name} was deleted during this write, which has created it again with its earlier keys, and without its tags ` +
+        "and policies. Check it, or delete it again.",
     );
-    return done;
   }
 
   const throwRepairError = (cause: unknown): never => {
@@ -59,7 +67,10 @@ export async function updateAndRepair(context: Context, name: string, edit: Edit
   const overwritten = await readOverwritten(context, name, version - 1, base).catch(throwRepairError);
   const writeInstead = async (wanted: string) => {
     context.note(`warning: somebody else wrote version ${version - 1} of ${name} during this write. Restoring it.`);
-    return updateAndRepair(context, name, correctingEdit(name, done.text, wanted), repairs + 1).catch(throwRepairError);
+    const repair = correctingEdit(name, done.text, wanted);
+    const repaired = await updateAndRepair(context, name, repair, repairs + 1).catch(throwRepairError);
+    await throwIfSettingsWereLost(context, name, version).catch(throwRepairError);
+    return repaired;
   };
 
   let text: string;

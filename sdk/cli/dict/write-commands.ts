@@ -52,10 +52,7 @@ async function prepareChange(context: Context, request: WriteRequest): Promise<C
           dictionary,
         );
     case "unset":
-      return (dictionary, parameter) => {
-        if (!parameter) throw parameterNotFound(request.name, context.store.region);
-        return request.keys.reduce((result, key) => result.with(key, undefined), dictionary);
-      };
+      return (dictionary) => request.keys.reduce((result, key) => result.with(key, undefined), dictionary);
     case "copy":
       return copyFrom(context, request.source, request.keys);
   }
@@ -67,6 +64,7 @@ export async function runWrite(context: Context, request: WriteRequest): Promise
   const isHidden = (parameter?: ParameterVersion) => parameter?.isSecure === true && !showSecrets;
   const change = await prepareChange(context, request);
   const { base, text, version } = await updateAndRepair(context, name, (current) => {
+    if (!current && !request.create) throw parameterNotFound(name, context.store.region, request.command !== "unset");
     const dictionary = new Dictionary(name, current?.value);
     checkExpectations(request, dictionary, isHidden(current));
     return change(dictionary, current).text;

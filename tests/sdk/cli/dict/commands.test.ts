@@ -11,7 +11,7 @@ describe("dict set", () => {
   it("changes and adds keys in one version, and keeps the text of the others", async () => {
     const ci = new Pipelines(TAGS);
     assert.equal(
-      await ci.output(`set ${APP} shop/web=1.5.0 __proto__=a=b n=2 empty=`),
+      await ci.output(`set ${APP} shop/web=1.5.0 __proto__=a=b n=2 empty= --allow-empty`),
       `Wrote version 2 of ${APP} in eu-west-1.\n  shop/web: 1.4.2 => 1.5.0\n  __proto__: (absent) => a=b\n` +
         '  n: (absent) => 2\n  empty: (absent) => ""\n',
     );
@@ -21,9 +21,27 @@ describe("dict set", () => {
     );
   });
 
-  it("creates a String that does not exist", async () => {
+  it("refuses an empty value, which an unset variable gives, and writes no other key", async () => {
+    const ci = new Pipelines(TAGS);
+    for (const pair of ["shop/web=", "shop/web= \n"]) {
+      assert.match(await ci.refusal(2, ["set", APP, "a=1", pair]), /"shop\/web" is empty.*give --allow-empty/);
+    }
+  });
+
+  for (const command of [`set ${APP} shop/web=1`, `copy ${STAGE} ${APP} shop/web`]) {
+    it(`needs --create for a parameter that does not exist, in ${command}`, async () => {
+      const ci = new Pipelines();
+      ci.aws.ssm.put(STAGE, '{"shop/web": "1"}');
+      assert.match(await ci.refusal(4, command), /^Cannot find \S+prod\/app in eu-west-1.*give --create/);
+      assert.deepEqual(ci.writes, []);
+      await ci.output(`${command} --create`);
+      assert.deepEqual(ci.values, { "shop/web": "1" });
+    });
+  }
+
+  it("creates a String with --create", async () => {
     const ci = new Pipelines();
-    assert.match(await ci.output(`set ${APP} a=1`), /^Created \S+ as a String/);
+    assert.match(await ci.output(`set ${APP} a=1 --create`), /^Created \S+ as a String/);
     assert.deepEqual([ci.latest?.value, ci.latest?.type, ci.latest?.number], ['{"a": "1"}', "String", 1]);
   });
 
@@ -98,7 +116,7 @@ describe("an expectation", () => {
     });
   }
 
-  it("creates no parameter when it fails", () => new Pipelines().refusal(3, `set ${APP} a=2 --expect a=1`));
+  it("creates no parameter when it fails", () => new Pipelines().refusal(3, `set ${APP} a=2 --expect a=1 --create`));
 });
 
 describe("dict unset", () => {
@@ -143,7 +161,7 @@ describe("dict copy", () => {
   it("copies from a SecureString only into another", async () => {
     const ci = new Pipelines();
     ci.aws.ssm.put(STAGE, TAGS, SECURE);
-    const copy = `copy ${STAGE} ${APP} shop/web`;
+    const copy = `copy ${STAGE} ${APP} shop/web --create`;
     assert.match(await ci.refusal(1, copy), /would not be encrypted. Create it first/);
     ci.aws.ssm.put(APP, "{}");
     assert.match(await ci.refusal(1, copy), /would not be encrypted. Copy into a SecureString/);
@@ -260,7 +278,8 @@ describe("the arguments of dict", () => {
     ["set /a b=1 --expcet=b=hunter2", /no option "--expcet". Did you mean "--expect"/],
     ["set /a b=1 --expect", /argument missing/],
     ["set /a b=1 --profile=", /--profile is empty/],
-    ["get /a --expect b=1", /Only set, unset and copy/],
+    ["get /a --expect b=1", /--expect is only for set, unset, copy/],
+    ["unset /a b --create", /--create is only for set, copy/],
     ["set /a:2 b=1", /no version or label. Give \/a\./],
     ["set arn:aws:ssm:eu-west-1:000000000000:parameter/a b=1", /no ARN. Give \/a\./],
     ["get a/b", /must start with one/],

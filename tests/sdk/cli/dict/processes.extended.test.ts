@@ -89,7 +89,7 @@ for (const [name, start] of Object.entries(SERVERS)) {
 
     it("let one of two with the same --expect win, and name it in the history", async () => {
       const run = (words: string) => dict(server.url, words).result;
-      assert.equal((await run("set /race tag=0")).code, 0);
+      assert.equal((await run("set /race tag=0 --create")).code, 0);
       const results = await Promise.all([1, 2].map((tag) => run(`set /race tag=${tag} --expect tag=0`)));
       const codes = results.map(({ code }) => code);
       assert.deepEqual(codes.toSorted(), [0, 3]);

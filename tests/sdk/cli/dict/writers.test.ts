@@ -43,14 +43,14 @@ describe("writers of one dictionary", function () {
       ci.aws.quotas.enforced = true;
       ci.aws.faults.latency("ssm:*", 50);
       const start = ci.clock.now();
-      await Promise.all(range(20).map((at) => ci.output(`set ${APP} k${at}=1`)));
+      await Promise.all(range(20).map((at) => ci.output(`set ${APP} k${at}=1 --create`)));
       assert.deepEqual([Object.keys(ci.values).length, ci.latest?.number], [20, value ? 21 : 20]);
       assert.ok(ci.clock.now() - start < 45_000, `${ci.clock.now() - start} ms`);
     });
 
     it(`have one winner for one expectation, even with the same value, when it ${state}`, async () => {
       const ci = new Pipelines(value);
-      const results = await Promise.all(range(4).map(() => ci.run(`set ${APP} a=1 --expect-absent a`)));
+      const results = await Promise.all(range(4).map(() => ci.run(`set ${APP} a=1 --expect-absent a --create`)));
       assert.deepEqual(codesOf(results), [0, 3, 3, 3]);
     });
   }
@@ -135,7 +135,7 @@ describe("writers of one dictionary", function () {
         ci.aws.faults.latency(PUT, () => ((ci.aws.ssm.lagMs = 3000), 0), onApp);
         const first = ci.output(`set ${APP} tag=1`);
         await ci.clock.sleep(100);
-        const second = await ci.run(`set ${APP} ${words}`);
+        const second = await ci.run(`set ${APP} ${words} --create`);
         await first;
         assert.deepEqual([second.code, ci.values.tag], [code, words === "tag=0" ? "0" : "1"], words);
         assert.equal(ci.latest?.number, code ? 2 : 3);
@@ -175,7 +175,7 @@ describe("writers of one dictionary", function () {
         const ci = new Pipelines(value);
         const lost = ci.aws.faults.dropReply(PUT, { times: 1, ...target });
         const start = ci.clock.now();
-        await ci.output(`set ${APP} a=1 --expect-absent a`);
+        await ci.output(`set ${APP} a=1 --expect-absent a --create`);
         assert.deepEqual([lost.hits, ci.latest?.number], [1, value ? 2 : 1]);
         assert.ok(ci.clock.now() - start < 1000);
       });
@@ -190,7 +190,7 @@ describe("writers of one dictionary", function () {
           hasPaused = true;
           return ci.clock.sleep(40_000);
         };
-        const command = `set ${APP} a=1 --expect-absent a`;
+        const command = `set ${APP} a=1 --expect-absent a --create`;
         const first = ci.run(command, { atStep });
         await ci.clock.sleep(10);
         await ci.output(command);
@@ -263,10 +263,20 @@ describe("writers of one dictionary", function () {
       assert.match(stderr, /Version 3 of \S+ has overwritten version 2.*SecureString/);
     });
 
-    it("warn that they have brought a deleted parameter back", async () => {
+    it("fail when they have undone a setting of that write, and restore its keys", async () => {
+      const ci = new Pipelines(START, { description: "Ours" });
+      writeInBetween(ci, () => ci.aws.ssm.put(APP, OTHER, { description: "Theirs" }));
+      const { code, stderr } = await ci.run(`set ${APP} a=1`);
+      assert.deepEqual([code, ci.values], [1, { tag: "1.10", a: "1" }]);
+      assert.match(stderr, /its keys are back, but set its Description again/);
+    });
+
+    it("fail when they have brought a deleted parameter back", async () => {
       const ci = new Pipelines(START);
       writeInBetween(ci, () => ci.aws.ssm.delete(APP));
-      assert.match((await ci.run(`set ${APP} a=1`)).stderr, /^warning: \S+ was deleted during this write/);
+      const { code, stderr } = await ci.run(`set ${APP} a=1`);
+      assert.equal(code, 1);
+      assert.match(stderr, /^\S+ was deleted during this write/);
     });
   });
 
@@ -293,7 +303,7 @@ describe("writers of one dictionary", function () {
           const atStep: Runner["atStep"] = (step) => (step === killedAt ? "kill" : pause(step));
           await ci.clock.sleep(Math.random() * (seed % 2 ? 500 : 90_000));
           const words = at < 3 ? `race=1 k${at}=1 --expect-absent race` : `k${at}=1`;
-          return ci.run(`set ${APP} ${words}`, { atStep, skewMs: (Math.random() - 0.5) * 480_000 });
+          return ci.run(`set ${APP} ${words} --create`, { atStep, skewMs: (Math.random() - 0.5) * 480_000 });
         }),
       );
 
