@@ -67,9 +67,11 @@ if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== stamp()) {
   node("node_modules/typescript/bin/tsc", "--project", "tsconfig.build.json");
   // Every program imports the main entry, and Node's time goes by the number of files.
   await bundle("sdk/index", { packages: "external", plugins: [leaveProvider] });
-  // This goes into each user's template, and a bundler can drop nothing from CommonJS.
+  // One of these goes into each user's template, and a bundler can drop nothing from CommonJS.
   // Without `pure`, the table that fastest-levenshtein allocates would stay in a function that never uses it.
-  await bundle("provider/index", { external: ["@aws-sdk/*"], mainFields: ["module", "main"], pure: ["Uint32Array"] });
+  for (const file of ["provider/index", "provider/own-function"]) {
+    await bundle(file, { external: ["@aws-sdk/*"], mainFields: ["module", "main"], pure: ["Uint32Array"] });
+  }
   // npm marks these only when it links them, which it does not do again after a build.
   for (const file of ["sdk/cli/index", "sdk/plugin/main"]) chmodSync(`dist/${file}.js`, 0o755);
   node("dist/provider/lambda/template/build.js");

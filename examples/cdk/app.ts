@@ -22,7 +22,6 @@ const images = new CustomResource(stack, "Images", {
   serviceToken: Fn.importValue("custom-resources-SsmParseDictServiceToken"),
   properties: {
     Names: ["/shop/images"],
-    OnMissing: "error",
     // CloudFormation reads the parameter again only when a property changes, so each deployment gives a new value.
     Serial: context("serial"),
   },

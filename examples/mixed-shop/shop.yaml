@@ -22,7 +22,6 @@ Resources:
     Properties:
       ServiceToken: !ImportValue custom-resources-SsmParseDictServiceToken
       Names: [/shop/images]
-      OnMissing: error
       Serial: !Ref Serial
 
   DatabaseHost:

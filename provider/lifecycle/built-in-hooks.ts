@@ -114,6 +114,21 @@ export interface MoveHooks<Input = unknown> {
   replacing?(input: Input, old: { id: string; needsNewId: boolean }): Input;
 }
 
+/** The hooks with which the Lambda host guards a template's Delete. They are members of the lifecycle itself too. */
+export type DeleteHooks<Properties> = Pick<BuiltInHooks<Properties>, "deleteKey" | "likenessOf">;
+
+/** More members of a built-in lifecycle, for a resource in a template. */
+export interface TemplateHooks {
+  /**
+   * The properties that a read has by default in a rollback, which must get through.
+   *
+   * @param isStrict False for a resource that an earlier release has created, with the original resource's defaults.
+   */
+  defaultsInRollback?(isStrict: boolean): JsonObject;
+  /** Rewrites a failure's message, so that it names a template's properties in place of a component's args. */
+  inTemplateTerms?(message: string): string;
+}
+
 /** What the local host loads for a type. */
 export interface LoadedLifecycle {
   lifecycle: AnyLifecycle;

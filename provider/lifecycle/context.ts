@@ -120,6 +120,7 @@ export interface UpdateContext<Properties> extends DeleteContext {
   partialResult?: { data?: Record<string, unknown>; secret?: boolean | readonly string[] };
   /**
    * Finds out whether CloudFormation is rolling back a failed stack update. Under Pulumi the answer is always false.
+   * It throws if the function cannot read the stack's events.
    */
   isRollback: () => Promise<boolean>;
 }

@@ -2,10 +2,12 @@ export {
   ONCE_PER_TRIGGER,
   RunFailedError,
   type BuiltInHooks,
+  type DeleteHooks,
   type FoundRun,
   type LoadedLifecycle,
   type MoveHooks,
   type Obstacle,
+  type TemplateHooks,
 } from "./built-in-hooks";
 export {
   startOrPoll,
@@ -45,4 +47,4 @@ export type {
   TemplateShape,
   UpdateMembers,
 } from "./lifecycle";
-export { replacementKeyOf, parse, resourceIdOf, validate } from "./properties";
+export { noLongerAccepted, replacementKeyOf, parse, resourceIdOf, validate } from "./properties";

@@ -32,12 +32,15 @@ export async function parse(lifecycle: AnyLifecycle, input: unknown): Promise<un
 /** Like `parse`, but for the input of a deployed resource. If the schema now refuses it, the error says what to do. */
 export function parseDeployed(lifecycle: AnyLifecycle, input: unknown): Promise<unknown> {
   return parse(lifecycle, input).catch((error: unknown) => {
-    throw new Error(
-      `The schema of ${lifecycle.type} no longer accepts the properties that this resource was deployed with. ` +
-        `Let it accept them until the resource has been updated or deleted.\n${messageOf(error)}`,
-    );
+    throw noLongerAccepted(lifecycle, error);
   });
 }
+
+export const noLongerAccepted = ({ type }: AnyLifecycle, problems: unknown): Error =>
+  new Error(
+    `The schema of ${type} no longer accepts the properties that this resource was deployed with. ` +
+      `Let it accept them until the resource has been updated or deleted.\n${messageOf(problems)}`,
+  );
 
 /** The part of an input whose change replaces the resource. */
 export function replacementKeyOf(lifecycle: AnyLifecycle, input: unknown): unknown {

@@ -23,3 +23,15 @@ export function suggest(name: string, candidates: Iterable<string>): string {
     ? ` Did you mean ${nearest.map(({ candidate }) => JSON.stringify(candidate)).join(" or ")}?`
     : "";
 }
+
+/** The words that people add to a name or leave off it, as in `ClusterArn`, `Timeout` or `Delete`. */
+const AFFIXES = /^[Oo]n(?=[A-Z])|(?<=[a-z])(Arn|ARN|Id|Name|Seconds|Variables)s?$/g;
+
+/** Whether somebody who wrote a name probably meant the known one. `Comment` and `Revision` are names of their own. */
+export function isNearMiss(name: string, known: string): boolean {
+  const formsOf = (it: string) => [it, it.replace(AFFIXES, "")].map((form) => form.toLowerCase().replace(/[\W_]/g, ""));
+  const lettersOf = (it: string) => Array.from(it).sort().join("");
+  // Two letters that have changed places count as two edits.
+  const isClose = (a: string, b: string) => distance(a, b) <= (b.length > 8 || lettersOf(a) === lettersOf(b) ? 2 : 1);
+  return formsOf(name).some((a) => formsOf(known).some((b) => isClose(a, b)));
+}

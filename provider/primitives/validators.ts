@@ -1,7 +1,7 @@
 // The pieces that the built-ins' schemas are made of, with messages that name the fix and quote no value.
 import * as v from "valibot";
 import { isObject, type JsonObject } from "./json";
-import { suggest } from "./problems";
+import { isNearMiss, suggest } from "./problems";
 import { lowerFirst, upperFirst } from "./text";
 
 type Schema<Value> = v.GenericSchema<Value>;
@@ -45,24 +45,43 @@ export const textMap: Schema<Record<string, string>> = v.pipe(
 );
 const nonStringKeys = (map: JsonObject) => Object.keys(map).filter((key) => typeof map[key] !== "string");
 
+/** Where the conversion of a template's properties reports to. */
+export interface TemplateLog {
+  warn(message: string): void;
+  /** Given for properties that are deployed already, whose Delete and rollback must get through. */
+  tolerate?(refusal: string): void;
+}
+
+/** Refuses a template's property, unless it is deployed already. The caller then goes on without the property. */
+export function refuseProperty(log: TemplateLog, name: string, cause: string): void {
+  if (!log.tolerate) throw new Error(`${name}: ${cause}`);
+  log.tolerate(`${name}: ${cause}`);
+}
+
 /**
- * Splits a template's properties into those that the schema knows, renamed to camelCase, and the others. It warns of
- * each unknown one, which can only serve to force an update.
+ * Splits a template's properties into those that the schema knows, renamed to camelCase, and the others. It refuses a
+ * near miss of a known one. Any other can only serve to force an update.
+ *
+ * @param handled The properties that the caller has taken out already.
  */
 export function splitKnownProperties(
   template: JsonObject,
   schema: { entries: object },
-  log: { warn(message: string): void },
+  log: TemplateLog,
+  handled: string[] = [],
 ): { known: JsonObject; unknown: JsonObject } {
   const names = Object.keys(schema.entries).map(upperFirst);
-  const entries = Object.entries(template);
-  const unknown = entries.filter(([key]) => !names.includes(key));
-  for (const [key] of unknown)
-    log.warn(`Unknown property ${key} has no effect, except that changing it causes an update.${suggest(key, names)}`);
-  return {
-    known: Object.fromEntries(
-      entries.flatMap(([key, value]) => (names.includes(key) ? [[lowerFirst(key), value]] : [])),
-    ),
-    unknown: Object.fromEntries(unknown),
-  };
+  const known: [string, unknown][] = [];
+  const unknown: [string, unknown][] = [];
+  for (const [key, value] of Object.entries(template)) {
+    const meant = [...names, ...handled, "Region", "ServiceTimeout"].filter((name) => isNearMiss(key, name));
+    if (names.includes(key)) known.push([lowerFirst(key), value]);
+    else if (meant.length) {
+      refuseProperty(log, key, `is not a property.${suggest(key, meant)} If it only forces an update, rename it.`);
+    } else {
+      log.warn(`Unknown property ${key} has no effect, except that changing it causes an update.`);
+      unknown.push([key, value]);
+    }
+  }
+  return { known: Object.fromEntries(known), unknown: Object.fromEntries(unknown) };
 }

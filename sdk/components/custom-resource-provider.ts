@@ -59,10 +59,11 @@ export interface CustomResourceProviderArgs<Type extends CustomResourceType = Cu
   region?: pulumi.Input<string>;
   /**
    * The parameters that the functions may read. Each path also covers everything below it, and may contain the wildcard
-   * `*`. To allow AWS's public parameters, add `/aws/service`.
+   * `*`. To allow AWS's public parameters, add `/aws/service`. The path `/` allows every parameter, and so every
+   * SecureString.
    *
    * @group What the functions may do
-   * @default all parameters
+   * @default none, but you must give it if `types` has `"SsmParseDict"` or `"GuGetSSMParameter"`, as it does by default
    * @example
    * parameterPaths: ["/containers/prod", "/shop/preview-*"]
    */
@@ -161,7 +162,11 @@ const VPC_KEYS = ["subnetIds", "securityGroupIds"];
 /**
  * Values for the required template parameters when `functionRoleArn` is set. No role is created, so they grant nothing.
  */
-const PLACEHOLDERS_FOR_EXISTING_ROLE = { passRoleArns: [], actions: ["sts:GetCallerIdentity"] };
+const PLACEHOLDERS_FOR_EXISTING_ROLE = {
+  parameterPaths: ["/unused"],
+  passRoleArns: [],
+  actions: ["sts:GetCallerIdentity"],
+};
 const SECRET_REFUSED =
   "is a secret, but the parameters of a CloudFormation stack are not private. " +
   "If the value is not confidential, wrap it in pulumi.unsecret.";

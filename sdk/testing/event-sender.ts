@@ -35,7 +35,7 @@ export class EventSender {
     const operation = statusPrefixOf(fields);
     const logStart = workspace.logs.length;
 
-    stack.recordResource(`${operation}_IN_PROGRESS`, event.PhysicalResourceId);
+    stack.recordResource(`${operation}_IN_PROGRESS`, event);
     const invocations = await lambda.deliver(payload, options.duplicate === "overlapping" ? 2 : 1);
     if (options.duplicate === "sequential") invocations.push(...(await lambda.deliver(payload)));
 
@@ -45,8 +45,7 @@ export class EventSender {
       throw new Error([headline, ...diagnosticsOf(invocations, workspace.logs.slice(logStart))].join("\n"));
     }
     const { answer } = verdict;
-    if (answer.status === "SUCCESS") stack.recordResource(`${operation}_COMPLETE`, answer.physicalId);
-    else stack.recordResource(`${operation}_FAILED`, answer.physicalId, answer.reason);
+    stack.recordResource(`${operation}_${answer.status === "SUCCESS" ? "COMPLETE" : "FAILED"}`, event, answer);
     return { ...answer, event, invocations, acceptedPuts: puts.filter((put) => put.accepted).length };
   }
 }

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { arnOf, LOGICAL_ID, STACK_NAME } from "./names";
+import type { Answer, CustomResourceEvent } from "./results";
 import { xmlOf } from "./xml";
 
 const PAGE_SIZE = 100;
@@ -29,10 +30,11 @@ export class Stack {
     });
   }
 
-  recordResource(status: string, physicalId = "", reason?: string): void {
-    this.record(status, reason, {
+  recordResource(status: string, event: CustomResourceEvent, answer?: Answer): void {
+    this.record(status, answer?.reason, {
       LogicalResourceId: LOGICAL_ID,
-      PhysicalResourceId: physicalId,
+      PhysicalResourceId: answer?.physicalId ?? event.PhysicalResourceId ?? "",
+      ResourceProperties: JSON.stringify(event.ResourceProperties),
       ResourceType: this.resourceType,
     });
   }

@@ -27,6 +27,7 @@ export interface Event {
   ResponseURL: string;
   StackId: string;
   RequestId: string;
+  ResourceType?: string;
   LogicalResourceId: string;
   PhysicalResourceId?: string;
   ResourceProperties: JsonObject;
@@ -61,6 +62,7 @@ export function eventOf(payload: unknown): Event | undefined {
     ResponseURL: url,
     StackId: text("StackId") ?? "",
     RequestId: text("RequestId") ?? randomUUID(),
+    ResourceType: text("ResourceType"),
     LogicalResourceId: text("LogicalResourceId") ?? "Resource",
     PhysicalResourceId: text("PhysicalResourceId"),
     ResourceProperties: object("ResourceProperties"),

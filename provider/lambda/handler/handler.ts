@@ -3,6 +3,7 @@ import { printable, systemClock as clock } from "../../primitives";
 import { catchCrashes, withWatchdog } from "./crashes";
 import { eventOf, type Event } from "./event";
 import { Invocation, type Runtime } from "./invocation";
+import { resolveOperation } from "./operation";
 import { replyOf, send } from "./reply";
 import { scheduleOf } from "./schedule";
 
@@ -25,17 +26,27 @@ const BLOCKED = "The lifecycle blocked its function until the time was up. Look 
  * export const handler = lambdaHandler(dnsRecord);
  */
 export function lambdaHandler(lifecycle: AnyLifecycle | (() => AnyLifecycle | Promise<AnyLifecycle>)): LambdaHandler {
-  return createHandler(typeof lifecycle === "function" ? lifecycle : () => lifecycle, withWatchdog);
+  return createHandler(typeof lifecycle === "function" ? lifecycle : () => lifecycle, withWatchdog, resolveOperation);
 }
+
+/** A component's own function serves no template, and leaves the room for that code to the lifecycle and its call. */
+export const componentHandler = (load: Runtime["load"]): LambdaHandler => createHandler(load, withWatchdog);
 
 /**
  * A built-in runs none of the user's code, so it goes without the watchdog, whose thread costs a tenth of a cold start.
  */
-export function builtInHandler(load: Runtime["load"]): LambdaHandler {
-  return createHandler(load, (_lastResort, work) => work());
-}
+const noWatchdog: typeof withWatchdog = (_lastResort, work) => work();
 
-function createHandler(load: Runtime["load"], watchdog: typeof withWatchdog): LambdaHandler {
+export const builtInHandler = (load: Runtime["load"]): LambdaHandler =>
+  createHandler(load, noWatchdog, resolveOperation);
+
+export const builtInComponentHandler = (load: Runtime["load"]): LambdaHandler => createHandler(load, noWatchdog);
+
+function createHandler(
+  load: Runtime["load"],
+  watchdog: typeof withWatchdog,
+  resolveOperation?: Runtime["resolveOperation"],
+): LambdaHandler {
   const requests = new Map<string, { reply: Promise<string | undefined>; sent?: Promise<void> }>();
 
   /** A duplicate delivery, or Lambda's retry after a reply was not accepted, reuses the first delivery's work. */
@@ -64,7 +75,7 @@ function createHandler(load: Runtime["load"], watchdog: typeof withWatchdog): La
     console.log(printable(`${event.RequestType} of ${event.LogicalResourceId} in ${event.StackId}`));
     const schedule = scheduleOf(event, clock.now(), context.getRemainingTimeInMillis());
     return catchCrashes(async (crash): Promise<unknown> => {
-      const runtime = { load, functionArn: context.invokedFunctionArn, schedule, clock, crash };
+      const runtime = { load, resolveOperation, functionArn: context.invokedFunctionArn, schedule, clock, crash };
       return event.Test ? JSON.parse((await replyTo(event, runtime)) ?? "null") : answerOnce(event, runtime);
     });
   };

@@ -6,5 +6,5 @@ export {
   type ComponentRequest,
   type ComponentResponse,
 } from "./component-protocol";
-export { lambdaHandler, type LambdaContext, type LambdaHandler } from "./handler";
+export { componentHandler, lambdaHandler, type LambdaContext, type LambdaHandler } from "./handler";
 export { OWN_STACK_VARIABLE, ROLE_PROPAGATION_SECONDS } from "./role-propagation";

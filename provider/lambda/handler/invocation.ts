@@ -1,17 +1,26 @@
 import { isOutcomeUnknown, messageOf } from "../../aws";
-import { startOrPoll, isPending, pollDelayMs, type AnyLifecycle, type JsonResult, type Pending } from "../../lifecycle";
+import {
+  startOrPoll,
+  isPending,
+  pollDelayMs,
+  type AnyLifecycle,
+  type JsonResult,
+  type Pending,
+  type TemplateHooks,
+} from "../../lifecycle";
 import { shorten, type Clock } from "../../primitives";
 import { wrapComponentResponse, componentAnswer, succeedInRollback, templateAnswer } from "./answer";
 import { wasNeverCreated, type Event, type Handover, type Operation } from "./event";
 import { EventContext } from "./event-context";
 import { handOver, MAX_HANDOVERS } from "./handover";
-import { resolveOperation } from "./operation";
 import type { Answer } from "./reply";
 import type { Rollback } from "./rollback";
 import type { Schedule } from "./schedule";
 
 export interface Runtime {
   load: () => AnyLifecycle | Promise<AnyLifecycle>;
+  /** What an event of a template's resource asks for. A component's own function has none. */
+  resolveOperation?: (lifecycle: AnyLifecycle, eventContext: EventContext) => Promise<Operation | undefined>;
   functionArn: string;
   schedule: Schedule;
   clock: Clock;
@@ -24,7 +33,7 @@ export interface Runtime {
 /** One run of the function for one event. */
 export class Invocation {
   private readonly eventContext: EventContext;
-  private lifecycle?: AnyLifecycle;
+  private lifecycle?: AnyLifecycle & TemplateHooks;
   /** The work that has begun, and where it stood last. */
   private pending?: Pick<Handover, "work" | "progress">;
 
@@ -70,7 +79,7 @@ export class Invocation {
   private async perform(): Promise<Answer | Handover> {
     const { event, eventContext } = this;
     const lifecycle = (this.lifecycle = await loadLifecycle(this.runtime.load));
-    const work = event.Handover?.work ?? (await resolveOperation(lifecycle, eventContext));
+    const work = event.Handover?.work ?? (await this.findOperation(lifecycle));
     if (!work) return eventContext.request ? componentAnswer(lifecycle, eventContext, {}) : {};
 
     const step = await this.runUntilHandover(lifecycle, work);
@@ -88,6 +97,19 @@ export class Invocation {
     };
   }
 
+  /** Returns undefined when there is nothing to do. */
+  private async findOperation(lifecycle: AnyLifecycle): Promise<Operation | undefined> {
+    const { request } = this.eventContext;
+    const { resolveOperation } = this.runtime;
+    if (request?.format === 1) return request.call && { call: request.call };
+    if (!request && resolveOperation) return resolveOperation(lifecycle, this.eventContext);
+    throw new Error(
+      request
+        ? "This function cannot read the component's request. If it is older than the component, upgrade it."
+        : "This function belongs to a component. Give a template the token of a shared function.",
+    );
+  }
+
   private answerOf(lifecycle: AnyLifecycle, work: Operation, done: JsonResult): Answer {
     const { eventContext } = this;
     return eventContext.request
@@ -98,7 +120,8 @@ export class Invocation {
   /** Fails the work. What it has created so far goes into the answer, so that it can still be deleted. */
   private giveUp(error: unknown): Answer {
     const { lifecycle, pending, eventContext } = this;
-    const reason = messageOf(error);
+    const message = messageOf(error);
+    const reason = eventContext.request ? message : (lifecycle?.inTemplateTerms?.(message) ?? message);
     // A failure would roll the component's stack back, and leave no trace of a call that may have happened.
     if (eventContext.request?.asks && isOutcomeUnknown(error)) {
       const undeliverable = shorten(eventContext.context.redact(reason), 1000);
@@ -115,7 +138,11 @@ export class Invocation {
     const { call, region } = work;
     const { clock, schedule } = this.runtime;
     const context = this.eventContext.contextIn(region);
-    const isRollback = async () => (await this.eventContext.rollback()).isRollback === true;
+    const isRollback = async () => {
+      const rollback = await this.eventContext.rollback();
+      if (rollback.problem) throw new Error(rollback.problem);
+      return rollback.isRollback === true;
+    };
     for (let progress = this.event.Handover?.progress; ;) {
       this.pending = { work, progress };
       // Abandoned work resumes when Lambda thaws the container for another event, and must then stop.

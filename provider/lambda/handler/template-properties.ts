@@ -10,6 +10,7 @@ import {
   valueAt,
   type JsonObject,
 } from "../../primitives";
+import type { TemplateLog } from "../../primitives/validators";
 
 function parseNumbersAndBooleans(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(parseNumbersAndBooleans);
@@ -40,6 +41,16 @@ export async function parseTemplateProperties(
     input: await convertToInput(rest, lifecycle, context.log),
     region: Region === context.region ? undefined : Region,
   };
+}
+
+/** Parses properties that are deployed already. What a new resource may not have is left out, and nothing is logged. */
+export function parseDeployedProperties(
+  properties: JsonObject,
+  lifecycle: AnyLifecycle,
+  context: Context,
+): Promise<TemplateInput> {
+  const log: Logger & TemplateLog = { ...context.log, warn: () => undefined, tolerate: () => undefined };
+  return parseTemplateProperties(properties, lifecycle, { ...context, log });
 }
 
 /**

@@ -82,7 +82,7 @@ export async function buildTemplate(
       seconds,
     );
 
-  const code = file ? await bundler.bundleFile(file, type) : builtInCode(type as BuiltInType);
+  const code = file ? await bundler.bundleFile(file, type) : builtInCode(type as BuiltInType, "own");
   const template = withCode({ ZipFile: code });
   return fits(template) || !codeBucket ? template : withCode(await upload(code, codeBucket, context));
 }

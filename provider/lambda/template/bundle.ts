@@ -21,24 +21,29 @@ const BUNDLE_NAME = "bundled-lifecycle.js";
 interface HandlerFactory {
   file: string;
   name: string;
+  isBuiltIn?: boolean;
 }
 
-/** A function's whole code: the Lambda host, and the lifecycle of this type that a file exports. */
-export async function bundleFile(file: string, type: string, builtInFactory?: HandlerFactory): Promise<string> {
-  const code = await compile(bundleOptions(file, type, builtInFactory));
-  const named = builtInFactory ? code : `${code}//# sourceURL=${BUNDLE_NAME}`;
+const ownFunction = (): HandlerFactory => ({
+  file: packageFile("dist/provider/own-function.js"),
+  name: "lambdaHandler",
+});
+
+/**
+ * A function's whole code: the Lambda host, and the lifecycle of this type that a file exports. By default it is a
+ * component's own function.
+ */
+export async function bundleFile(file: string, type: string, factory = ownFunction()): Promise<string> {
+  const code = await compile(bundleOptions(file, type, factory));
+  const named = factory.isBuiltIn ? code : `${code}//# sourceURL=${BUNDLE_NAME}`;
   return (code.includes("__fileUrl") ? FILE_URL : "") + makeSelfExtracting(named);
 }
 
 /** Replaces each position in a function's bundle that a message mentions with the user's file and line. */
 export const withPositionsOfBundle = (message: string, file: string, type: string): Promise<string> =>
-  withSourcePositions(message, BUNDLE_NAME, bundleOptions(file, type));
+  withSourcePositions(message, BUNDLE_NAME, bundleOptions(file, type, ownFunction()));
 
-function bundleOptions(
-  file: string,
-  type: string,
-  factory: HandlerFactory = { file: packageFile("dist/provider/index.js"), name: "lambdaHandler" },
-): BuildOptions {
+function bundleOptions(file: string, type: string, factory: HandlerFactory): BuildOptions {
   // The lifecycle is loaded inside the handler, so that the function can still answer if loading fails.
   const contents = `
     import { ${factory.name} } from ${JSON.stringify(factory.file)};
@@ -47,6 +52,7 @@ function bundleOptions(
       return [all, ...Object.values(all)].find((it) => it?.type === ${JSON.stringify(type)} && it.create);
     });`;
   return {
+    alias: { "pulumi-aws-custom-resources/lifecycle": factory.file },
     define: IMPORT_META_DEFINES,
     stdin: { contents, resolveDir: dirname(file) },
     external: ["@aws-sdk/*"],
@@ -83,5 +89,6 @@ function makeSelfExtracting(code: string): string {
   );
 }
 
+/** The code of a function that serves templates too. */
 export const bundleHandler = async (lifecycle: AnyLifecycle): Promise<string> =>
-  bundleFile(fileOf(lifecycle), lifecycle.type);
+  bundleFile(fileOf(lifecycle), lifecycle.type, { file: packageFile("dist/provider/index.js"), name: "lambdaHandler" });

@@ -11,10 +11,15 @@ export const LOG_RETENTION_DAYS = 30;
 /** The longest that Lambda allows. */
 export const MAX_FUNCTION_SECONDS = 900;
 
-/** Where the build puts a built-in's code. */
-export const handlerFile = (type: BuiltInType): string => packageFile(`dist/handlers/${type}.js`);
+/** Whether a function is shared, and so serves templates too, or is a component's own. */
+export type FunctionUse = "shared" | "own";
 
-export const builtInCode = (type: BuiltInType): string => readFileSync(handlerFile(type), "utf8");
+/** Where the build puts a built-in's code. */
+export const handlerFile = (type: BuiltInType, use: FunctionUse = "shared"): string =>
+  packageFile(`dist/handlers/${use}/${type}.js`);
+
+export const builtInCode = (type: BuiltInType, use: FunctionUse): string =>
+  readFileSync(handlerFile(type, use), "utf8");
 
 export interface FunctionParts extends RoleParts {
   type: string;

@@ -52,7 +52,7 @@ const list = (Description: string, Default: string | undefined, pattern: string,
 export const PARAMETERS: Record<ParameterName, Parameter> = {
   ParameterPaths: list(
     "Paths in Parameter Store that the function may read, with everything below them",
-    "/*",
+    undefined,
     "(/[\\w.*-]+)+",
     "paths such as /shop/prod",
   ),

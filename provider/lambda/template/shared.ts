@@ -116,7 +116,7 @@ export function sharedTemplate(type: BuiltInType): Template {
   const given = [...parametersOf(type)]
     .filter(([name, parameter]) => accepts(parameter, "") && name !== "SecurityGroupIds")
     .map(([name]) => [`Has${name}`, { "Fn::Not": [isEmpty(name)] }] as const);
-  const code = { ZipFile: builtInCode(type) };
+  const code = { ZipFile: builtInCode(type, "shared") };
   return {
     Description: `The function behind Custom::${type}, by pulumi-aws-custom-resources`,
     Parameters: Object.fromEntries(parametersOf(type)),

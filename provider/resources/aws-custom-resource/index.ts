@@ -1,12 +1,10 @@
 // AwsCustomResource as the local host loads it. The Lambda function bundles only lifecycle.ts, since its code must fit
 // in a template.
 import type { AnyLifecycle, BuiltInHooks, PlannedAction, Preview } from "../../lifecycle";
-import { withEncodedBytes } from "./bytes";
+import { deleteHooks, scopeOf } from "./delete-hooks";
 import { awsCustomResource } from "./lifecycle";
 import { areDifferentPlaces, placeOf } from "./moves";
 import { callOf, creatingCall, firstIdSourceOf, type AwsCall, type Properties } from "./properties";
-import { withPhysicalId } from "./request";
-import { GLOBAL_SERVICES, normalise, serviceKeyOf } from "./service-key";
 import { updateCallOf, withoutWait } from "./update";
 
 function describeCall(call: AwsCall | undefined): PlannedAction {
@@ -32,22 +30,10 @@ const preview: Preview<Properties, never> = {
 
 export const lifecycle: AnyLifecycle = { ...awsCustomResource, preview };
 
-/** The account and the region in which a call acts, in the form that goes into the delete keys. */
-function scopeOf(call: AwsCall | undefined, { account, region }: { account: string; region: string }): unknown[] {
-  const isGlobal = GLOBAL_SERVICES.includes(serviceKeyOf(call?.service ?? ""));
-  return [call?.assumedRoleArn?.split(":")[4] ?? account, isGlobal ? "" : (call?.region ?? region)];
-}
-
 export const hooks: BuiltInHooks<Properties> = {
   notInRun: ["onDelete"],
   runKey: ({ onCreate, onUpdate, secure = false }) => [withoutWait(onCreate), withoutWait(onUpdate), secure],
-  deleteKey(properties, resource) {
-    const call = callOf(properties, "onDelete");
-    if (!call) return undefined;
-    const parameters = withEncodedBytes(withPhysicalId(call.parameters ?? {}, resource.id));
-    const action = normalise(call.action.replace(/Command$/, ""));
-    return [[scopeOf(call, resource), serviceKeyOf(call.service), action, parameters]];
-  },
+  ...deleteHooks,
   deleteArg: "onDelete",
   knownIdOf(properties, resourceId) {
     const { id = resourceId, responsePath } = firstIdSourceOf(properties);

@@ -2,6 +2,7 @@ import { messageOf } from "../../aws";
 import { defineLifecycle } from "../../lifecycle";
 import { check } from "./check";
 import { truncate, withoutMarkers, type ResponseData } from "./data";
+import { deleteHooks } from "./delete-hooks";
 import { withoutMovedSuffix, physicalIdOf, moveHooks, warnIfDeleteActsElsewhere } from "./moves";
 import { permissions } from "./permissions";
 import { callOf, creatingCall, firstIdSourceOf, idSourceOf, schema, type Properties } from "./properties";
@@ -24,6 +25,7 @@ function wasNeverCreated(properties: Properties, given: string, resourceId: stri
 
 export const awsCustomResource = defineLifecycle<Properties, Properties, ResponseData, WaitState>({
   ...moveHooks,
+  ...deleteHooks,
   type: "AwsCustomResource",
   schema,
   // In the CDK, a resource is replaced only when its update returns a new physical id.

@@ -4,11 +4,11 @@ import { isDenied, isNotFound, messageOf, perClient } from "../../aws";
 import type { BuiltInHooks, Context, Obstacle } from "../../lifecycle";
 import { getOrInsert } from "../../primitives";
 import { loadDefinition, describeDefinition } from "./definition";
+import { deleteHooks } from "./delete-hooks";
 import { runDelete } from "./delete-revision";
 import { findRun } from "./find-run";
 import { NOT_IN_RUN, runOf, type Properties } from "./properties";
 import type { TaskData } from "./run";
-import { familyOf, shortName } from "./task-state";
 import { missingClusterMessage } from "./tasks";
 
 type IsKnown = (value: unknown) => boolean;
@@ -75,15 +75,8 @@ export const hooks: BuiltInHooks<Properties, TaskData> = {
     const lookUp = async () => (await loadDefinition(properties, context).catch(() => undefined))?.container;
     return runOf(properties, properties.containerName ?? (await lookUp()));
   },
-  deleteKey({ cluster, taskDefinition, containerName, onDelete }, { account, region }) {
-    const key = [account, region, shortName(cluster), familyOf(taskDefinition), onDelete];
-    return onDelete && [key, ...(containerName === undefined ? [] : [containerName])];
-  },
+  ...deleteHooks,
   deleteArg: "onDelete",
-  likenessOf: ({ command, environment, containerOverrides, onDelete }) => [
-    { command, environment, containerOverrides },
-    ...(onDelete ? [{ onDelete }] : []),
-  ],
   knownIdOf: (_, resourceId) => resourceId,
   findRun,
   runDelete,

@@ -2,6 +2,7 @@ import { defineLifecycle, type Context, type OperationContext } from "../../life
 import { same } from "../../primitives";
 import { check, MAX_LAMBDA_TIMEOUT_SECONDS, warnOfRestarts } from "./check";
 import { loadDefinition } from "./definition";
+import { deleteHooks } from "./delete-hooks";
 import { permissionsOf } from "./permissions";
 import { MAX_TIMEOUT_SECONDS, runOf, schema, type Properties } from "./properties";
 import { onDeletePropertiesOf, checkOverrides } from "./request";
@@ -66,6 +67,7 @@ export const ecsRunTask = defineLifecycle({
     return beginRun(properties, context, { previous: context.previous });
   },
 
+  ...deleteHooks,
   deletes: ({ onDelete }) => onDelete !== undefined,
   // CloudFormation also sends a Delete after a failed create, so there the id must be a task's ARN. Pulumi does not,
   // and there a resource whose run was skipped has no such id but still runs onDelete.

@@ -2,14 +2,14 @@
 // RunTask API, and our args in PascalCase.
 import type { Logger } from "../../lifecycle";
 import { isObject, lowerFirst, mapEntries, upperFirst, type JsonObject } from "../../primitives";
-import { splitKnownProperties } from "../../primitives/validators";
+import { refuseProperty, splitKnownProperties, type TemplateLog } from "../../primitives/validators";
 import { schema } from "./properties";
 
 /** The members of RunTask's `Overrides`, which are all args. */
 const OVERRIDES = ["ContainerOverrides", "Cpu", "Memory", "EphemeralStorage", "TaskRoleArn", "ExecutionRoleArn"];
 
 /**
- * ECS settings that are in the wrong place here. If they were ignored like other unknown properties, the task would not
+ * Settings that are in the wrong place here. If they were ignored like other unknown properties, the task would not
  * run as the template says.
  */
 const MISPLACED_PROPERTIES = new Map([
@@ -23,6 +23,7 @@ const MISPLACED_PROPERTIES = new Map([
     (name) => [name, "belongs in NetworkConfiguration."] as const,
   ),
   ["PlacementStrategies", "is called PlacementStrategy in RunTask. Rename it."],
+  ["OncePer", "needs the history in Pulumi's state, so here it would not stop a run. Remove it, or use the component."],
 ]);
 
 /** `oncePer` needs a history, which only Pulumi's state has. */
@@ -44,7 +45,7 @@ function canonicalNameOf(key: string): string {
 }
 
 /** All properties on one level, those of `Overrides` too, and each by its PascalCase name. */
-function flatten(template: JsonObject): JsonObject {
+function flatten(template: JsonObject, log: TemplateLog): JsonObject {
   const all = Object.entries(template).flatMap(([key, value]): [string, unknown][] => {
     if (canonicalNameOf(key) !== "Overrides") return [[canonicalNameOf(key), value]];
     if (!isObject(value)) throw new Error(`Overrides: must be an object with ${OVERRIDES.join(", ")}.`);
@@ -53,14 +54,19 @@ function flatten(template: JsonObject): JsonObject {
       throw new Error(`Overrides.${member}: is not supported. Overrides takes ${OVERRIDES.join(", ")}.`);
     });
   });
-  for (const [at, [name, value]] of all.entries()) {
-    if (MISPLACED_PROPERTIES.has(name)) throw new Error(`${name}: ${MISPLACED_PROPERTIES.get(name) ?? ""}`);
+  const problemOf = (name: string, value: unknown, at: number) => {
     if (COUNT_PROPERTIES.includes(name) && String(value) !== "1") {
-      throw new Error(`${name}: must be 1, since a resource runs one task. To force a run, change Triggers.`);
+      return "must be 1, since a resource runs one task. To force a run, change Triggers.";
     }
-    if (all.findIndex(([other]) => other === name) < at) throw new Error(`${name}: is given twice. Remove one.`);
-  }
-  return Object.fromEntries(all.filter(([name]) => !COUNT_PROPERTIES.includes(name)));
+    const isRepeated = all.findIndex(([other]) => other === name) < at;
+    return MISPLACED_PROPERTIES.get(name) ?? (isRepeated ? "is given twice. Remove one." : undefined);
+  };
+  const obeyed = all.filter(([name, value], at) => {
+    const problem = problemOf(name, value, at);
+    if (problem) refuseProperty(log, name, problem);
+    return !problem && !COUNT_PROPERTIES.includes(name);
+  });
+  return Object.fromEntries(obeyed);
 }
 
 /** ECS writes a map as a list of pairs. Anything else is left for the schema to judge. */
@@ -80,11 +86,12 @@ function argOf(key: string, value: unknown): unknown {
 }
 
 export function fromTemplate({ ClusterId, Iteration, ...rest }: JsonObject, log: Logger): JsonObject {
-  const template = flatten(rest);
+  const template = flatten(rest, log);
   const { known, unknown } = splitKnownProperties(
     ClusterId === undefined ? template : { Cluster: ClusterId, ...template },
     { entries },
     log,
+    ["ClusterId", "Iteration", "Overrides"],
   );
   return {
     ...mapEntries(known, (key, value) => [key, argOf(key, value)]),

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { NotFoundError } from "../../aws";
-import { defineLifecycle, type BuiltInHooks, type Context } from "../../lifecycle";
+import { defineLifecycle, type BuiltInHooks, type Context, type TemplateHooks } from "../../lifecycle";
 import { anyText, fields, oneOf, splitKnownProperties, text, textOrNumber } from "../../primitives/validators";
 import {
   isSecure,
@@ -88,7 +88,17 @@ function flatten(key: string, value: Value): [string, string][] {
   ]);
 }
 
+const templateHooks: TemplateHooks = {
+  // A skipped parameter only takes its own keys away, whereas the winner of a new conflict may be the wrong tag.
+  defaultsInRollback: (isStrict) => ({ OnMissing: "skip", OnConflict: isStrict ? "error" : "alphabetical" }),
+  inTemplateTerms: (message) =>
+    message
+      .replace("set onMissing to", "set OnMissing to")
+      .replace('set onConflict to "first" or "last"', 'set OnConflict to "first", "last" or "alphabetical"'),
+};
+
 export const lifecycle = defineLifecycle({
+  ...templateHooks,
   type: "SsmParseDict",
   schema,
   readOnly: true,
@@ -132,7 +142,7 @@ export const lifecycle = defineLifecycle({
     regional: true,
     properties({ Flatten = false, ...rest }, log) {
       if (!/^(true|false)$/.test(String(Flatten))) throw new Error("Flatten: must be true or false.");
-      return { onMissing: "skip", onConflict: "alphabetical", ...splitKnownProperties(rest, entries, log).known };
+      return splitKnownProperties(rest, entries, log, ["Flatten"]).known;
     },
     attributes({ values, secretValues, jsonKeys = [] }, { template }) {
       const all = Object.entries({ ...values, ...secretValues });

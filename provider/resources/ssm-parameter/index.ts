@@ -88,7 +88,7 @@ export const lifecycle = defineLifecycle({
     regional: true,
     properties: ({ getParamsProps, ...rest }, log) => ({
       ...(getParamsProps === undefined ? {} : parseGetParamsProps(getParamsProps)),
-      ...splitKnownProperties(rest, schema, log).known,
+      ...splitKnownProperties(rest, schema, log, ["getParamsProps"]).known,
     }),
     attributes: ({ value, name, type, version, arn, dataType }) =>
       mapEntries(

@@ -36,7 +36,7 @@ const keepCode: pulumi.ResourceTransformation = ({ type, props, opts }) =>
   type.startsWith("aws:") ? { props, opts: { ...opts, ignoreChanges: ["templateBody", "parameters"] } } : undefined;
 const shared = new resources.CustomResourceProvider(
   "shared",
-  { types: ["SsmParseDict"] },
+  { types: ["SsmParseDict"], parameterPaths: ["/"] },
   { transformations: [keepCode] },
 );
 

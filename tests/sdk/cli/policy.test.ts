@@ -24,7 +24,7 @@ describe("the policy command", () => {
   }
 
   it("serves several types with one role, in the stacks that it is told of", () => {
-    const both = policy("SsmParseDict", "ECSRunTask", "PassRoleArns=", "StackName=shared");
+    const both = policy("SsmParseDict", "ECSRunTask", "ParameterPaths=/a", "PassRoleArns=", "StackName=shared");
     const invoke = (name: string) => ({ action: "lambda:InvokeFunction", resource: arn("lambda", `function:${name}`) });
     const needs = [
       { action: "ssm:GetParameters", resource: arn("ssm", "parameter/a") },
@@ -37,9 +37,10 @@ describe("the policy command", () => {
 
   for (const [args, message] of [
     [[], /one or more types/],
+    [["SsmParseDict"], /^ParameterPaths: is required/],
     [["ECSRunTask"], /^PassRoleArns: is required.*Give PassRoleArns= if there are none/],
     [["SsmParseDict", "ParameterPath=/a"], /no parameter "ParameterPath"\. Did you mean "ParameterPaths"/],
-    [["SsmParseDict", "KmsKeyArns=alias/a"], /^KmsKeyArns: must be the ARNs of keys/],
+    [["SsmParseDict", "ParameterPaths=/a", "KmsKeyArns=alias/a"], /^KmsKeyArns: must be the ARNs of keys/],
     [["SsmParseDict", "StackName="], /^StackName: must be/],
   ] as const) {
     it(`refuses [${args.join(" ")}], and prints no policy`, () => {

@@ -1,16 +1,23 @@
 import assert from "node:assert/strict";
 import { BUILT_IN_TYPES } from "../../../provider/resources";
+import { builtInCode } from "../../../provider/lambda/template/function";
 import { sharedTemplate } from "../../../provider/lambda/template/shared";
 import { command } from "../../provider/lambda/template/command";
 
 describe("the template command", () => {
   for (const type of BUILT_IN_TYPES) {
-    it(`prints the provider's template for ${type}, in ASCII, with a fifth of 51,200 bytes to spare`, () => {
+    it(`prints the provider's template for ${type}, in ASCII, within 51,200 bytes`, () => {
       const { status, stdout, stderr } = command("template", type);
       assert.deepEqual([status, stderr], [0, ""]);
       assert.equal(JSON.stringify(JSON.parse(stdout)), JSON.stringify(sharedTemplate(type)));
-      assert.ok(stdout.length <= 40_960, `${stdout.length} bytes`);
+      assert.ok(stdout.length <= 51_200, `${stdout.length} bytes`);
       assert.match(stdout, /^[ -~\n]+$/);
+    });
+
+    it(`has the same template with a fifth to spare for a call, where ${type}'s function is a component's own`, () => {
+      const saved = builtInCode(type, "shared").length - builtInCode(type, "own").length;
+      const length = command("template", type).stdout.length - saved;
+      assert.ok(length <= 40_960, `${length} bytes`);
     });
   }
 

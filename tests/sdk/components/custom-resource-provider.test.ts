@@ -44,10 +44,10 @@ describe("CustomResourceProvider", function () {
   };
   afterEach(() => configure({}));
 
-  it("takes an organisation's settings from its args, or else the stack config, and then needs no passRoleArns", async () => {
+  it("takes an organisation's settings from its args, or else the stack config, and then needs no paths or roles", async () => {
     configure({ ...ALL_SETTINGS, vpc: { ...VPC, subnetIds: ["subnet-config"] } });
     const vpc = { subnetIds: ["subnet-1", pulumi.output("subnet-2")], securityGroupIds: ["sg-1"] };
-    const { serviceTokens } = new CustomResourceProvider("governed", { types: ["ECSRunTask"], vpc });
+    const { serviceTokens } = new CustomResourceProvider("governed", { vpc });
     await new Promise((resolve) => serviceTokens.ECSRunTask.apply(resolve));
     const { iamRoleArn, parameters } = stacks.at(-1)!.inputs;
     const { PermissionsBoundary, FunctionRoleArn, SubnetIds, SecurityGroupIds } = parameters;
@@ -73,7 +73,9 @@ describe("CustomResourceProvider", function () {
   }
 
   for (const [args, message] of [
-    [undefined, /^passRoleArns: is required/],
+    [undefined, /^parameterPaths: is required/],
+    [{ types: ["GuGetSSMParameter"] }, /^parameterPaths: is required/],
+    [{ parameterPaths: ["/shop"] }, /^passRoleArns: is required/],
     [{ passRoleArn: [] }, /^passRoleArn: is not an argument\. Did you mean "passRoleArns"/],
     [{ types: ["ParseDict"] }, /^types: there is no "ParseDict"\. Did you mean "SsmParseDict"/],
     [{ types: [] }, /^types: must be a plain list/],

@@ -97,7 +97,7 @@ describe("Lambda mode on the real engine", function () {
     const program = `
       import * as pulumi from "@pulumi/pulumi";
       import * as cr from "pulumi-aws-custom-resources";
-      const { serviceTokens: tokens } = new cr.CustomResourceProvider("shared", { passRoleArns: [] });
+      const { serviceTokens: tokens } = new cr.CustomResourceProvider("shared", { parameterPaths: ["/"], passRoleArns: [] });
       const shared = new pulumi.Config().getBoolean("shared") ?? true;
       const token = (type) => (shared ? { serviceToken: tokens[type] } : {});
       export const web = new cr.ParseDict("tags", { names: "/tags", ...token("SsmParseDict") }).get("web");

@@ -38,7 +38,6 @@ const localHost: Host = () => {
 const lambdaHost: Host = () => {
   const start = shippedFunctions();
   const defaults: Partial<Record<BuiltInType, object>> = {
-    SsmParseDict: { onMissing: "error", onConflict: "error" },
     ECSRunTask: { runOnRollback: false },
   };
   return async (type) => {

@@ -4,8 +4,9 @@ import { mock } from "node:test";
 import { GetParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
 import * as v from "valibot";
 import { eventOf, type Event } from "../../../../provider/lambda/handler/event";
-import { lambdaHandler } from "../../../../provider/lambda/handler/handler";
+import { componentHandler, lambdaHandler } from "../../../../provider/lambda/handler/handler";
 import { Invocation, type Runtime } from "../../../../provider/lambda/handler/invocation";
+import { resolveOperation } from "../../../../provider/lambda/handler/operation";
 import { OWN_STACK_VARIABLE } from "../../../../provider/lambda/handler/role-propagation";
 import { scheduleOf } from "../../../../provider/lambda/handler/schedule";
 import { defineLifecycle } from "../../../../provider/lifecycle";
@@ -84,7 +85,7 @@ async function serve(
   const invoke = (event: Event) => {
     const schedule = scheduleOf(event, clock.now(), timeoutSeconds * 1000);
     const crash = new Promise<never>(() => undefined);
-    return new Invocation(event, { load, functionArn: "function", schedule, clock, crash, settings })
+    return new Invocation(event, { load, resolveOperation, functionArn: "function", schedule, clock, crash, settings })
       .serve()
       .finally(() => assert.ok(clock.now() < schedule.deadline));
   };
@@ -232,6 +233,30 @@ describe("an Update that fails", () => {
     const { reason, log } = await serve(update, { load, denied: true });
     assert.match(reason!, /broken/);
     assert.match(log, /Cannot tell whether this is a rollback.*Allow cloudformation:DescribeStackEvents/);
+  });
+});
+
+describe("an Update that asks whether it is a rollback", () => {
+  it("fails before its work if the stack's events cannot tell", async () => {
+    const careful = defineLifecycle({
+      type: "Careful",
+      schema: v.object({}),
+      create: () => undefined,
+      update: async (_, { isRollback, log }) => log.info(`did: ${String(await isRollback())}`),
+    });
+    const update = { RequestType: "Update", PhysicalResourceId: "it" };
+    const { reason, log } = await serve(update, { load: () => careful, denied: true });
+    assert.match(reason!, /^Cannot tell whether this is a rollback.*Allow cloudformation:DescribeStackEvents/);
+    assert.doesNotMatch(log, /did:/);
+  });
+});
+
+describe("a component's own function", () => {
+  it("refuses a template's resource", async () => {
+    const context = { invokedFunctionArn: "function", getRemainingTimeInMillis: () => 60_000 };
+    const event = { Test: true, ResourceProperties: { Name: "a" } };
+    const [reply] = await logged(() => componentHandler(() => scripted)(event, context));
+    assert.match((reply as { Reason: string }).Reason, /belongs to a component.*shared function/);
   });
 });
 

@@ -6,24 +6,44 @@ describe("Custom::SsmParseDict", function () {
   this.timeout(120_000);
   const start = shippedFunctions();
 
-  it("has the original's defaults, with warnings, and keeps its id", async () => {
+  it("fails for a missing name and for a conflict until it is told what to do, and keeps its id", async () => {
     const { aws, driver } = await start("SsmParseDict");
     aws.ssm.put("/images/team", '{"shop/web": "1.4.2"}');
     aws.ssm.put("/images/shared", '{"proxy": 1.10, "shop/web": "0.9"}');
     const Names = ["/images/team", "/images/shared", "/images/gone"];
-    const created = await driver.create({ Names, Serial: 1, Comment: "hello" });
+    assert.match((await driver.create({ Names })).reason!, /Cannot find \/images\/gone.*set OnMissing to "skip"/);
+    assert.match((await driver.create({ Names, OnMissing: "skip" })).reason!, /"shop\/web".*set OnConflict to/);
+    const asOriginal = { OnMissing: "skip", OnConflict: "alphabetical" };
+    const created = await driver.create({ Names, Serial: 1, Comment: "hello", ...asOriginal });
     assert.deepEqual([created.data, created.noEcho], [{ proxy: "1.10", "shop/web": "0.9" }, false]);
     for (const warning of [/\/images\/gone.*are skipped/, /shop\/web/, /Unknown property Comment/]) {
       assert.match(driver.logs, warning);
     }
 
     aws.ssm.put("/images/shared", '{"proxy": "2"}');
-    const updated = await driver.update({ Names: Names.join(), Serial: 2 });
+    const updated = await driver.update({ Names: Names.join(), Serial: 2, ...asOriginal });
     assert.deepEqual([updated.physicalId, updated.data], [created.physicalId, { proxy: "2", "shop/web": "1.4.2" }]);
     assert.match((await driver.update({ Names, OnMissing: "error" })).reason!, /\/images\/gone/);
 
     const calls = aws.calls.length;
     assert.deepEqual([(await driver.delete()).stackStatus, aws.calls.length], ["DELETE_COMPLETE", calls]);
+  });
+
+  it("gives a rollback the keys that are left after a parameter has gone, but never the winner of a new conflict", async () => {
+    const { aws, driver } = await start("SsmParseDict");
+    const Names = ["/images/team", "/images/shared", "/images/old"];
+    aws.ssm.put("/images/team", '{"shop/web": "1.4.2"}');
+    for (const name of Names.slice(1)) aws.ssm.put(name, "{}");
+    await driver.create({ Names, Serial: 1 });
+    const rolledBack = async () => {
+      const { stackStatus, events } = await driver.update({ Names, Serial: 2 });
+      assert.equal(stackStatus, "UPDATE_ROLLBACK_COMPLETE");
+      return events[1]?.data;
+    };
+    aws.ssm.delete("/images/old");
+    assert.deepEqual(await rolledBack(), { "shop/web": "1.4.2" });
+    aws.ssm.put("/images/shared", '{"shop/web": "0.9"}');
+    assert.deepEqual(await rolledBack(), {});
   });
 
   it("gives nested values as compact JSON, and with Flatten as dotted attributes too", async () => {

@@ -7,6 +7,7 @@ import type { CustomResourceEvent } from "../../../../sdk/testing";
 import { verdictOf } from "../../../../sdk/testing/reply-rules";
 import { eventOf } from "../../../../provider/lambda/handler/event";
 import { Invocation } from "../../../../provider/lambda/handler/invocation";
+import { resolveOperation } from "../../../../provider/lambda/handler/operation";
 import { replyOf, send } from "../../../../provider/lambda/handler/reply";
 import { scheduleOf } from "../../../../provider/lambda/handler/schedule";
 import type { AnyLifecycle } from "../../../../provider/lifecycle";
@@ -58,6 +59,7 @@ describe("a reply", () => {
       const lifecycle = { type: "Any", schema: v.object({}), create: run, update: run, delete: run } as AnyLifecycle;
       const answer = await new Invocation(event, {
         load: () => lifecycle,
+        resolveOperation,
         functionArn: "function",
         schedule: scheduleOf(event, 0, 900_000),
         clock: new VirtualClock(0),

@@ -77,6 +77,14 @@ describe("templates written for the original resources, on ministack", function 
     assert.deepEqual((await deploy("3")).outputs, { Image: "registry.example/shop/web:1.4.2" });
   });
 
+  it("names the property to add to a dictionary that relies on the original's defaults", async () => {
+    await serve("SsmParseDict");
+    const template = original("parse-dict").replace(/^ +On(Missing|Conflict): .*\n/gm, "");
+    const { status, reasons } = await stacks.deploy("silent", template);
+    assert.match(reasons, /set OnMissing to "skip"/);
+    assert.equal(status, "ROLLBACK_COMPLETE");
+  });
+
   it("runs a task on create and for a new Iteration but not on delete, and fails with it", async () => {
     await serve("ECSRunTask");
     const { ecs, commands } = world.aws;
@@ -96,5 +104,17 @@ describe("templates written for the original resources, on ministack", function 
     const { status, reasons } = await deploy("1");
     assert.match(reasons, /code 1/);
     assert.equal(status, "ROLLBACK_COMPLETE");
+  });
+
+  it("runs a task's OnDelete with its stack, and not for a new logical id", async () => {
+    await serve("ECSRunTask");
+    const { commands } = world.aws;
+    for (const command of ["bin/rails db:migrate", "drop"]) commands.bind(command);
+    const template = original("run-task").replace(/^( +)ClusterId/m, "$1OnDelete: { Command: [drop] }\n$&");
+    await stacks.deploy("renamed", template);
+    const { status } = await stacks.deploy("renamed", template.replaceAll("Migrate", "Schema"));
+    assert.deepEqual([status, commands.tasks("drop").length], ["UPDATE_COMPLETE", 0]);
+    await stacks.delete("renamed");
+    assert.equal(commands.tasks("drop").length, 1);
   });
 });

@@ -3,7 +3,6 @@ import { problemInParameter, parameterText } from "../../../../provider/lambda/t
 
 describe("an arg of the provider, as a template's parameter", () => {
   for (const [name, value, text] of [
-    ["ParameterPaths", undefined, "/*"],
     ["ParameterPaths", ["shop/", "/a/*/b", "/"], "/shop,/a/*/b,/*"],
     ["PassRoleArns", [], ""],
     ["LogRetentionDays", 7, "7"],
@@ -25,6 +24,7 @@ describe("an arg of the provider, as a template's parameter", () => {
   });
 
   for (const [name, value, fault] of [
+    ["ParameterPaths", undefined, /is required/],
     ["ParameterPaths", [], /must not be empty/],
     ["ParameterPaths", [""], /must be paths such as/],
     ["ParameterPaths", "/shop", /must be a list/],

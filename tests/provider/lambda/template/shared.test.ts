@@ -34,8 +34,8 @@ describe("a shared function's template", () => {
   for (const [type, what, parameters, allowed, denied] of [
     [
       "SsmParseDict",
-      "by default reads any parameter, but no secret",
-      {},
+      "reads any parameter when told to, but no secret",
+      { ParameterPaths: "/*" },
       [read("/a"), read("/a/b"), publicImage, decrypt("any", "ssm")],
       [secret("shop"), decrypt("any")],
     ],
@@ -109,7 +109,7 @@ describe("a shared function's template", () => {
     });
   }
 
-  it("has a default for every parameter that grants no role and no action", () => {
+  it("has a default for every parameter that grants no path, no role and no action", () => {
     const required = BUILT_IN_TYPES.flatMap((type) =>
       Object.entries(sharedTemplate(type).Parameters ?? {}).filter(
         ([, it]) => (it as { Default?: unknown }).Default === undefined,
@@ -117,7 +117,7 @@ describe("a shared function's template", () => {
     );
     assert.deepEqual(
       required.map(([name]) => name),
-      ["PassRoleArns", "Actions"],
+      ["ParameterPaths", "ParameterPaths", "PassRoleArns", "Actions"],
     );
   });
 });

@@ -2,6 +2,7 @@ import { mock } from "node:test";
 import { encode, type ComponentResponse } from "../../../../provider/lambda/handler/component-protocol";
 import { eventOf } from "../../../../provider/lambda/handler/event";
 import { Invocation } from "../../../../provider/lambda/handler/invocation";
+import { resolveOperation } from "../../../../provider/lambda/handler/operation";
 import { sizeProblemOf, type Answer } from "../../../../provider/lambda/handler/reply";
 import { scheduleOf } from "../../../../provider/lambda/handler/schedule";
 import type { LifecycleCall } from "../../../../provider/lifecycle/call";
@@ -48,7 +49,7 @@ export class InProcessFunction {
         const schedule = scheduleOf(event, clock.now(), 900_000);
         const crash = new Promise<never>(() => undefined);
         const runtime = { load: () => awsCustomResource, functionArn: "itself", schedule, clock, crash, settings };
-        const answer = await new Invocation(event, runtime).serve();
+        const answer = await new Invocation(event, { ...runtime, resolveOperation }).serve();
         if (answer) return answer.reason ? answer : { ...answer, reason: sizeProblemOf(event, answer) };
         event = eventOf(JSON.parse(aws.sent.pop()!.body))!;
       }

@@ -25,7 +25,7 @@ function treatmentOf(template: object): string {
 
 describe("a task's properties in a template", () => {
   it("have no OncePer, which needs the history in Pulumi's state", () => {
-    assert.equal(treatmentOf({ OncePer: ["1.0"] }), "trigger");
+    assert.equal(treatmentOf({ OncePer: ["1.0"] }), "refused");
   });
 
   // The types make the compiler ask for a row when RunTask gains a member.

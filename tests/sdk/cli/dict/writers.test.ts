@@ -76,7 +76,7 @@ describe("writers of one dictionary", function () {
       const paused = ci.run(`set ${APP} a=1`, { atStep });
       for (const key of ["b", "c"]) {
         await ci.clock.sleep(70_000);
-        await ci.output(`set ${APP} ${key}=1`);
+        await ci.output(`set ${APP} ${key}=1 --create`);
       }
       const { code, stderr } = await paused;
       assert.deepEqual([code, ci.values], [0, { tag: "0", a: "1", b: "1", c: "1" }]);
@@ -99,7 +99,7 @@ describe("writers of one dictionary", function () {
     ci.aws.ssm.delete(APP);
     await ci.clock.sleep(1000);
     const start = ci.clock.now();
-    for (const key of ["b", "c"]) await ci.output(`set ${APP} ${key}=1`);
+    for (const key of ["b", "c"]) await ci.output(`set ${APP} ${key}=1 --create`);
     assert.deepEqual([ci.values, ci.clock.now()], [{ b: "1", c: "1" }, start]);
   });
 

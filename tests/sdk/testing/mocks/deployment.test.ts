@@ -51,7 +51,11 @@ describe("a program under the mocks", function () {
     it(`can use a CustomResourceProvider's token, in the region of ${source}`, async () => {
       const { made } = await deploy({ config, parameters: { "/a": { web: "1" } } }, () => {
         const [args, options] = where();
-        const { serviceTokens } = new CustomResourceProvider("shared", { ...args, types: ["SsmParseDict"] }, options);
+        const { serviceTokens } = new CustomResourceProvider(
+          "shared",
+          { ...args, types: ["SsmParseDict"], parameterPaths: ["/a"] },
+          options,
+        );
         const serviceToken = serviceTokens.SsmParseDict;
         return [serviceToken, new ParseDict("it", { ...args, names: "/a", serviceToken }, options).get("web")];
       });
