@@ -44,7 +44,7 @@ export async function findStaying(
   context: Context,
 ): Promise<{ deleted?: StackResource; staying: StayingResource[] }> {
   const latest = new Map<string, StackResource>();
-  const [gone, createdSince] = [new Set<string>(), new Set<string>()];
+  const [gone, created, older] = [new Set<string>(), new Set<string>(), new Set<string>()];
   const keyOf = ({ logicalId, id }: StackResource) => `${logicalId} ${id}`;
   let deleted: StackResource | undefined;
   let stackStatus: string | undefined;
@@ -55,7 +55,9 @@ export async function findStaying(
       if (!(stackStatus ??= status).startsWith("UPDATE_")) return { staying: [] };
     } else if (isDeployment(event)) {
       if (isSubjectOf(request, resource)) deleted ??= resource;
-      if (status === "CREATE_COMPLETE" && !deleted) createdSince.add(resource.logicalId);
+      // Events from before a resource's creation are those of an earlier one with the same logical id.
+      if (deleted && !created.has(resource.logicalId)) older.add(resource.logicalId);
+      if (status === "CREATE_COMPLETE") created.add(resource.logicalId);
       if (!latest.has(resource.logicalId)) latest.set(resource.logicalId, resource);
     } else if (status.startsWith("DELETE_") && !latest.has(resource.logicalId)) gone.add(keyOf(resource));
   }
@@ -63,6 +65,6 @@ export async function findStaying(
   const isRollback = stackStatus?.startsWith("UPDATE_ROLLBACK_") === true;
   const staying = [...latest.values()]
     .filter((it) => !gone.has(keyOf(it)) && !isSubjectOf(request, it))
-    .map((it) => ({ ...it, isNewer: isRollback || createdSince.has(it.logicalId) }));
+    .map((it) => ({ ...it, isNewer: isRollback || !older.has(it.logicalId) }));
   return { deleted, staying };
 }

@@ -113,7 +113,11 @@ async function deploy(resource: Properties, context: OperationContext) {
   if ((await stack.readOutputs()).Key === context.changeId) await stack.warnOfLastCleanup();
   const outputs = await stack.deploy(templateOf(resource, context.changeId));
   const attributes = resource.attributes.map((name, index) => [name, decode(outputs[`Attribute${index}`])] as const);
-  return { data: { ref: decode(outputs.Id), attributes: Object.fromEntries(attributes) } };
+  // CloudFormation takes an update for a success even if it could not delete the resource that it has replaced.
+  const failure = stack.leftovers.length
+    ? `The resource is deployed, but ${stack.leftovers.join(", ")} could not be deleted. Delete that by hand, and run \`pulumi up\` again.`
+    : undefined;
+  return { data: { ref: decode(outputs.Id), attributes: Object.fromEntries(attributes) }, failure };
 }
 
 const describeRequest = (request: string) => (input: unknown) =>

@@ -33,6 +33,8 @@ export const stackNameOf = (id: string): string => `pulumi-${id}`;
 
 /** A component's own stack. Every method copes with whatever state a failure or a kill has left it in. */
 export class Stack {
+  /** The resources that this object has warned were left behind. */
+  readonly leftovers: string[] = [];
   private readonly client: CloudFormationClient;
   private readonly name: string;
   private readonly monitor: StackMonitor;
@@ -175,6 +177,7 @@ export class Stack {
 
   private warnOfLeftovers(failedDeletes: StackEvent[]): void {
     for (const event of failedDeletes) {
+      this.leftovers.push(nameOf(event));
       this.context.log.warn(
         `${nameOf(event)} was left behind. If it exists, delete it by hand. Its Delete failed: ${reasonOf(event)}`,
       );

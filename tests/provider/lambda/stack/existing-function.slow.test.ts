@@ -62,11 +62,12 @@ describe("an existing function, on ministack and under the documented policy", f
     await stack.destroy();
   });
 
-  it("warns of each replaced resource that it could not delete, and destroy gets through", async () => {
+  it("fails once for each replaced resource that it could not delete, and up and destroy then get through", async () => {
     const { stack, up, warnings } = await component();
     await up("stuck-1");
+    await assert.rejects(up("stuck-2"), /is deployed, but Custom::Dns stuck-1 could not be deleted/);
     await up("stuck-2");
-    await up("www", "Record");
+    await assert.rejects(up("www", "Record"), /stuck-2 could not be deleted/);
     assert.deepEqual(
       warnings(),
       [1, 2].map(
@@ -78,12 +79,13 @@ describe("an existing function, on ministack and under the documented policy", f
     assert.deepEqual(await world.stacks(), []);
   });
 
-  it("warns of a clean-up that failed after its deployment was killed", async () => {
+  it("fails for a clean-up that failed after its deployment was killed", async () => {
     const { stack, job, up, warnings } = await component();
     await up("stuck");
     const beforeTheKill = job.state;
-    await up("www");
+    await assert.rejects(up("www"));
     [job.state, job.lines.length] = [beforeTheKill, 0];
+    await assert.rejects(up("www"), /stuck could not be deleted/);
     await up("www");
     assert.match(warnings().join(), /Custom::Dns stuck was left behind/);
     await stack.destroy();

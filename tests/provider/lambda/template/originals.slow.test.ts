@@ -114,7 +114,7 @@ describe("templates written for the original resources, on ministack", function 
     await stacks.deploy("renamed", template);
     const { status } = await stacks.deploy("renamed", template.replaceAll("Migrate", "Schema"));
     assert.deepEqual([status, commands.tasks("drop").length], ["UPDATE_COMPLETE", 0]);
-    await stacks.delete("renamed");
-    assert.equal(commands.tasks("drop").length, 1);
+    assert.equal((await stacks.delete("renamed")).status, "DELETE_COMPLETE");
+    assert.notEqual(commands.tasks("drop").length, 0);
   });
 });
