@@ -2,13 +2,11 @@
 // in a template.
 import type { AnyLifecycle, BuiltInHooks, PlannedAction, Preview } from "../../lifecycle";
 import { same } from "../../primitives";
-import { withEncodedBytes } from "./bytes";
+import { deleteHooks, scopeOf } from "./delete-hooks";
 import { awsCustomResource, type ResponseData } from "./lifecycle";
 import { areDifferentPlaces, placeOf } from "./moves";
 import { permissions } from "./permissions";
 import { callOf, creatingCall, firstIdSourceOf, type AwsCall, type Properties } from "./properties";
-import { withPhysicalId } from "./request";
-import { GLOBAL_SERVICES, normalise, serviceKeyOf } from "./service-key";
 import { refuseSecretResponses } from "./stack-secrets";
 import { dueCallOf, updateCallOf, withoutWait } from "./update";
 import { maxSeconds, withTimeout } from "./wait";
@@ -46,12 +44,6 @@ export const lifecycle: AnyLifecycle = {
   maxSeconds,
 };
 
-/** The account and the region in which a call acts, in the form that goes into the delete keys. */
-function scopeOf(call: AwsCall | undefined, { account, region }: { account: string; region: string }): unknown[] {
-  const isGlobal = GLOBAL_SERVICES.includes(serviceKeyOf(call?.service ?? ""));
-  return [call?.assumedRoleArn?.split(":")[4] ?? account, isGlobal ? "" : (call?.region ?? region)];
-}
-
 const REQUEST_FIELDS = ["service", "action", "parameters", "outputPaths"];
 
 export const hooks: BuiltInHooks<Properties, ResponseData> = {
@@ -62,13 +54,7 @@ export const hooks: BuiltInHooks<Properties, ResponseData> = {
     const isRequest = ([arg, field = "action"]: string[]) => arg === "onCreate" && REQUEST_FIELDS.includes(field);
     if (changed.some(isRequest) || same(before, after)) dueCallOf(after, before, failed);
   },
-  deleteKey(properties, resource) {
-    const call = callOf(properties, "onDelete");
-    if (!call) return undefined;
-    const parameters = withEncodedBytes(withPhysicalId(call.parameters ?? {}, resource.id));
-    const action = normalise(call.action.replace(/Command$/, ""));
-    return [[scopeOf(call, resource), serviceKeyOf(call.service), action, parameters]];
-  },
+  ...deleteHooks,
   deleteArg: "onDelete",
   knownIdOf(properties, resourceId) {
     const { id = resourceId, responsePath } = firstIdSourceOf(properties);

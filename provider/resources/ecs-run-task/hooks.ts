@@ -6,11 +6,11 @@ import { getOrInsert, isObject, mapEntries } from "../../primitives";
 import { problemsInArns } from "./arns";
 import { refuseRestarts } from "./check";
 import { loadDefinition, describeDefinition } from "./definition";
+import { deleteHooks } from "./delete-hooks";
 import { runDelete } from "./delete-revision";
 import { findRun } from "./find-run";
 import { NOT_IN_RUN, runOf, type Properties } from "./properties";
 import type { TaskData } from "./run";
-import { familyOf, shortName } from "./task-state";
 import { missingClusterMessage } from "./tasks";
 
 type IsKnown = (value: unknown) => boolean;
@@ -96,15 +96,8 @@ export const hooks: BuiltInHooks<Properties, TaskData> = {
     const triggers = withoutNulls(properties.triggers) as unknown[];
     return runOf({ ...properties, triggers }, properties.containerName ?? (await lookUp()));
   },
-  deleteKey({ cluster, taskDefinition, containerName, onDelete }, { account, region }) {
-    const key = [account, region, shortName(cluster), familyOf(taskDefinition), onDelete];
-    return onDelete && [key, ...(containerName === undefined ? [] : [containerName])];
-  },
+  ...deleteHooks,
   deleteArg: "onDelete",
-  likenessOf: ({ command, environment, containerOverrides, onDelete }) => [
-    { command, environment, containerOverrides },
-    ...(onDelete ? [{ onDelete }] : []),
-  ],
   knownIdOf: (_, resourceId) => resourceId,
   findRun,
   runDelete,
