@@ -96,6 +96,8 @@ export interface OperationContext extends Context {
   componentIds?: string[];
   /** @internal Under Pulumi: tags that name the project, the stack and the component. */
   originTags?: Record<string, string>;
+  /** @internal Under Pulumi: no interrupted deployment has begun this work, so any run that has ended was judged. */
+  isNewRun?: true;
 }
 
 /** The context that `delete` receives. */
@@ -120,6 +122,7 @@ export interface UpdateContext<Properties> extends DeleteContext {
   partialResult?: { data?: Record<string, unknown>; secret?: boolean | readonly string[] };
   /**
    * Finds out whether CloudFormation is rolling back a failed stack update. Under Pulumi the answer is always false.
+   * It throws if the function cannot read the stack's events.
    */
   isRollback: () => Promise<boolean>;
 }

@@ -2,6 +2,7 @@ import { messageOf } from "../../aws";
 import { defineLifecycle, type OperationContext, type Pending } from "../../lifecycle";
 import { check } from "./check";
 import { FAILED_BATCH, truncate, withoutMarkers, type ResponseData } from "./data";
+import { deleteHooks } from "./delete-hooks";
 import { withoutMovedSuffix, physicalIdOf, moveHooks, refuseDeleteElsewhere } from "./moves";
 import { callOf, creatingCall, firstIdSourceOf, idSourceOf, schema, type AwsCall, type Properties } from "./properties";
 import { usesPhysicalId } from "./request";
@@ -48,6 +49,7 @@ function finishUpdate(
 
 export const awsCustomResource = defineLifecycle<Properties, Properties, ResponseData, WaitState>({
   ...moveHooks,
+  ...deleteHooks,
   type: "AwsCustomResource",
   schema,
   // In the CDK, a resource is replaced only when its update returns a new physical id.
