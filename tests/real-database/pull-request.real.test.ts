@@ -18,6 +18,7 @@ describe("a pull request's database, on PostgreSQL", function () {
   it("is created once, and migrated for each push", async () => {
     assert.equal(await shop.deploys("1.0.0", "--config", "tag=1.0.0"), 2);
     assert.equal(await shop.deploys("1.1.0", "--config", "tag=1.1.0"), 1);
+    await shop.project.preview("--expect-no-changes");
   });
 
   it("keeps its rows when its task is replaced", async () => {
@@ -32,6 +33,12 @@ describe("a pull request's database, on PostgreSQL", function () {
     shop.aws.faults.clear();
     assert.equal(await shop.deploys("1.1.0"), 1);
     assert.equal(await releasesInOrders(), "1.1.0");
+  });
+
+  it("is migrated when someone has created it again by hand, and skips its task", async () => {
+    await shop.postgres.query("postgres", "DROP DATABASE shop_pr_42", "CREATE DATABASE shop_pr_42");
+    const replace = () => shop.deploys("1.1.0", "--replace", "**:ECSRunTask**::database");
+    assert.equal(await shop.project.withEnv({ CUSTOM_RESOURCES_SKIP: "database" }, replace), 1);
   });
 
   it("is dropped with the stack", async () => {
