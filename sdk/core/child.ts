@@ -12,7 +12,7 @@ const MAX_MISSED_RENAMES = 3;
 
 export interface ChildOptions extends Pick<
   pulumi.CustomResourceOptions,
-  "deletedWith" | "deleteBeforeReplace" | "hideDiffs" | "hooks" | "parent" | "protect"
+  "deletedWith" | "deleteBeforeReplace" | "hideDiffs" | "hooks" | "parent" | "protect" | "replacementTrigger"
 > {
   /** Its name, in which `*` stands for the component's. @default "*" */
   name?: string;
@@ -85,11 +85,14 @@ export class Nonce extends Child {
   /** The job's last revision, which outlasts the job and its history. An earlier release kept the history here too. */
   declare readonly __last: pulumi.Output<LastJob | undefined>;
 
-  /** @param needs What the job depends on. */
-  constructor(component: pulumi.Resource, needs: ChildOptions["needs"]) {
+  /**
+   * @param options What the job depends on, and the component's trigger. Pulumi stores that with the component at once,
+   * so a failure before the nonce's turn would lose its change.
+   */
+  constructor(component: pulumi.Resource, options: Pick<ChildOptions, "needs" | "replacementTrigger">) {
     const label = readOutput(component.urn).then((urn) => labelOf(String(urn)));
     const inputs = { __provider: NONCE_STUB, label, __last: undefined };
-    super(component, NONCE.type, inputs, { name: `*${NONCE.suffix}`, deletedWith: component, needs });
+    super(component, NONCE.type, inputs, { name: `*${NONCE.suffix}`, deletedWith: component, ...options });
   }
 }
 

@@ -46,7 +46,7 @@ export class JobRecorder {
 
   constructor(
     private readonly component: pulumi.Resource,
-    { retainOnDelete }: ComponentOptions,
+    { retainOnDelete, replacementTrigger }: ComponentOptions,
     private readonly inputs: pulumi.Inputs,
     given: Promise<DeploymentFacts>,
     deletion: DeleteOptions = { name: "delete", isSet: false },
@@ -56,7 +56,7 @@ export class JobRecorder {
     this.jobs?.names.set(nameOf(component), (this.jobs.names.get(nameOf(component)) ?? 0) + 1);
     this.hasDelete = deletion.isSet && !retainOnDelete;
     const needs = inspectInput([inputs.properties, inputs.lambda]).then(({ dependencies }) => dependencies);
-    this.nonce = withoutWork(new Nonce(component, needs));
+    this.nonce = withoutWork(new Nonce(component, { needs, replacementTrigger }));
     this.history = new HistoryChild(component, this.nonce);
     const known = this.addKept(given);
     const marker = known.then((facts) => this.addMarker(facts, deletion.name, !retainOnDelete));
@@ -117,8 +117,9 @@ export class JobRecorder {
     const values = Promise.all([this.facts, ...outputs.map((it) => valueOf(it))]);
     void this.endTurn(values);
     // Pulumi reports a failed registration itself.
-    const [facts, stored, target, result, data, revision, component] = await values.catch(() => []);
-    if (!facts) return;
+    const registered = await values.catch(() => undefined);
+    if (!registered) return;
+    const [facts, stored, target, result, data, revision, component] = registered;
     // A job of format 1 has no `__record`.
     const record = { revision, ...(stored as object), target, data: result ?? data } as Partial<Outputs>;
     const { attempts, history, last, staying } = recordingOf(record, facts);

@@ -44,6 +44,16 @@ export function changesAfter({ changeId }: History, text = "[]"): HistoryChange[
   return changes.slice(changes.findIndex(({ id }) => id === changeId) + 1);
 }
 
+const versionsOf = ({ oncePer }: Run) =>
+  Array.isArray(oncePer) ? oncePer.map((value) => /\d+(\.\d+)+/.exec(JSON.stringify(value))?.[0]) : [];
+
+/** Compares the first dotted versions that differ in the `oncePer` of two runs. It is 0 if there are none. */
+function compareVersions(a: Run, b: Run): number {
+  const others = versionsOf(b);
+  const orders = versionsOf(a).map((it, at) => it?.localeCompare(others[at] ?? it, "en", { numeric: true }));
+  return orders.find(Boolean) ?? 0;
+}
+
 export function applyChange(history: History, change: HistoryChange): History {
   const { id, base = history, run, key, image, namesImage = base.namesImage } = change;
   const runs = run ? [...base.runs, run].slice(-MAX_RUNS) : base.runs;
@@ -53,10 +63,14 @@ export function applyChange(history: History, change: HistoryChange): History {
   const at = base.done.findIndex(([it]) => it === key);
   const [, outcome, time] = (!run && base.done[at]) || [key, runs.at(-1)?.outcome, runs.at(-1)?.time];
   const entry: Release = [key, outcome, time, image];
-  if (at < 0) return { ...changed, done: [...base.done, entry].slice(-MAX_RELEASES) };
   // An earlier release runs after a restore, or on another database, and either has lost what the later ones did.
-  const done = base.done.map((it, index): Release => (run && index > at ? [it[0], DUE, null, it[3]] : it));
-  return { ...changed, done: done.with(at, entry) };
+  // The order of first runs decides only where versions do not, since a hotfix from an older branch runs last.
+  const orders = new Map<unknown, number>(
+    run && base.runs.filter((it) => compareVersions(it, run)).map((it) => [it.time, compareVersions(it, run)]),
+  );
+  const isLater = ([, , ranAt]: Release, index: number) => run && (orders.get(ranAt) ?? (at < 0 ? 0 : index - at)) > 0;
+  const done = base.done.map((it, index): Release => (isLater(it, index) ? [it[0], DUE, null, it[3]] : it));
+  return { ...changed, done: at < 0 ? [...done, entry].slice(-MAX_RELEASES) : done.with(at, entry) };
 }
 
 /** The stored history, with what a job's record adds to it. */

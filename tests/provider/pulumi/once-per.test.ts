@@ -218,6 +218,20 @@ describe("a task's history", () => {
 });
 
 describe("a run of an earlier release", () => {
+  rule("makes a higher version due, although that first ran before this hotfix", async (world) => {
+    const deploy = async (tag: string, once = {}) => {
+      const before = world.runs.length;
+      await world.clock.sleep(MINUTE);
+      await world.up(release(tag), once);
+      return world.runs.length - before;
+    };
+    const first = [await deploy("1.9.0"), await deploy("1.10.0"), await deploy("1.9.1"), await deploy("1.10.0")];
+    assert.deepEqual(first, [1, 1, 1, 1]);
+    assert.equal(await deploy("1.9.1"), 0);
+    await deploy("1.9.1", { run: "it" });
+    assert.deepEqual([await deploy("1.9.0"), await deploy("1.10.0")], [0, 1]);
+  });
+
   const ways: [string, (world: World, args: object) => Promise<unknown>][] = [
     ["CUSTOM_RESOURCES_RUN", (world, args) => world.up(args, { run: "it" })],
     ["a replacement", (world, args) => world.up(args, { replace: true })],

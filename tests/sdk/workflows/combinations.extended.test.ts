@@ -251,3 +251,25 @@ describe("oncePer after a destroy that has failed", function () {
     assert.deepEqual(story.ran(), ["drop", "migrate", "migrate"]);
   });
 });
+
+describe("a changed replacementTrigger", function () {
+  this.timeout(300_000);
+  const story = new Story(
+    `const first = new ECSRunTask("first", { ...task, command: [given.first], onDelete: undefined });
+    const environment = { AFTER: first.taskArn.apply(() => "first") };
+    new ECSRunTask("migrate", { ...task, environment, oncePer: ["1"] }, { replacementTrigger: given.database });`,
+  );
+
+  it("still runs the task after a deployment that failed before the task's turn", async () => {
+    story.aws.commands.bind("broken", failing());
+    story.aws.commands.bind("mended");
+    story.give({ first: "mended", database: "a" });
+    await story.project.up();
+    story.give({ first: "broken", database: "b" });
+    await story.project.upFails();
+    story.ran();
+    story.give({ first: "mended", database: "b" });
+    await story.project.up();
+    assert.deepEqual(story.ran(), ["migrate"]);
+  });
+});
