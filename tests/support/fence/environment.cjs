@@ -10,7 +10,8 @@ const PRELOAD = `--require ${JSON.stringify(join(__dirname, "node.cjs"))}`;
 const SAVED = "TESTS_FENCE_SAVED";
 const CHANGED = /^((https?|all|no)_proxy|NODE_OPTIONS|PYTHONPATH)$/i;
 
-const INSTALLS = /^(p?npm (add|install|ci)|go (get|mod|build|install)|(python[\d.]* -m )?pip3? install)( |$)/;
+const INSTALLS =
+  /^(p?npm (add|install|ci)|go (get|mod|build|install)|(python[\d.]* -m )?pip3? install|micromamba create)( |$)/;
 
 /** These run package managers. Pulumi itself gets out only if its registry and its downloads are on loopback. */
 const PULUMI_INSTALLS = /^pulumi (--\S+ )*(install|package add)( |$)/;

@@ -9,12 +9,12 @@ export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"
  * The cache folder of this name, which `fill` makes if it is not there.
  * It is filled under another name and then renamed, so a folder that exists is complete.
  */
-export async function cached(name: string, fill: (folder: string) => Promise<void>): Promise<string> {
-  const folder = join(CACHE, name);
+export async function cached(name: string, fill: (folder: string) => Promise<void>, cache = CACHE): Promise<string> {
+  const folder = join(cache, name);
   if (existsSync(folder)) return folder;
 
-  mkdirSync(CACHE, { recursive: true });
-  const staging = scratchFolder(`unfinished-${name}`, CACHE);
+  mkdirSync(cache, { recursive: true });
+  const staging = scratchFolder(`unfinished-${name}`, cache);
   try {
     await fill(staging.path);
     renameSync(staging.path, folder);
@@ -28,8 +28,13 @@ export async function cached(name: string, fill: (folder: string) => Promise<voi
 }
 
 /** Tells the user what a slow step is for and how long it should take, and then how long it took. */
-export async function announced(what: string, estimate: string, work: () => Promise<unknown>): Promise<void> {
-  console.error(`${what} (${estimate}, once; kept in ${CACHE}).`);
+export async function announced(
+  what: string,
+  estimate: string,
+  work: () => Promise<unknown>,
+  cache = CACHE,
+): Promise<void> {
+  console.error(`${what} (${estimate}, once; kept in ${cache}).`);
   const start = Date.now();
   await work();
   console.error(`Done in ${Math.round((Date.now() - start) / 1000)} s.`);
