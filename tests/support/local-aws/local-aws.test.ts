@@ -471,8 +471,8 @@ describe("the local AWS", () => {
       });
 
       it("fails an unknown operation, and again when it stops", async () => {
-        await assert.rejects(new SSM(config()).describeParameters(), /ssm:DescribeParameters is not implemented/);
-        await assert.rejects(aws.stop(), /ssm:DescribeParameters/);
+        await assert.rejects(new SSM(config()).listDocuments(), /ssm:ListDocuments is not implemented/);
+        await assert.rejects(aws.stop(), /ssm:ListDocuments/);
       });
 
       it("forwards other services, with the caller's account as the key", async () => {

@@ -13,7 +13,9 @@ export function serve(service: grpc.ServiceDefinition, handlers: Handlers): void
         if (reply) reply(null, response);
         else call.end();
       } catch (error) {
-        const status = { code: grpc.status.UNKNOWN, details: error instanceof Error ? error.message : String(error) };
+        const { code = grpc.status.UNKNOWN, metadata, details } = error as Partial<grpc.ServiceError>;
+        const text = error instanceof Error ? error.message : String(error);
+        const status = metadata ? { code, metadata, details } : { code: grpc.status.UNKNOWN, details: text };
         if (reply) reply(status);
         else call.emit("error", status);
       }

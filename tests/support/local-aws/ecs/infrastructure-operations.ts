@@ -13,6 +13,9 @@ function serviceArn(place: Place, cluster = "default", service = ""): string {
 
 /** What sets up and removes clusters, definitions and services. A service is only a record: it runs no task. */
 export function infrastructureOperations(ecsIn: (place: Place) => Ecs): Operations {
+  /** ECS still describes a deleted service, and the AWS provider waits to see it INACTIVE. */
+  const deleted = new Map<string, Api.Service>();
+
   function findService(place: Place, cluster?: string, reference = "") {
     const { services } = ecsIn(place).cluster(cluster);
     const service = services.get(lastPart(reference));
@@ -79,10 +82,11 @@ export function infrastructureOperations(ecsIn: (place: Place) => Ecs): Operatio
       resources: ({ cluster, services = [] }, place) => services.map((name) => serviceArn(place, cluster, name)),
       run({ cluster, services: names = [] }, caller) {
         const { services } = ecsIn(caller).cluster(cluster);
+        const find = (name: string) => services.get(lastPart(name)) ?? deleted.get(serviceArn(caller, cluster, name));
         return {
-          services: names.flatMap((name) => services.get(lastPart(name)) ?? []),
+          services: names.flatMap((name) => find(name) ?? []),
           failures: names
-            .filter((name) => !services.has(lastPart(name)))
+            .filter((name) => !find(name))
             .map((name) => ({ arn: serviceArn(caller, cluster, name), reason: "MISSING" })),
         };
       },
@@ -90,18 +94,18 @@ export function infrastructureOperations(ecsIn: (place: Place) => Ecs): Operatio
 
     CreateService: operation<Api.CreateServiceRequest>({
       resources: ({ cluster, serviceName }, place) => [serviceArn(place, cluster, serviceName)],
-      run({ cluster, serviceName = "", taskDefinition, desiredCount = 0, launchType, networkConfiguration }, caller) {
+      run({ cluster, serviceName = "", taskDefinition, desiredCount = 0, clientToken, ...settings }, caller) {
         const { arn, services } = ecsIn(caller).cluster(cluster);
         if (services.has(serviceName)) throw invalid("Creation of service was not idempotent.");
         const service = {
+          schedulingStrategy: "REPLICA" as const,
+          ...(settings as Api.Service),
           serviceName,
           serviceArn: serviceArn(caller, cluster, serviceName),
           clusterArn: arn,
           taskDefinition: definitionArn(caller, taskDefinition),
           status: "ACTIVE",
           desiredCount,
-          launchType,
-          networkConfiguration,
         };
         services.set(serviceName, service);
         return { service };
@@ -126,6 +130,7 @@ export function infrastructureOperations(ecsIn: (place: Place) => Ecs): Operatio
         if (service.desiredCount && !request.force)
           throw invalid("The service cannot be stopped while it is scaled above 0.");
         services.delete(service.serviceName ?? "");
+        deleted.set(service.serviceArn ?? "", { ...service, status: "INACTIVE" });
         return { service: { ...service, status: "DRAINING" } };
       },
     }),

@@ -7,6 +7,7 @@ import { denial } from "./denial";
 import type { Faults, Mishap } from "./faults";
 import { forward, loopbackOnly } from "./forward";
 import type { Quotas } from "./quotas";
+import { ServiceRoles } from "./service-roles";
 import { decode, type Decoded, encodeError, encodeOutput, type WireReply, type WireRequest } from "./wire";
 
 interface HostDependencies extends Place {
@@ -20,6 +21,7 @@ interface HostDependencies extends Place {
 export class Gateway {
   readonly calls: Call[] = [];
   readonly defects: unknown[] = [];
+  private readonly serviceRoles = new ServiceRoles();
   private upstream?: URL;
 
   constructor(
@@ -90,10 +92,11 @@ export class Gateway {
       return encodeOutput(decoded, output);
     }
     if (!this.upstream || decoded.service in this.services) throw new Error(`${call.action} is not implemented.`);
+    this.serviceRoles.take(decoded);
     call.forwarded = true;
     const reply = await forward(this.upstream, request, call.account);
     call.outcome = reply.statusCode < 400 ? "ok" : `HTTP ${reply.statusCode}`;
-    return reply;
+    return this.serviceRoles.addTo(reply, decoded);
   }
 
   private asAws(thrown: unknown): AwsError {

@@ -95,6 +95,26 @@ export function ssmOperations(storeIn: (place: Place) => ParameterStore): Operat
       },
     }),
 
+    DescribeParameters: operation<Ssm.DescribeParametersRequest>({
+      resources: () => ["*"],
+      run({ ParameterFilters: [filter, ...others] = [] }, caller) {
+        if (filter?.Key !== "Name" || others.length) throw new Error("DescribeParameters has only the filter Name.");
+        const parameters = (filter.Values ?? []).flatMap((name) => storeIn(caller).find(name) ?? []);
+        const read = { caller, decrypt: false, action: "ssm:DescribeParameters" };
+        const described = parameters.map((it) => ({ ...presentInHistory(it, it.versions.at(-1)!, read), ARN: it.arn }));
+        return { Parameters: described.map(({ Value, Labels, ...metadata }) => metadata) };
+      },
+    }),
+
+    ListTagsForResource: operation<Ssm.ListTagsForResourceRequest>({
+      resources: ({ ResourceId }, place) => named({ Name: ResourceId }, place),
+      run({ ResourceId = "" }, caller) {
+        const parameter = storeIn(caller).find(ResourceId);
+        if (!parameter) throw new AwsError("InvalidResourceId", "");
+        return { TagList: Object.entries(parameter.tags).map(([Key, Value]) => ({ Key, Value })) };
+      },
+    }),
+
     LabelParameterVersion: operation<Ssm.LabelParameterVersionRequest>({
       resources: named,
       run({ Name = "", Labels = [], ParameterVersion }, caller) {

@@ -68,6 +68,8 @@ export class ParameterStore {
   lagMs: number | (() => number) = 0;
   /** How many empty pages GetParametersByPath gives before each real one. */
   emptyPages = 0;
+  /** Whether it has all the standard parameters that an account may have. */
+  isFull = false;
   private created = 0;
   private readonly parameters = new Map<string, StoredParameter>();
 

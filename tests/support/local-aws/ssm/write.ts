@@ -1,6 +1,7 @@
 import type { PutParameterRequest, PutParameterResult } from "@aws-sdk/client-ssm";
 import { AwsError, constraintError } from "../aws-error";
 import type { Caller } from "../gateway/call";
+import { parameterArn } from "./names";
 import { DEFAULT_KEY, keyArnOf, type ParameterStore, type Tier } from "./parameter-store";
 
 const MAX_BYTES = { Standard: 4096, Advanced: 8192 };
@@ -37,7 +38,17 @@ export function write(store: ParameterStore, request: PutParameterRequest, calle
     throw new AwsError("AccessDeniedException", `No access to reserved parameter name: ${Name}.`);
   }
   const last = store.find(Name)?.versions.at(-1);
-  const tier = tierOf(request, Overwrite ? last?.tier : undefined);
+  const overflows = !last && store.isFull;
+  const current = Overwrite ? last?.tier : undefined;
+  const tier = overflows && request.Tier === "Intelligent-Tiering" ? "Advanced" : tierOf(request, current);
+  if (overflows && tier === "Standard") {
+    const message =
+      "You have reached the maximum number of standard parameters for this AWS account and Region (10000).";
+    throw new AwsError("ParameterLimitExceeded", message);
+  }
+  if (Tags.length && Overwrite) throw invalid("Invalid request: tags and overwrite can't be used together.");
+  if (Tags.some(({ Key }) => Key?.startsWith("aws:"))) throw invalid("Tag keys that start with aws: are reserved.");
+  if (Tags.length) caller.needs("ssm:AddTagsToResource", parameterArn(caller, Name));
   checkValue(request, tier);
   if (last && !Overwrite) {
     const advice = "To overwrite this value, set the overwrite option in the request to true.";

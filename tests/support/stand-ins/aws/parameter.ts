@@ -29,7 +29,9 @@ const makesVersion = (changed: string[]) => changed.some((input) => input !== "t
 export const parameter: ResourceType<Inputs, { arn: string; version?: number }> = {
   autoNamed: true,
   computed: ["arn", "version"],
-  recomputed: (changed) => (makesVersion(changed) ? ["version"] : []),
+  // Whatever else makes a new version, the preview shows the old one.
+  recomputed: (changed) =>
+    changed.includes("value") ? ["version"] : changed.includes("insecureValue") ? ["value"] : [],
   replacedBy: (input) => input === "name",
 
   async create(aws, inputs) {

@@ -7,7 +7,17 @@ import { parameter } from "./parameter";
 import type { Properties, ResourceType, Tags } from "./resource-type";
 import { service } from "./service";
 import { stack } from "./stack";
-import { role, securityGroup, subnet, vpc } from "./state-only";
+import {
+  gateway,
+  role,
+  rolePolicyAttachment,
+  route,
+  routeTable,
+  routeTableAssociation,
+  securityGroup,
+  subnet,
+  vpc,
+} from "./state-only";
 import { taskDefinition } from "./task-definition";
 
 const TYPES: Record<string, ResourceType> = {
@@ -20,7 +30,12 @@ const TYPES: Record<string, ResourceType> = {
   "aws:ec2/vpc:Vpc": vpc,
   "aws:ec2/subnet:Subnet": subnet,
   "aws:ec2/securityGroup:SecurityGroup": securityGroup,
+  "aws:ec2/internetGateway:InternetGateway": gateway,
+  "aws:ec2/routeTable:RouteTable": routeTable,
+  "aws:ec2/routeTableAssociation:RouteTableAssociation": routeTableAssociation,
+  "aws:ec2/route:Route": route,
   "aws:iam/role:Role": role,
+  "aws:iam/rolePolicyAttachment:RolePolicyAttachment": rolePolicyAttachment,
 };
 
 /** `pulumi.runtime.unknownValue`, whose import would bring the whole Pulumi runtime into the bundle. */
@@ -44,8 +59,8 @@ export class AwsProvider {
     const type = typeOf(token);
     const changed = changedInputs(olds, news);
     const replaces = changed.filter((input) => input === "region" || type.replacedBy(input));
-    // Two resources cannot have one name at the same time.
-    const deleteBeforeReplace = replaces.length > 0 && type.autoNamed && !news.__autoNamed && olds.name === news.name;
+    // The bridge does so for any name that the program has given, even a new one.
+    const deleteBeforeReplace = replaces.length > 0 && type.autoNamed && !news.__autoNamed;
     return { changed, replaces, deleteBeforeReplace };
   }
 
@@ -60,18 +75,18 @@ export class AwsProvider {
     return (await typeOf(token).drift?.(this.connect(state), state)) ?? {};
   }
 
-  async update(token: string, state: Properties, olds: Properties, news: Properties, preview: boolean) {
+  async update(token: string, id: string, state: Properties, olds: Properties, news: Properties, preview: boolean) {
     const type = typeOf(token);
     const changed = changedInputs(olds, news);
     const kept = Object.fromEntries(type.computed.map((output) => [output, state[output]]));
     const fresh = preview
       ? unknown(type.recomputed?.(changed) ?? [])
-      : await type.update?.(this.connect(news), this.withDefaultTags(news), changed);
+      : await type.update?.(this.connect(news), { ...this.withDefaultTags(news), id }, changed);
     return { ...news, ...kept, ...fresh };
   }
 
-  async delete(token: string, state: Properties): Promise<void> {
-    await typeOf(token).delete(this.connect(state), state);
+  async delete(token: string, id: string, state: Properties): Promise<void> {
+    await typeOf(token).delete(this.connect(state), { ...state, id });
   }
 
   private withDefaultTags(inputs: Properties): Properties {

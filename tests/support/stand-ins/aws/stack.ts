@@ -5,11 +5,13 @@ import {
   DeleteStackCommand,
   DescribeStackEventsCommand,
   DescribeStacksCommand,
+  GetTemplateCommand,
   UpdateStackCommand,
   type Capability,
   type Stack,
 } from "@aws-sdk/client-cloudformation";
-import type { ResourceType } from "./resource-type";
+import type { Connection } from "./connection";
+import { HalfCreated, type ResourceType } from "./resource-type";
 
 type Inputs = {
   name: string;
@@ -31,38 +33,52 @@ export const stack: ResourceType<Inputs, { outputs: Record<string, string> }> = 
 
   async create(aws, inputs) {
     const client = new CloudFormationClient(aws.to("cloudformation"));
-    const { StackId } = await client.send(new CreateStackCommand(requestOf(inputs)));
-    return { id: StackId!, outputs: outputsOf(await waitFor(client, inputs.name, "CREATE_COMPLETE")) };
+    const request = { ...requestOf(inputs), StackName: inputs.name, RoleARN: inputs.iamRoleArn };
+    const { StackId: id = "" } = await client.send(new CreateStackCommand(request));
+    try {
+      await waitFor(client, id, "CREATE_COMPLETE");
+      return await getStack(aws, id);
+    } catch (error) {
+      throw new HalfCreated(id, error as Error);
+    }
   },
 
-  async update(aws, inputs) {
+  async update(aws, inputs, changed) {
     const client = new CloudFormationClient(aws.to("cloudformation"));
+    const RoleARN = changed.includes("iamRoleArn") ? (inputs.iamRoleArn ?? "") : undefined;
     try {
-      await client.send(new UpdateStackCommand(requestOf(inputs)));
+      await client.send(new UpdateStackCommand({ ...requestOf(inputs), StackName: inputs.id, RoleARN }));
+      await waitFor(client, inputs.id, "UPDATE_COMPLETE");
     } catch (error) {
       if (!String(error).includes("No updates are to be performed")) throw error;
-      return {};
     }
-    return { outputs: outputsOf(await waitFor(client, inputs.name, "UPDATE_COMPLETE")) };
+    return { outputs: (await getStack(aws, inputs.id)).outputs };
   },
 
-  async delete(aws, { name }) {
+  async delete(aws, { id }) {
     const client = new CloudFormationClient(aws.to("cloudformation"));
-    await client.send(new DeleteStackCommand({ StackName: name }));
-    await waitFor(client, name, "DELETE_COMPLETE").catch((error: unknown) => {
-      if (!String(error).includes(`${name} does not exist`)) throw error;
+    await client.send(new DeleteStackCommand({ StackName: id }));
+    await waitFor(client, id, "DELETE_COMPLETE").catch((error: unknown) => {
+      if (!String(error).includes(`${id} does not exist`)) throw error;
     });
   },
 };
 
-function requestOf({ name, templateBody, templateUrl, parameters = {}, capabilities, tags, iamRoleArn }: Inputs) {
+/** What the provider reads after each change, and for `getStack`. It fails if there is no such stack. */
+export async function getStack(aws: Connection, StackName: string) {
+  const client = new CloudFormationClient(aws.to("cloudformation"));
+  const { Stacks: [found] = [] } = await client.send(new DescribeStacksCommand({ StackName }));
+  if (!found || found.StackStatus === "DELETE_COMPLETE") throw new Error("no matching CloudFormation Stack found");
+  await client.send(new GetTemplateCommand({ StackName }));
+  return { id: found.StackId!, outputs: outputsOf(found) };
+}
+
+function requestOf({ templateBody, templateUrl, parameters = {}, capabilities, tags }: Inputs) {
   return {
-    StackName: name,
     TemplateBody: templateBody,
     TemplateURL: templateUrl,
     Parameters: Object.entries(parameters).map(([ParameterKey, ParameterValue]) => ({ ParameterKey, ParameterValue })),
     Capabilities: capabilities,
-    RoleARN: iamRoleArn,
     Tags: tags && Object.entries(tags).map(([Key, Value]) => ({ Key, Value })),
   };
 }

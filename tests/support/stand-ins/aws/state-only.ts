@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { GetCallerIdentityCommand, STSClient } from "@aws-sdk/client-sts";
 import type { ResourceType } from "./resource-type";
 
-const ec2Type = (idPrefix: string, accepts: string[]): ResourceType => ({
+const unnamedType = (idPrefix: string, accepts: string[]): ResourceType => ({
   autoNamed: false,
   accepts,
   computed: [],
@@ -12,9 +12,14 @@ const ec2Type = (idPrefix: string, accepts: string[]): ResourceType => ({
   delete: async () => undefined,
 });
 
-export const vpc = ec2Type("vpc", ["cidrBlock"]);
-export const subnet = ec2Type("subnet", ["vpcId", "cidrBlock", "mapPublicIpOnLaunch"]);
-export const securityGroup = ec2Type("sg", ["vpcId", "description", "egress"]);
+export const vpc = unnamedType("vpc", ["cidrBlock"]);
+export const subnet = unnamedType("subnet", ["vpcId", "cidrBlock", "mapPublicIpOnLaunch"]);
+export const securityGroup = unnamedType("sg", ["vpcId", "description", "egress"]);
+export const gateway = unnamedType("igw", ["vpcId"]);
+export const routeTable = unnamedType("rtb", ["vpcId"]);
+export const routeTableAssociation = unnamedType("rtbassoc", ["routeTableId", "subnetId"]);
+export const route = unnamedType("r", ["routeTableId", "gatewayId", "destinationCidrBlock"]);
+export const rolePolicyAttachment = unnamedType("attachment", ["role", "policyArn"]);
 
 export const role: ResourceType<{ name: string }, { arn: string }> = {
   autoNamed: true,

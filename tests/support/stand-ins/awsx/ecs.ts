@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import * as aws from "@pulumi/aws";
 import type * as awsx from "@pulumi/awsx";
 import * as pulumi from "@pulumi/pulumi";
@@ -8,7 +9,11 @@ const assumeRolePolicy = JSON.stringify({
   Statement: [{ Effect: "Allow", Principal: { Service: "ecs-tasks.amazonaws.com" }, Action: "sts:AssumeRole" }],
 });
 
-/** A task definition with its two roles and its log group. It leaves out the execution role's policy. */
+const policyArn = "arn:aws:iam::aws:policy/service-role/AmazonECSTaskExecutionRolePolicy";
+
+const shortHash = (text: string) => createHash("sha1").update(text).digest("hex").slice(0, 8);
+
+/** A task definition with its two roles and its log group. Nothing depends on the execution role's policy. */
 export function fargateTaskDefinition(
   name: string,
   args: awsx.ecs.FargateTaskDefinitionArgs,
@@ -16,28 +21,33 @@ export function fargateTaskDefinition(
 ): pulumi.Inputs {
   const { family, cpu, memory } = plainArgs("FargateTaskDefinition", args, ["family", "cpu", "memory", "container"]);
   const container = plainArgs("container", args.container, ["name", "image", "essential"]);
-  if (!family || !cpu || !memory) throw new Error("The awsx stand-in has no defaults for family, cpu and memory.");
+  if (!cpu || !memory) throw new Error("The awsx stand-in has no defaults for cpu and memory.");
 
-  const roleArn = (kind: string) => new aws.iam.Role(`${name}-${kind}`, { assumeRolePolicy }, { parent }).arn;
+  const roleOf = (kind: string) => new aws.iam.Role(`${name}-${kind}`, { assumeRolePolicy }, { parent });
+  const [taskRole, executionRole] = [roleOf("task"), roleOf("execution")];
+  const attachment = { role: executionRole.name, policyArn };
+  new aws.iam.RolePolicyAttachment(`${name}-execution-${shortHash(policyArn)}`, attachment, { parent });
   const logGroup = new aws.cloudwatch.LogGroup(name, {}, { parent });
   const options = {
     "awslogs-group": logGroup.name,
     "awslogs-region": logGroup.region,
     "awslogs-stream-prefix": container.name,
   };
+  const containerDefinitions = pulumi.jsonStringify([
+    { ...container, logConfiguration: { logDriver: "awslogs", options } },
+  ]);
+  const familyOfImage = containerDefinitions.apply((text) => `${name}-${shortHash(pulumi.getStack() + text)}`);
   const taskDefinition = new aws.ecs.TaskDefinition(
     name,
     {
-      family: family as pulumi.Input<string>,
+      family: (family as pulumi.Input<string> | undefined) ?? familyOfImage,
       cpu,
       memory,
       networkMode: "awsvpc",
       requiresCompatibilities: ["FARGATE"],
-      taskRoleArn: roleArn("task"),
-      executionRoleArn: roleArn("execution"),
-      containerDefinitions: pulumi.jsonStringify([
-        { ...container, logConfiguration: { logDriver: "awslogs", options } },
-      ]),
+      taskRoleArn: taskRole.arn,
+      executionRoleArn: executionRole.arn,
+      containerDefinitions,
     },
     { parent },
   );
