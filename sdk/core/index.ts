@@ -1,3 +1,4 @@
+export { providerChoiceOf } from "./aws-provider";
 export { componentError, withoutHooks, type CommonArgs, type ComponentOptions } from "./component";
 export { installedPathOf } from "./installed-path";
 export { addStack, LifecycleRunner } from "./lifecycle-runner";

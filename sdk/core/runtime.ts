@@ -1,11 +1,14 @@
 // These types come from their own file, because the compiler needs seconds to read all of `@pulumi/aws`.
+import type { getStack, GetStackArgs, GetStackResult } from "@pulumi/aws/cloudformation/getStack";
 import type { Stack, StackArgs } from "@pulumi/aws/cloudformation/stack";
 import type * as pulumi from "@pulumi/pulumi";
 import { lazy } from "../../provider/primitives";
 import { dynamicType, pluginType } from "../../provider/pulumi/protocol";
 import { providerStub } from "./installed-path";
 
-const aws = lazy(() => require("@pulumi/aws") as { cloudformation: { Stack: typeof Stack } });
+const aws = lazy(
+  () => require("@pulumi/aws") as { cloudformation: { Stack: typeof Stack; getStack: typeof getStack } },
+);
 
 /** All that differs between a component in a Node program and one in the plugin. */
 export interface ComponentRuntime {
@@ -18,6 +21,8 @@ export interface ComponentRuntime {
   beforeUnknownJob?: (nonce: pulumi.Resource) => Promise<void>;
   /** @internal Left out of the declarations, so that the compiler need not read those of `@pulumi/aws`. */
   newStack: (name: string, args: StackArgs, opts: pulumi.CustomResourceOptions) => Pick<Stack, "outputs">;
+  /** @internal */
+  getStack: (args: GetStackArgs, opts: pulumi.InvokeOptions) => Promise<Partial<GetStackResult>>;
 }
 
 /** The runtime of a Node program. The plugin overwrites it before it makes a component. */
@@ -26,4 +31,5 @@ export const runtime: ComponentRuntime = {
   otherChildType: pluginType,
   providerStub,
   newStack: (name, args, opts) => new aws.cloudformation.Stack(name, args, opts),
+  getStack: (args, opts) => aws.cloudformation.getStack(args, opts),
 };

@@ -21,6 +21,7 @@ const inPlugin: ComponentRuntime = {
   beforeUnknownJob: replaceEarlierPlugins,
   newStack: (name, args, opts) =>
     new Stack("aws:cloudformation/stack:Stack", name, { ...args, outputs: undefined }, opts),
+  getStack: (args, opts) => pulumi.runtime.invoke("aws:cloudformation/getStack:getStack", args, opts),
 };
 
 /** gRPC's CANCELLED and UNAVAILABLE, which a request gets if it is under way when a failure ends the deployment. */
