@@ -14,7 +14,7 @@ export {
   type JsonObject,
 } from "./json";
 export { secondsIn, systemClock, type Clock } from "./clock";
-export { lazy, packageFile } from "./modules";
+export { lazy, packageFile, PROGRAM_FOLDER } from "./modules";
 export { suggest, throwProblems, type Problem } from "./problems";
 export { Batcher, getOrInsert, memoize } from "./caching";
 export { camelCase, lowerFirst, printable, Secrets, shorten, upperFirst, type Author } from "./text";

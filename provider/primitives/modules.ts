@@ -13,6 +13,9 @@ export function lazy<Module extends object>(load: () => Module): Module {
   return new Proxy({} as Module, { get: (_, name) => (loaded ??= load())[name as keyof Module] });
 }
 
+/** The variable by which an Automation API program tells its own folder to the providers that its commands start. */
+export const PROGRAM_FOLDER = "CUSTOM_RESOURCES_PROGRAM_FOLDER";
+
 /** A path in this package's folder, the same from the source and from `dist/`. */
 export const packageFile = (path: string): string =>
   join(dirname(createRequire(__filename).resolve("pulumi-aws-custom-resources/package.json")), path);

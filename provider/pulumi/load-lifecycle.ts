@@ -4,7 +4,7 @@ import { messageOf } from "../aws";
 import type * as LambdaStack from "../lambda/stack";
 import type * as LambdaTemplate from "../lambda/template";
 import type { AnyLifecycle, LoadedLifecycle } from "../lifecycle";
-import { getOrInsert, lazy } from "../primitives";
+import { getOrInsert, lazy, PROGRAM_FOLDER } from "../primitives";
 import { builtIn, isBuiltIn } from "../resources";
 import type * as EvaluateFile from "./evaluate-file";
 import type { DeclaredInputs } from "./protocol";
@@ -21,13 +21,17 @@ export const templates = lazy(() => require("../lambda/template") as typeof Lamb
 /** It loads esbuild, which only users' lifecycles need. */
 const evaluator = lazy(() => require("./evaluate-file") as typeof EvaluateFile);
 
-/** Looks in the program's folder and then in its parents, because an inline program's `workDir` may be a subfolder. */
+// This is read now, because a lifecycle's file may import the components, which set it.
+const inlineFolder = process.env[PROGRAM_FOLDER] ?? ".";
+
+/** Looks in this folder, then in that of an inline program, whose `workDir` may be another, and then in the parents. */
 export function findLifecycleFile(file: string, folder = process.cwd()): string | undefined {
   // Earlier releases stored a library's lifecycle by its path in pnpm's store,
   // which changes with the library's version.
   const paths = [file, file.replace(/\.pnpm\/[^/]+\/node_modules\//, "")];
   // `path.resolve` would not do: after a symlink, `..` must mean the parent of the link's target.
-  const found = paths.map((path) => (isAbsolute(path) ? path : `${folder}/${path}`)).find(existsSync);
+  const below = (base: string) => paths.map((path) => (isAbsolute(path) ? path : `${base}/${path}`));
+  const found = [folder, inlineFolder].flatMap(below).find(existsSync);
   if (found) return realpathSync.native(found);
   return dirname(folder) === folder ? undefined : findLifecycleFile(file, dirname(folder));
 }

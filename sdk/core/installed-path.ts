@@ -3,11 +3,13 @@
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, relative, sep } from "node:path";
-import { packageFile } from "../../provider/primitives";
+import { packageFile, PROGRAM_FOLDER } from "../../provider/primitives";
 import { indirectStub, PROVIDER_STUB } from "../../provider/pulumi/protocol";
 
 const PACKAGE = "pulumi-aws-custom-resources";
 
+// An inline program's providers run in its `workDir`. Pulumi starts before the program does, so this is set on import.
+process.env[PROGRAM_FOLDER] = process.cwd();
 const relativeToProgram = (path: string) => relative(process.cwd(), path).replaceAll(sep, "/") || ".";
 
 function dependenciesOf(folder: string): string[] {
