@@ -13,6 +13,12 @@ const FOLDER = `plugins/${PLUGIN_NAME}`;
 
 /** Returns what to tell the user. */
 export function pinPlugin(): string {
+  if (process.platform === "win32") {
+    throw new Error(
+      "pin-plugin does not work on Windows, where Pulumi takes only an .exe for a local package. " +
+        "Run it and Pulumi in WSL, or write the program for Node, which needs no plugin.",
+    );
+  }
   const { folder: root, runtime } = findProject(process.cwd()) ?? {};
   if (!root) throw new Error("There is no Pulumi.yaml in this folder or above it. Run pin-plugin in a Pulumi project.");
   if (runtime === "nodejs") {
@@ -71,9 +77,7 @@ type Packed = Record<"filename" | "shasum", string>;
 
 /** Runs a command, and returns its standard output. */
 function run(command: string, args: string[], options: SpawnSyncOptions): string {
-  // On Windows, npm is a batch file. No argument comes from the user.
-  const shell = process.platform === "win32";
-  const { error, status, stdout, stderr } = spawnSync(command, args, { ...options, shell, encoding: "utf8" });
+  const { error, status, stdout, stderr } = spawnSync(command, args, { ...options, encoding: "utf8" });
   if (error) throw new Error(`pin-plugin needs ${command} on PATH, and could not start it: ${error.message}`);
   if (status === 0) return stdout;
   const output = options.stdio ? "" : `\n${stderr.trim()}`;
