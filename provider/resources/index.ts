@@ -32,7 +32,7 @@ export {
   type Batch,
   type ReadHints,
 } from "./parameter-store/names";
-export type { ParameterStore, ParameterVersion, PutOutcome, Settings } from "./parameter-store/store";
+export type { ParameterStore, ParameterVersion, PutOutcome, Settings, Tags } from "./parameter-store/store";
 export type { Value } from "./parse-dict/json-text";
 export type { DictionaryData } from "./parse-dict";
 export type { ParameterData } from "./ssm-parameter";

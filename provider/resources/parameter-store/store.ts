@@ -2,6 +2,7 @@
 import {
   DeleteParametersCommand,
   GetParametersCommand,
+  ListTagsForResourceCommand,
   paginateGetParameterHistory,
   paginateGetParametersByPath,
   PutParameterCommand,
@@ -18,6 +19,8 @@ export type Settings = Pick<
   PutParameterRequest,
   "Type" | "KeyId" | "Tier" | "Description" | "AllowedPattern" | "DataType"
 >;
+
+export type Tags = NonNullable<PutParameterRequest["Tags"]>;
 
 export interface ParameterVersion {
   name: string;
@@ -100,6 +103,13 @@ export class ParameterStore {
       throw error;
     }
     return versions.sort((a, b) => a.version - b.version);
+  }
+
+  /** A parameter's tags, without those that only AWS may set. */
+  async tagsOf(ResourceId: string): Promise<Tags> {
+    const command = new ListTagsForResourceCommand({ ResourceType: "Parameter", ResourceId });
+    const { TagList = [] } = await this.client.send(command);
+    return TagList.filter(({ Key }) => !Key?.startsWith("aws:"));
   }
 
   async listNamesBelow(Path: string): Promise<string[]> {

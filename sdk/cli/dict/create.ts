@@ -1,6 +1,6 @@
 // PutParameter without Overwrite is the only conditional write that Parameter Store has.
 import { randomBytes } from "node:crypto";
-import type { Settings } from "../../../provider/resources";
+import type { Settings, Tags } from "../../../provider/resources";
 import { backOff, poll, READ_LAG_MS, type Context } from "./context";
 
 const ATTEMPT_MS = 10_000;
@@ -10,6 +10,7 @@ export interface Creation {
   name: string;
   value: string;
   settings: Settings & { Description: string };
+  tags?: Tags;
   /** Set by a caller that has to read again before it retries. */
   giveUpWhenBusy?: boolean;
 }
@@ -21,12 +22,12 @@ export interface Creation {
  * @returns A time, by our clock, before which the parameter did not exist. Undefined if we have not created it.
  */
 export async function createParameter({ store, clock }: Context, creation: Creation): Promise<number | undefined> {
-  const { name, value, settings, giveUpWhenBusy } = creation;
+  const { name, value, settings, tags: Tags, giveUpWhenBusy } = creation;
   const Description = `${settings.Description} (${randomBytes(6).toString("hex")})`;
   let firstLostAt: number | undefined;
   for (let attempt = 1; ; attempt++) {
     const start = clock.now();
-    const outcome = await store.put({ ...settings, Description, Name: name, Value: value }, start + ATTEMPT_MS);
+    const outcome = await store.put({ ...settings, Description, Tags, Name: name, Value: value }, start + ATTEMPT_MS);
     if (outcome.kind === "written") return start;
     if (outcome.kind === "unknown") firstLostAt ??= start;
     else if (firstLostAt === undefined && (outcome.kind === "exists" || giveUpWhenBusy)) return undefined;

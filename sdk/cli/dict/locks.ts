@@ -3,7 +3,13 @@
 // generation. To take over a lock, a writer never deletes it, but creates the next generation, which only one writer
 // can do.
 import { isDenied } from "../../../provider/aws";
-import { isLock, NAMES_PER_CALL, withLeadingSlash, type ParameterVersion } from "../../../provider/resources";
+import {
+  isLock,
+  NAMES_PER_CALL,
+  withLeadingSlash,
+  type ParameterVersion,
+  type Tags,
+} from "../../../provider/resources";
 import type { Context } from "./context";
 import { createParameter } from "./create";
 
@@ -21,7 +27,8 @@ const KEEP_OLD_LOCKS_MS = 60_000;
 
 /** Earlier releases of ParseDict do not skip locks, and read this value as an empty dictionary. */
 const LOCK_VALUE = "{}";
-const LOCK_SETTINGS = { Type: "String", Tier: "Standard" } as const;
+/** With this tier a lock is standard, and free, unless the account is full of standard parameters. */
+const LOCK_SETTINGS = { Type: "String", Tier: "Intelligent-Tiering" } as const;
 
 export interface Lock {
   name: string;
@@ -38,10 +45,12 @@ export interface LatestLock {
 /** The locks of one dictionary. */
 export class Locks {
   private readonly path: string;
+  /** The dictionary's tags, once a lock without tags has been denied. An account may demand them on new parameters. */
+  private tags?: Tags;
 
   constructor(
     private readonly context: Context,
-    dictionary: string,
+    private readonly dictionary: string,
   ) {
     this.path = `${withLeadingSlash(dictionary)}.dict-locks`;
   }
@@ -63,12 +72,16 @@ export class Locks {
   async take(base: ParameterVersion, previous?: LatestLock): Promise<Lock | undefined> {
     const name = this.nameOf(base, (previous?.generation ?? 0) + 1);
     const settings = { ...LOCK_SETTINGS, Description: "A lock of pulumi-aws-custom-resources dict" };
-    const takenAt = await createParameter(this.context, {
-      name,
-      value: LOCK_VALUE,
-      settings,
-      giveUpWhenBusy: true,
-    }).catch(this.throwLockError);
+    const create = () =>
+      createParameter(this.context, { name, value: LOCK_VALUE, settings, tags: this.tags, giveUpWhenBusy: true });
+    const takenAt = await create()
+      .catch(async (error: unknown) => {
+        if (!isDenied(error) || this.tags) throw error;
+        this.tags = await this.context.store.tagsOf(this.dictionary).catch(() => []);
+        if (!this.tags.length) throw error;
+        return create();
+      })
+      .catch(this.throwLockError);
     return takenAt === undefined ? undefined : { name, takenAt };
   }
 
@@ -108,6 +121,11 @@ export class Locks {
   private readonly throwLockError = (cause: unknown): never => {
     const resource = `arn:*:ssm:${this.context.store.region}:*:parameter${this.path}*`;
     const policy = isDenied(cause) ? `. The IAM policy must cover ${resource} too` : "";
-    throw new Error(`Cannot use the lock parameters below ${this.path}${policy}`, { cause });
+    const tags =
+      isDenied(cause) && this.tags
+        ? `. If new parameters must have tags, put those on ${this.dictionary}, and allow ssm:ListTagsForResource on it ` +
+          "and ssm:AddTagsToResource on the locks"
+        : "";
+    throw new Error(`Cannot use the lock parameters below ${this.path}${policy}${tags}`, { cause });
   };
 }

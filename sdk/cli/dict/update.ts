@@ -1,5 +1,5 @@
 // Reads a dictionary, edits it, and writes it back under a lock.
-import { messageOf } from "../../../provider/aws";
+import { isDenied, messageOf } from "../../../provider/aws";
 import type { ParameterVersion } from "../../../provider/resources";
 import { backOff, poll, READ_LAG_MS, readParameter, type Context } from "./context";
 import { createParameter } from "./create";
@@ -107,7 +107,16 @@ class Writer {
 
   private async create(value: string): Promise<number | undefined> {
     const settings = { Type: "String", Description: "Created by pulumi-aws-custom-resources dict" } as const;
-    if ((await createParameter(this.context, { name: this.name, value, settings })) === undefined) return undefined;
+    const createdAt = await createParameter(this.context, { name: this.name, value, settings }).catch(
+      (cause: unknown) => {
+        const isFull = (cause as Error).name === "ParameterLimitExceeded";
+        if (!isFull && !isDenied(cause)) throw cause;
+        const [need, option] = isFull ? ["the advanced tier", "--tier Advanced"] : ["tags", "--tags Key=…,Value=…"];
+        const command = `aws ssm put-parameter --name ${this.name} --type String --value '{}' ${option}`;
+        throw new Error(`${messageOf(cause)}\nIf a new parameter needs ${need} in this account, first run: ${command}`);
+      },
+    );
+    if (createdAt === undefined) return undefined;
     await this.finish(1, []);
     return 1;
   }
