@@ -30,22 +30,28 @@ export const image = pulumi.interpolate`public.ecr.aws/docker/library/nginx:${ta
 // A new tag makes a new revision of the task definition. awsx adds the roles and the log group.
 // `family` is there only so that `pulumi destroy` also deletes the old revisions.
 const family = new LifecycleResource("family", { lifecycle: taskFamily, properties: { name }, mode: "local" });
-const { taskDefinition } = new awsx.ecs.FargateTaskDefinition("web", {
+const web = new awsx.ecs.FargateTaskDefinition("web", {
   family: family.get("name"),
   cpu: "256",
   memory: "512",
   container: { name: "web", image, essential: true },
 });
+const { taskDefinition } = web;
 
 // The migration runs in the new image, once for each tag. Going back to an earlier tag runs nothing.
-const migrate = new ECSRunTask("migrate", {
-  cluster: cluster.arn,
-  taskDefinition: taskDefinition.arn,
-  command: ["sh", "-c", new pulumi.Config().require("migration")],
-  oncePer: [tag],
-  launchType: "FARGATE",
-  networkConfiguration,
-});
+// It needs the VPC's routes and the execution role's policy. List any that you add in `dependsOn` too.
+const migrate = new ECSRunTask(
+  "migrate",
+  {
+    cluster: cluster.arn,
+    taskDefinition: taskDefinition.arn,
+    command: ["sh", "-c", new pulumi.Config().require("migration")],
+    oncePer: [tag],
+    launchType: "FARGATE",
+    networkConfiguration,
+  },
+  { dependsOn: [vpc, web] },
+);
 
 // Pulumi updates the service only after the migration has succeeded.
 const { service } = new awsx.ecs.FargateService(

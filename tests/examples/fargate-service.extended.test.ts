@@ -10,6 +10,7 @@ import { migratedImages, servedImages } from "./images";
 const PARAMETER = "/fargate-service-dev/images";
 const COMMAND = join(CHECKOUT, "dist/sdk/cli/index.js");
 const CHANGE = /^ecs:((Dere|Re)gister|Run|(Create|Update)Service)/;
+const DELETE_OF_A_NEED = /:(Route|RouteTableAssociation|RolePolicyAttachment) \S+ deleting /g;
 
 describe("the Fargate service example", function () {
   this.timeout(600_000);
@@ -112,7 +113,8 @@ describe("the Fargate service example", function () {
       parameter: Boolean(aws.ssm.find(PARAMETER)),
     });
     assert.deepEqual(left(), { clusters: 1, revisions: 4, logGroups: 1, parameter: true });
-    await project.destroy();
+    const [, afterTask = ""] = (await project.destroy()).split(/custom-resources:ECSRunTask migrate deleted/);
+    assert.equal(afterTask.match(DELETE_OF_A_NEED)?.length, 5, "an onDelete would need these");
     assert.deepEqual(left(), { clusters: 0, revisions: 0, logGroups: 0, parameter: true });
     for (const { name } of aws.ssm.below("/", true)) assert.ok(name.startsWith(PARAMETER), name);
     assert.deepEqual((await project.exportState()).resources, []);

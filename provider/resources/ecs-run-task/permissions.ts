@@ -3,6 +3,9 @@ import type { Definition } from "./definition";
 import type { Properties } from "./properties";
 import { shortName } from "./task-state";
 
+/** Unless it is given a family, awsx makes one for each image, from its name and eight digits of a hash. */
+const patternOf = (family: string) => family.replace(/(?<=-)[0-9a-f]{8}$/, "????????");
+
 /**
  * The IAM permissions to run this family in this cluster. They cover every revision, so that a new revision does not
  * have to wait for IAM to apply a changed policy.
@@ -27,7 +30,7 @@ export function permissionsOf(properties: Properties, definition: Definition): P
   );
   return [
     { actions: ["ecs:DescribeTaskDefinition"] },
-    { actions: ["ecs:RunTask"], resources: [`${ecs}:task-definition/${family}:*`], conditions },
+    { actions: ["ecs:RunTask"], resources: [`${ecs}:task-definition/${patternOf(family)}:*`], conditions },
     { actions: ["ecs:ListTasks"], conditions },
     {
       actions: ["ecs:DescribeTasks", "ecs:StopTask", "ecs:TagResource"],

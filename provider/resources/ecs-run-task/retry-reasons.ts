@@ -44,11 +44,10 @@ const RETRYABLE = [
   /^(ECS was unable to assume the role|Unable to assume the service linked role)/,
 ];
 
+const DENIED = / not authorized to perform|: (AccessDenied(Exception)?|UnauthorizedOperation)\b/;
+
 /** One of these among a task's reasons makes any other try fail too. */
-const PERMANENT = [
-  / not authorized to perform|: (AccessDenied(Exception)?|UnauthorizedOperation)\b/,
-  pullOrInitError(/(not found|manifest unknown)\W*$/),
-];
+const PERMANENT = [DENIED, pullOrInitError(/(not found|manifest unknown)\W*$/)];
 
 const matchesAny = (reasons: string[], patterns: RegExp[]) =>
   reasons.some((reason) => patterns.some((pattern) => pattern.test(reason.replace(/^TaskFailedToStart: /, ""))));
@@ -59,13 +58,18 @@ export const isRetryable = (reasons: string[]): boolean =>
 
 export const mayHaveNoRoute = (reasons: string[]): boolean => matchesAny(reasons, NO_ROUTE);
 
+/** No arg of a task names its routes or its role's policies, so Pulumi does not know that the task needs them. */
+const ORDER = "in the task's dependsOn, or Pulumi may create them too late, and delete them before onDelete";
+
 const HINTS: [RegExp[], string][] = [
   [
     [...NO_ROUTE, HEADERS_TIMEOUT],
     "If that happens every time, the task has no route to that service. In a public subnet, set " +
       "networkConfiguration.assignPublicIp to true. In a private one, add a NAT gateway, or VPC endpoints for ECR " +
-      "(api and dkr), S3, CloudWatch Logs and any secrets. The security groups must allow HTTPS out",
+      "(api and dkr), S3, CloudWatch Logs and any secrets. The security groups must allow HTTPS out. " +
+      `Put the routes ${ORDER}`,
   ],
+  [[pullOrInitError(DENIED)], `Allow that to the execution role. Put its policies ${ORDER}`],
   [[/No Container Instances were found/], 'For Fargate, set launchType: "FARGATE"'],
 ];
 

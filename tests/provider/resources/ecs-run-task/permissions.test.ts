@@ -20,6 +20,12 @@ describe("the IAM policy in ECSRunTask's manual", () => {
     assert.deepEqual(policy.denied(calls), []);
     assert.deepEqual(policy.unused(calls), []);
   });
+
+  rule("allows a family that awsx has named after its image", async (world) => {
+    await world.up({ taskDefinition: world.aws.ecs.addTaskDefinition("web-3f2a91c0") });
+    const policy = policyInManual("docs/ecs-run-task.md", world.aws.account);
+    assert.deepEqual(policy.denied(world.aws.callsTo("ecs:RunTask")), []);
+  });
 });
 
 describe("the role of a task's own function", () => {
@@ -45,6 +51,21 @@ describe("the role of a task's own function", () => {
     assert.deepEqual(await policyFor(host, { taskDefinition: "web:2" }), before);
     assert.deepEqual(before.denied(world.aws.callsTo("ecs:RunTask")), [
       "ecs:RunTask on arn:aws:ecs:eu-west-1:000000000000:task-definition/web-admin:1",
+    ]);
+  });
+
+  rule("is the same for each family that awsx names after an image, and allows no other", async (world) => {
+    const host = new BareHost(world.aws);
+    const logConfiguration = { logDriver: "awslogs" as const, options: { "awslogs-group": "web" } };
+    for (const family of ["web-3f2a91c0", "web-b7e04d51", "web-admin-3f2a91c0"]) {
+      const containerDefinitions = [{ name: "app", logConfiguration }];
+      const taskDefinition = world.aws.ecs.addTaskDefinition(family, { containerDefinitions });
+      await host.run({ ...ARGS, taskDefinition }, { changeId: family });
+    }
+    const before = await policyFor(host, { taskDefinition: "web-3f2a91c0:1" });
+    assert.deepEqual(await policyFor(host, { taskDefinition: "web-b7e04d51:1" }), before);
+    assert.deepEqual(before.denied(world.aws.callsTo("ecs:RunTask")), [
+      "ecs:RunTask on arn:aws:ecs:eu-west-1:000000000000:task-definition/web-admin-3f2a91c0:1",
     ]);
   });
 

@@ -200,6 +200,16 @@ describe("ECSRunTask's retries", () => {
     assert.doesNotMatch(summary.join("\n"), /Ctrl-C|Trying again|Waiting/);
   });
 
+  rule("name Pulumi's order as a cause when a first task or an onDelete lacks a route or a policy", async (world) => {
+    const failsToStart =
+      "ResourceInitializationError: unable to pull secrets or registry auth: AccessDeniedException: User: " +
+      "arn:aws:sts::000000000000:assumed-role/web-execution/1 is not authorized to perform: ecr:GetAuthorizationToken";
+    world.script({ failsToStart });
+    assert.match(await world.failure(), /the execution role\. Put its policies in the task's dependsOn/);
+    world.script(NO_ROUTE);
+    assert.match(await world.failure(), /Put the routes in the task's dependsOn.* delete them before onDelete/);
+  });
+
   rule("are not for a cluster without instances, which is told of launchType", async (world) => {
     const message = "No Container Instances were found in your cluster.";
     world.aws.faults.fail("ecs:RunTask", { code: "InvalidParameterException", message });
