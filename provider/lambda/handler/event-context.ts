@@ -24,7 +24,7 @@ export class EventContext {
   constructor(
     readonly event: Event,
     private readonly clock: Clock,
-    schedule: Schedule,
+    readonly schedule: Schedule,
     private readonly settings?: object,
   ) {
     this.request = requestIn(event.ResourceProperties);

@@ -69,7 +69,7 @@ function createHandler(
   return async (payload, context) => {
     const event = eventOf(payload);
     if (!event) {
-      console.error("Dropped an event with no usable ResponseURL: there is nobody to answer.");
+      console.log("Dropped an event with no usable ResponseURL: there is nobody to answer.");
       return undefined;
     }
     console.log(printable(`${event.RequestType} of ${event.LogicalResourceId} in ${event.StackId}`));

@@ -44,7 +44,10 @@ export class Invocation {
     this.eventContext = new EventContext(event, runtime.clock, runtime.schedule, runtime.settings);
   }
 
-  /** Returns an answer before the deadline, and never throws. Undefined means that a later invocation will answer. */
+  /**
+   * Returns an answer before the deadline, and never throws.
+   * Undefined means that a later invocation will answer, or that nobody waits for an answer.
+   */
   async serve(): Promise<Answer | undefined> {
     const { event, eventContext } = this;
     // A component's resource only carries a call, so its Delete means nothing. A real delete arrives as a new call.
@@ -58,6 +61,12 @@ export class Invocation {
       return wrapComponentResponse(event, {
         undeliverable: "The CloudFormation stack no longer has this call's result. Try again.",
       });
+    }
+
+    // Lambda keeps an event that it has throttled for up to six hours. By then the stack may have been rolled back.
+    if (this.runtime.clock.now() >= this.runtime.schedule.givenUpAt) {
+      console.error("Dropped an event that came too late.");
+      return undefined;
     }
 
     const answer = await this.attempt().catch((error: unknown) => this.giveUp(error));

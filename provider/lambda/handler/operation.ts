@@ -11,6 +11,7 @@ import {
   type TemplateHooks,
 } from "../../lifecycle";
 import { digest, same, type JsonObject } from "../../primitives";
+import { refuseIfCancelled } from "./cancellation";
 import { mayDelete } from "./delete-guard";
 import { NEVER_CREATED, type Event, type Operation } from "./event";
 import type { EventContext } from "./event-context";
@@ -26,6 +27,7 @@ export async function resolveOperation(
   eventContext: EventContext,
 ): Promise<Operation | undefined> {
   const { event } = eventContext;
+  await refuseIfCancelled(eventContext);
   if (event.RequestType === "Delete") return resolveDelete(lifecycle, eventContext);
   if (!/^(Create|Update)$/.test(event.RequestType)) throw new Error("RequestType must be Create, Update or Delete.");
 
