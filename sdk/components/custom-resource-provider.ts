@@ -4,6 +4,7 @@ import type { Governance, ParameterName } from "../../provider/lambda/template";
 import { lowerFirst, suggest } from "../../provider/primitives";
 import { BUILT_IN_TYPES } from "../../provider/resources";
 import { componentError, governanceOf, NAMESPACE, runtime, templates } from "../core";
+import { NAMED_BY_PULUMI, stackNameOf } from "./shared-stack-names";
 
 /** A type of custom resource that a shared function can serve. A CloudFormation template names it `Custom::<type>`. */
 export type CustomResourceType = "SsmParseDict" | "GuGetSSMParameter" | "ECSRunTask" | "AwsCustomResource";
@@ -204,12 +205,19 @@ export class CustomResourceProvider<
 
     // A stack is named after its resource, and CloudFormation takes only letters, digits and hyphens.
     const label = name.replace(/[^A-Za-z0-9]/g, "-").replace(/^(?![A-Za-z])/, "stack-");
+    const __stackNames: pulumi.Inputs = {};
     const tokens = stacks.map(([type, stack]) => {
-      const { outputs } = runtime.newStack(`${label}-${type}`, stack, { parent: this });
+      const stackName = (__stackNames[type] = stackNameOf(this, `${label}-${type}`, type, args.region));
+      const name = stackName.apply((it) => (it === NAMED_BY_PULUMI ? undefined : it)) as pulumi.Output<string>;
+      // CloudFormation cannot take a service role off a stack, and refuses the empty one that the provider would send.
+      const ignoreChanges = stack.iamRoleArn ? undefined : ["iamRoleArn"];
+      // The provider would delete a named stack first, while the resources that are replaced with it still need it.
+      const options = { parent: this, ignoreChanges, deleteBeforeReplace: false };
+      const { outputs } = runtime.newStack(`${label}-${type}`, { ...stack, name }, options);
       return [type, outputs.apply((it) => it.ServiceToken)] as const;
     });
     this.serviceTokens = Object.fromEntries(tokens) as Record<Type, pulumi.Output<string>>;
-    this.registerOutputs({ serviceTokens: this.serviceTokens });
+    this.registerOutputs({ serviceTokens: this.serviceTokens, __stackNames });
   }
 
   private checkTypes({ types = DEFAULT_TYPES, actions }: CustomResourceProviderArgs): CustomResourceType[] {

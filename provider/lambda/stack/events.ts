@@ -64,13 +64,25 @@ function describe(stackName: string, cause?: StackEvent): string {
 export class StackFailure extends Error {
   /** The type of the resource that failed first. */
   readonly resourceType: string;
+  readonly isFunctionWaking: boolean;
 
   constructor(stackName: string, events: StackEvent[], advice = "") {
     const cause = firstFailureIn(events);
     super(describe(stackName, cause) + advice);
     this.resourceType = cause?.ResourceType ?? "";
+    this.isFunctionWaking = cause !== undefined && isFunctionWaking(cause);
   }
 }
+
+/** Lambda's ways to say that a function is Inactive or Pending. Each comes before the function has run. */
+const NOT_READY =
+  /Lambda is initializing your function|function is inactive|following state: '?(Inactive|Pending)|ResourceNotReadyException/;
+
+/** Whether Lambda has refused CloudFormation's call of a function that was idle, and is now restoring that function. */
+const isFunctionWaking = ({ ResourceType = "", ResourceStatusReason = "" }: StackEvent): boolean =>
+  ResourceType.startsWith("Custom::") &&
+  !ResourceStatusReason.startsWith("Received response status") &&
+  NOT_READY.test(ResourceStatusReason);
 
 /** What a user can do about a stack in DELETE_FAILED. */
 export function adviceOnDelete(stackName: string, region: string, failedDeletes: StackEvent[]): string {

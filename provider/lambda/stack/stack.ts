@@ -21,6 +21,8 @@ import { hasTags, newTags, mayBeCausedByTags } from "./tags";
 const NOT_UPDATABLE = /^(CREATE_FAILED|ROLLBACK_COMPLETE|ROLLBACK_FAILED|DELETE_FAILED|REVIEW_IN_PROGRESS)$/;
 const NEVER_CREATED = /^(CREATE_FAILED|ROLLBACK_COMPLETE|ROLLBACK_FAILED)$/;
 const DEPLOYED = /^(CREATE|UPDATE)_COMPLETE$/;
+/** Lambda needs minutes to restore a function that was idle, so we try this many times, half a minute apart. */
+const MAX_TRIES_TO_WAKE = 20;
 const Capabilities = ["CAPABILITY_IAM" as const];
 
 export type StackOutputs = Partial<Record<string, string>>;
@@ -59,9 +61,21 @@ export class Stack {
     return stack && isBusy(stack) ? undefined : outputsOf(stack);
   }
 
-  /** Creates or updates the stack, and returns its outputs. If AWS refuses the default tags, it goes without them. */
-  deploy(template: Template): Promise<StackOutputs> {
-    return this.deployWithTags(template).catch((error: unknown) => Promise.reject(this.withAdvice(error)));
+  /**
+   * Creates or updates the stack, and returns its outputs. If AWS refuses the default tags, it goes without them. If the
+   * function has gone Inactive, it waits for Lambda to restore it.
+   */
+  async deploy(template: Template): Promise<StackOutputs> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await this.deployWithTags(template);
+      } catch (error) {
+        const isWaking = error instanceof StackFailure && error.isFunctionWaking;
+        if (!isWaking || tries === MAX_TRIES_TO_WAKE) throw this.withAdvice(error);
+      }
+      this.context.log.progress("The function was idle for too long. Waiting for Lambda to restore it.");
+      await this.context.clock.sleep(30_000);
+    }
   }
 
   /** Deletes the stack. It may retain a leftover that cannot be deleted, but never the resource that Pulumi manages. */

@@ -70,6 +70,25 @@ export function requestResource(
   return { Type: `Custom::${type}`, DeletionPolicy: "Retain", UpdateReplacePolicy: "Retain", Properties };
 }
 
+/**
+ * A function in a VPC goes Inactive after 14 idle days, and its next call fails. A component then tries again, but a
+ * user's template cannot. So this rule calls a shared function, which drops the event since it has no ResponseURL.
+ */
+const KEEP_ACTIVE = {
+  Type: "AWS::Events::Rule",
+  Properties: { ScheduleExpression: "rate(1 day)", Targets: [{ Id: "1", Arn: FUNCTION_ARN }] },
+};
+
+const KEEP_ACTIVE_PERMISSION = {
+  Type: "AWS::Lambda::Permission",
+  Properties: {
+    Action: "lambda:InvokeFunction",
+    FunctionName: { Ref: "Function" },
+    Principal: "events.amazonaws.com",
+    SourceArn: { "Fn::GetAtt": ["KeepActive", "Arn"] },
+  },
+};
+
 /** The resources of one function: itself, its log group, and its role unless it is given one. */
 export function functionResources({ type, code, statements, handsOver, settings = {} }: FunctionParts): JsonObject {
   const { isShared, values, ifSet, onlyIf } = conditionalsFor(settings);
@@ -110,6 +129,8 @@ export function functionResources({ type, code, statements, handsOver, settings 
         Code: code,
       },
     },
+    KeepActive: isShared && onlyIf("HasSubnetIds", KEEP_ACTIVE),
+    AllowRule: isShared && onlyIf("HasSubnetIds", KEEP_ACTIVE_PERMISSION),
     ReplyCheck: onlyIf("HasSubnetIds", { ...replyCheck, Properties: { ...replyCheck.Properties, VpcConfig } }),
   };
   return Object.fromEntries(Object.entries(resources).filter(([, resource]) => resource));

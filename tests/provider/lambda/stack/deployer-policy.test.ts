@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { componentTemplate } from "../../../../provider/lambda/template/component";
 import type { FunctionParts } from "../../../../provider/lambda/template/function";
+import { sharedTemplate } from "../../../../provider/lambda/template/shared";
 import { ALL_SETTINGS, BOUNDARY, documentedPolicy, needsOfTemplate, requiringBoundary } from "./deployer-policy";
 
 const arn = (service: string, resource: string) => `arn:aws:${service}:eu-west-1:000000000000:${resource}`;
@@ -34,6 +35,12 @@ describe("the deployer's documented policy", () => {
     assert.deepEqual(documentedPolicy().denied(served.flatMap(needs)), []);
   });
 
+  const ofSharedFunction = needsOfTemplate("shared-ECSRunTask-1", sharedTemplate("ECSRunTask"));
+
+  it("allows the template of a CustomResourceProvider that has the name of the manual's samples", () => {
+    assert.deepEqual(documentedPolicy().denied(ofSharedFunction), []);
+  });
+
   it("allows no other function, topic or bucket", () => {
     const others = [arn("lambda", "function:payroll"), arn("sns", "alarms"), inBucket("backups")];
     assert.deepEqual(documentedPolicy().denied(others.flatMap(needs)), [
@@ -44,9 +51,9 @@ describe("the deployer's documented policy", () => {
   });
 
   it("grants nothing on functions, roles and logs that a template does not need", () => {
-    const unused = documentedPolicy().unused(served.flatMap(needs));
+    const unused = documentedPolicy().unused([...served.flatMap(needs), ...ofSharedFunction]);
     assert.deepEqual(
-      unused.filter((action) => /^(lambda|iam|logs):|\*/.test(action)),
+      unused.filter((action) => /^(lambda|iam|logs|events):|\*/.test(action)),
       [],
     );
   });

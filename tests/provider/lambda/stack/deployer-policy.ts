@@ -36,6 +36,13 @@ const PROVISIONING: Record<string, (name: string) => [resource: string, actions:
     [arn("lambda", `function:${name}`), "CreateFunction GetFunction DeleteFunction TagResource UntagResource ListTags"],
     [arn("lambda", `function:${name}`), "UpdateFunctionCode UpdateFunctionConfiguration"],
   ],
+  "AWS::Lambda::Permission": (name) => [
+    [arn("lambda", `function:${name}`), "AddPermission GetPolicy RemovePermission"],
+  ],
+  "AWS::Events::Rule": (name) => [
+    [arn("events", `rule/${name}`), "PutRule DescribeRule DeleteRule PutTargets ListTargetsByRule RemoveTargets"],
+    [arn("events", `rule/${name}`), "TagResource UntagResource ListTagsForResource"],
+  ],
   // It is written on the role, with the role's permissions.
   "AWS::IAM::Policy": () => [],
 };
@@ -103,7 +110,7 @@ function needsOfCall(call: Call): Need[] {
   if (action.startsWith("s3:PUT /"))
     return [{ action: "s3:PutObject", resource: action.replace("s3:PUT /", "arn:aws:s3:::") }];
   if (!action.startsWith("cloudformation:")) return needsOf(call);
-  const stackName = String(input.StackName);
+  const stackName = String(input.StackName).replace(/^arn:.*:stack\/|\/.*/g, "");
   const tagging = Object.keys(input).some((key) => key.startsWith("Tags")) ? ["TagResource", "UntagResource"] : [];
   const resource = arn("cloudformation", `stack/${stackName}/1`);
   return [
@@ -138,13 +145,13 @@ export function requiringBoundary({ statements }: Policy): Policy {
 }
 
 /**
- * Denies the deployer whatever the policy does not allow, until the faults are cleared. Functions have their own roles,
- * and an administrator deploys the stacks named `shared-…`. Returns the list that collects the denials.
+ * Denies the deployer whatever the policy does not allow, until the faults are cleared. Functions have their own roles.
+ * Returns the list that collects the denials.
  */
 export function enforce(aws: LocalAws, policy: Policy): string[] {
   const denied: string[] = [];
   const isDenied = (call: Call) => {
-    if (call.accessKeyId === aws.account || /(^|stack\/)shared-/.test(String(call.input.StackName))) return false;
+    if (call.accessKeyId === aws.account) return false;
     const lacking = policy.denied(needsOfCall(call));
     denied.push(...lacking);
     return lacking.length > 0;

@@ -19,6 +19,35 @@ describe("a component's stack", () => {
     });
   }
 
+  describe("whose function has gone Inactive", () => {
+    const REFUSAL = "ERROR: Lambda is initializing your function. It will be ready to invoke shortly.";
+    const failing = (reason: string, times: number) =>
+      scripted(["UPDATE_COMPLETE"], {
+        UpdateStack: () =>
+          times-- > 0 ? [failed("Custom::It", reason), "UPDATE_ROLLBACK_COMPLETE"] : ["UPDATE_COMPLETE"],
+      });
+
+    it("is deployed again until Lambda has restored the function", async () => {
+      const { stack, names, lines } = failing(REFUSAL, 3);
+      await stack.deploy(TEMPLATE);
+      assert.deepEqual(names(), Array(4).fill("UpdateStack"));
+      assert.match(lines.join(), /Waiting for Lambda to restore it/);
+    });
+
+    it("fails with Lambda's words in the end", async () => {
+      const { stack, names } = failing(REFUSAL, Infinity);
+      await assert.rejects(stack.deploy(TEMPLATE), { message: REFUSAL });
+      assert.equal(names().length, 20);
+    });
+
+    it("is not deployed again if the function has run, and only quotes those words", async () => {
+      const reply = `Received response status [FAILED] from custom resource. Message returned: ${REFUSAL}`;
+      const { stack, names } = failing(reply, 1);
+      await assert.rejects(stack.deploy(TEMPLATE), { message: REFUSAL });
+      assert.deepEqual(names(), ["UpdateStack"]);
+    });
+  });
+
   it("finishes a rollback that got stuck, by skipping just what failed in it", async () => {
     const event = (LogicalResourceId: string, ResourceStatus: string) => ({
       ResourceType: "Any",

@@ -107,6 +107,15 @@ describe("a shared function's template", () => {
       assert.deepEqual(Object.keys(withRole), ["LogGroup", "Function"]);
       assert.equal(withRole.Function?.Properties.Role, FUNCTION_ROLE);
     });
+
+    it(`for ${type} calls a function in a VPC daily, so that it never goes Inactive`, () => {
+      const parameters = { ...NARROW[type], SubnetIds: "subnet-1", SecurityGroupIds: "sg-1" };
+      const resources = Object.values(resourcesOf(sharedTemplate(type), { parameters }));
+      const ofType = (wanted: string) =>
+        JSON.stringify(resources.filter((it) => (it as { Type: string }).Type === wanted));
+      assert.match(ofType("AWS::Events::Rule"), /"rate\(1 day\)".*"Targets":\[{"Id":"1","Arn"/);
+      assert.match(ofType("AWS::Lambda::Permission"), /"events\.amazonaws\.com","SourceArn"/);
+    });
   }
 
   it("has a default for every parameter that grants no path, no role and no action", () => {
