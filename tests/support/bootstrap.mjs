@@ -11,7 +11,7 @@ const COMMANDS = {
   test: { tools: ["pulumi", "python"], args: [MOCHA] },
   "test:quick": { tools: [], args: [MOCHA] },
   "test:extended": { tools: ["pulumi", "python", "languages"], args: [MOCHA] },
-  "test:real": { tools: ["pulumi", "python"], args: [MOCHA] },
+  "test:real": { tools: ["pulumi", "python", "provider"], args: [MOCHA] },
   demo: { tools: ["pulumi"], args: [...TS_NODE, "tests/support/demo/demo.ts"] },
   "local-aws": { tools: ["pulumi"], args: [...TS_NODE, "tests/support/demo/serve.ts"] },
   picture: { tools: ["pulumi"], args: [...TS_NODE, "tests/support/demo/picture.ts"] },

@@ -1,4 +1,5 @@
 import { installLanguages } from "../languages";
+import { terraformBridge, terraformProviderAws } from "./aws-provider";
 import { pulumiToolchain } from "./pulumi-toolchain";
 import { pythonTool } from "./python-tools";
 
@@ -6,6 +7,7 @@ async function install(tools: string[]): Promise<void> {
   // Python first: that it is missing should not come out after a ten-minute build.
   if (tools.includes("python")) await pythonTool("ministack");
   if (tools.includes("pulumi")) await pulumiToolchain();
+  if (tools.includes("provider")) await terraformProviderAws().then(terraformBridge);
   if (tools.includes("languages")) await installLanguages();
 }
 

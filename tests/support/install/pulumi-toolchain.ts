@@ -29,7 +29,7 @@ async function assemble(): Promise<PulumiToolchain> {
   const complete = existsSync(join(dirname(cli), LANGUAGE_HOST));
   const host = complete ? undefined : await standInHost();
   const folder = await cached(`stand-ins-${fingerprint(cli)}`, async (staging) => {
-    await bundle("aws/server.ts", join(staging, "aws.cjs"));
+    await bundle(join(STAND_INS, "aws/server.ts"), join(staging, "aws.cjs"));
     if (!host) return;
     linkOrCopy(host, join(staging, LANGUAGE_HOST));
     copyFileSync(join(CHECKOUT, "node_modules/@pulumi/pulumi", DYNAMIC_LAUNCHER), join(staging, DYNAMIC_LAUNCHER));
@@ -40,9 +40,9 @@ async function assemble(): Promise<PulumiToolchain> {
 }
 
 // Bundled, it starts in a fraction of ts-node's time and needs nothing from the project that it serves.
-async function bundle(entry: string, outfile: string): Promise<void> {
+export async function bundle(entry: string, outfile: string): Promise<void> {
   await build({
-    entryPoints: [join(STAND_INS, entry)],
+    entryPoints: [entry],
     outfile,
     bundle: true,
     minify: true,
