@@ -74,18 +74,18 @@ export function requestResource(
  * A function in a VPC goes Inactive after 14 idle days, and its next call fails. A component then tries again, but a
  * user's template cannot. So this rule calls a shared function, which drops the event since it has no ResponseURL.
  */
-const KEEP_ACTIVE = {
+const TIMER = {
   Type: "AWS::Events::Rule",
   Properties: { ScheduleExpression: "rate(1 day)", Targets: [{ Id: "1", Arn: FUNCTION_ARN }] },
 };
 
-const KEEP_ACTIVE_PERMISSION = {
+const TIMER_PERMISSION = {
   Type: "AWS::Lambda::Permission",
   Properties: {
     Action: "lambda:InvokeFunction",
     FunctionName: { Ref: "Function" },
     Principal: "events.amazonaws.com",
-    SourceArn: { "Fn::GetAtt": ["KeepActive", "Arn"] },
+    SourceArn: { "Fn::GetAtt": ["Timer", "Arn"] },
   },
 };
 
@@ -129,8 +129,8 @@ export function functionResources({ type, code, statements, handsOver, settings 
         Code: code,
       },
     },
-    KeepActive: isShared && onlyIf("HasSubnetIds", KEEP_ACTIVE),
-    AllowRule: isShared && onlyIf("HasSubnetIds", KEEP_ACTIVE_PERMISSION),
+    Timer: isShared && onlyIf("HasSubnetIds", TIMER),
+    AllowTimer: isShared && onlyIf("HasSubnetIds", TIMER_PERMISSION),
     ReplyCheck: onlyIf("HasSubnetIds", { ...replyCheck, Properties: { ...replyCheck.Properties, VpcConfig } }),
   };
   return Object.fromEntries(Object.entries(resources).filter(([, resource]) => resource));

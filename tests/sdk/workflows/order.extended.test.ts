@@ -5,9 +5,12 @@ describe("a route and a policy that no arg of a task names", function () {
   this.timeout(120_000);
   const story = new Story(`
     const aws = require("@pulumi/aws");
+    // Pulumi deletes the resources with the longest chain of dependencies first.
+    let deep = [];
+    for (let depth = 0; depth < 8; depth++) deep = new aws.ec2.RouteTable("table" + depth, {}, { dependsOn: deep });
     for (const name of ["listed", "unlisted"]) {
-      const route = new aws.ec2.Route(name, { routeTableId: "rtb-1", gatewayId: "igw-1", destinationCidrBlock: "0.0.0.0/0" });
-      const policy = new aws.iam.RolePolicyAttachment(name, { role: "web", policyArn: "arn:aws:iam::aws:policy/pull" });
+      const route = new aws.ec2.Route(name, { routeTableId: deep.id });
+      const policy = new aws.iam.RolePolicyAttachment(name, { role: "web", policyArn: "pull" }, { dependsOn: deep });
       const onDelete = { command: ["drop", name] };
       new ECSRunTask(name, { ...task, command: [name], onDelete }, { dependsOn: name === "listed" ? [route, policy] : [] });
     }`);
