@@ -7,7 +7,7 @@ describe("a route and a policy that no arg of a task names", function () {
     const aws = require("@pulumi/aws");
     // Pulumi deletes the resources with the longest chain of dependencies first.
     let deep = [];
-    for (let depth = 0; depth < 8; depth++) deep = new aws.ec2.RouteTable("table" + depth, {}, { dependsOn: deep });
+    for (let depth = 0; depth < 8; depth++) deep = new aws.ec2.RouteTable("table" + depth, { vpcId: "vpc-1" }, { dependsOn: deep });
     for (const name of ["listed", "unlisted"]) {
       const route = new aws.ec2.Route(name, { routeTableId: deep.id });
       const policy = new aws.iam.RolePolicyAttachment(name, { role: "web", policyArn: "pull" }, { dependsOn: deep });
