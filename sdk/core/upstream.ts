@@ -33,15 +33,15 @@ export interface WantedParameters {
 
 /** False in a preview in which the resource is about to change something. */
 async function hasNoPendingChange(resource: pulumi.CustomResource, reads: boolean): Promise<boolean> {
-  if (isParameter(resource)) return isKnown(pulumi.output([resource.id, resource.version]));
+  if (isParameter(resource) && !(await isKnown(resource.version))) return false;
   const job = jobs.get(resource);
   if (job && (reads || !job.reads)) return job.hasNoPendingChange;
   // A read writes nothing. If it has its result, none of its own dependencies is about to change either.
   if (await job?.hasNoPendingChange) return true;
   // The stand-in for a resource inside a component of another language has no id.
   if (!(await isKnown(pulumi.output(resource.id)))) return false;
-  if (reads || job || !pulumi.runtime.isDryRun()) return true;
-  // An update may register a new task definition too, which shows as unknown outputs.
+  if ((reads && !isParameter(resource)) || job || !pulumi.runtime.isDryRun()) return true;
+  // A new task definition shows as unknown outputs. So does a new `insecureValue`, which leaves the version known.
   return !hasUnknown((await stateOf(String(await readOutput(resource.urn))))?.state);
 }
 

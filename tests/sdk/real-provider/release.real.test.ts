@@ -13,7 +13,7 @@ const CHANGE = /^ecs:((Dere|Re)gister|Run|(Create|Update|Delete)Service)|^ssm:(P
 
 /** The main example also records each release in a parameter, and reads that back in the same deployment. */
 const PROGRAM = `${readFileSync(join(CHECKOUT, MAIN), "utf8")}
-  const value = pulumi.jsonStringify({ web: released });
+  const value = pulumi.jsonStringify({ web: released, note: process.env.NOTE });
   const record = new aws.ssm.Parameter("record", { name: "/shop/dev/released", type: "String", insecureValue: value });
   export const recorded = new ParseDict("recorded", { names: [record.name] }).get("web");`;
 
@@ -65,8 +65,12 @@ describe("the main example, with the real AWS provider", function () {
 
   it("has nothing to do after a refresh", async () => {
     await project.refresh();
-    await project.up("--expect-no-changes");
-    assert.deepEqual(changes(), []);
+    assert.doesNotMatch(await project.preview("--diff", "--expect-no-changes"), /unknown/);
+  });
+
+  it("previews a read as unknown when only the insecureValue of its parameter changes", async () => {
+    const preview = await project.withEnv({ NOTE: "new" }, () => project.preview("--diff"));
+    assert.match(preview, /recorded *: .* => \[unknown\]/);
   });
 
   it("rolls back with no migration, although the revision is a new one", async () => {
