@@ -227,7 +227,7 @@ describe("the plugin in Lambda mode", function () {
     const call = { service: "SSM", action: "GetParameter", parameters: { Name: "/images" } };
     stack.write(
       {
-        shared: resource("CustomResourceProvider", { types: ["SsmParseDict"] }),
+        shared: resource("CustomResourceProvider", { types: ["SsmParseDict"], parameterPaths: ["/images"] }),
         images: resource("ParseDict", { names: ["/images"], serviceToken: "${shared.serviceTokens.SsmParseDict}" }),
         migrate: resource("ECSRunTask", { ...TASK, environment: { RELEASE: '${images.values["shop/web"]}' } }),
         lookup: resource("AwsCustomResource", { onCreate: call }),
