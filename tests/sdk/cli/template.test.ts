@@ -16,7 +16,9 @@ describe("the template command", () => {
 
     it(`has the same template with a fifth to spare for a call, where ${type}'s function is a component's own`, () => {
       const saved = builtInCode(type, "shared").length - builtInCode(type, "own").length;
-      const length = command("template", type).stdout.length - saved;
+      // Only a shared function has these.
+      const { Timer, AllowTimer } = sharedTemplate(type).Resources;
+      const length = command("template", type).stdout.length - saved - JSON.stringify([Timer, AllowTimer]).length;
       assert.ok(length <= 40_960, `${length} bytes`);
     });
   }

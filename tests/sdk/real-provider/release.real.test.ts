@@ -70,7 +70,7 @@ describe("the main example, with the real AWS provider", function () {
 
   it("previews a read as unknown when only the insecureValue of its parameter changes", async () => {
     const preview = await project.withEnv({ NOTE: "new" }, () => project.preview("--diff"));
-    assert.match(preview, /recorded *: .* => \[unknown\]/);
+    assert.match(preview, /::recorded\][^]*\+ result *: \[unknown\]/);
   });
 
   it("rolls back with no migration, although the revision is a new one", async () => {
