@@ -1,4 +1,5 @@
 import { installLanguages } from "../languages";
+import { terraformBridge, terraformProviderAws } from "./aws-provider";
 import { npmTool } from "./npm-tools";
 import { postgresPrograms } from "./postgres";
 import { pulumiToolchain } from "./pulumi-toolchain";
@@ -11,6 +12,7 @@ async function install(tools: string[]): Promise<void> {
     await Promise.all([postgresPrograms(), migrationPython(), npmTool("node-pg-migrate")]);
   if (tools.includes("runners")) await Promise.all([npmTool("jest"), npmTool("vitest")]);
   if (tools.includes("pulumi")) await pulumiToolchain();
+  if (tools.includes("provider")) await terraformProviderAws().then(terraformBridge);
   if (tools.includes("languages")) await installLanguages();
 }
 
