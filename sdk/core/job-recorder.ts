@@ -56,7 +56,7 @@ export class JobRecorder {
     this.jobs?.names.set(nameOf(component), (this.jobs.names.get(nameOf(component)) ?? 0) + 1);
     this.hasDelete = deletion.isSet && !retainOnDelete;
     const needs = inspectInput([inputs.properties, inputs.lambda]).then(({ dependencies }) => dependencies);
-    this.nonce = withoutWork(new Nonce(component, { needs, replacementTrigger }));
+    this.nonce = withoutWork(new Nonce(component, { needs, replacementTrigger: replacementTrigger as unknown }));
     this.history = new HistoryChild(component, this.nonce);
     const known = this.addKept(given);
     const marker = known.then((facts) => this.addMarker(facts, deletion.name, !retainOnDelete));
