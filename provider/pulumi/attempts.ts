@@ -34,7 +34,6 @@ export function attemptsFor(deployment: Deployment): ChildProvider {
 
   function open({ __attempts }: JsonObject, { __job, ...outputs }: JsonObject): JsonObject {
     const { scope, attempt } = checked.get(outputs.__component) ?? {};
-    if (scope) scope.memory.attemptedAt = deployment.clock.now();
     const added = attempt && deployment.answers.of(attempt.inputs) !== "skip" ? [attempt] : [];
     const attempts = JSON.stringify([...parseAttempts(__attempts as string), ...added]);
     return { ...outputs, __attempts: secret(attempts), __deployment: scope?.memory.facts?.attemptId ?? "" };

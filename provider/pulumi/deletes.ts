@@ -108,7 +108,8 @@ const isDeletedFirst = ({ deployment, memory }: Scope, { revision }: Outputs) =>
   );
 
 async function stayingJobsLike(scope: Scope, job: Outputs): Promise<StayingJob[]> {
-  if (isDeletedFirst(scope, job)) return scope.deployment.stayingLists(scope.memory.facts?.attemptId).then(() => []);
+  if (isDeletedFirst(scope, job))
+    return scope.deployment.stayingLists({ begins: scope.memory.facts?.attemptId }).then(() => []);
   const all = await stayingJobsOf(scope.deployment);
   // Only `destroy --run-program` deletes a job that the program has registered, and then nothing stays.
   const isDestroy = !job.nonce || all.some(({ identity }) => identity === identityOf(job));

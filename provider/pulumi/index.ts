@@ -2,7 +2,7 @@
 import { systemClock } from "../primitives";
 import { Answers, VARIABLES } from "./answers";
 import { engineAddress, printToEngine, warnAtEnd } from "./engine-log";
-import { dynamicType, fetchStayingLists } from "./protocol";
+import { dynamicType, fetchStayingLists, type Progress } from "./protocol";
 import { createProvider, type Provider } from "./provider";
 
 /** @internal */
@@ -30,7 +30,7 @@ if (Object.values(VARIABLES).some((name) => process.env[name])) warnAtEnd(() => 
 
 /** @internal Creates the local host. `childType` gives the type tokens of the children that it serves. */
 export function providerFor(childType: (type: string) => string): Provider {
-  const stayingLists = (attemptId?: string) => fetchStayingLists(engineAddress() ?? "", attemptId);
+  const stayingLists = (progress?: Progress) => fetchStayingLists(engineAddress() ?? "", progress);
   const host = createProvider({ clock: systemClock, print: printToEngine, childType, answers, stayingLists });
   return {
     ...host,

@@ -13,7 +13,7 @@ import { basePlanOf, callOfPlan, planJob, type Plan } from "./plan";
 import { describeAction, describePlan, whyNotRun } from "./preview";
 import { childUrn, collectSecrets, type DeploymentFacts, type Inputs, type Outputs } from "./protocol";
 import type { Methods } from "./provider";
-import { flagsFor, StoredFailure, type Memory, type Scope } from "./scope";
+import { flagsFor, StoredFailure, type Scope } from "./scope";
 
 /** Returns what a preview of an update can say in `check`, where the old inputs must stand in for the job's record. */
 async function previewUpdate(scope: Scope, olds: Inputs, news: Inputs, facts: DeploymentFacts): Promise<Inputs> {
@@ -35,12 +35,6 @@ function failedRecordOf(scope: Scope, plan: Plan, news: Inputs, stored?: Outputs
   return { ...news, resourceId, replaced: olds && !isOldGone ? JSON.stringify(olds) : undefined };
 }
 
-/** A failure ends the deployment, which must not find another job between its attempt and its work. */
-async function letOthersBegin({ deployment: { clock, memories }, memory }: Scope): Promise<void> {
-  const isRecent = (it: Memory) => it !== memory && clock.now() - (it.attemptedAt ?? 0) < 1500;
-  for (let pauses = 0; pauses < 20 && [...memories.values()].some(isRecent); pauses++) await clock.sleep(500);
-}
-
 async function deploy(scope: Scope, news: Inputs, stored?: Outputs): Promise<Outputs> {
   const { memory, deployment, hooks, log } = scope;
   const plan = memory.plan ?? (await planJob(scope, stored, news));
@@ -50,13 +44,13 @@ async function deploy(scope: Scope, news: Inputs, stored?: Outputs): Promise<Out
   const attemptId = memory.facts?.attemptId;
   const closed = [...plan.seen, attemptId ?? randomUUID()];
   // This request lets the program go on to its next job.
-  if (attemptId) await deployment.stayingLists(attemptId);
+  if (attemptId) await deployment.stayingLists({ begins: attemptId });
   const awaited = await awaitOtherWork(scope, plan);
   const reason = whyNotRun(scope, plan, news);
   if (reason) log.info(`Not run: ${reason}`);
 
   const result = await perform(scope, plan, news).catch(async (error: unknown) => {
-    await letOthersBegin(scope);
+    if (attemptId) await Promise.allSettled([deployment.stayingLists({ fails: attemptId })]);
     // Work that may still be going keeps its attempt open. So does Lambda mode, whose stack can always be asked.
     if (!attemptId || isOutcomeUnknown(error)) throw error;
     const skip = assignmentOf("skip", uniqueNameOf(news));

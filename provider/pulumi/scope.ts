@@ -15,7 +15,16 @@ import type { Print } from "./engine-log";
 import { loadLifecycle, messageWithPositions } from "./load-lifecycle";
 import type { Plan } from "./plan";
 import { childKindOf, childUrn, collectSecrets, dynamicType, FORMAT } from "./protocol";
-import type { Attempt, ChildKind, DeleteKeys, DeploymentFacts, Inputs, Outputs, StayingList } from "./protocol";
+import type {
+  Attempt,
+  ChildKind,
+  DeleteKeys,
+  DeploymentFacts,
+  Inputs,
+  Outputs,
+  Progress,
+  StayingList,
+} from "./protocol";
 import { toStored } from "./stored-state";
 
 /** What all methods of one provider share. A provider serves one deployment. */
@@ -26,8 +35,7 @@ export interface Deployment {
   answers: Answers;
   /** The type token of the child that runs a lifecycle. */
   childType: (lifecycleType: string) => string;
-  /** With an attempt's id, the request also tells the program that its work has begun. */
-  stayingLists: (attemptId?: string) => Promise<StayingList[]>;
+  stayingLists: (progress?: Progress) => Promise<StayingList[]>;
   /** Under mocks: the functions that take the place of a lifecycle's own. */
   standIn?: (lifecycle: AnyLifecycle) => Partial<AnyLifecycle>;
   startedAt: number;
@@ -51,7 +59,6 @@ export interface Memory {
   attempts?: Attempt[];
   /** This deployment stores an attempt. It is undefined if the child that would is left out. */
   hasAttempt?: boolean;
-  attemptedAt?: number;
   plan?: Plan;
   /** The job is replaced with `deleteBeforeReplace`, and its replacement has not begun. */
   deletesFirst?: boolean;

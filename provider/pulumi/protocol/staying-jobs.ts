@@ -4,6 +4,7 @@
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { json } from "node:stream/consumers";
+import { parseIfJson } from "../../primitives";
 import type { Outputs } from "./record";
 
 /** A job has no `deleteKeys` if it has never succeeded, or if an earlier release has stored it without them. */
@@ -18,6 +19,12 @@ export interface StayingList {
   hasFailure?: boolean;
 }
 
+/** What a provider tells the program as it asks: that an attempt's work begins, or that it is about to report a failure. */
+export interface Progress {
+  begins?: string;
+  fails?: string;
+}
+
 /** A deployment has a list for its Node program, and one for each plugin. */
 const MAX_LISTS = 16;
 
@@ -28,15 +35,18 @@ function addressesOf(engine: string): string[] {
   return Array.from({ length: MAX_LISTS }, (_, at) => `${namespace}pulumi-custom-resources-${port}-${at}`);
 }
 
-/** Serves a list, as it is at each request, for as long as the engine runs. A request may name an attempt. */
+/** Serves a list, as it is at each request, for as long as the engine runs. */
 export async function serveStayingList(
   engine: string,
   list: StayingList,
-  listeners: { attempt: (id: string) => void; close: () => void },
+  listeners: { progress: (it: Progress) => Promise<void>; close: () => void },
 ): Promise<void> {
-  const server = createServer((socket) => {
-    socket.on("data", (id) => listeners.attempt(String(id))).on("error", () => undefined);
-    socket.end(JSON.stringify(list));
+  const server = createServer({ allowHalfOpen: true }, (socket) => {
+    const answer = async (request: Buffer) => {
+      await listeners.progress({ ...(parseIfJson(String(request)) as Progress) });
+      socket.end(JSON.stringify(list));
+    };
+    socket.once("data", (request: Buffer) => void answer(request)).on("error", () => undefined);
   });
   server.on("close", listeners.close).unref();
   for (const address of addressesOf(engine)) {
@@ -53,9 +63,9 @@ export async function serveStayingList(
 }
 
 /** The lists of a deployment. There are none if no program with a job runs, as in a `destroy`. */
-export async function fetchStayingLists(engine: string, attemptId = ""): Promise<StayingList[]> {
+export async function fetchStayingLists(engine: string, progress: Progress = {}): Promise<StayingList[]> {
   const lists = addressesOf(engine).map((address) =>
-    json(connect(address).end(attemptId)).catch((error: unknown) => {
+    json(connect(address).end(JSON.stringify(progress))).catch((error: unknown) => {
       if (!/^(ECONNREFUSED|ENOENT)$/.test(String((error as NodeJS.ErrnoException).code))) throw error;
     }),
   );
