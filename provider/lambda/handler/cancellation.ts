@@ -1,7 +1,7 @@
 // When another resource fails, CloudFormation stops waiting for ours, and rolls back. An event that Lambda has
 // throttled can arrive after that, though well within its ServiceTimeout.
-import { sdk } from "../../aws";
 import type { EventContext } from "./event-context";
+import { eventsOfStack } from "./stack-events";
 
 /** An event that is later than this is worth a look at its stack. */
 const LATE_MS = 30_000;
@@ -15,15 +15,11 @@ export async function refuseIfCancelled(eventContext: EventContext): Promise<voi
 }
 
 async function hasEnded({ event, context, schedule }: EventContext): Promise<boolean> {
-  const { CloudFormationClient, paginateDescribeStackEvents } = sdk.cloudFormation;
-  const client = context.client(CloudFormationClient);
   const endings = ["FAILED", "COMPLETE"].map((it) => `${event.RequestType.toUpperCase()}_${it}`);
-  for await (const { StackEvents = [] } of paginateDescribeStackEvents({ client }, { StackName: event.StackId })) {
-    for (const { LogicalResourceId, ResourceStatus = "", Timestamp } of StackEvents) {
-      // Events come newest first. `sentAt` is cut to a whole second, in which an earlier request may have ended.
-      if (Number(Timestamp) < schedule.sentAt + 1000) return false;
-      if (LogicalResourceId === event.LogicalResourceId && endings.includes(ResourceStatus)) return true;
-    }
+  for await (const { LogicalResourceId, ResourceStatus = "", Timestamp } of eventsOfStack(event.StackId, context)) {
+    // Events come newest first. `sentAt` is cut to a whole second, in which an earlier request may have ended.
+    if (Number(Timestamp) < schedule.sentAt + 1000) return false;
+    if (LogicalResourceId === event.LogicalResourceId && endings.includes(ResourceStatus)) return true;
   }
   return false;
 }
