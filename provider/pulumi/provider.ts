@@ -6,7 +6,15 @@ import { attemptsFor } from "./attempts";
 import { checkInScope, type Check } from "./check";
 import { stayingJobsOf } from "./deletes";
 import { jobs } from "./jobs";
-import { AWS_SETTINGS, collectSecrets, RECORDER_KEY, settingsText, type Inputs, type Outputs } from "./protocol";
+import {
+  AWS_SETTINGS,
+  collectSecrets,
+  RECORDER_KEY,
+  settingsText,
+  unpack,
+  type Inputs,
+  type Outputs,
+} from "./protocol";
 import { reads } from "./reads";
 import { newDeployment, runInScope, type Deployment, type DeploymentOptions, type Scope } from "./scope";
 import { fromStored, toStored, upgrade } from "./stored-state";
@@ -41,7 +49,7 @@ export function createProvider(options: DeploymentOptions): Provider {
       deployment.accounts.knownSettings.add(settingsText(settings));
       return Promise.resolve();
     },
-    check: (olds, news) => of(news).check(olds, news),
+    check: (olds, news) => of(news).check(olds, unpack(news)),
     diff: (id, olds, news) => of(news).diff(id, olds, news),
     create: (news) => of(news).create(news),
     update: (id, olds, news) => of(news).update(id, olds, news),

@@ -10,8 +10,8 @@ const MAX_WAIT_MS = { noDependencies: 10_000, hasDependencies: 500 };
 
 /** One for each combination of stack, account and region. */
 const batchers = new Map<string, Batcher<Batch>>();
-/** The reads that have not joined a batch yet. No batch waits for one under mocks, where timers may be faked. */
-const pendingReads = { noDependencies: 0, hasDependencies: 0, underMocks: 0 };
+/** How many reads have yet to join a batch. */
+const expected = { noDependencies: 0, hasDependencies: 0 };
 let timer: NodeJS.Timeout | undefined;
 
 function flushAll(): void {
@@ -21,12 +21,9 @@ function flushAll(): void {
 
 function flushUnlessMoreAreExpected(): void {
   clearTimeout(timer);
-  if (!pendingReads.noDependencies && !pendingReads.hasDependencies) flushAll();
-  else
-    timer = setTimeout(
-      flushAll,
-      pendingReads.noDependencies ? MAX_WAIT_MS.noDependencies : MAX_WAIT_MS.hasDependencies,
-    );
+  const kind = (["noDependencies", "hasDependencies"] as const).find((it) => expected[it]);
+  if (kind) timer = setTimeout(flushAll, MAX_WAIT_MS[kind]);
+  else flushAll();
 }
 
 /**
@@ -34,16 +31,16 @@ function flushUnlessMoreAreExpected(): void {
  *
  * @param location Identifies the stack, account and region. It must not resolve before the read may be made, because
  * any read in the batch may fetch for this one.
- * @param kind "noDependencies" if the read waits for nothing but the engine.
+ * @param kind "noDependencies" if the read waits for nothing but the engine. Without a kind, no batch waits for it.
  */
 export async function joinBatch(
   location: Promise<string>,
   names: string[],
-  kind: keyof typeof pendingReads,
+  kind?: keyof typeof expected,
 ): Promise<Batch | undefined> {
   if (!names.length || names.length >= NAMES_PER_BATCH) return location.then(() => undefined);
-  pendingReads[kind]++;
-  const where = await location.finally(() => pendingReads[kind]--);
+  if (kind) expected[kind]++;
+  const where = await location.finally(() => kind && expected[kind]--);
   void nextTurn().then(flushUnlessMoreAreExpected);
   const batcher = getOrInsert(batchers, where, () => new Batcher(batchOfNames));
   if (new Set([...batcher.items, ...names]).size > NAMES_PER_BATCH) batcher.flush();

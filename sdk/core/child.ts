@@ -1,9 +1,19 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { JsonObject } from "../../provider/primitives";
-import { labelOf, NONCE, NONCE_STUB, type LastJob } from "../../provider/pulumi/protocol";
+import { labelOf, NONCE, NONCE_STUB } from "../../provider/pulumi/protocol";
+import type { DeclaredInputs, DeploymentFacts, LastJob } from "../../provider/pulumi/protocol";
 import { providerChoiceOf } from "./aws-provider";
 import { formerNamesOf } from "./component";
-import { checkResourceInternals, childrenOf, nameOf, parentOf, readOutput, typeOf } from "./pulumi-internals";
+import {
+  checkResourceInternals,
+  childrenOf,
+  nameOf,
+  parentOf,
+  readOutput,
+  stateOf,
+  typeOf,
+  valueOf,
+} from "./pulumi-internals";
 import { runtime } from "./runtime";
 import { NAMESPACE } from "./settings";
 
@@ -19,6 +29,30 @@ export interface ChildOptions extends Pick<
   /** How many of the component's former names it has aliases for. */
   missedRenames?: number;
   needs?: Promise<Iterable<pulumi.Resource>>;
+  /** The outputs that the program reads. */
+  outputs?: string[];
+}
+
+/** What a child that runs a lifecycle is given. */
+export interface ChildInputs {
+  lifecycle: DeclaredInputs["lifecycle"];
+  properties: unknown;
+  aws: Promise<DeclaredInputs["aws"]>;
+  lambda?: pulumi.Output<unknown>;
+  nonce?: pulumi.Input<string | undefined>;
+  marker?: Promise<string | undefined>;
+  facts?: DeploymentFacts | Promise<DeploymentFacts>;
+}
+
+/** Pulumi's SDK spends more on each input and each promise than on anything else, so most values share one. */
+export function inputsFor(owner: pulumi.Resource, { properties, lifecycle, ...rest }: ChildInputs): pulumi.Inputs {
+  const context = async () => {
+    const given = [readOutput(owner.urn), rest.aws, rest.nonce, rest.marker, rest.facts] as const;
+    const [component, { settings, ...account }, nonce, marker, facts] = await Promise.all(given);
+    const aws = { ...account, settings: settings && pulumi.secret(settings) };
+    return { lifecycle, component, aws, lambda: rest.lambda, nonce, marker, facts: JSON.stringify(facts) };
+  };
+  return { __provider: runtime.providerStub(), properties, context: context() };
 }
 
 const nameIn = (form: string, component: string) => form.split("*").join(component);
@@ -51,8 +85,6 @@ async function dependenciesOf(component: pulumi.Resource, needs?: ChildOptions["
 /** A resource under one of our components, which the local host serves. */
 export class Child extends pulumi.CustomResource {
   declare readonly result: pulumi.Output<JsonObject | undefined>;
-  /** The result in format 1, and under mocks. */
-  declare readonly data: pulumi.Output<JsonObject | undefined>;
   declare readonly secrets: pulumi.Output<JsonObject | undefined>;
   declare readonly physicalId: pulumi.Output<string>;
   declare readonly __record: pulumi.Output<unknown>;
@@ -64,16 +96,23 @@ export class Child extends pulumi.CustomResource {
   declare readonly revision: pulumi.Output<unknown>;
 
   constructor(component: pulumi.Resource, type: string, inputs: pulumi.Inputs, options: ChildOptions) {
-    const { name = "*", needs, missedRenames = MAX_MISSED_RENAMES, ...rest } = options;
+    const { name = "*", needs, outputs = [], missedRenames = MAX_MISSED_RENAMES, ...rest } = options;
     const dependsOn = dependenciesOf(component, needs);
     const aliases = aliasesOf(component, missedRenames, [{ name }, { name, type: runtime.otherChildType(type) }]);
-    super(runtime.childType(type), nameIn(name, nameOf(component)), inputs, {
+    // Pulumi gives a resource only the outputs that its inputs name.
+    const props = { ...inputs, ...Object.fromEntries(outputs.map((key) => [key, undefined])) };
+    super(runtime.childType(type), nameIn(name, nameOf(component)), props, {
       parent: component,
       ...rest,
       aliases,
       dependsOn,
     });
     checkResourceInternals(this, rest.parent ?? component);
+  }
+
+  /** The result that is not secret. Format 1 and mocks that are written by hand have it under another name. */
+  async loadResult(): Promise<unknown> {
+    return (await valueOf(this.result)) ?? (await stateOf(String(await readOutput(this.urn))))?.state?.data;
   }
 }
 

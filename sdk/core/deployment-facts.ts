@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { toJson, type JsonObject } from "../../provider/primitives";
+import type { JsonObject } from "../../provider/primitives";
 import type { DeclaredInputs, DeploymentFacts } from "../../provider/pulumi/protocol";
 import type { ReadHints } from "../../provider/resources";
 import { providerInOptions } from "./aws-provider";
@@ -50,12 +50,10 @@ export async function gatherDeploymentFacts(
     JSON.stringify([String(urn).split("::", 2), aws]),
   );
   const hasDependencies = [parent, explicit.dependencies.size, providerInOptions(component), ownRegion].some(Boolean);
+  // Under mocks the timers may be faked, so nothing must wait for one.
+  const kind = registrations() && (hasDependencies ? "hasDependencies" : "noDependencies");
   // A secret name is not batched, because the other reads in the batch would not mask it.
-  const batch = await joinBatch(
-    location,
-    secretPaths.length ? [] : (wanted?.names ?? []),
-    !registrations() ? "underMocks" : hasDependencies ? "hasDependencies" : "noDependencies",
-  );
+  const batch = await joinBatch(location, secretPaths.length ? [] : (wanted?.names ?? []), kind);
   if (wanted && parent) {
     upstreams.push(await awaitUpstream(await findFinishedParameters(component, wanted, (await account).region), true));
   }
@@ -69,13 +67,12 @@ export async function gatherDeploymentFacts(
   const mayChange = preview && !read && (await mayBeUpdated([...waitsFor, ...customResourcesIn(waitsFor, component)]));
   const upstream = waitsFor.length || parent ? { changing, mayChange, hasParent: parent && true } : undefined;
   const secretProperties = secretPaths.length ? secretPaths : undefined;
-  // `toJson` drops undefined keys, which take Pulumi as long to serialise as values do.
-  return toJson({
+  return {
     ...(await readJobOptions(component, options)),
     hasRegionArg: ownRegion || undefined,
     preview,
     upstream,
     hints,
     secretProperties,
-  });
+  };
 }

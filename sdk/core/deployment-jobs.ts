@@ -11,6 +11,8 @@ export class DeploymentJobs {
   /** How many components have each name. */
   readonly names: Map<string, number> = new Map();
   readonly served: Promise<void>;
+  /** The first job's check of the engine, which holds for all. */
+  engineCheck?: Promise<void>;
   private readonly turns = new Map<string, (value?: unknown) => void>();
   private readonly failures: Promise<unknown>[] = [];
   private lastTurn?: Promise<unknown>;

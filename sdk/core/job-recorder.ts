@@ -1,10 +1,10 @@
 // The children that record a job: the intent before its work begins, and its place in the history afterwards.
 import { randomUUID } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
-import { same, toJson } from "../../provider/primitives";
+import { same } from "../../provider/primitives";
 import { NONCE_STUB, RECORDER_KEY, recordingOf, UNKNOWN } from "../../provider/pulumi/protocol";
 import type { DeploymentFacts, LastJob, Outputs } from "../../provider/pulumi/protocol";
-import { Child, DeleteNotice, HistoryChild, Nonce } from "./child";
+import { Child, DeleteNotice, HistoryChild, inputsFor, Nonce, type ChildInputs } from "./child";
 import { lastOutputsOf, type ComponentOptions } from "./component";
 import { jobsOf, type DeploymentJobs } from "./deployment-jobs";
 import { engineAddress, nameOf, registrationOf, valueOf } from "./pulumi-internals";
@@ -26,6 +26,8 @@ type Kept = LastJob & Pick<DeploymentFacts, "history">;
 const idOf = async (child: Child) =>
   (await valueOf<string>(child.id)) || (pulumi.runtime.isDryRun() ? UNKNOWN : undefined);
 
+const recorderOf = (kind: string) => ({ __provider: runtime.providerStub(), [RECORDER_KEY]: kind });
+
 /** These children write nothing that a dependent could read. */
 function withoutWork<Resource extends Child>(child: Resource): Resource {
   trackJob(child, { reads: true, hasNoPendingChange: Promise.resolve(true) });
@@ -36,7 +38,7 @@ export class JobRecorder {
   readonly hasDelete: boolean;
   readonly attempt: Child;
   /** What the job gets beside its component's inputs. */
-  readonly jobInputs: pulumi.Inputs;
+  readonly jobInputs: Partial<ChildInputs>;
   readonly facts: Promise<DeploymentFacts>;
   private readonly nonce: Nonce;
   private readonly history: HistoryChild;
@@ -47,7 +49,7 @@ export class JobRecorder {
   constructor(
     private readonly component: pulumi.Resource,
     { retainOnDelete, replacementTrigger }: ComponentOptions,
-    private readonly inputs: pulumi.Inputs,
+    inputs: ChildInputs,
     given: Promise<DeploymentFacts>,
     deletion: DeleteOptions = { name: "delete", isSet: false },
   ) {
@@ -66,12 +68,13 @@ export class JobRecorder {
 
     // It has the job's name, so that a pattern that targets, excludes or replaces the job does the same to it. It must
     // not depend on the nonce, or the job would be as deep as the marker.
-    const own = { [RECORDER_KEY]: "Attempt", __attempts: undefined, __deployment: undefined };
-    const nonce = idOf(this.nonce);
-    this.attempt = withoutWork(new Child(component, "Attempt", { ...inputs, nonce, marker, facts, ...own }, {}));
-    this.facts = facts.then(async (it) => toJson({ ...it, attempts: await valueOf<string>(this.attempt.__attempts) }));
-    const outputs = { __record: undefined, revision: undefined, target: undefined };
-    this.jobInputs = { nonce: this.nonce.id, marker, facts: this.facts, ...outputs };
+    const own = {
+      ...inputsFor(component, { ...inputs, nonce: idOf(this.nonce), marker, facts }),
+      ...recorderOf("Attempt"),
+    };
+    this.attempt = withoutWork(new Child(component, "Attempt", own, { outputs: ["__attempts", "__deployment"] }));
+    this.facts = facts.then(async (it) => ({ ...it, attempts: await valueOf<string>(this.attempt.__attempts) }));
+    this.jobInputs = { nonce: this.nonce.id, marker, facts: this.facts };
   }
 
   private async loadKept(): Promise<Kept | undefined> {
@@ -81,10 +84,11 @@ export class JobRecorder {
   private async addKept(given: Promise<DeploymentFacts>): Promise<DeploymentFacts> {
     const [facts, ofNonce, kept] = await Promise.all([given, valueOf<Kept>(this.nonce.__last), this.loadKept()]);
     const { history, ...last } = { ...ofNonce, ...kept };
-    const upgrade = last.fingerprint ?? runtime.beforeUnknownJob?.(this.nonce);
-    await Promise.all([this.jobs && refuseUnsafeEngine(this.component), this.jobs?.served, upgrade]);
+    if (this.jobs)
+      await Promise.all([(this.jobs.engineCheck ??= refuseUnsafeEngine(this.component)), this.jobs.served]);
+    if (!last.fingerprint) await runtime.beforeUnknownJob?.(this.nonce);
     const isNameShared = (this.jobs?.names.get(nameOf(this.component)) ?? 0) > 1 || undefined;
-    return toJson({ ...facts, history, last, isNameShared, attemptId: this.attemptId });
+    return { ...facts, history, last, isNameShared, attemptId: this.attemptId };
   }
 
   /**
@@ -96,8 +100,10 @@ export class JobRecorder {
     const runs = isIgnored ? mayRun && last.deleteKeys?.request !== undefined : this.hasDelete;
     if (!runs && !(await lastOutputsOf(this.component)).__notice) return undefined;
     new DeleteNotice(this.component, deleteName, runs);
-    const inputs = { __provider: this.inputs.__provider as string, [RECORDER_KEY]: "Marker" };
-    const marker = new Child(this.component, "Marker", inputs, { name: "marker-of-*", parent: this.history });
+    const marker = new Child(this.component, "Marker", recorderOf("Marker"), {
+      name: "marker-of-*",
+      parent: this.history,
+    });
     return idOf(withoutWork(marker));
   }
 
@@ -113,15 +119,15 @@ export class JobRecorder {
 
   /** Once the job is registered, this lists it as staying, closes its attempts, and stores its history. */
   async record(job: Child, type: string): Promise<void> {
-    const outputs = [job.__record, job.target, job.result, job.data, job.revision, this.component.urn];
-    const values = Promise.all([this.facts, ...outputs.map((it) => valueOf(it))]);
+    const outputs = [job.__record, job.target, job.revision, this.component.urn];
+    const values = Promise.all([this.facts, job.loadResult(), ...outputs.map((it) => valueOf(it))]);
     void this.endTurn(values);
     // Pulumi reports a failed registration itself.
     const registered = await values.catch(() => undefined);
     if (!registered) return;
-    const [facts, stored, target, result, data, revision, component] = registered;
+    const [facts, data, stored, target, revision, component] = registered;
     // A job of format 1 has no `__record`.
-    const record = { revision, ...(stored as object), target, data: result ?? data } as Partial<Outputs>;
+    const record = { revision, ...(stored as object), target, data } as Partial<Outputs>;
     const { attempts, history, last, staying } = recordingOf(record, facts);
     this.jobs?.list.jobs.push({ type, component: String(component), ...staying });
     if (pulumi.runtime.isDryRun() || (await registrationOf(job))?.failed !== false) return;
@@ -132,9 +138,8 @@ export class JobRecorder {
     }
     // Only a deployment that has stored the attempt may write to these two. In a refresh, the engine would refuse.
     if ((await valueOf(this.attempt.__deployment)) !== facts.attemptId) return;
-    const closed = { __provider: this.inputs.__provider as string, [RECORDER_KEY]: "Attempt" };
     pulumi.runtime.registerResourceOutputs(this.attempt, {
-      ...closed,
+      ...recorderOf("Attempt"),
       __attempts: attempts && pulumi.secret(attempts),
     });
     if (last)

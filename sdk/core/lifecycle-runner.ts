@@ -1,15 +1,13 @@
 import * as pulumi from "@pulumi/pulumi";
 import { toJson } from "../../provider/primitives";
-import { historyWith, STACK, UNKNOWN, type DeclaredInputs, type DeploymentFacts } from "../../provider/pulumi/protocol";
+import { historyWith, STACK, UNKNOWN, type DeclaredInputs } from "../../provider/pulumi/protocol";
 import { resolveAwsSettings, recordProviderOption } from "./aws-provider";
-import { Child } from "./child";
+import { Child, inputsFor, type ChildInputs } from "./child";
 import { componentError, storedOutputsOf, type CommonArgs, type ComponentOptions } from "./component";
 import { gatherDeploymentFacts, type ReadOptions } from "./deployment-facts";
 import { JobRecorder, type DeleteOptions } from "./job-recorder";
 import { UnchangedOutputs, readOutcome, type Outcome } from "./outcome";
-import { readOutput } from "./pulumi-internals";
 import { inspectInput } from "./resource-tree";
-import { runtime } from "./runtime";
 import { governanceOf, modeOf } from "./settings";
 import { trackJob } from "./upstream";
 
@@ -27,8 +25,8 @@ export interface LifecycleArgs {
   delete?: DeleteOptions;
 }
 
-/** Pulumi gives a resource only the outputs that its inputs name. */
-const OUTPUTS = { result: undefined, data: undefined, secrets: undefined, physicalId: undefined };
+const READ_OUTPUTS = ["result", "secrets"];
+const JOB_OUTPUTS = [...READ_OUTPUTS, "physicalId", "__record", "revision", "target"];
 
 /** Registers the children that run a lifecycle under a component, and turns their result into outputs. */
 export class LifecycleRunner<Data> {
@@ -56,19 +54,25 @@ export class LifecycleRunner<Data> {
       return refuseSecrets(component, settings).then(() => ({ ...settings, stackId }));
     });
     const account = resolveAwsSettings(component, region);
-    const inputs = { ...commonChildInputs(component, account), lifecycle, properties, lambda };
-    const ownRegion = region !== undefined;
-    const facts = gatherDeploymentFacts(component, opts, { properties, read, account, ownRegion });
+    const declared: ChildInputs = { lifecycle, aws: account, properties, lambda };
+    const facts = gatherDeploymentFacts(component, opts, {
+      properties,
+      read,
+      account,
+      ownRegion: region !== undefined,
+    });
     if (!read) {
-      this.#recorder = new JobRecorder(component, opts, inputs, facts, lifecycleArgs.delete);
+      this.#recorder = new JobRecorder(component, opts, declared, facts, lifecycleArgs.delete);
       this.#unchanged = new UnchangedOutputs();
     }
     const [recorder, unchanged] = [this.#recorder, this.#unchanged];
     const hooks = unchanged?.hooks.length
       ? { ...opts.hooks, beforeUpdate: [...(opts.hooks?.beforeUpdate ?? []), ...unchanged.hooks] }
       : opts.hooks;
-    const childInputs = { ...inputs, facts, ...OUTPUTS, ...recorder?.jobInputs };
-    const child = (this.#child = new Child(component, lifecycle.type, childInputs, {
+    const inputs = inputsFor(component, { ...declared, facts, ...recorder?.jobInputs });
+    const outputs = recorder ? JOB_OUTPUTS : lifecycle.file ? [...READ_OUTPUTS, "physicalId"] : READ_OUTPUTS;
+    const child = (this.#child = new Child(component, lifecycle.type, inputs, {
+      outputs,
       deleteBeforeReplace: opts.deleteBeforeReplace === true || undefined,
       hideDiffs: opts.hideDiffs,
       hooks,
@@ -111,7 +115,7 @@ export class LifecycleRunner<Data> {
   /** The runs in the job's history. */
   runs<Run>(): pulumi.Output<Run[]> {
     return this.#use(async ({ historyChanges }) => {
-      if (historyChanges === UNKNOWN) return this.#child.data;
+      if (historyChanges === UNKNOWN) return this.#child.result;
       const { runs, hasSecrets = false } = historyWith((await this.#recorder?.facts)?.history, historyChanges);
       return secretIf(hasSecrets, runs);
     });
@@ -124,7 +128,7 @@ export class LifecycleRunner<Data> {
   #use<Value>(pick: (outcome: Outcome<Data>) => unknown): pulumi.Output<Value> {
     const picked = this.#child.urn.apply(async () => {
       const outcome = await this.#outcome;
-      return outcome ? pick(outcome) : this.#child.data;
+      return outcome ? pick(outcome) : this.#child.result;
     });
     return picked as pulumi.Output<Value>;
   }
@@ -142,11 +146,6 @@ async function refuseSecrets(component: pulumi.Resource, settings: object): Prom
   );
 }
 
-function commonChildInputs(component: pulumi.Resource, account: Promise<DeclaredInputs["aws"]>): pulumi.Inputs {
-  const aws = account.then(({ settings, ...rest }) => ({ ...rest, settings: settings && pulumi.secret(settings) }));
-  return { __provider: runtime.providerStub(), component: readOutput(component.urn), aws };
-}
-
 /**
  * Adds the child that owns the component's CloudFormation stack, and returns the stack's id. The stack is deleted
  * before the resources in `uses`.
@@ -157,17 +156,16 @@ export function addStack(
   { uses, protect }: { uses?: unknown; protect?: false },
 ): pulumi.Output<string> {
   const needs = inspectInput(uses).then(({ dependencies }) => dependencies);
-  const facts: DeploymentFacts = { preview: pulumi.runtime.isDryRun() };
   const account = resolveAwsSettings(component, region).then((it) => {
     if (!it.secretTags) return it;
     const fix = "Set them without a secret, or give the component an aws.Provider of its own.";
     throw componentError(component, `defaultTags: are a secret, and a CloudFormation stack is not private. ${fix}`);
   });
-  const inputs = {
-    ...commonChildInputs(component, account),
+  const inputs = inputsFor(component, {
     lifecycle: { type: STACK.type },
+    aws: account,
     properties: { cloudFormationRoleArn: governanceOf(component).cloudFormationRoleArn },
-    facts,
-  };
+    facts: { preview: pulumi.runtime.isDryRun() },
+  });
   return new Child(component, STACK.type, inputs, { name: `*${STACK.suffix}`, needs, protect }).id;
 }

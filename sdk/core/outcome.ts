@@ -41,17 +41,18 @@ export async function readOutcome<Data>(
   child: Child,
   unchanged?: UnchangedOutputs,
 ): Promise<Outcome<Data> | undefined> {
-  const [result, data] = await Promise.all([child.result, child.data].map(isKnown));
-  if (!result && !data && !unchanged?.outputs) return undefined;
-  const outputs = unchanged?.outputs ?? child;
+  const result = await child.loadResult();
+  if (!result && !unchanged?.outputs && !(await isKnown(child.result))) return undefined;
+  const kept = unchanged?.outputs;
+  const outputs = kept ?? child;
   const changes = await valueOf<string>((await valueOf<Outputs>(outputs.__record))?.historyChanges);
-  const plain = parseIfText(await valueOf(outputs.result)) ?? (await valueOf<JsonObject>(outputs.data)) ?? {};
+  const plain = parseIfText(kept ? await valueOf(kept.result ?? kept.data) : result) ?? {};
   // In a preview, `secrets` is unknown when there are none, and reads as undefined.
   const secrets = parseIfText(await valueOf(outputs.secrets));
   return {
     plain: unescapeKeys(plain) as Partial<Data>,
     all: unescapeKeys({ ...plain, ...secrets }) as Partial<Data>,
     hasSecrets: secrets !== undefined,
-    historyChanges: changes ?? (unchanged?.outputs && UNKNOWN),
+    historyChanges: changes ?? (kept && UNKNOWN),
   };
 }

@@ -59,6 +59,12 @@ export interface DeploymentFacts {
   hints?: { batch?: unknown };
 }
 
+/** A child's inputs arrive with most of them in `context`, and the facts as JSON text. */
+export function unpack({ context, ...rest }: JsonObject): JsonObject {
+  const { facts, ...inputs } = { ...rest, ...(context as JsonObject | undefined) };
+  return { ...inputs, facts: parseIfText(facts) };
+}
+
 /** The inputs after `check`. For a read they include the result, so that a preview shows it. */
 export interface Inputs
   extends DeclaredInputs, Partial<Outcome>, Pick<DeploymentFacts, "secretProperties" | "timeouts" | "isNameShared"> {

@@ -3,7 +3,7 @@ import type { Target } from "../../../provider/aws/account";
 import { sharedTemplate, textOf } from "../../../provider/lambda/template";
 import { lazy, mapEntries, type JsonObject } from "../../../provider/primitives";
 import type * as LocalHost from "../../../provider/pulumi";
-import { dynamicType, parseUrn, RECORDER_KEY, UNKNOWN } from "../../../provider/pulumi/protocol";
+import { dynamicType, parseUrn, RECORDER_KEY, UNKNOWN, unpack } from "../../../provider/pulumi/protocol";
 import type { DeclaredInputs } from "../../../provider/pulumi/protocol";
 import { BUILT_IN_TYPES } from "../../../provider/resources";
 import { Completion } from "./completion";
@@ -51,7 +51,10 @@ export class Deployment {
     const id = `${name}-id`;
     this.completion.countResource();
     if (type.startsWith("custom-resources:index:")) return { id: undefined, state: {} };
-    if (type.startsWith(dynamicType(""))) return { id, state: isJob(inputs) ? await this.outputsOfJob(inputs) : {} };
+    if (type.startsWith(dynamicType(""))) {
+      const given = unpack(mapEntries(inputs, (key, value) => [key, pulumi.runtime.unwrapRpcSecret(value) as unknown]));
+      return { id, state: isJob(given) ? await this.outputsOfJob(given) : {} };
+    }
 
     const arnFor = (service: string, it: string) => arnOf(this.targetOfResource(resource), service, it);
     if (isSharedStack(resource)) {
@@ -83,10 +86,9 @@ export class Deployment {
   }
 
   private outputsOfJob(inputs: JsonObject): Promise<JsonObject> {
-    const plain = mapEntries(inputs, (key, value) => [key, pulumi.runtime.unwrapRpcSecret(value) as unknown]);
-    const { type, name } = parseUrn(String(plain.component));
+    const { type, name } = parseUrn(String(inputs.component));
     const label = `${type.replace(/.*:/, "")} ${JSON.stringify(name)}`;
-    return this.completion.watch(label, this.deploy(plain, label));
+    return this.completion.watch(label, this.deploy(inputs, label));
   }
 
   private async deploy(inputs: JsonObject, label: string): Promise<JsonObject> {

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import * as pulumi from "@pulumi/pulumi";
 import { DependencyResource } from "@pulumi/pulumi/resource";
 import type { JsonObject } from "../../../provider/primitives/json";
+import { unpack } from "../../../provider/pulumi/protocol";
 import { ECSRunTask, GuSSMIdentityParameter, GuSSMParameter, ParseDict } from "../../../sdk";
 import { joinBatch } from "../../../sdk/core/batching";
 import { numbered } from "../../provider/resources/parameter-store/reads";
@@ -15,7 +16,7 @@ const seen = async (output: pulumi.Output<unknown>) => [
 async function mock(state: object, config: Record<string, string> = {}): Promise<Record<string, JsonObject>> {
   const reads: Record<string, JsonObject> = {};
   const newResource = ({ custom, name, inputs }: pulumi.runtime.MockResourceArgs) => {
-    if (custom) reads[name] = inputs;
+    if (custom) reads[name] = unpack(inputs);
     return { id: name, state: custom ? state : {} };
   };
   await pulumi.runtime.setMocks({ newResource, call: () => ({}) }, "shop", "dev", false);
@@ -86,7 +87,7 @@ describe("a read's component", () => {
   it("takes a task that a preview would run again for a change, and one that it would not for none", async () => {
     const changing: Record<string, unknown> = {};
     const newResource = ({ type, name, inputs }: pulumi.runtime.MockResourceArgs) => {
-      if (type.endsWith(":GuGetSSMParameter")) changing[name] = inputs.facts.upstream.changing;
+      if (type.endsWith(":GuGetSSMParameter")) changing[name] = JSON.parse(inputs.context.facts).upstream.changing;
       return { id: name, state: name === "runs" ? {} : { data: { exitCode: 0 } } };
     };
     await pulumi.runtime.setMocks({ newResource, call: () => ({}) }, "shop", "dev", true);
