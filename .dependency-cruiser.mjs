@@ -35,6 +35,11 @@ const rule = (name, from, to) => ({ name, severity: "error", from, to });
 export default {
   forbidden: [
     rule("no-circle", {}, { circular: true, viaOnly: { dependencyTypesNot: ["type-only", "require"] } }),
+    rule(
+      "no-circle-of-types",
+      { path: "^(provider/(aws|lambda|primitives)|sdk/(plugin|testing))/" },
+      { circular: true },
+    ),
     ...LAYERS.slice(1).map((layer, at) =>
       rule("only-downward", { path: filesOf(layer) }, { path: LAYERS.slice(0, at + 1).map(filesOf) }),
     ),

@@ -2,10 +2,18 @@
 // for JavaScript has another order.
 import type { AccountSettings, Role, WebIdentity } from "./account-settings";
 import { expandPath, type Environment } from "./environment";
+import type { InstanceMetadata } from "./instance-metadata";
 import type { Profile } from "./profile";
 
+export interface Credentials {
+  accessKeyId: string;
+  secretAccessKey: string;
+  sessionToken?: string;
+  expiration?: Date;
+}
+
 export type BaseCredentials =
-  | { kind: "keys"; accessKeyId: string; secretAccessKey: string; sessionToken?: string }
+  | ({ kind: "keys" } & Credentials)
   | ({ kind: "webIdentity"; roleArn: string } & WebIdentity)
   | { kind: "sso" | "login" | "process"; profile: Profile }
   | { kind: "container" | "instance" };
@@ -14,6 +22,14 @@ export type BaseCredentials =
 export interface CredentialSource {
   base: BaseCredentials;
   roles: Role[];
+}
+
+/** What is needed to fetch credentials from a source. */
+export interface CredentialContext {
+  env: Environment;
+  metadata: InstanceMetadata;
+  /** The settings for a client of this service. */
+  clientConfig: (serviceId: string) => object;
 }
 
 const accessKeysOf = (

@@ -2,31 +2,22 @@ import { exec } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { promisify } from "node:util";
 import { fromHttp, fromLoginCredentials, fromTemporaryCredentials, fromWebToken } from "@aws-sdk/credential-providers";
+import { parseIfJson } from "../../primitives";
 import { isDenied, messageOf } from "..";
 import type { Role, WebIdentity } from "./account-settings";
-import type { CredentialSource, BaseCredentials } from "./credential-source";
+import type { BaseCredentials, CredentialContext, Credentials, CredentialSource } from "./credential-source";
 import type { Environment } from "./environment";
-import type { InstanceMetadata } from "./instance-metadata";
 import type { Profile } from "./profile";
 import { getSsoCredentials } from "./single-sign-on";
 
-type Provider = ReturnType<typeof fromWebToken>;
-export type Credentials = Awaited<ReturnType<Provider>>;
-
-/** What is needed to fetch credentials. */
-export interface CredentialContext {
-  env: Environment;
-  metadata: InstanceMetadata;
-  /** The settings for a client of this service. */
-  clientConfig: (serviceId: string) => object;
-}
+type Provider = () => Promise<Credentials>;
 
 const RENEW_BEFORE_MS = 300_000;
 const SESSION_NAME = "pulumi-aws-custom-resources";
 
 /** Gets credentials once for all clients, and again before they expire. */
 function cacheCredentials(fetch: Provider): Provider {
-  let current: ReturnType<Provider> | undefined;
+  let current: Promise<Credentials> | undefined;
   const renew = () =>
     (current = fetch().catch((error: unknown) => {
       current = undefined;
@@ -90,15 +81,11 @@ function assumeRole(masterCredentials: Provider, role: Role, clientConfig: objec
 
 /** Parses the output of a credential_process, or of the instance metadata service. No error quotes that output. */
 function parseCredentials(json: string): Credentials {
-  const problem = new Error("the credentials were not returned as JSON with AccessKeyId and SecretAccessKey");
-  let given: Partial<Record<string, string>>;
-  try {
-    given = { ...(JSON.parse(json) as object) };
-  } catch {
-    throw problem;
-  }
+  const given: Partial<Record<string, string>> = { ...(parseIfJson(json) as object) };
   const { AccessKeyId: accessKeyId, SecretAccessKey: secretAccessKey, SessionToken, Token, Expiration } = given;
-  if (!accessKeyId || !secretAccessKey) throw problem;
+  if (!accessKeyId || !secretAccessKey) {
+    throw new Error("the credentials were not returned as JSON with AccessKeyId and SecretAccessKey");
+  }
   const expiration = Expiration ? new Date(Expiration) : undefined;
   return { accessKeyId, secretAccessKey, sessionToken: SessionToken ?? Token, expiration };
 }

@@ -6,7 +6,7 @@ import type * as SsoOidc from "@aws-sdk/client-sso-oidc";
 import type * as Sso from "@aws-sdk/client-sso";
 import { lazy } from "../../primitives";
 import { isRefusal } from "..";
-import type { Credentials, CredentialContext } from "./credentials";
+import type { Credentials, CredentialContext } from "./credential-source";
 import { inAwsFolder } from "./environment";
 import type { Profile } from "./profile";
 

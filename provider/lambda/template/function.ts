@@ -3,10 +3,10 @@ import { digest, packageFile, type JsonObject } from "../../primitives";
 import type { BuiltInType } from "../../resources";
 import { encode, OWN_STACK_VARIABLE, REQUEST_PROPERTY } from "../handler";
 import type { FunctionSettings } from "./governance";
+import { LOG_RETENTION_DAYS } from "./parameters";
 import { handoverPolicy, lifecyclePolicy, policyOf, VPC_STATEMENT, type RoleParts } from "./role";
 
 export const FUNCTION_ARN = { "Fn::GetAtt": ["Function", "Arn"] };
-export const LOG_RETENTION_DAYS = 30;
 
 /** The longest that Lambda allows. */
 export const MAX_FUNCTION_SECONDS = 900;

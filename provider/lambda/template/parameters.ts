@@ -1,5 +1,4 @@
 // The parameters of the shared functions' templates, which are also the args of CustomResourceProvider.
-import { LOG_RETENTION_DAYS } from "./function";
 import { MAX_POLICY_LENGTH } from "./role";
 
 export interface Parameter {
@@ -31,6 +30,8 @@ export const PARAMETER_ARN = "arn:*:ssm:*:*:parameter";
 const MAX_VALUE_BYTES = 4096;
 /** Roughly how many characters a reading function's policy has besides the parameters' ARNs. */
 const OTHER_STATEMENTS_LENGTH = 700;
+
+export const LOG_RETENTION_DAYS = 30;
 
 /** What CloudWatch Logs accepts. */
 const RETENTIONS = [
