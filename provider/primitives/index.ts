@@ -3,6 +3,7 @@ export {
   isAsset,
   isObject,
   leavesOf,
+  mapChildren,
   mapEntries,
   parseIfJson,
   renameKeys,
@@ -14,7 +15,7 @@ export {
   type JsonObject,
 } from "./json";
 export { nextTurn, secondsIn, systemClock, type Clock } from "./clock";
-export { lazy, packageFile, PROGRAM_FOLDER } from "./modules";
+export { folderAndParents, lazy, packageFile, PROGRAM_FOLDER, runCommonJs } from "./modules";
 export { suggest, throwProblems, type Problem } from "./problems";
 export { Batcher, getOrInsert, memoize } from "./caching";
 export { camelCase, lowerFirst, printable, Secrets, shorten, upperFirst, type Author } from "./text";

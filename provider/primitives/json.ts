@@ -14,6 +14,12 @@ export function mapEntries<From, To>(
   return Object.fromEntries(Object.entries(object).map(([key, value]) => map(key, value)));
 }
 
+/** Maps the items of a list, or the values of an object. Any other value is returned as it is. */
+export function mapChildren(value: unknown, map: (child: unknown) => unknown): unknown {
+  if (Array.isArray(value)) return value.map((item) => map(item));
+  return isObject(value) ? mapEntries(value, (key, item) => [key, map(item)]) : value;
+}
+
 /** Renames the keys at every depth. */
 export function renameKeys(value: unknown, rename: (key: string) => string): unknown {
   if (Array.isArray(value)) return value.map((item) => renameKeys(item, rename));
@@ -71,8 +77,6 @@ export const isAsset = (value: unknown): value is JsonObject =>
 
 /** Replaces each asset and archive by its hash, so that a change of its path alone is no change. */
 export function withAssetsAsHashes(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withAssetsAsHashes);
-  if (!isObject(value)) return value;
   if (isAsset(value) && value.hash) return { [SIGNATURE_KEY]: value[SIGNATURE_KEY], hash: value.hash };
-  return mapEntries(value, (key, item) => [key, withAssetsAsHashes(item)]);
+  return mapChildren(value, withAssetsAsHashes);
 }

@@ -3,15 +3,15 @@ import { existsSync, readFileSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { compileFunction } from "node:vm";
 import { transform, type BuildOptions, type Plugin } from "esbuild";
 import { bundler } from "../lambda/template";
-import { mapEntries } from "../primitives";
+import { folderAndParents, mapEntries, runCommonJs } from "../primitives";
 
 function isInEsPackage(folder: string): boolean {
-  const manifest = join(folder, "package.json");
-  if (existsSync(manifest)) return /"type"\s*:\s*"module"/.test(readFileSync(manifest, "utf8"));
-  return dirname(folder) !== folder && isInEsPackage(dirname(folder));
+  const manifest = folderAndParents(folder)
+    .map((it) => join(it, "package.json"))
+    .find(existsSync);
+  return manifest !== undefined && (createRequire(manifest)(manifest) as { type?: string }).type === "module";
 }
 
 /** The file of a package, if `require` can load it as it is. */
@@ -74,14 +74,5 @@ export const withPositionsOfFile = (message: string, path: string): Promise<stri
   bundler.withSourcePositions(message, COMPILED_NAME, optionsFor(path));
 
 /** Compiles and runs a file, and returns its exports. */
-export async function evaluate(path: string): Promise<object> {
-  const code = await bundler.compile(optionsFor(path));
-  const module = { exports: {} };
-  const scope = { module, exports: module.exports, require: createRequire(path) };
-  Reflect.apply(
-    compileFunction(code, Object.keys(scope), { filename: COMPILED_NAME }),
-    undefined,
-    Object.values(scope),
-  );
-  return module.exports;
-}
+export const evaluate = async (path: string): Promise<object> =>
+  runCommonJs(await bundler.compile(optionsFor(path)), path, COMPILED_NAME);

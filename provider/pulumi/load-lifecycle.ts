@@ -4,7 +4,7 @@ import { messageOf } from "../aws";
 import type * as LambdaStack from "../lambda/stack";
 import type * as LambdaTemplate from "../lambda/template";
 import type { AnyLifecycle, LoadedLifecycle } from "../lifecycle";
-import { getOrInsert, lazy, PROGRAM_FOLDER } from "../primitives";
+import { folderAndParents, getOrInsert, lazy, PROGRAM_FOLDER } from "../primitives";
 import { builtIn, isBuiltIn } from "../resources";
 import type * as EvaluateFile from "./evaluate-file";
 import type { DeclaredInputs } from "./protocol";
@@ -31,9 +31,8 @@ export function findLifecycleFile(file: string, folder = process.cwd()): string 
   const paths = [file, file.replace(/\.pnpm\/[^/]+\/node_modules\//, "")];
   // `path.resolve` would not do: after a symlink, `..` must mean the parent of the link's target.
   const below = (base: string) => paths.map((path) => (isAbsolute(path) ? path : `${base}/${path}`));
-  const found = [folder, inlineFolder].flatMap(below).find(existsSync);
-  if (found) return realpathSync.native(found);
-  return dirname(folder) === folder ? undefined : findLifecycleFile(file, dirname(folder));
+  const found = [folder, inlineFolder, ...folderAndParents(dirname(folder))].flatMap(below).find(existsSync);
+  return found && realpathSync.native(found);
 }
 
 /** Looks among a file's exports, and at the exports object itself, as with `module.exports = defineLifecycle(…)`. */

@@ -1,28 +1,26 @@
 // The components' children, which are custom resources of this package. The local host serves them.
-import { randomUUID } from "node:crypto";
 import type * as pulumi from "@pulumi/pulumi";
-import { isObject, mapEntries, SIGNATURE_KEY, type JsonObject } from "../../provider/primitives";
+import { isObject, mapChildren, runCommonJs, SIGNATURE_KEY, type JsonObject } from "../../provider/primitives";
 import { providerFor } from "../../provider/pulumi";
-import { parseUrn, pluginType } from "../../provider/pulumi/protocol";
+import { NONCE_STUB, parseUrn, pluginType } from "../../provider/pulumi/protocol";
 
 const host = providerFor(pluginType);
 
 /** A plugin is sent secrets and resources in envelopes. The host takes them as a dynamic provider does, unwrapped. */
 function unwrap(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(unwrap);
-  if (!isObject(value)) return value;
-  if (SIGNATURE_KEY in value && ("value" in value || "urn" in value))
-    return unwrap(value.id ?? value.urn ?? value.value);
-  return mapEntries(value, (key, item) => [key, unwrap(item)]);
+  const isEnvelope = isObject(value) && SIGNATURE_KEY in value && ("value" in value || "urn" in value);
+  return isEnvelope ? unwrap(value.id ?? value.urn ?? value.value) : mapChildren(value, unwrap);
 }
 
-const unwrapProperties = (properties: unknown) => unwrap(properties) as JsonObject;
+type Methods = Omit<typeof host, "configure">;
 
-/** The plugin's counterpart of `NONCE_STUB`. */
-const nonce: Omit<typeof host, "configure"> = {
+const stub = (runCommonJs(NONCE_STUB, __filename) as { handler(): Pick<Methods, "create" | "diff"> }).handler();
+
+/** The provider that a Node program stores for a nonce, with what Pulumi adds to every dynamic provider. */
+const nonce: Methods = {
+  ...stub,
   check: (_, inputs) => Promise.resolve({ inputs }),
-  diff: () => Promise.resolve({ changes: false }),
-  create: ({ label, __provider }) => Promise.resolve({ id: `${String(label)}/${randomUUID()}`, outs: { __provider } }),
+  create: async (inputs) => ({ ...(await stub.create(inputs)), outs: { __provider: inputs.__provider } }),
   update: (_, outs) => Promise.resolve({ outs }),
   read: (id, props) => Promise.resolve({ id, props }),
   delete: () => Promise.resolve(),
@@ -36,7 +34,7 @@ const providerOf = (urn: string) => (parseUrn(urn).type.endsWith(":Nonce") ? non
 
 /** The nonce hands back what it gets, so its secrets stay in their envelopes. */
 const inputFor = (urn: string, properties: unknown) =>
-  providerOf(urn) === nonce ? (properties as JsonObject) : unwrapProperties(properties);
+  (providerOf(urn) === nonce ? properties : unwrap(properties)) as JsonObject;
 
 export const children: Omit<pulumi.provider.Provider, "version"> = {
   check: (urn, olds, news) => providerOf(urn).check(inputFor(urn, olds), inputFor(urn, news)),

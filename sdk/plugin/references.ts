@@ -1,5 +1,6 @@
 // The engine names the program's resources by URN alone. This looks up what components need to know of them.
 import * as pulumi from "@pulumi/pulumi";
+import { getOrInsert } from "../../provider/primitives";
 import { AWS_SETTINGS, parseUrn } from "../../provider/pulumi/protocol";
 import { inspectInput, mapUrnToResources, readOutput } from "../core";
 
@@ -16,11 +17,7 @@ const outputs = (...keys: string[]) => Object.fromEntries(keys.map((key) => [key
 /** Makes one resource for each URN. With the option `urn` it registers nothing, and has this deployment's outputs. */
 function memoizeByUrn<Resource>(make: (name: string, urn: string) => Resource): (urn: string) => Resource {
   const made = new Map<string, Resource>();
-  return (urn) => {
-    const resource = made.get(urn) ?? make(parseUrn(urn).name, urn);
-    made.set(urn, resource);
-    return resource;
-  };
+  return (urn) => getOrInsert(made, urn, () => make(parseUrn(urn).name, urn));
 }
 
 const providerAt = memoizeByUrn(

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { camelCase, isObject, mapEntries, secondsIn, throwProblems } from "../../primitives";
+import { camelCase, isObject, mapChildren, mapEntries, parseIfJson, secondsIn, throwProblems } from "../../primitives";
 import { anyText, fields, flag, list, text, textMap, texts } from "../../primitives/validators";
 
 const duration = v.pipe(text, v.transform(secondsIn), v.number('must be a duration such as "1h30m".'));
@@ -12,33 +12,30 @@ const session = {
   policyArns: v.optional(texts),
 };
 
+const converted = <Schema extends v.GenericSchema>(convert: (given: unknown) => unknown, schema: Schema) =>
+  v.pipe(v.unknown(), v.transform(convert), schema);
+
 /** A Python program may spell a nested setting as `role_arn`. */
-const acceptingSnakeCase = <Schema extends v.GenericSchema>(schema: Schema) =>
-  v.pipe(
-    v.unknown(),
-    v.transform((given) => (isObject(given) ? mapEntries(given, (key, value) => [camelCase(key), value]) : given)),
-    schema,
-  );
+const inCamelCase = (given: unknown) =>
+  isObject(given) ? mapEntries(given, (key, value) => [camelCase(key), value]) : given;
 
 /** YAML reads a value without quotes as a number or a boolean, which the provider takes as text. */
-const tags = v.pipe(
-  v.unknown(),
-  v.transform((given) => (isObject(given) ? mapEntries(given, (key, value) => [key, asText(value)]) : given)),
-  textMap,
-);
 const asText = (value: unknown) => (typeof value === "number" || typeof value === "boolean" ? String(value) : value);
+const tags = converted((given) => mapChildren(given, asText), textMap);
 
-const role = acceptingSnakeCase(
+const role = converted(
+  inCamelCase,
   fields({
     ...session,
-    externalId: v.optional(v.pipe(v.unknown(), v.transform(asText), text)),
+    externalId: v.optional(converted(asText, text)),
     sourceIdentity: v.optional(text),
     tags: v.optional(tags),
     transitiveTagKeys: v.optional(texts),
   }),
 );
 
-const webIdentity = acceptingSnakeCase(
+const webIdentity = converted(
+  inCamelCase,
   fields({ ...session, webIdentityToken: v.optional(text), webIdentityTokenFile: v.optional(text) }),
 );
 
@@ -90,12 +87,8 @@ const TEXT_SETTINGS = ["profile", "accessKey", "secretKey", "token", "stsRegion"
 
 /** Both stack config and a provider's outputs give a list, an object or a boolean as JSON text. */
 function decodeSetting(key: string, value: unknown): unknown {
-  if (typeof value !== "string" || TEXT_SETTINGS.includes(key)) return value;
-  try {
-    return withoutUnset(JSON.parse(value));
-  } catch {
-    return value;
-  }
+  const parsed = TEXT_SETTINGS.includes(key) ? value : parseIfJson(value);
+  return parsed === value ? value : withoutUnset(parsed);
 }
 
 /** A tag may be empty. Any other setting that is empty is not set. */

@@ -5,7 +5,7 @@ import { NodeHttpHandler } from "@smithy/node-http-handler";
 import type * as HttpProxy from "http-proxy-agent";
 import type * as HttpsProxy from "https-proxy-agent";
 import type * as SocksProxy from "socks-proxy-agent";
-import { lazy } from "../../primitives";
+import { getOrInsert, lazy } from "../../primitives";
 import { TIMEOUTS } from "..";
 import type { AccountSettings } from "./account-settings";
 import { expandPath, type Environment } from "./environment";
@@ -31,10 +31,8 @@ export async function createRequestHandler(
   const handle: NodeHttpHandler["handle"] = async (request, options) => {
     const { protocol, hostname, port } = request;
     const proxy = proxyFor(new URL(`${protocol}//${hostname}:${port ?? ""}`), proxies);
-    const handler =
-      handlers.get(proxy?.href) ??
-      new NodeHttpHandler({ ...TIMEOUTS, ...(proxy ? createProxyAgents(proxy, tls) : { httpsAgent: tls }) });
-    handlers.set(proxy?.href, handler);
+    const agents = () => (proxy ? createProxyAgents(proxy, tls) : { httpsAgent: tls });
+    const handler = getOrInsert(handlers, proxy?.href, () => new NodeHttpHandler({ ...TIMEOUTS, ...agents() }));
 
     const reply = await handler.handle(request, options).catch((error: unknown) => {
       throw explainConnectionError(error as NodeJS.ErrnoException, proxy);

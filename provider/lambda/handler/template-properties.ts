@@ -1,8 +1,8 @@
 import { isRegion } from "../../aws";
 import { validate, type AnyLifecycle, type Context, type Logger } from "../../lifecycle";
 import {
-  isObject,
   lowerFirst,
+  mapChildren,
   mapEntries,
   throwProblems,
   toJson,
@@ -13,9 +13,8 @@ import {
 import type { TemplateLog } from "../../primitives/validators";
 
 function parseNumbersAndBooleans(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(parseNumbersAndBooleans);
-  if (isObject(value)) return mapEntries(value, (key, item) => [key, parseNumbersAndBooleans(item)]);
-  return typeof value === "string" && /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(value) ? JSON.parse(value) : value;
+  const isScalar = typeof value === "string" && /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(value);
+  return isScalar ? JSON.parse(value) : mapChildren(value, parseNumbersAndBooleans);
 }
 
 /** A template's properties, as the lifecycle's input and the region to work in. */

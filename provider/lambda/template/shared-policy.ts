@@ -1,5 +1,5 @@
 // What a shared function's role would allow, for those who must make that role themselves.
-import { isObject, mapEntries, type JsonObject } from "../../primitives";
+import { isObject, mapChildren, type JsonObject } from "../../primitives";
 import type { BuiltInType } from "../../resources";
 import { parameterText, type ParameterName } from "./parameters";
 import { existingRolePolicy, withVpc, type PolicyDocument } from "./role";
@@ -24,7 +24,7 @@ function evaluate(value: unknown, lists: Lists, conditions: JsonObject): unknown
   };
   const [name = "", argument] = Object.entries(value)[0] ?? [];
   const apply = functions[name];
-  return apply ? apply(argument as never) : mapEntries(value, (key, item) => [key, inner(item)]);
+  return apply ? apply(argument as never) : mapChildren(value, inner);
 }
 
 /** The policy for a `functionRoleArn` that serves these types, in the stacks whose names begin with `stackPrefix`. */
