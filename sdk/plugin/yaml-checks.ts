@@ -3,13 +3,11 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
 import type * as Yaml from "yaml";
-import { isObject, lazy, leavesOf, printable, valueAt, type JsonObject } from "../../provider/primitives";
+import { isObject, leavesOf, printable, valueAt, type JsonObject } from "../../provider/primitives";
 import { inspectInput } from "../core";
 import { refuseNull } from "./args";
-import { findProject } from "./project";
+import { findProject, parseYaml, yaml } from "./project";
 import { isOtherPackagesComponent } from "./references";
-
-const yaml = lazy(() => require("yaml") as typeof Yaml);
 
 /** What a YAML program's own text says. */
 export interface YamlProgram {
@@ -62,8 +60,7 @@ function changedNumbersOf(document: Yaml.Document, program: JsonObject): string[
 }
 
 export function parseProgram(text: string, config: Record<string, string>, project: string): YamlProgram {
-  const document = yaml.parseDocument(text, { merge: true, uniqueKeys: false });
-  const program = (document.toJS({ maxAliasCount: -1 }) ?? {}) as JsonObject;
+  const { document, content: program } = parseYaml(text);
   const resources = Object.values(program.resources ?? {}).filter(isObject);
   return {
     providers: resources.filter(({ type }) => /^pulumi:providers:aws(-native)?$/.test(String(type))),

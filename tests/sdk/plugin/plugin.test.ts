@@ -142,6 +142,8 @@ describe("a project's runtime", () => {
     "runtime: 'python' # a comment\r\nname: shop",
     "runtime:\n  options:\n    virtualenv: venv\n  name: python\nname: shop",
     "{ name: shop, runtime: { name: python } }",
+    "description: &language python\nruntime: *language",
+    "runtime:\n  options:\n    name: venv\n  name: python",
     JSON.stringify({ name: "shop", runtime: "python" }),
     JSON.stringify({ name: "shop", runtime: { name: "python" } }, undefined, 2),
   ];
