@@ -13,5 +13,5 @@ export {
   type AwsError,
 } from "./errors";
 export { RateLimiter } from "./rate-limits";
-export { retryStrategy } from "./retry";
+export { retryStrategy, waitOut } from "./retry";
 export { LONG_CALL_MS, TIMEOUTS, withBodyTimeout, type RequestHandler } from "./timeouts";

@@ -44,3 +44,25 @@ export function retryStrategy(clock: Clock, idempotent = true): object {
     },
   };
 }
+
+/** How long to keep trying, and after which errors. */
+export interface Patience {
+  isPassing: (error: unknown) => boolean;
+  tries: number;
+  pause: () => Promise<void>;
+}
+
+/** Repeats work through a trouble that may last minutes, which is longer than one call's own retries. */
+export async function waitOut<Value>(
+  { isPassing, tries, pause }: Patience,
+  work: () => Promise<Value>,
+): Promise<Value> {
+  for (let tried = 1; ; tried++) {
+    try {
+      return await work();
+    } catch (error) {
+      if (tried === tries || !isPassing(error)) throw error;
+    }
+    await pause();
+  }
+}

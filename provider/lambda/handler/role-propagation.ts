@@ -1,8 +1,8 @@
 // A change to a role's policy takes a while to reach its function. Until then, a denied call is retried.
-import { sdk } from "../../aws";
 import type { Context } from "../../lifecycle";
 import type { Clock } from "../../primitives";
 import type { Schedule } from "./schedule";
+import { eventsOfStack } from "./stack-events";
 
 /** A function has been seen to stay denied for three minutes. */
 export const ROLE_PROPAGATION_SECONDS = 210;
@@ -14,12 +14,11 @@ export const OWN_STACK_VARIABLE = "CUSTOM_RESOURCES_STACK_ID";
 const LAST_TRY_MS = 10_000;
 
 /** When a shared function's stack last changed, or undefined if the function cannot tell, as while its role is new. */
-async function readLastChangeTime(StackName: string, { client }: Context): Promise<number | undefined> {
-  const { CloudFormationClient, DescribeStackEventsCommand } = sdk.cloudFormation;
-  const reply = await client(CloudFormationClient)
-    .send(new DescribeStackEventsCommand({ StackName }))
+async function readLastChangeTime(stack: string, context: Context): Promise<number | undefined> {
+  const newest = await eventsOfStack(stack, context)
+    .next()
     .catch(() => undefined);
-  return reply?.StackEvents?.[0]?.Timestamp?.getTime();
+  return newest?.value?.Timestamp?.getTime();
 }
 
 /**

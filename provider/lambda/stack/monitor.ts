@@ -1,19 +1,19 @@
 import {
   DescribeStacksCommand,
-  paginateDescribeStackEvents,
   type CloudFormationClient,
   type Stack as Description,
   type StackEvent,
 } from "@aws-sdk/client-cloudformation";
-import { isTransient } from "../../aws";
+import { isTransient, waitOut } from "../../aws";
 import type { Context } from "../../lifecycle";
+import { eventsOfStack } from "../handler";
 import { firstFailureIn } from "./events";
 
 /** DescribeStacks may lag behind an operation. We poll for it this many times, a second apart. */
 const MAX_STALE_POLLS = 60;
 
-/** The operation continues while CloudFormation cannot be reached, so we retry this many times, five seconds apart. */
-const MAX_FAILED_POLLS = 60;
+/** The operation continues while CloudFormation cannot be reached, so we try this many times, five seconds apart. */
+const MAX_FAILED_POLLS = 61;
 
 const isAbsent = (error: unknown) => error instanceof Error && error.message.includes("does not exist");
 
@@ -68,11 +68,9 @@ export class StackMonitor {
   async readEventsSince(isFirst: (event: StackEvent) => boolean): Promise<StackEvent[]> {
     const events: StackEvent[] = [];
     try {
-      for await (const page of paginateDescribeStackEvents({ client: this.client }, { StackName: this.name })) {
-        for (const event of page.StackEvents ?? []) {
-          events.unshift(event);
-          if (isFirst(event)) return events;
-        }
+      for await (const event of eventsOfStack(this.name, this.context)) {
+        events.unshift(event);
+        if (isFirst(event)) break;
       }
     } catch (error) {
       if (!isAbsent(error)) throw error;
@@ -82,23 +80,13 @@ export class StackMonitor {
 
   /** Waits until nothing is in progress, and adds the events meanwhile to `seen`. */
   private async wait(seen: StackEvent[]): Promise<Description | undefined> {
+    const outage = { isPassing: isTransient, tries: MAX_FAILED_POLLS, pause: () => this.context.clock.sleep(5000) };
     for (let pause = 200; ; pause = Math.min(pause * 1.5, 3000)) {
-      const stack = await this.retryThroughOutage(() => this.describe());
+      const stack = await waitOut(outage, () => this.describe());
       if (!stack) return undefined;
-      seen.push(...(await this.retryThroughOutage(() => this.showNewEvents())));
+      seen.push(...(await waitOut(outage, () => this.showNewEvents())));
       if (!isBusy(stack)) return stack;
       await this.context.clock.sleep(pause);
-    }
-  }
-
-  private async retryThroughOutage<Value>(read: () => Promise<Value>): Promise<Value> {
-    for (let failures = 0; ; failures++) {
-      try {
-        return await read();
-      } catch (error) {
-        if (!isTransient(error) || failures === MAX_FAILED_POLLS) throw error;
-      }
-      await this.context.clock.sleep(5000);
     }
   }
 

@@ -9,7 +9,7 @@ import {
   type StackEvent,
   type Tag,
 } from "@aws-sdk/client-cloudformation";
-import { messageOf } from "../../aws";
+import { messageOf, waitOut } from "../../aws";
 import type { Context } from "../../lifecycle";
 import { textOf, type Governance, type Template } from "../template";
 import { adviceOnStack, withAdvice } from "./advice";
@@ -66,21 +66,19 @@ export class Stack {
    * function has gone Inactive, it waits for Lambda to restore it.
    */
   async deploy(template: Template): Promise<StackOutputs> {
-    for (let tries = 1; ; tries++) {
-      try {
-        return await this.deployWithTags(template);
-      } catch (error) {
-        const isWaking = error instanceof StackFailure && error.isFunctionWaking;
-        if (!isWaking || tries === MAX_TRIES_TO_WAKE) throw this.withAdvice(error);
-      }
+    const isPassing = (error: unknown) => error instanceof StackFailure && error.isFunctionWaking;
+    const pause = () => {
       this.context.log.progress("The function was idle for too long. Waiting for Lambda to restore it.");
-      await this.context.clock.sleep(30_000);
-    }
+      return this.context.clock.sleep(30_000);
+    };
+    return waitOut({ isPassing, pause, tries: MAX_TRIES_TO_WAKE }, () => this.deployWithTags(template)).catch(
+      this.advise,
+    );
   }
 
   /** Deletes the stack. It may retain a leftover that cannot be deleted, but never the resource that Pulumi manages. */
   remove(): Promise<void> {
-    return this.deleteStack().catch((error: unknown) => Promise.reject(this.withAdvice(error)));
+    return this.deleteStack().catch(this.advise);
   }
 
   /** Changes only the tags, which runs nothing. A stack that has failed gets them with its next deployment. */
@@ -89,14 +87,12 @@ export class Stack {
     const Tags = newTags(stack, this.context.defaultTags, earlierKeys);
     if (!Tags || !/^(CREATE|UPDATE|UPDATE_ROLLBACK)_COMPLETE$/.test(statusOf(stack))) return;
     const request = { ...this.newRequest(), UsePreviousTemplate: true, Capabilities, Tags };
-    try {
+    const isTagged = (it?: Description) => DEPLOYED.test(statusOf(it)) && hasTags(it, Tags);
+    const update = async () => {
       await this.client.send(new UpdateStackCommand(request));
-      const isTagged = (it?: Description) => DEPLOYED.test(statusOf(it)) && hasTags(it, Tags);
-      this.throwIfFailed(await this.monitor.follow(request.ClientRequestToken, isTagged));
-    } catch (error) {
-      if (!mayBeCausedByTags(error)) throw this.withAdvice(error);
-      this.warnOfTags(error);
-    }
+      return this.throwIfFailed(await this.monitor.follow(request.ClientRequestToken, isTagged));
+    };
+    await this.unlessTagsAreRefused(update).catch(this.advise);
   }
 
   /** Warns of what the last operation failed to clean up. The deployment that began it was killed, and could not. */
@@ -104,20 +100,26 @@ export class Stack {
     this.warnOfLeftovers(failedDeletesIn(await this.monitor.readEventsSince(beginsOperation)));
   }
 
-  private withAdvice(error: unknown): Error {
-    return withAdvice(error, adviceOnStack(error, this.name, this.governance));
-  }
+  private readonly advise = (error: unknown): never => {
+    throw withAdvice(error, adviceOnStack(error, this.name, this.governance));
+  };
 
   private async deployWithTags(template: Template): Promise<StackOutputs> {
     const stack = await this.makeUpdatable();
     const tags = newTags(stack, this.context.defaultTags);
-    try {
-      return await this.createOrUpdate(stack, template, tags);
-    } catch (error) {
-      if (!tags || !mayBeCausedByTags(error)) throw error;
-      this.warnOfTags(error);
-      return this.createOrUpdate(await this.makeUpdatable(), template);
-    }
+    if (!tags) return this.createOrUpdate(stack, template);
+    const outputs = await this.unlessTagsAreRefused(() => this.createOrUpdate(stack, template, tags));
+    return outputs ?? this.createOrUpdate(await this.makeUpdatable(), template);
+  }
+
+  /** Runs an operation that sets the default tags. If they may be why it has failed, this warns and returns undefined. */
+  private unlessTagsAreRefused<Value>(operation: () => Promise<Value>): Promise<Value | undefined> {
+    return operation().catch((error: unknown) => {
+      if (!mayBeCausedByTags(error)) throw error;
+      const reason = messageOf(error);
+      this.context.log.warn(`The provider's defaultTags are left off the stack, since they were refused: ${reason}`);
+      return undefined;
+    });
   }
 
   private async deleteStack(): Promise<void> {
@@ -196,12 +198,6 @@ export class Stack {
         `${nameOf(event)} was left behind. If it exists, delete it by hand. Its Delete failed: ${reasonOf(event)}`,
       );
     }
-  }
-
-  private warnOfTags(error: unknown): void {
-    this.context.log.warn(
-      `The provider's defaultTags are left off the stack, since they were refused: ${messageOf(error)}`,
-    );
   }
 
   private throwIfFailed({ succeeded, stack, events }: OperationResult): Description | undefined {
