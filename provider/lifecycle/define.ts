@@ -35,3 +35,12 @@ export function fileOf({ file = "", type }: AnyLifecycle): string {
       "Give it `file: __filename`, or `file: import.meta.url` in an ES module.",
   );
 }
+
+/**
+ * Looks among a file's exports, and at the exports object itself, as with `module.exports = defineLifecycle(…)`. Its text
+ * goes into each function's bundle, so it must refer to nothing outside itself.
+ */
+export const lifecycleIn = (all: object, type: string): AnyLifecycle | undefined =>
+  ([all, ...(Object.values(all) as unknown[])] as (Partial<AnyLifecycle> | undefined)[]).find(
+    (it) => it?.type === type && it.create,
+  ) as AnyLifecycle | undefined;

@@ -30,7 +30,7 @@ export {
   type PollContext,
   type UpdateContext,
 } from "./context";
-export { defineLifecycle, fileOf } from "./define";
+export { defineLifecycle, fileOf, lifecycleIn } from "./define";
 export type {
   AnyLifecycle,
   LambdaMembers,

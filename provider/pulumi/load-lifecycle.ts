@@ -3,7 +3,7 @@ import { dirname, isAbsolute } from "node:path";
 import { messageOf } from "../aws";
 import type * as LambdaStack from "../lambda/stack";
 import type * as LambdaTemplate from "../lambda/template";
-import type { AnyLifecycle, LoadedLifecycle } from "../lifecycle";
+import { lifecycleIn, type LoadedLifecycle } from "../lifecycle";
 import { folderAndParents, getOrInsert, lazy, PROGRAM_FOLDER } from "../primitives";
 import { builtIn, isBuiltIn } from "../resources";
 import type * as EvaluateFile from "./evaluate-file";
@@ -34,12 +34,6 @@ export function findLifecycleFile(file: string, folder = process.cwd()): string 
   const found = [folder, inlineFolder, ...folderAndParents(dirname(folder))].flatMap(below).find(existsSync);
   return found && realpathSync.native(found);
 }
-
-/** Looks among a file's exports, and at the exports object itself, as with `module.exports = defineLifecycle(…)`. */
-const lifecycleIn = (exports: object, type: string) =>
-  ([exports, ...(Object.values(exports) as unknown[])] as (Partial<AnyLifecycle> | undefined)[]).find(
-    (it) => it?.type === type && it.create,
-  ) as AnyLifecycle | undefined;
 
 const modules = new Map<string, Promise<object>>();
 

@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { brotliCompressSync } from "node:zlib";
 import type { BuildOptions } from "esbuild";
-import { fileOf, type AnyLifecycle } from "../../lifecycle";
+import { fileOf, lifecycleIn, type AnyLifecycle } from "../../lifecycle";
 import { packageFile } from "../../primitives";
 import { compile, withSourcePositions } from "./compile";
 
@@ -47,10 +47,8 @@ function bundleOptions(file: string, type: string, factory: HandlerFactory): Bui
   // The lifecycle is loaded inside the handler, so that the function can still answer if loading fails.
   const contents = `
     import { ${factory.name} } from ${JSON.stringify(factory.file)};
-    export const handler = ${factory.name}(() => {
-      const all = require(${JSON.stringify(file)});
-      return [all, ...Object.values(all)].find((it) => it?.type === ${JSON.stringify(type)} && it.create);
-    });`;
+    const find = ${String(lifecycleIn)};
+    export const handler = ${factory.name}(() => find(require(${JSON.stringify(file)}), ${JSON.stringify(type)}));`;
   return {
     alias: { "pulumi-aws-custom-resources/lifecycle": factory.file },
     define: IMPORT_META_DEFINES,
