@@ -31,6 +31,7 @@ export {
   type UpdateContext,
 } from "./context";
 export { defineLifecycle, fileOf, lifecycleIn } from "./define";
+export { isAlike, isSameRequest, requestKeysOf, type RequestKeys } from "./delete-keys";
 export type {
   AnyLifecycle,
   LambdaMembers,

@@ -1,10 +1,12 @@
 // A delete never undoes what may still be in use. This compares what a delete would act on with what stays.
-import { parse, validate } from "../lifecycle";
+import { isAlike, isSameRequest, parse, requestKeysOf, validate } from "../lifecycle";
 import { digest, getOrInsert, withAssetsAsHashes } from "../primitives";
 import { question, recordNameOf, uniqueNameOf, VARIABLES } from "./answers";
 import { hasUnknown, identityOf, parseUrn } from "./protocol";
 import type { Attempt, DeleteKeys, Inputs, Outputs, StayingJob } from "./protocol";
 import type { Deployment, Scope } from "./scope";
+
+export { isSameRequest };
 
 export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
   return lifecycle.delete !== undefined && lifecycle.deletes?.(await parse(lifecycle, properties)) !== false;
@@ -24,16 +26,9 @@ export async function deleteKeysOf({ lifecycle, hooks }: Scope, record: Outputs)
   if (!properties) return { id: keyOf([target, physicalId]) };
   return {
     id: keyOf([hooks.scopeOfId?.(properties as never, target) ?? target, physicalId]),
-    request: hooks
-      .deleteKey(properties as never, { ...target, id: physicalId })
-      ?.map(keyOf)
-      .join(""),
-    likeness: hooks.likenessOf?.(properties as never).map(keyOf),
+    ...requestKeysOf(lifecycle.type, hooks, properties as never, { ...target, id: physicalId }),
   };
 }
-
-export const isSameRequest = ({ request: a }: DeleteKeys, { request: b }: DeleteKeys): boolean =>
-  a !== undefined && b !== undefined && (a.startsWith(b) || b.startsWith(a));
 
 /** A partial `destroy` cannot be told from a whole one, so it would delete what another component still needs. */
 export async function refuseSharedDelete(scope: Scope, inputs: Inputs): Promise<void> {
@@ -97,7 +92,7 @@ function needOf(
   if (deleteKeys.id === keys.id) return "id";
   // Jobs that have been deployed side by side are different things.
   const isNewer = writtenAt === undefined || createdAt > writtenAt;
-  return isNewer && deleteKeys.likeness?.some((it) => keys.likeness?.includes(it)) ? "maybe" : undefined;
+  return isNewer && isAlike(deleteKeys, keys) ? "maybe" : undefined;
 }
 
 /** A job that has been renamed has another URN, so it is also matched by its revision. */

@@ -1,19 +1,15 @@
 // A Delete never undoes what may still be in use. After a new logical id, CloudFormation creates the new resource and
 // then deletes the old one, and a rollback deletes the new one. Both may stand for the same database.
-import { parse, type AnyLifecycle, type Context, type DeleteHooks } from "../../lifecycle";
-import { same, type JsonObject } from "../../primitives";
+import { isAlike, isSameRequest, parse, requestKeysOf } from "../../lifecycle";
+import type { AnyLifecycle, Context, DeleteHooks, RequestKeys } from "../../lifecycle";
+import type { JsonObject } from "../../primitives";
 import type { Event } from "./event";
 import { findStaying, type StackResource } from "./stack-resources";
 import { parseDeployedProperties } from "./template-properties";
 
 type Lifecycle = AnyLifecycle & DeleteHooks<unknown>;
 
-/** What a resource's delete acts on, and what a successor would share with it. */
-interface Keys {
-  region: string;
-  request?: unknown[];
-  likeness: unknown[];
-}
+type Keys = RequestKeys & { region: string };
 
 /** Undefined for properties that are not known, or that are not this lifecycle's. */
 async function keysOf(
@@ -25,15 +21,9 @@ async function keysOf(
   const parsed = template && (await parseDeployedProperties(template, lifecycle, context).catch(() => undefined));
   if (!parsed) return undefined;
   const { input, region = context.region } = parsed;
-  const properties = await parse(lifecycle, input);
-  const request = lifecycle.deleteKey?.(properties, { account: StackId.split(":")[4] ?? "", region, id });
-  return { region, request, likeness: lifecycle.likenessOf?.(properties) ?? [] };
+  const resource = { account: StackId.split(":")[4] ?? "", region, id };
+  return { region, ...requestKeysOf(lifecycle.type, lifecycle, await parse(lifecycle, input), resource) };
 }
-
-const isSameRequest = ({ request: a }: Keys, { request: b }: Keys) =>
-  !!a && !!b && same(a.slice(0, b.length), b.slice(0, a.length));
-
-const isAlike = (a: Keys, b: Keys) => a.likeness.some((part) => b.likeness.some((it) => same(part, it)));
 
 /** Every custom resource may have the type `AWS::CloudFormation::CustomResource`, so that tells little. */
 function isOfSameKind({ type, properties }: StackResource, { ResourceType, ResourceProperties }: Event): boolean {

@@ -1,6 +1,7 @@
 // What the local host knows of a resource. `stored-state.ts` has the form in which Pulumi keeps it.
 import type { Target } from "../../aws/account";
 import type { LambdaSettings } from "../../lambda/stack";
+import type { RequestKeys } from "../../lifecycle";
 import { leavesOf, renameKeys, Secrets, SIGNATURE_KEY, valueAt, type JsonObject } from "../../primitives";
 
 export const FORMAT = 4;
@@ -94,13 +95,9 @@ export interface Outcome {
 }
 
 /** What a job's delete would act on, as digests. */
-export interface DeleteKeys {
+export interface DeleteKeys extends RequestKeys {
   /** Covers the type, the physical id, and the scope in which that id is unique, such as the account and region. */
   id: string;
-  /** The request that the delete makes. Two match if one is the start of the other. Absent if there is no delete. */
-  request?: string;
-  /** A new job that has one of these may be this job's successor. */
-  likeness?: string[];
 }
 
 export interface Outputs extends Inputs {
