@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { LifecycleCall, Progress } from "../../lifecycle";
-import { isObject, type JsonObject } from "../../primitives";
+import { isObject, parseIfJson, type JsonObject } from "../../primitives";
 
 /** What an event asks of the lifecycle. */
 export interface Operation {
@@ -40,11 +40,7 @@ export interface Event {
 
 function unwrapSns(payload: unknown): unknown {
   const message = (payload as { Records?: { Sns?: { Message?: unknown } }[] } | null)?.Records?.[0]?.Sns?.Message;
-  try {
-    return typeof message === "string" ? JSON.parse(message) : payload;
-  } catch {
-    return undefined;
-  }
+  return typeof message === "string" ? parseIfJson(message) : payload;
 }
 
 /** The event in a payload, or undefined if it has no usable ResponseURL. */

@@ -10,20 +10,6 @@ export interface Parameter {
   ConstraintDescription: string;
 }
 
-export type ParameterName =
-  | "ParameterPaths"
-  | "KmsKeyArns"
-  | "SecretArns"
-  | "ClusterArns"
-  | "PassRoleArns"
-  | "Actions"
-  | "ExportPrefix"
-  | "LogRetentionDays"
-  | "PermissionsBoundary"
-  | "FunctionRoleArn"
-  | "SubnetIds"
-  | "SecurityGroupIds";
-
 /** Matches any account, because a parameter may be shared from another account, and a public one has none. */
 export const PARAMETER_ARN = "arn:*:ssm:*:*:parameter";
 
@@ -50,7 +36,7 @@ const list = (Description: string, Default: string | undefined, pattern: string,
   ...constraintOf(pattern, form),
 });
 
-export const PARAMETERS: Record<ParameterName, Parameter> = {
+const DECLARED = {
   ParameterPaths: list(
     "Paths in Parameter Store that the function may read, with everything below them",
     undefined,
@@ -114,7 +100,10 @@ export const PARAMETERS: Record<ParameterName, Parameter> = {
     "(sg-\\w+)?",
     "the ids of security groups",
   ),
-};
+} satisfies Record<string, Parameter>;
+
+export type ParameterName = keyof typeof DECLARED;
+export const PARAMETERS: Record<ParameterName, Parameter> = DECLARED;
 
 /** Whether CloudFormation would take this value, or this item of a list. */
 export function accepts({ AllowedPattern = ".*", AllowedValues }: Parameter, value: string): boolean {
