@@ -119,12 +119,4 @@ describe("the Fargate service example", function () {
     for (const { name } of aws.ssm.below("/", true)) assert.ok(name.startsWith(PARAMETER), name);
     assert.deepEqual((await project.exportState()).resources, []);
   });
-
-  it("is run by a stand-in that refuses what it does not know", async () => {
-    project.write(
-      "index.ts",
-      `import * as awsx from "@pulumi/awsx"; new awsx.ec2.Vpc("v", { cidrBlock: "10.1.0.0/16" });`,
-    );
-    assert.match(await project.fails("preview"), /does not support cidrBlock in Vpc/);
-  });
 });

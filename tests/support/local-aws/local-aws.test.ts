@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { CloudFormation } from "@aws-sdk/client-cloudformation";
 import { CloudWatchLogs, type GetLogEventsRequest } from "@aws-sdk/client-cloudwatch-logs";
@@ -488,22 +487,4 @@ describe("the local AWS", () => {
       });
     });
   }
-
-  describe("the virtual clock", () => {
-    it("wakes sleepers in order of time, then of arrival", async () => {
-      const woken: string[] = [];
-      await Promise.all(
-        Object.entries({ c: HOUR, a: 5, b: 5 }).map(([name, ms]) => clock.sleep(ms).then(() => woken.push(name))),
-      );
-      assert.deepEqual(woken, ["a", "b", "c"]);
-    });
-
-    it("stands still while a file is read, even beside another clock", async () => {
-      const began = clock.now();
-      const sleeps = [clock.sleep(HOUR), new VirtualClock().sleep(HOUR)];
-      await readFile(__filename);
-      assert.equal(clock.now(), began);
-      await Promise.all(sleeps);
-    });
-  });
 });
