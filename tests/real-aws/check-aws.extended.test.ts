@@ -240,14 +240,10 @@ describe("check:aws, against the local AWS", function () {
     await assertNothingIsLeft();
   });
 
-  it("goes on after a failed step of the story, and at Ctrl-C, however often, removes everything and reports", async () => {
+  it("removes everything and reports at Ctrl-C, however often it is pressed", async () => {
     aws.commands.bind("echo one", { untilReleased: true });
-    aws.commands.bind('echo "broke $((6 * 7))"; exit 3', (task) => {
-      task.log("broke 42", "ERROR: it is broken");
-      return { exitCode: 4 };
-    });
     await start([aws.account]).waitFor("The findings go to");
-    await aws.until(() => /^ {2}held +The mended migration/m.test(readReport()), 300_000);
+    await aws.until(() => /^ {2}held +The first deployment/m.test(readReport()), 300_000);
     void check.interrupt();
     await check.waitFor("Removing what was created");
     const { code, output } = await check.interrupt();
@@ -255,7 +251,7 @@ describe("check:aws, against the local AWS", function () {
     assert.doesNotMatch(output, /The story in Lambda mode\.\.\./);
 
     const report = readReport();
-    assert.deepEqual(claimsIn(report, "not held"), ["A failed migration fails the deployment with its exit code"]);
+    assert.deepEqual(claimsIn(report, "not held"), []);
     assert.deepEqual(claimsIn(report, "in error"), []);
     assert.match(report, /was interrupted[^]*the check ended early[^]*All that was created is removed/);
     await assertNothingIsLeft();

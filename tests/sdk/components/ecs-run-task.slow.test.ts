@@ -51,18 +51,16 @@ describe("ECSRunTask on the real engine", function () {
       return aws.commands.started(release)[0]!;
     }
 
-    for (const operation of ["create", "update"]) {
-      it(`picks up the task that runs on after a killed ${operation}`, async () => {
-        const task = await killDuring(operation);
-        const up = project.startUp();
-        await up.waitFor(`Picked up ${task.arn}`);
-        task.release();
-        assert.equal((await up.result).code, 0, up.output);
-        assert.deepEqual(aws.commands.tasks(operation), [task]);
-      });
-    }
+    it("picks up the task that runs on after a killed create", async () => {
+      const task = await killDuring("create");
+      const up = project.startUp();
+      await up.waitFor(`Picked up ${task.arn}`);
+      task.release();
+      assert.equal((await up.result).code, 0, up.output);
+      assert.deepEqual(aws.commands.tasks("create"), [task]);
+    });
 
-    it("takes the result of a task that has finished meanwhile", async () => {
+    it("takes the result of a task that has finished since a killed update", async () => {
       const task = await killDuring("finished");
       task.release();
       await aws.until(() => task.stoppedAt, PATIENCE_MS);

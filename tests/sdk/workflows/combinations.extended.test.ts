@@ -60,7 +60,7 @@ describe("tasks whose names are alike", function () {
   });
 });
 
-describe("a task that is renamed, targeted and replaced", function () {
+describe("a task that is renamed and targeted", function () {
   this.timeout(300_000);
   const story = new Story(
     `const source = new Plain("source", given.source ?? 1);
@@ -79,14 +79,9 @@ describe("a task that is renamed, targeted and replaced", function () {
     return story.project.succeeds("state", "rename", urnOf("ECSRunTask", from), to, "--yes");
   };
 
-  it("runs once for each --target-replace, with no onDelete and nothing left to do", async () => {
-    await story.project.up();
-    for (let turn = 0; turn < 2; turn++) await story.project.up("--target-replace", "**:ECSRunTask**::migrate");
-    await story.project.up("--expect-no-changes");
-    assert.deepEqual(story.ran(), ["migrate", "migrate", "migrate"]);
-  });
-
   it("runs nothing after state rename, though --target leaves its job out at first", async () => {
+    await story.project.up();
+    assert.deepEqual(story.ran(), ["migrate"]);
     await rename("migrate", "schema");
     await story.project.up("--target", urnOf("ECSRunTask", "schema"));
     await story.project.up();

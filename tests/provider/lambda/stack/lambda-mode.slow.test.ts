@@ -7,6 +7,7 @@ import type { DictionaryData as Dictionary } from "../../../../provider/resource
 import { userFolder } from "../../lifecycle/user-folder";
 import { Policy, type Need } from "../template/policy";
 import { cfnLint } from "../../../support/cfn-lint";
+import { failing } from "../../../support/local-aws";
 import { enforceInEachTest } from "./deployer-policy";
 import { LambdaWorld } from "../lambda-world";
 import { LocalResource } from "../../pulumi/local-resource";
@@ -226,11 +227,11 @@ describe("a component in Lambda mode", function () {
   });
 
   it("does not run the earlier task again when an update fails, and runs once more on the next up", async () => {
-    world.aws.commands.bind("flaky", (task) => ({ exitCode: task.attempt === 1 ? 3 : 0 }));
+    world.aws.commands.bind("flaky", (task) => (task.attempt === 1 ? failing()(task) : {}));
     const task = resource("ECSRunTask");
     await task.up(TASK);
     const before = world.aws.commands.tasks().length;
-    await assert.rejects(task.up({ ...TASK, command: ["flaky"] }), /exited with code 3/);
+    await assert.rejects(task.up({ ...TASK, command: ["flaky"] }), /exited with code 1/);
     await task.up({ ...TASK, command: ["flaky"] });
     await task.up({ ...TASK, command: ["flaky"], tags: { team: "shop" } });
     assert.deepEqual(

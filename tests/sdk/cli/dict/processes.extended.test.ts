@@ -66,26 +66,30 @@ for (const [name, start] of Object.entries(SERVERS)) {
     });
     after(() => server.stop());
 
-    it("lose no write that was reported as done, when 20 run at once and some are killed", async () => {
-      const settings = { Type: "SecureString", KeyId: "alias/shop", Tier: "Advanced", Description: "Tags" } as const;
-      const Tags = [{ Key: "team", Value: "shop" }];
-      await ssm.putParameter({ Name: APP, Value: '{"old": 1.10}', Tags, ...settings });
-      const writers: Subprocess[] = [];
-      const killer = await startKiller(server.url, writers);
-      for (let at = 0; at < WRITERS; at++) writers.push(dict(`${killer.url}/${at}`, `set ${APP} k${at}=${at}`));
-      const results = await Promise.all(writers.map(({ result }) => result)).finally(() => killer.close());
+    // Only the local AWS has the quotas and the lags that make this hard.
+    if (name === "the local AWS") {
+      it("lose no write that was reported as done, when 20 run at once and some are killed", async () => {
+        const settings = { Type: "SecureString", KeyId: "alias/shop", Tier: "Advanced", Description: "Tags" } as const;
+        const Tags = [{ Key: "team", Value: "shop" }];
+        await ssm.putParameter({ Name: APP, Value: '{"old": 1.10}', Tags, ...settings });
+        const writers: Subprocess[] = [];
+        const killer = await startKiller(server.url, writers);
+        for (let at = 0; at < WRITERS; at++) writers.push(dict(`${killer.url}/${at}`, `set ${APP} k${at}=${at}`));
+        const results = await Promise.all(writers.map(({ result }) => result)).finally(() => killer.close());
 
-      const { stdout } = await dict(server.url, `get ${APP} --show-secrets`).result;
-      const values = JSON.parse(stdout) as Record<string, string>;
-      assert.match(stdout, /"old": 1\.10,/);
-      const survivors = [...results.entries()].filter(([, { code }]) => code !== 137);
-      for (const [at, { code, output }] of survivors) assert.deepEqual([code, values[`k${at}`]], [0, `${at}`], output);
-      assert.equal(survivors.length, WRITERS - 4);
+        const { stdout } = await dict(server.url, `get ${APP} --show-secrets`).result;
+        const values = JSON.parse(stdout) as Record<string, string>;
+        assert.match(stdout, /"old": 1\.10,/);
+        const survivors = [...results.entries()].filter(([, { code }]) => code !== 137);
+        for (const [at, { code, output }] of survivors)
+          assert.deepEqual([code, values[`k${at}`]], [0, `${at}`], output);
+        assert.equal(survivors.length, WRITERS - 4);
 
-      const { Parameters = [] } = await ssm.getParameterHistory({ Name: APP });
-      const { Type, KeyId, Tier, Description, Version } = Parameters.at(-1)!;
-      assert.deepEqual([{ Type, KeyId, Tier, Description }, Version], [settings, 1 + survivors.length + 2]);
-    });
+        const { Parameters = [] } = await ssm.getParameterHistory({ Name: APP });
+        const { Type, KeyId, Tier, Description, Version } = Parameters.at(-1)!;
+        assert.deepEqual([{ Type, KeyId, Tier, Description }, Version], [settings, 1 + survivors.length + 2]);
+      });
+    }
 
     it("let one of two with the same --expect win, and name it in the history", async () => {
       const run = (words: string) => dict(server.url, words).result;
