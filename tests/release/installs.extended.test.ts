@@ -6,10 +6,8 @@ import { migratedImages, servedImages } from "../examples/images";
 import { openShop, PASSWORD, releaseOf } from "../support/demo/shop";
 import type { LocalAws } from "../support/local-aws";
 import { LambdaWorld } from "../provider/lambda/lambda-world";
-import { Team } from "../sdk/plugin/team";
 import { CHECKOUT, readFromCheckout } from "../support/checkout";
 import { DEV_NODE, machineNode } from "../support/executables";
-import { addAwsPlugin } from "../support/languages";
 import { run, Subprocess } from "../support/processes/subprocess";
 import { PulumiProject, type ProjectOptions } from "../support/project";
 import { install, locked, packLibrary, release, type Release } from "./release";
@@ -143,29 +141,6 @@ describe("a release", function () {
       it("prints a template from its command", async () => {
         const command = join(dir, "node_modules/.bin/pulumi-aws-custom-resources");
         assert.match((await run(node, [command, "template", "SsmParseDict"])).stdout, /AWS::Lambda::Function/);
-      });
-
-      it("pins a plugin that serves a YAML program, once npm's own files are gone", async () => {
-        const team = new Team("yaml");
-        try {
-          const shop = await team.copyExample();
-          await addAwsPlugin(shop, "yaml");
-          const command = join(dir, "node_modules/.bin/pulumi-aws-custom-resources");
-          await run(machineNode(), [command, "pin-plugin"], { cwd: shop.dir, env: shop.env });
-          rmSync(dir, { recursive: true });
-
-          Object.assign(shop.env, aws.environment);
-          await shop.up();
-          assert.deepEqual(migratedImages(aws), ["shop/web:1.4.2"]);
-
-          const launcher = join(shop.dir, "plugins/custom-resources/pulumi-resource-custom-resources");
-          await assert.rejects(
-            run(launcher, [], { env: { PATH: shop.dir } }),
-            /needs Node.js 20 or later, and there is no node/,
-          );
-        } finally {
-          await team.dispose();
-        }
       });
     });
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "yaml";
 import { version } from "../../../package.json";
@@ -12,8 +12,9 @@ import { addAwsPlugin, pythonSdk } from "../../support/languages";
 import { run } from "../../support/processes/subprocess";
 import type { PulumiProject } from "../../support/project";
 import { scratchFolder } from "../../support/scratch-folder";
+import { pinnedPlugin } from "./pinned-plugin";
 import { useProgramOf010 } from "./program-of-0.1.0";
-import { pinPlugin, Team } from "./team";
+import { pinFromRelease, pinPlugin, Team } from "./team";
 
 /** What the Python example left in state with the plugin 0.1.0, on Pulumi's own Python host. Never rewrite it. */
 const STACK_OF_0_1_0 = join(__dirname, "stack-of-0.1.0.json");
@@ -62,10 +63,14 @@ for (const language of ["yaml", "python", "go"] as const) {
         author.write("requirements.txt", `${requirements}pulumi-aws==${PYTHON_AWS_VERSION}\n`);
       }
       await addAwsPlugin(author, language);
-      assert.match(await pinPlugin(author), new RegExp(`now uses the plugin custom-resources ${version}`));
+      const pin = language === "yaml" ? pinFromRelease : pinPlugin;
+      assert.match(await pin(author), new RegExp(`now uses the plugin custom-resources ${version}`));
       assert.deepEqual(parse(textIn(author.dir)).packages, parse(example).packages);
       project = await team.clone(author, aws.environment);
       await addAwsPlugin(project, language);
+      // The plugin installs itself in the same way for every language, which takes long.
+      const modules = "plugins/custom-resources/node_modules";
+      if (language !== "yaml") renameSync(join(author.dir, modules), join(project.dir, modules));
     });
 
     it("is installed after a clone, with no error and nothing from Pulumi's servers", async () => {
@@ -161,6 +166,8 @@ for (const language of ["yaml", "python", "go"] as const) {
       assert.deepEqual((await project.exportState()).resources, []);
       assert.ok(!(project.transcript + project.stateText()).includes(PASSWORD));
     });
+
+    if (language === "yaml") describe("and pin-plugin", () => pinnedPlugin(() => project));
   });
 }
 

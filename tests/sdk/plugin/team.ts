@@ -1,9 +1,11 @@
 // Machines that have Pulumi, Node and a language's own tools, and nothing of this package.
-import { cpSync, rmSync } from "node:fs";
+import { cpSync, rmSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
 import { homedir } from "node:os";
 import { join } from "node:path";
+import { release } from "../../release/release";
 import { CHECKOUT } from "../../support/checkout";
+import { machineNode } from "../../support/executables";
 import { pulumiServersAt } from "../../support/fence/environment.cjs";
 import { goIn } from "../../support/install/go-build";
 import { addHost, type Language } from "../../support/languages";
@@ -80,8 +82,15 @@ export class Team {
 
 const git = (cwd: string, ...args: string[]) => run("git", args, { cwd, env: { PATH: process.env.PATH } });
 
-/** Runs `pin-plugin` in a project, and returns what it printed. */
-export async function pinPlugin({ dir, env }: Pick<PulumiProject, "dir" | "env">): Promise<string> {
-  return (await run(process.execPath, [join(CHECKOUT, "dist/sdk/cli/index.js"), "pin-plugin"], { cwd: dir, env }))
-    .output;
+/** Runs `pin-plugin` in a project, on the machine's own Node, and returns what it printed. */
+export async function pinPlugin({ dir, env }: Pick<PulumiProject, "dir" | "env">, from = CHECKOUT): Promise<string> {
+  return (await run(machineNode(), [join(from, "dist/sdk/cli/index.js"), "pin-plugin"], { cwd: dir, env })).output;
+}
+
+/** Pins the plugin from just the files that a release has. They are removed afterwards, since the plugin must not need them. */
+export async function pinFromRelease(project: PulumiProject): Promise<string> {
+  const { path: cwd, remove } = scratchFolder("unpacked");
+  await run("tar", ["-xzf", (await release()).tarball], { cwd });
+  symlinkSync(join(CHECKOUT, "node_modules"), join(cwd, "node_modules"));
+  return pinPlugin(project, join(cwd, "package")).finally(remove);
 }

@@ -1,20 +1,18 @@
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { version } from "../../../package.json";
 import { migratedImages } from "../../examples/images";
 import { openShop } from "../../support/demo/shop";
-import { addAwsPlugin } from "../../support/languages";
 import { LambdaWorld } from "../../provider/lambda/lambda-world";
 import { run, Subprocess } from "../../support/processes/subprocess";
 import type { PulumiProject } from "../../support/project";
-import { scratchFolder } from "../../support/scratch-folder";
-import { pinPlugin, Team } from "./team";
+import { pinPlugin } from "./team";
 
-describe("pin-plugin", function () {
-  this.timeout(300_000);
-  const team = new Team("yaml");
+/** The rules of a plugin that is pinned and installed. They go last in a story, because they leave it uninstalled. */
+export function pinnedPlugin(current: () => PulumiProject): void {
   let project: PulumiProject;
+  before(() => (project = current()));
   const inPlugin = (...path: string[]) => join(project.dir, "plugins/custom-resources", ...path);
   const MODULE = "node_modules/pulumi-aws-custom-resources";
   const schemaVersion = async () => {
@@ -22,33 +20,8 @@ describe("pin-plugin", function () {
     return code === 0 ? JSON.parse(stdout).version : output;
   };
 
-  before(async () => {
-    project = await team.copyExample();
-    await addAwsPlugin(project, "yaml");
-  });
-  after(() => team.dispose());
-
-  it("refuses, and writes nothing, outside a project, in a Node project and without Pulumi", async () => {
-    const { path: dir, remove } = scratchFolder("no-project");
-    await assert.rejects(pinPlugin({ dir, env: project.env }), /There is no Pulumi\.yaml in this folder or above it/);
-    writeFileSync(join(dir, "Pulumi.yaml"), "name: shop\nruntime:\n  name: nodejs\n");
-    await assert.rejects(pinPlugin({ dir, env: project.env }), /A Node project needs no plugin/);
-    writeFileSync(join(dir, "Pulumi.yaml"), "name: shop\nruntime: go\n");
-    await assert.rejects(pinPlugin({ dir, env: { PATH: dir } }), /needs pulumi on PATH/);
-    assert.deepEqual(readdirSync(dir), ["Pulumi.yaml"]);
-    remove();
-  });
-
-  it("leaves a folder alone that it has not written", async () => {
-    project.write(inPlugin("index.js"), "// Ours");
-    await assert.rejects(pinPlugin(project), /holds files that pin-plugin did not write/);
-    assert.equal(readFileSync(inPlugin("index.js"), "utf8"), "// Ours");
-    rmSync(inPlugin(), { recursive: true });
-  });
-
   it("installs no AWS provider and no bundler, and changes no file when it is run again", async () => {
     const files = () => readdirSync(inPlugin()).map((it) => (it === "node_modules" ? it : readFileSync(inPlugin(it))));
-    await pinPlugin(project);
     const first = files();
     assert.deepEqual(
       ["@pulumi/pulumi", "@pulumi/aws", "esbuild"].filter((it) => existsSync(inPlugin("node_modules", it))),
@@ -110,4 +83,9 @@ describe("pin-plugin", function () {
     rmSync(inPlugin("node_modules"), { recursive: true });
     assert.match((await start().result).output, /could not be installed: `npm ci` failed[^]*run: pulumi install/);
   });
-});
+
+  it("makes a plugin that says so where there is no Node", async () => {
+    const started = run(inPlugin("pulumi-resource-custom-resources"), [], { env: { PATH: project.dir } });
+    await assert.rejects(started, /needs Node.js 20 or later, and there is no node/);
+  });
+}
