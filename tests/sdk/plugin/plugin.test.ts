@@ -138,7 +138,7 @@ describe("the schema that a project gets", () => {
 
 describe("a project's runtime", () => {
   const FILES = [
-    "name: runtime\ndescription: The runtime: go\n# runtime: go\nruntime: python",
+    "name: runtime\ndescription: 'The runtime: go'\n# runtime: go\nruntime: python",
     "runtime: 'python' # a comment\r\nname: shop",
     "runtime:\n  options:\n    virtualenv: venv\n  name: python\nname: shop",
     "{ name: shop, runtime: { name: python } }",
