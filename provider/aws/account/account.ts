@@ -5,7 +5,7 @@ import { credentialSourceOf } from "./credential-source";
 import { credentialsOf } from "./credentials";
 import { endpointSettingsOf } from "./endpoints";
 import { environmentOf, withoutEmpty, type Environment } from "./environment";
-import { instanceMetadataAt, metadataEndpointOf } from "./instance-metadata";
+import { instanceMetadataOf } from "./instance-metadata";
 import { loadProfile } from "./profile";
 import { createRequestHandler } from "./request-handler";
 
@@ -38,20 +38,21 @@ export async function openAccount(
   const variables = aws.variables ?? environmentOf(settings.envVarMappings);
   const env = withoutEmpty(variables);
   const profile = await loadProfile(settings, env);
-  const source = credentialSourceOf(settings, profile, env);
-  const metadata = instanceMetadataAt(metadataEndpointOf(settings, profile, env));
+  const configuration = { settings, env, profile };
+  const source = credentialSourceOf(configuration);
+  const metadata = instanceMetadataOf(configuration);
   const region = checkRegion(
     [aws.region, env.AWS_REGION, env.AWS_DEFAULT_REGION, profile.values.region].find(Boolean) ??
       (source.base.kind === "instance" ? await metadata.region().catch(() => undefined) : undefined),
   );
 
   const transport = {
-    requestHandler: requestHandler ?? (await createRequestHandler(settings, profile, env)),
+    requestHandler: requestHandler ?? (await createRequestHandler(configuration)),
     forcePathStyle: settings.s3UsePathStyle,
     ignoreConfiguredEndpointUrls: true,
   };
   const endpointSettingsFor = (serviceId: string) => ({
-    ...endpointSettingsOf(serviceId, settings, profile, env),
+    ...endpointSettingsOf(serviceId, configuration),
     ...(serviceId === "STS" && { region: settings.stsRegion ?? region }),
   });
   const clientConfig = (serviceId: string) => ({

@@ -3,7 +3,7 @@
 import type { AccountSettings, Role, WebIdentity } from "./account-settings";
 import { expandPath, type Environment } from "./environment";
 import type { InstanceMetadata } from "./instance-metadata";
-import type { Profile } from "./profile";
+import type { Configuration, Profile } from "./profile";
 
 export interface Credentials {
   accessKeyId: string;
@@ -54,7 +54,7 @@ const containerCredentialsIn = (env: Environment): BaseCredentials | undefined =
     ? { kind: "container" }
     : undefined;
 
-export function credentialSourceOf(settings: AccountSettings, profile: Profile, env: Environment): CredentialSource {
+export function credentialSourceOf({ settings, env, profile }: Configuration): CredentialSource {
   const direct = findInSettings(settings, env) ?? (settings.profile ? undefined : findInEnvironment(env));
   const { base, roles } = direct ? { base: direct, roles: [] } : findInProfile(profile, env);
   return { base, roles: [...roles, ...rolesIn(settings)] };

@@ -1,6 +1,4 @@
-import type { AccountSettings } from "./account-settings";
-import type { Environment } from "./environment";
-import type { Profile } from "./profile";
+import type { Configuration } from "./profile";
 
 export interface EndpointSettings {
   endpoint?: string;
@@ -26,12 +24,7 @@ const ALIASES: Partial<Record<string, string[]>> = {
  * A service's custom endpoint, if it has one. The SDK can search for one too, but it would look in the shell's profile
  * instead of the provider's.
  */
-function endpointOf(
-  serviceId: string,
-  settings: AccountSettings,
-  profile: Profile,
-  env: Environment,
-): string | undefined {
+function endpointOf(serviceId: string, { settings, env, profile }: Configuration): string | undefined {
   const words = serviceId.toLowerCase().split(" ");
   const names = [words.join(""), ...(ALIASES[words.join("")] ?? [])];
   const own = settings.endpoints?.flatMap((map) => names.map((name) => map[name])).find(Boolean);
@@ -58,13 +51,9 @@ function endpointOf(
  * A client's endpoint settings. The SDK refuses a custom endpoint together with FIPS or dual stack, so it turns them
  * off.
  */
-export function endpointSettingsOf(
-  serviceId: string,
-  settings: AccountSettings,
-  profile: Profile,
-  env: Environment,
-): EndpointSettings {
-  const endpoint = endpointOf(serviceId, settings, profile, env);
+export function endpointSettingsOf(serviceId: string, configuration: Configuration): EndpointSettings {
+  const { settings, env, profile } = configuration;
+  const endpoint = endpointOf(serviceId, configuration);
   const uses = (given: boolean | undefined, key: string) =>
     !endpoint && (given === true || (env[`AWS_${key.toUpperCase()}`] ?? profile.values[key])?.toLowerCase() === "true");
   return {

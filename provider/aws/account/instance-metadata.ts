@@ -1,8 +1,6 @@
 import type * as Ec2Metadata from "@aws-sdk/ec2-metadata-service";
 import { lazy } from "../../primitives";
-import type { AccountSettings } from "./account-settings";
-import type { Environment } from "./environment";
-import type { Profile } from "./profile";
+import type { Configuration } from "./profile";
 
 const ec2Metadata = lazy(() => require("@aws-sdk/ec2-metadata-service") as typeof Ec2Metadata);
 
@@ -16,26 +14,23 @@ export interface InstanceMetadata {
 const ROLE_CREDENTIALS_PATH = "latest/meta-data/iam/security-credentials/";
 
 /** The endpoint of the metadata service, or undefined if the settings disable that service. */
-export function metadataEndpointOf(
-  settings: AccountSettings,
-  { values }: Profile,
-  env: Environment,
-): string | undefined {
+function endpointOf({ settings, env, profile }: Configuration): string | undefined {
   if (settings.skipMetadataApiCheck ?? env.AWS_EC2_METADATA_DISABLED?.toLowerCase() === "true") return undefined;
   const mode =
     settings.ec2MetadataServiceEndpointMode ??
     env.AWS_EC2_METADATA_SERVICE_ENDPOINT_MODE ??
-    values.ec2_metadata_service_endpoint_mode;
+    profile.values.ec2_metadata_service_endpoint_mode;
   return (
     settings.ec2MetadataServiceEndpoint ??
     env.AWS_EC2_METADATA_SERVICE_ENDPOINT ??
     env.AWS_METADATA_URL ??
-    values.ec2_metadata_service_endpoint ??
+    profile.values.ec2_metadata_service_endpoint ??
     (mode?.toLowerCase() === "ipv6" ? "http://[fd00:ec2::254]" : "http://169.254.169.254")
   );
 }
 
-export function instanceMetadataAt(endpoint: string | undefined): InstanceMetadata {
+export function instanceMetadataOf(configuration: Configuration): InstanceMetadata {
+  const endpoint = endpointOf(configuration);
   async function get(path: string): Promise<string> {
     if (!endpoint) throw new Error("the instance metadata service is disabled");
     const { MetadataService } = ec2Metadata;

@@ -15,6 +15,13 @@ export interface Profile {
   other(name: string): Profile | undefined;
 }
 
+/** The three places that say which account to use and how to reach it. */
+export interface Configuration {
+  settings: AccountSettings;
+  env: Environment;
+  profile: Profile;
+}
+
 function profileIn(sections: Sections, name: string): Profile {
   const { values = {}, path } = sections.get(`profile ${name}`) ?? {};
   const referencedSection = (kind: string, to = "") => withoutEmpty(sections.get(`${kind} ${to}`)?.values ?? {});

@@ -7,9 +7,8 @@ import type * as HttpsProxy from "https-proxy-agent";
 import type * as SocksProxy from "socks-proxy-agent";
 import { getOrInsert, lazy } from "../../primitives";
 import { TIMEOUTS } from "..";
-import type { AccountSettings } from "./account-settings";
-import { expandPath, type Environment } from "./environment";
-import type { Profile } from "./profile";
+import { expandPath } from "./environment";
+import type { Configuration } from "./profile";
 import { proxiesOf, proxyFor } from "./proxy";
 
 const httpProxy = lazy(() => require("http-proxy-agent") as typeof HttpProxy);
@@ -19,13 +18,9 @@ const socksProxy = lazy(() => require("socks-proxy-agent") as typeof SocksProxy)
 const UNTRUSTED_CERTIFICATE_CODES = /^(UNABLE_TO_(VERIFY|GET_ISSUER)|SELF_SIGNED|DEPTH_ZERO_SELF_SIGNED)/;
 
 /** The SDK's `requestHandler` for every call. It uses the provider's proxies and trusts its certificate authorities. */
-export async function createRequestHandler(
-  settings: AccountSettings,
-  profile: Profile,
-  env: Environment,
-): Promise<object> {
-  const proxies = proxiesOf(settings, env);
-  const tls = await loadTlsOptions(settings, profile, env);
+export async function createRequestHandler(configuration: Configuration): Promise<object> {
+  const proxies = proxiesOf(configuration.settings, configuration.env);
+  const tls = await loadTlsOptions(configuration);
 
   const handlers = new Map<string | undefined, NodeHttpHandler>();
   const handle: NodeHttpHandler["handle"] = async (request, options) => {
@@ -44,16 +39,12 @@ export async function createRequestHandler(
 }
 
 /** As in the AWS provider, a CA bundle replaces the usual certificate authorities, and does not add to them. */
-async function loadTlsOptions(
-  settings: AccountSettings,
-  { values }: Profile,
-  env: Environment,
-): Promise<ConnectionOptions | undefined> {
+async function loadTlsOptions({ settings, env, profile }: Configuration): Promise<ConnectionOptions | undefined> {
   if (settings.insecure) return { rejectUnauthorized: false };
   const bundles = {
     "aws:customCaBundle": settings.customCaBundle && expandPath(settings.customCaBundle, env),
     AWS_CA_BUNDLE: env.AWS_CA_BUNDLE,
-    ca_bundle: values.ca_bundle,
+    ca_bundle: profile.values.ca_bundle,
   };
   const [setting = "", path] = Object.entries(bundles).find(([, it]) => it) ?? [];
   if (!path) return undefined;

@@ -173,7 +173,7 @@ describe("the account", () => {
         `[profile q]\nservices = s\n[services s]\nssm =\n  endpoint_url = ${aws.url}/services\n`,
     );
     const chosen = async (settings: AccountSettings, env = process.env) =>
-      endpointSettingsOf("SSM", settings, await loadProfile(settings, process.env), env).endpoint?.replace(
+      endpointSettingsOf("SSM", { settings, env, profile: await loadProfile(settings, process.env) }).endpoint?.replace(
         `${aws.url}/`,
         "",
       );
