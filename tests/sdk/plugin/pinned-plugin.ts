@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { version } from "../../../package.json";
@@ -7,7 +8,7 @@ import { openShop } from "../../support/demo/shop";
 import { LambdaWorld } from "../../provider/lambda/lambda-world";
 import { run, Subprocess } from "../../support/processes/subprocess";
 import type { PulumiProject } from "../../support/project";
-import { pinPlugin } from "./team";
+import { pinFromRelease } from "./team";
 
 /** The rules of a plugin that is pinned and installed. They go last in a story, because they leave it uninstalled. */
 export function pinnedPlugin(current: () => PulumiProject): void {
@@ -21,14 +22,19 @@ export function pinnedPlugin(current: () => PulumiProject): void {
   };
 
   it("installs no AWS provider and no bundler, and changes no file when it is run again", async () => {
-    const files = () => readdirSync(inPlugin()).map((it) => (it === "node_modules" ? it : readFileSync(inPlugin(it))));
+    // These are hashes, since a diff of two tarballs would use up the machine's memory.
+    const hashOf = (file: string) =>
+      createHash("sha256")
+        .update(readFileSync(inPlugin(file)))
+        .digest("hex");
+    const files = () => readdirSync(inPlugin()).map((it) => (it === "node_modules" ? it : `${it} ${hashOf(it)}`));
     const first = files();
     assert.deepEqual(
       ["@pulumi/pulumi", "@pulumi/aws", "esbuild"].filter((it) => existsSync(inPlugin("node_modules", it))),
       ["@pulumi/pulumi"],
     );
     project.write(inPlugin("pulumi-aws-custom-resources-0.1.9-01234567.tgz"), "An earlier one");
-    await pinPlugin(project);
+    await pinFromRelease(project);
     assert.deepEqual(files(), first);
   });
 

@@ -3,7 +3,7 @@ import { cpSync, rmSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { release } from "../../release/release";
+import { release, type Release } from "../../release/release";
 import { CHECKOUT } from "../../support/checkout";
 import { machineNode } from "../../support/executables";
 import { pulumiServersAt } from "../../support/fence/environment.cjs";
@@ -87,10 +87,12 @@ export async function pinPlugin({ dir, env }: Pick<PulumiProject, "dir" | "env">
   return (await run(machineNode(), [join(from, "dist/sdk/cli/index.js"), "pin-plugin"], { cwd: dir, env })).output;
 }
 
+let packed: Promise<Release> | undefined;
+
 /** Pins the plugin from just the files that a release has. They are removed afterwards, since the plugin must not need them. */
 export async function pinFromRelease(project: PulumiProject): Promise<string> {
   const { path: cwd, remove } = scratchFolder("unpacked");
-  await run("tar", ["-xzf", (await release()).tarball], { cwd });
+  await run("tar", ["-xzf", (await (packed ??= release())).tarball], { cwd });
   symlinkSync(join(CHECKOUT, "node_modules"), join(cwd, "node_modules"));
   return pinPlugin(project, join(cwd, "package")).finally(remove);
 }
