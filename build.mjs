@@ -49,13 +49,11 @@ function bundle(file, options) {
   });
 }
 
-const leaveProvider = {
-  name: "leave-provider",
-  setup(builder) {
-    const filter = /^(\.\.\/)+provider\//;
-    builder.onResolve({ filter }, ({ path }) => ({ path: path.replace(filter, "../provider/"), external: true }));
-  },
-};
+/** Keeps out of a bundle what these imports lead to. */
+const leave = (filter, rename = (path) => path) => ({
+  name: "leave",
+  setup: (builder) => builder.onResolve({ filter }, ({ path }) => ({ path: rename(path), external: true })),
+});
 
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
 const sources = fingerprint(SOURCES);
@@ -65,8 +63,12 @@ if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== stamp()) {
   console.error("Building dist/.");
   rmSync("dist", { recursive: true, force: true });
   node("node_modules/typescript/bin/tsc", "--project", "tsconfig.build.json");
-  // Every program imports the main entry, and Node's time goes by the number of files.
+  // Node's time goes by the number of files. Every program imports the main entry, and every provider these folders.
+  const leaveProvider = leave(/^(\.\.\/)+provider\//, (path) => path.replace(/^[./]+/, "../"));
   await bundle("sdk/index", { packages: "external", plugins: [leaveProvider] });
+  for (const folder of ["pulumi", "pulumi/protocol", "lifecycle", "aws", "aws/account", "primitives"]) {
+    await bundle(`provider/${folder}/index`, { packages: "external", plugins: [leave(/^(\.\.|\.\/protocol$)/)] });
+  }
   // One of these goes into each user's template, and a bundler can drop nothing from CommonJS.
   // Without `pure`, the table that fastest-levenshtein allocates would stay in a function that never uses it.
   for (const file of ["provider/index", "provider/own-function"]) {
