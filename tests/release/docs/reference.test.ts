@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
+import * as ecs from "@aws-sdk/client-ecs";
 import { loadSchema } from "../../../sdk/plugin/schema";
+import { CONTENTS, type Contents } from "../../support/api/reference/contents";
 import { parseDeclarations, readDeclarations } from "../../support/api/reference/declarations";
-import { rewritePages } from "../../support/api/reference/pages";
+import { referenceOf } from "../../support/api/reference/pages";
 
 const SOURCE = `
 export interface CommonArgs {
@@ -71,48 +73,56 @@ export interface FifoQueueArgs extends QueueArgs {
 export class FifoQueue extends Queue {}
 `;
 
-const HEAD = "# Queue\n\n<!-- npm run api writes the rest, from Queue, FifoQueue -->";
+const QUEUE = { file: "queue.md", title: "Queue", manual: "queues.md", names: ["Queue", "FifoQueue"] };
 
-function write({ source = SOURCE, head = HEAD } = {}) {
+function write({ source = SOURCE, ...contents }: Partial<Contents> & { source?: string } = {}) {
   const declarations = parseDeclarations({ "sdk/components/queue.ts": source });
-  const { rewritten, problems } = rewritePages(
-    { "queue.md": `${head}\n\nStale text`, "other.md": "# Other" },
-    declarations,
-  );
-  return { page: rewritten["queue.md"]!, files: Object.keys(rewritten), problems };
+  const { pages, problems } = referenceOf({ pages: [QUEUE], ecsTypes: {}, ...contents }, declarations);
+  return { page: pages["queue.md"]!, pages, problems };
 }
 
-describe("a generated reference", () => {
-  it("replaces what follows the marker, and leaves a page without one alone", () => {
-    const { page, files, problems } = write();
-    assert.deepEqual([files, problems], [["queue.md"], []]);
-    assert.ok(page.startsWith(HEAD) && !page.includes("Stale text"));
+describe("the generated reference", () => {
+  it("lists the common args only on its first page, and links to them from a component's", () => {
+    const { page, pages, problems } = write();
+    assert.deepEqual(problems, []);
+    assert.match(pages["README.md"]!, /\[Queue\]\(queue.md\)[^]*^## Common args$[^]*^### `region`$/m);
+    assert.ok(page.includes("(README.md#common-args)") && !page.includes("The region to work in."));
+  });
+
+  it("lists a type on one page, and links to it from another", () => {
+    const { page, pages } = write({ pages: [QUEUE, { ...QUEUE, file: "retry.md", names: ["Retry"] }] });
+    assert.ok(page.includes("[`Retry[]`](retry.md#retry)") && !page.includes("The pause."));
+    assert.ok(pages["retry.md"]!.includes("The pause."));
+  });
+
+  it("links to AWS in place of an entry for each field of a type that is passed on to ECS", () => {
+    const { page } = write({ ecsTypes: { Retry: { name: "RetryPolicy" } } });
+    assert.match(page, /APIReference\/API_RetryPolicy.html\), with `seconds`\.$/m);
+    assert.ok(!page.includes("The pause."));
   });
 
   it("groups the args in the order of the source, and qualifies nested members and a second component's", () => {
-    assert.deepEqual(write().page.match(/^###+ .*/gm), [
-      "### Args: what to create",
-      "#### `queueName`",
-      "### Args: failures",
-      "#### `retries`",
-      "### Args: region",
-      "#### `region`",
-      "### Queue outputs",
-      "#### `url`",
-      "### FifoQueue args: order",
-      "#### `FifoQueue.region`",
-      "### Retry",
-      "#### `Retry.seconds`",
+    assert.deepEqual(write().page.match(/^##+ .*/gm), [
+      "## Args: what to create",
+      "### `queueName`",
+      "## Args: failures",
+      "### `retries`",
+      "## Queue outputs",
+      "### `url`",
+      "## FifoQueue args: order",
+      "### `FifoQueue.region`",
+      "## Retry",
+      "### `Retry.seconds`",
     ]);
   });
 
   it("starts with an index", () => {
-    assert.match(write().page, /## Reference\n\n- \*\*What to create:\*\* \[`queueName`\]\(#queuename\)\n/);
+    assert.match(write().page, /in use\.\n\n- \*\*What to create:\*\* \[`queueName`\]\(#queuename\)\n/);
   });
 
   it("gives an arg its type as a link, its default, its description and its example", () => {
     const expected = [
-      "#### `retries`",
+      "### `retries`",
       "**Type:** [`Retry[]`](#retry) · **Optional** · **Default:** `[]`",
       "How to retry.",
       "```typescript\nretries: [\n  { seconds: 5 },\n]\n```",
@@ -136,7 +146,7 @@ describe("a generated reference", () => {
   it("leaves an arg its anchor when a type has the same name", () => {
     const { page, problems } = write({ source: SOURCE.replaceAll("Retry", "Retries") });
     assert.deepEqual(problems, []);
-    assert.match(page, /\[`Retries\[\]`\]\(#the-type-retries\)[^]*^### The type Retries$/m);
+    assert.match(page, /\[`Retries\[\]`\]\(#the-type-retries\)[^]*^## The type Retries$/m);
   });
 
   const GAPS: [what: string, from: string | RegExp, to: string, problem: RegExp][] = [
@@ -151,9 +161,9 @@ describe("a generated reference", () => {
     it(`fails when ${what}`, () => assert.match(write({ source: SOURCE.replace(from, to) }).problems.join(), problem));
   }
 
-  it("fails when a heading above the marker has the anchor of another, but not for a comment in a code block", () => {
-    const { problems } = write({ head: `## Retries\n\n\`\`\`sh\n# Region\n\`\`\`\n\n${HEAD}` });
-    assert.deepEqual(problems, ["Two headings in docs/queue.md have the anchor #retries. Reword one of the two."]);
+  it("fails when two headings of a page have one anchor", () => {
+    const { problems } = write({ source: SOURCE.replace("readonly url", "readonly retries") });
+    assert.deepEqual(problems, ["Two headings in queue.md have the anchor #retries. Reword one of the two."]);
   });
 });
 
@@ -161,7 +171,16 @@ describe("the package's doc comments", () => {
   const declarations = readDeclarations();
 
   it("give every arg a group and an example, and every optional one a default", () => {
-    assert.deepEqual(rewritePages({}, declarations).problems, []);
+    assert.deepEqual(referenceOf(CONTENTS, declarations).problems, []);
+  });
+
+  it("are left to AWS only for types whose fields are all ECS's own", () => {
+    // The SDK's schema of a structure has the names of its members in fifth place.
+    const schemas = ecs as unknown as Record<string, string[][]>;
+    for (const [ours, { name }] of Object.entries(CONTENTS.ecsTypes)) {
+      const others = declarations.get(ours)!.members.filter((it) => !schemas[`${name}$`]![4]!.includes(it.name));
+      assert.deepEqual(others, [], ours);
+    }
   });
 
   it("show a migration only with oncePer, and with a task definition of the program", () => {

@@ -1,23 +1,26 @@
-// Compares the reference at the end of each page in docs/ with the doc comments of the declarations that the page names
-// in its marker. With --write, it rewrites the references.
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+// Compares docs/reference/ with the doc comments that it is made from. With --write, it rewrites that folder.
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("../../..", import.meta.url)));
 const require = createRequire(import.meta.url);
 require("ts-node/register");
+const { CONTENTS } = require("./reference/contents.ts");
 const { readDeclarations } = require("./reference/declarations.ts");
-const { rewritePages } = require("./reference/pages.ts");
+const { referenceOf } = require("./reference/pages.ts");
 
-const files = readdirSync("docs").filter((name) => name.endsWith(".md"));
-const pages = Object.fromEntries(files.map((name) => [name, readFileSync(`docs/${name}`, "utf8")]));
-const { rewritten, problems } = rewritePages(pages, readDeclarations());
+const FOLDER = "docs/reference";
+const { pages, problems } = referenceOf(CONTENTS, readDeclarations());
 
-for (const [name, text] of Object.entries(rewritten)) {
-  if (text === pages[name]) continue;
-  if (process.argv.includes("--write")) writeFileSync(`docs/${name}`, text);
-  else problems.push(`The reference in docs/${name} is stale. Run \`npm run api\` and commit the page.`);
+mkdirSync(FOLDER, { recursive: true });
+const stored = Object.fromEntries(readdirSync(FOLDER).map((name) => [name, readFileSync(`${FOLDER}/${name}`, "utf8")]));
+for (const name of Object.keys({ ...stored, ...pages })) {
+  const path = `${FOLDER}/${name}`;
+  if (stored[name] === pages[name]) continue;
+  if (!process.argv.includes("--write")) problems.push(`${path} is stale. Run \`npm run api\` and commit the folder.`);
+  else if (pages[name]) writeFileSync(path, pages[name]);
+  else rmSync(path);
 }
 if (problems.length) {
   console.error(problems.join("\n"));

@@ -1,5 +1,6 @@
-// Writes a reference's sections as Markdown.
+// Writes the reference's pages as Markdown.
 import { anchorOf } from "../../markdown";
+import type { EcsType, PageContents } from "./contents";
 import type { Declaration } from "./declarations";
 import type { Entry, Section } from "./outline";
 import type { TypeText } from "./type-text";
@@ -7,6 +8,8 @@ import type { TypeText } from "./type-text";
 /** Where a link to each named type leads. */
 export type Targets = Map<string, string>;
 
+const ECS_API = "https://docs.aws.amazon.com/AmazonECS/latest/APIReference";
+const GENERATED = "<!-- `npm run api` writes this page from the doc comments in the source. -->";
 const ON_OUTPUTS =
   "In place of a value of the type shown, you can pass a Pulumi output to any arg that is not marked as a plain value.";
 
@@ -44,14 +47,20 @@ function factsOf({ member, role }: Entry, targets: Targets): string {
 function entryOf(entry: Entry, targets: Targets) {
   const { member } = entry;
   const parameters = member.parameters.map((it) => it.replace(/^\w+/, "- `$&`:")).join("\n");
-  return [`#### ${code(entry.heading)}`, factsOf(entry, targets), member.description, parameters, exampleOf(member)];
+  return [`### ${code(entry.heading)}`, factsOf(entry, targets), member.description, parameters, exampleOf(member)];
 }
 
-function introductionOf(declaration: Declaration, { isOfComponent }: Section, targets: Targets) {
+function fieldsOf({ members }: Declaration, { name, difference = "" }: EcsType): string {
+  const fields = listOf(members.map((it) => code(it.name)));
+  return `ECS gets it as the type [${code(name)}](${ECS_API}/API_${name}.html), with ${fields}. ${difference}`.trimEnd();
+}
+
+function introductionOf(declaration: Declaration, { isOfComponent, ecsType }: Section, targets: Targets) {
   const bases = linksTo(declaration.bases, targets);
   return [
     declaration.aliased && `**Type:** ${typeOf(declaration.aliased, targets)}`,
     declaration.description,
+    ecsType && fieldsOf(declaration, ecsType),
     bases.length && `It also has all the ${isOfComponent ? "args and outputs" : "members"} of ${listOf(bases)}.`,
     exampleOf(declaration),
   ];
@@ -68,24 +77,28 @@ function indexOf(sections: Section[]): string {
   return [...lines, ...(types.length ? [`- **Types:** ${types.join(", ")}`] : [])].join("\n");
 }
 
-/** @param components Where a link leads to each of the manual's components, and to its args. */
-export function markdownOf(sections: Section[], components: Targets): string {
-  const targets = new Map(components);
-  for (const { describes, heading, isOfComponent } of sections) {
-    if (describes && !isOfComponent) targets.set(describes.name, `#${anchorOf(heading)}`);
-  }
-  const blocks = [
-    // Prettier would format an example such as `cpu: 1024` as a labelled statement.
-    "<!-- prettier-ignore-start -->",
-    "## Reference",
+function pageOf(head: (string | false)[], sections: Section[], targets: Targets): string {
+  const body = sections.flatMap((section) => [
+    `## ${section.heading}`,
+    ...(section.describes ? introductionOf(section.describes, section, targets) : []),
+    ...section.entries.flatMap((entry) => entryOf(entry, targets)),
+  ]);
+  return `${[GENERATED, ...head, ...body].filter(Boolean).join("\n\n")}\n`;
+}
+
+/** @param argBases The types whose args the page's component also takes. */
+export function markdownOf(page: PageContents, sections: Section[], argBases: string[], targets: Targets): string {
+  const near: Targets = new Map([...targets].map(([name, to]) => [name, to.replace(RegExp(`^${page.file}#`), "#")]));
+  const head = [
+    `# ${page.title} reference`,
+    `[The manual](../${page.manual}) shows this in use.`,
     indexOf(sections),
-    sections.some((it) => it.isOfComponent) && ON_OUTPUTS,
-    ...sections.flatMap((section) => [
-      `### ${section.heading}`,
-      ...(section.describes ? introductionOf(section.describes, section, targets) : []),
-      ...section.entries.flatMap((entry) => entryOf(entry, targets)),
-    ]),
-    "<!-- prettier-ignore-end -->",
+    argBases.length > 0 && `The component also takes the args in ${listOf(linksTo(argBases, near))}.`,
   ];
-  return `${blocks.filter(Boolean).join("\n\n")}\n`;
+  return pageOf(head, sections, near);
+}
+
+export function firstPageOf(pages: PageContents[], common: Section, targets: Targets): string {
+  const list = pages.map(({ file, title }) => `- [${title}](${file})`).join("\n");
+  return pageOf(["# Reference", list, ON_OUTPUTS], [common], targets);
 }

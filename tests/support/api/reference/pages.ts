@@ -1,10 +1,11 @@
-// Puts a reference at the end of each page that has a marker, and finds what the doc comments or the page lack.
-import { duplicateAnchorsIn } from "../../markdown";
+// Makes the pages of docs/reference/, and finds what the doc comments lack.
+import { anchorOf, duplicateAnchorsIn } from "../../markdown";
+import type { Contents } from "./contents";
 import { argsOf, type Declarations, type Member } from "./declarations";
-import { markdownOf, type Targets } from "./markdown";
-import { outlineOf } from "./outline";
+import { firstPageOf, markdownOf, type Targets } from "./markdown";
+import { commonSection, outlinesOf, type Section } from "./outline";
 
-const MARKER = /^<!-- npm run api writes the rest, from (.+) -->$/m;
+const FIRST_PAGE = "README.md";
 
 /** What is missing from the doc comments of the components, and of the types of their args. */
 function problemsInComments(all: Declarations): string[] {
@@ -29,31 +30,33 @@ function problemsInComments(all: Declarations): string[] {
   });
 }
 
-/** @param pages The text of each page in docs/, by its file's name. */
-export function rewritePages(
-  pages: Record<string, string>,
-  all: Declarations,
-): { rewritten: Record<string, string>; problems: string[] } {
-  const marked = Object.entries(pages).flatMap(([file, text]) => {
-    const marker = MARKER.exec(text);
-    if (!marker) return [];
-    return { file, head: text.slice(0, marker.index + marker[0].length), names: marker[1]!.split(", ") };
-  });
-  const components: Targets = new Map(
-    marked.flatMap(({ file, names }) =>
-      names
-        .filter((name) => all.has(`${name}Args`))
-        .flatMap((name) => [name, `${name}Args`].map((it) => [it, `${file}#reference`] as const)),
-    ),
+const targetsIn = (file: string, sections: Section[]) =>
+  sections.flatMap(({ describes, heading, isOfComponent }) =>
+    describes && !isOfComponent ? [[describes.name, `${file}#${anchorOf(heading)}`] as const] : [],
   );
 
-  const problems = problemsInComments(all);
-  const rewritten: Record<string, string> = {};
-  for (const { file, head, names } of marked) {
-    rewritten[file] = `${head}\n\n${markdownOf(outlineOf(names, all), components)}`;
-    for (const anchor of duplicateAnchorsIn(rewritten[file])) {
-      problems.push(`Two headings in docs/${file} have the anchor #${anchor}. Reword one of the two.`);
-    }
-  }
-  return { rewritten, problems };
+/** The text of each page, by its file's name. */
+export function referenceOf(
+  contents: Contents,
+  all: Declarations,
+): { pages: Record<string, string>; problems: string[] } {
+  const common = commonSection(all);
+  const outlines = outlinesOf(contents, all);
+  const targets: Targets = new Map([
+    ...targetsIn(FIRST_PAGE, [common]),
+    ...contents.pages.flatMap(({ file, names }, at) => [
+      ...names.flatMap((it) => (all.has(`${it}Args`) ? [[it, file] as const, [`${it}Args`, file] as const] : [])),
+      ...targetsIn(file, outlines[at]!),
+    ]),
+  ]);
+
+  const pages: Record<string, string> = { [FIRST_PAGE]: firstPageOf(contents.pages, common, targets) };
+  contents.pages.forEach((page, at) => {
+    const argBases = argsOf(all.get(page.names[0]!)!, all)?.bases ?? [];
+    pages[page.file] = markdownOf(page, outlines[at]!, argBases, targets);
+  });
+  const repeats = Object.entries(pages).flatMap(([file, text]) =>
+    duplicateAnchorsIn(text).map((it) => `Two headings in ${file} have the anchor #${it}. Reword one of the two.`),
+  );
+  return { pages, problems: [...problemsInComments(all), ...repeats] };
 }
