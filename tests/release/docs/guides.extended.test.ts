@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { shellSetUpFor } from "../../support/demo/shell";
 import { BROKEN_TAG, openShop, releaseOf } from "../../support/demo/shop";
 import { LocalAws } from "../../support/local-aws";
 import { PulumiProject } from "../../support/project";
-import { pageAt, WEB_TS } from "./pages";
+import { writeProjectFile } from "../../support/project-folder";
+import { pageAt, sampleOf, WEB_TS } from "./pages";
 import { Terminal, type TerminalOptions } from "./terminal";
+import { pageOfCommands, workflowRun } from "./workflow";
 
 describe("the guide", function () {
   this.timeout(600_000);
@@ -17,9 +20,11 @@ describe("the guide", function () {
   });
   afterEach(() => Promise.all([project.dispose(), aws.stop()]));
 
+  const terminal = async (reactions?: TerminalOptions["reactions"]) =>
+    new Terminal({ cwd: project.dir, env: project.env, setUp: await shellSetUpFor(aws), reactions });
+
   async function follow(guide: string, reactions?: TerminalOptions["reactions"]): Promise<void> {
-    const terminal = new Terminal({ cwd: project.dir, env: project.env, setUp: await shellSetUpFor(aws), reactions });
-    await terminal.follow(pageAt(`docs/guides/${guide}.md`));
+    await (await terminal(reactions)).follow(pageAt(join("docs/guides", `${guide}.md`)));
   }
 
   /** Each command of manage.py that ran, with its image's tag. */
@@ -36,11 +41,43 @@ describe("the guide", function () {
     ]);
   });
 
-  it("to recording tags loses no pipeline's key", async () => {
-    await follow("record-image-tags");
-    const tags = { "shop/web": "1.5.1", "shop/worker": "2.1.0", "blog/web": "7.0.3" };
-    for (const stage of ["stage", "prod"])
-      assert.deepEqual(JSON.parse(aws.ssm.find(`/containers/${stage}/app`)!.versions.at(-1)!.value), tags);
+  it("to the dict command loses no pipeline's key", async () => {
+    await follow("../dict-command");
+    const tagsIn = (stage: string) => JSON.parse(aws.ssm.find(`/containers/${stage}/app`)!.versions.at(-1)!.value);
+    assert.deepEqual(tagsIn("prod"), { "shop/web": "1.5.1", "shop/worker": "2.1.0" });
+    assert.deepEqual(tagsIn("stage"), { ...tagsIn("prod"), "blog/web": "7.0.3" });
+  });
+
+  it("to adopting the package migrates only for the next release", async () => {
+    const program = sampleOf("docs/tutorial.md", "index.ts");
+    writeProjectFile(project.dir, "index.ts", program.replace(/^const migrate .*/m, "const migrate: never[] = [];"));
+    await (await terminal()).follow(pageOfCommands(["pulumi up --yes"]));
+    writeProjectFile(project.dir, "index.ts", program);
+    await follow("adopt-the-package");
+    assert.deepEqual(ran(), ["migrate 1.5.1"]);
+  });
+
+  it("to CI releases a push, takes an answer, and removes a pull request's stack", async () => {
+    const shell = await terminal();
+    const play = (file: string, context: Record<string, string>) => shell.follow(workflowRun(file, context));
+    writeProjectFile(project.dir, "index.ts", sampleOf("docs/tutorial.md", "index.ts"));
+    await play("release.yml", { "github.event_name": "push", "github.sha": "3f2a91c" });
+    await play("release.yml", { "github.event_name": "workflow_dispatch", "inputs.run": "migrate" });
+
+    writeProjectFile(project.dir, "index.ts", sampleOf("docs/guides/a-stack-for-each-pull-request.md", "index.ts"));
+    for (const action of ["opened", "closed"])
+      await play("pull-request.yml", {
+        "github.event.action": action,
+        "github.event.number": "7",
+        "github.sha": "b7e",
+      });
+    assert.deepEqual(ran(), [
+      "migrate 3f2a91c",
+      "migrate 3f2a91c",
+      "create_database b7e",
+      "migrate b7e",
+      "drop_database b7e",
+    ]);
   });
 
   it("to a release that goes wrong migrates again after the restore, and waits for the killed release", async () => {
@@ -71,16 +108,9 @@ describe("the guide", function () {
     assert.ok(tasks.every(({ createdAt }) => runningAt(createdAt) <= 2));
   });
 
-  it("to pull requests migrates each database that it creates, and drops it in the last image", async () => {
+  it("to pull requests creates one database, migrates it for each push, and drops it in the last image", async () => {
     await follow("a-stack-for-each-pull-request");
-    assert.deepEqual(ran(), [
-      "create_database 3f2a91c",
-      "migrate 3f2a91c",
-      "migrate b7e04d5",
-      "create_database b7e04d5",
-      "migrate b7e04d5",
-      "drop_database b7e04d5",
-    ]);
+    assert.deepEqual(ran(), ["create_database 3f2a91c", "migrate 3f2a91c", "migrate b7e04d5", "drop_database b7e04d5"]);
   });
 
   it("to a task's result reads what the task has written", async () => {

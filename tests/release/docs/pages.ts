@@ -32,5 +32,9 @@ export const fileNameOf = ({ code }: CodeBlock): string | undefined => /^\/\/ (\
 
 export const pageAt = (path: string): Page => PAGES.find((page) => page.path === path)!;
 
+/** The sample on a page that is this file. */
+export const sampleOf = (path: string, file: string): string =>
+  blocksOf(pageAt(path)).find((it) => fileNameOf(it) === file)!.code;
+
 /** The tutorial's web.ts, which the guides import. */
-export const WEB_TS: string = blocksOf(pageAt("docs/tutorial.md")).find((it) => fileNameOf(it) === "web.ts")!.code;
+export const WEB_TS: string = sampleOf("docs/tutorial.md", "web.ts");

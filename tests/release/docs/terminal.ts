@@ -9,8 +9,8 @@ import { blocksOf, fileNameOf, type Page } from "./pages";
 /** The line with which a page shows that the command is ended, once the lines above it have appeared. */
 const KILL = "^C^C";
 
-/** Blocks of `text` are only for reading. Any language besides these would go untested. */
-const LANGUAGES = ["ts", "sh", "console", "text"];
+/** Blocks of `text` are only for reading, and `json` is a policy, which has its own test. Any other would go untested. */
+const LANGUAGES = ["ts", "sh", "console", "text", "json"];
 
 /** Matches the lines that the page shows, in their order, but for what "…" has cut. */
 function patternOf(lines: string[]): RegExp {

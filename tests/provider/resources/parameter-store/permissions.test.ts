@@ -16,22 +16,20 @@ describe("a read's permissions", () => {
     assert.deepEqual([policy.denied(aws.calls), policy.unused(aws.calls)], [[], []]);
   });
 
-  for (const page of ["parse-dict", "ssm-parameter"]) {
-    it(`in docs/${page}.md allow a secret of Secrets Manager under a key of one's own`, () => {
-      const policy = policyInManual(`docs/${page}.md`, "111111111111");
-      const arn = (service: string, resource: string) => `arn:aws:${service}:eu-west-1:111111111111:${resource}`;
-      const needs = [
-        { action: "ssm:GetParameters", resource: arn("ssm", "parameter/aws/reference/secretsmanager/database-main") },
-        { action: "secretsmanager:GetSecretValue", resource: arn("secretsmanager", "secret:database-main-AbCdEf") },
-        ...["ssm", "secretsmanager"].map((service) => ({
-          action: "kms:Decrypt",
-          resource: arn("kms", "key/own"),
-          keys: { "kms:ViaService": `${service}.eu-west-1.amazonaws.com` },
-        })),
-      ];
-      assert.deepEqual(policy.denied(needs), []);
-    });
-  }
+  it("in the manual allow a secret of Secrets Manager under a key of one's own", () => {
+    const policy = policyInManual("docs/parameters.md", "111111111111");
+    const arn = (service: string, resource: string) => `arn:aws:${service}:eu-west-1:111111111111:${resource}`;
+    const needs = [
+      { action: "ssm:GetParameters", resource: arn("ssm", "parameter/aws/reference/secretsmanager/database-main") },
+      { action: "secretsmanager:GetSecretValue", resource: arn("secretsmanager", "secret:database-main-AbCdEf") },
+      ...["ssm", "secretsmanager"].map((service) => ({
+        action: "kms:Decrypt",
+        resource: arn("kms", "key/own"),
+        keys: { "kms:ViaService": `${service}.eu-west-1.amazonaws.com` },
+      })),
+    ];
+    assert.deepEqual(policy.denied(needs), []);
+  });
 
   it("are named as the likely cause when Secrets Manager refuses without giving one", async () => {
     const { aws, dictionary } = localReads();
