@@ -12,6 +12,9 @@ export interface Context {
 /** Parameter Store may return the old version just after a write. This is the longest that we wait for the new one. */
 export const READ_LAG_MS = 5000;
 
+/** By default, AWS allows an account three writes a second. */
+export const WRITE_EVERY_MS = 340;
+
 /** Sleeps longer after each attempt, with jitter so that writers spread out. Returns the milliseconds that it slept. */
 export async function backOff(clock: Clock, attempt: number): Promise<number> {
   const milliseconds = Math.min(100 * 2 ** attempt, 1500) * (0.25 + 0.75 * Math.random());

@@ -11,7 +11,7 @@ import {
   type Tags,
 } from "../../../provider/resources";
 import type { Context } from "./context";
-import { createParameter } from "./create";
+import { createParameter, type Refusal } from "./create";
 
 /** A lock's holder may send a write until this long after it asked for the lock. */
 export const HOLD_MS = 10_000;
@@ -69,7 +69,7 @@ export class Locks {
   }
 
   /** Takes the generation after `previous`, unless somebody else does, or AWS is busy. */
-  async take(base: ParameterVersion, previous?: LatestLock): Promise<Lock | undefined> {
+  async take(base: ParameterVersion, previous?: LatestLock): Promise<Lock | Refusal> {
     const name = this.nameOf(base, (previous?.generation ?? 0) + 1);
     const settings = { ...LOCK_SETTINGS, Description: "A lock of pulumi-aws-custom-resources dict" };
     const create = () =>
@@ -82,7 +82,7 @@ export class Locks {
         return create();
       })
       .catch(this.throwLockError);
-    return takenAt === undefined ? undefined : { name, takenAt };
+    return typeof takenAt === "number" ? { name, takenAt } : takenAt;
   }
 
   /**
@@ -101,8 +101,10 @@ export class Locks {
 
   /** Deletes the locks of versions that were replaced long ago. `now` is by AWS's clock, as the history is. */
   async deleteOld(history: ParameterVersion[], now: number): Promise<void> {
-    const settled = history.findLast(({ writtenAt }) => writtenAt < now - KEEP_OLD_LOCKS_MS);
-    if (!settled) return;
+    const settledAt = (time: number) => history.findLast(({ writtenAt }) => writtenAt < time - KEEP_OLD_LOCKS_MS);
+    const settled = settledAt(now);
+    // If no lock has become old since the last write, its writer has left nothing to delete.
+    if (!settled || settled === settledAt(history.at(-1)?.writtenAt ?? 0)) return;
     const isOld = (name: string) => {
       const [version, writtenAt = now] = name
         .slice(this.path.length + 1)

@@ -1,6 +1,6 @@
 // Writes the new version of a dictionary while a lock is held.
 import type { ParameterVersion, PutOutcome } from "../../../provider/resources";
-import { backOff, poll, READ_LAG_MS, readParameter, type Context } from "./context";
+import { poll, READ_LAG_MS, readParameter, WRITE_EVERY_MS, type Context } from "./context";
 import { HOLD_MS, TAKE_OVER_AFTER_MS, type Lock } from "./locks";
 
 export interface Overwrite {
@@ -82,7 +82,7 @@ export async function overwrite(context: Context, change: Overwrite): Promise<Ov
     if ("cause" in outcome) cause = outcome.cause;
     if (outcome.kind !== "busy") break;
     // The delay does not grow, since everybody else waits for this write.
-    await backOff(clock, 2);
+    await clock.sleep(WRITE_EVERY_MS);
   }
   if (outcome.kind === "written") return { version: outcome.version, history };
   if (outcome.kind !== "unknown") return { cause };

@@ -2,8 +2,8 @@
 import { isDenied, messageOf } from "../../../provider/aws";
 import type { ParameterVersion } from "../../../provider/resources";
 import { backOff, poll, READ_LAG_MS, readParameter, type Context } from "./context";
-import { createParameter } from "./create";
-import { Locks, TAKE_OVER_AFTER_MS, type LatestLock } from "./locks";
+import { createParameter, type Refusal } from "./create";
+import { Locks, TAKE_OVER_AFTER_MS, type LatestLock, type Lock } from "./locks";
 import { overwrite, UnknownOutcomeError } from "./overwrite";
 
 /**
@@ -25,6 +25,11 @@ const MAX_WAIT_MS = 300_000;
 const CONFIRM_NO_CHANGE_MS = 1000;
 /** How often a writer takes a lock and then fails to write, before it gives up. */
 const MAX_FAILED_WRITES = 5;
+/**
+ * A writer that finds others ahead of it comes back at a random moment within this time. AWS's quota lets three writers
+ * through in two seconds, and each try uses some of it up, so trying sooner would only hold the others back.
+ */
+const SPREAD_MS = { few: 4000, many: 12_000 };
 const MAX_BYTES = { standard: 4096, advanced: 8192 };
 
 type Plan = { text: string } | { error: unknown };
@@ -40,6 +45,9 @@ class Writer {
   private sleptMs = 0;
   private watched?: { name: string; since: number };
   private failedWrites = 0;
+  /** The last version whose first lock was already taken. */
+  private contested?: ParameterVersion;
+  private hasStoodBack = false;
 
   constructor(
     private readonly context: Context,
@@ -57,17 +65,27 @@ class Writer {
       const plan = await this.plan(base);
       if ("text" in plan && plan.text !== base?.value) {
         const version = await (base ? this.replace(base, plan.text) : this.create(plan.text));
-        if (version !== undefined) return { base, text: plan.text, version };
+        if (typeof version === "number") return { base, text: plan.text, version };
+        if (version === "busy") await this.standBack(attempt);
       } else if (await this.isConfirmed(base, this.sleptMs - (idleSince ??= this.sleptMs))) {
         if ("error" in plan) throw plan.error;
         return { base, text: plan.text };
       }
-      this.sleptMs += await backOff(clock, idleSince === undefined ? attempt : 3);
+      // Another writer's turn takes two writes of the quota, so a shorter pause would be of no use.
+      this.sleptMs += await backOff(clock, idleSince === undefined ? 4 : 3);
     }
     throw new Error(
       `Could not lock ${this.name} within ${MAX_WAIT_MS / 60_000} minutes, so nothing was written. Other writers keep ` +
         "it busy, or AWS throttles ssm:PutParameter in this account. Try again.",
     );
+  }
+
+  /** Only a crowd uses up the quota before our first try, or is still there when we come back. */
+  private async standBack(attempt: number): Promise<void> {
+    const milliseconds = SPREAD_MS[attempt === 0 || this.hasStoodBack ? "many" : "few"] * (0.2 + 0.8 * Math.random());
+    await this.context.clock.sleep(milliseconds);
+    this.sleptMs += milliseconds;
+    this.hasStoodBack = true;
   }
 
   /** Reads the dictionary, and never returns an older version than it has returned before. */
@@ -105,26 +123,28 @@ class Writer {
     return (await this.locks.latest(base))?.isReleased ?? true;
   }
 
-  private async create(value: string): Promise<number | undefined> {
+  private async create(value: string): Promise<number | Refusal> {
     const settings = { Type: "String", Description: "Created by pulumi-aws-custom-resources dict" } as const;
-    const createdAt = await createParameter(this.context, { name: this.name, value, settings }).catch(
-      (cause: unknown) => {
-        const isFull = (cause as Error).name === "ParameterLimitExceeded";
-        if (!isFull && !isDenied(cause)) throw cause;
-        const [need, option] = isFull ? ["the advanced tier", "--tier Advanced"] : ["tags", "--tags Key=…,Value=…"];
-        const command = `aws ssm put-parameter --name ${this.name} --type String --value '{}' ${option}`;
-        throw new Error(`${messageOf(cause)}\nIf a new parameter needs ${need} in this account, first run: ${command}`);
-      },
-    );
-    if (createdAt === undefined) return undefined;
+    const createdAt = await createParameter(this.context, {
+      name: this.name,
+      value,
+      settings,
+      giveUpWhenBusy: true,
+    }).catch((cause: unknown) => {
+      const isFull = (cause as Error).name === "ParameterLimitExceeded";
+      if (!isFull && !isDenied(cause)) throw cause;
+      const [need, option] = isFull ? ["the advanced tier", "--tier Advanced"] : ["tags", "--tags Key=…,Value=…"];
+      const command = `aws ssm put-parameter --name ${this.name} --type String --value '{}' ${option}`;
+      throw new Error(`${messageOf(cause)}\nIf a new parameter needs ${need} in this account, first run: ${command}`);
+    });
+    if (typeof createdAt !== "number") return createdAt;
     await this.finish(1, []);
     return 1;
   }
 
-  private async replace(base: ParameterVersion, text: string): Promise<number | undefined> {
-    const latest = await this.locks.latest(base);
-    const lock = this.mayTakeLock(latest) && (await this.locks.take(base, latest));
-    if (!lock) return undefined;
+  private async replace(base: ParameterVersion, text: string): Promise<number | Refusal | undefined> {
+    const lock = await this.lock(base);
+    if (typeof lock === "string") return lock;
 
     const result = await overwrite(this.context, { name: this.name, base, text, lock }).catch(
       async (error: unknown) => {
@@ -142,6 +162,20 @@ class Writer {
       throw new Error(`Cannot write ${this.name}`, { cause: result.cause });
     }
     return undefined;
+  }
+
+  /** A version seldom has a lock yet, so we ask for the first generation, and look at the others only if it exists. */
+  private async lock(base: ParameterVersion): Promise<Lock | Refusal> {
+    const { contested, locks } = this;
+    if (contested?.version !== base.version || contested.writtenAt !== base.writtenAt) {
+      const first = await locks.take(base);
+      if (first !== "exists") return first;
+      this.contested = base;
+      // To lose a second race means that more writers are waiting.
+      if (contested || this.hasStoodBack) return "busy";
+    }
+    const latest = await locks.latest(base);
+    return this.mayTakeLock(latest) ? locks.take(base, latest) : "exists";
   }
 
   private mayTakeLock(lock: LatestLock | undefined): boolean {

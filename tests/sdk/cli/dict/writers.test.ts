@@ -55,6 +55,23 @@ describe("writers of one dictionary", function () {
     });
   }
 
+  it("make at most 250 calls when 20 start together within AWS's quotas, however long the history is", async () => {
+    for (const seed of range(6)) {
+      seedRandom(seed);
+      const ci = new Pipelines("{}");
+      if (seed % 2) for (const at of range(100)) ci.aws.ssm.put(APP, `{"tag": "${at}"}`);
+      await ci.clock.sleep(100_000);
+      ci.aws.quotas.enforced = true;
+      ci.aws.faults.latency("ssm:*", 30);
+      const startsWithinMs = [0, 1000, 5000][seed % 3]!;
+      const write = (at: number) =>
+        ci.clock.sleep(Math.random() * startsWithinMs).then(() => ci.output(`set ${APP} k${at}=1`));
+      await Promise.all(range(20).map(write));
+      assert.equal(Object.keys(ci.values).length, 20 + (seed % 2));
+      assert.ok(ci.aws.calls.length <= 250, `seed ${seed}: ${ci.aws.calls.length} calls`);
+    }
+  });
+
   it("wait for one who is killed at any step for little more than 20 seconds, whatever the clocks say", async () => {
     const waits = [];
     for (const last of range(await stepsOfOneWrite())) {
@@ -81,7 +98,7 @@ describe("writers of one dictionary", function () {
       const { code, stderr } = await paused;
       assert.deepEqual([code, ci.values], [0, { tag: "0", a: "1", b: "1", c: "1" }]);
       // Only a pause between the last look at the clock and the request's leaving needs a repair.
-      assert.equal(stderr.includes("Restoring"), pausedAt === 10, `step ${pausedAt}: ${stderr}`);
+      assert.equal(stderr.includes("Restoring"), pausedAt === 8, `step ${pausedAt}: ${stderr}`);
     }
   });
 
