@@ -67,6 +67,8 @@ export interface Context {
   hints?: unknown;
   /** @internal In local mode, shows a progress line that applies to all resources, at most once in a deployment. */
   advise?: (message: string) => void;
+  /** @internal In local mode, shows a redacted line only on a terminal, until the next one takes its place. */
+  showLatest?: (line: string) => void;
 }
 
 /** The context that `check` receives. */
