@@ -2,6 +2,7 @@ import type { Task } from "@aws-sdk/client-ecs";
 import type { Context } from "../../lifecycle";
 import { shorten } from "../../primitives";
 import type { LogSource } from "./definition";
+import { endsInCause, excerptOf } from "./log-ending";
 import { LogStream, logStreamOf, type LogLine, type ReadFaults } from "./log-stream";
 import { hasStarted } from "./task-state";
 
@@ -11,13 +12,15 @@ const LAST_LINES = 1000;
 const MAX_LINE_LENGTH = 500;
 /** After the first lines, the newest line is shown this often, so that the user sees that the task is still working. */
 const SAMPLE_EVERY_MS = 30_000;
-/** The last lines can arrive after the task has stopped, so after a failure we keep reading for this long. */
-const LATE_LINES_MS = { least: 2000, most: 17_000 };
+/** The last lines can arrive after the task has stopped, so we wait this long for the cause of a failure. */
+const LATE_LINES_MS = 17_000;
 /** After a task has ended, we wait this long for a read that returns lines. */
-const FINAL_READ_WAIT_MS = { success: 500, failure: 5000 };
+const WAIT_AFTER_SUCCESS_MS = 500;
+const WAIT_AFTER_FAILURE_MS = 5000;
 const SLOW_READ_MS = 500;
-/** A log level, or the start of an exception's message. */
-const ERROR_LINE = /\b(ERROR|FATAL)\b|(Error|Exception|\berror|\bfatal|\bpanic): /;
+/** How many of the newest lines are kept, and how many of those stay in Pulumi's summary after a success. */
+const KEPT_LINES = 50;
+const SUMMARY_LINES = 5;
 
 /** How far a log has been read. */
 export interface LogCursor extends ReadFaults {
@@ -30,8 +33,8 @@ export interface LogCursor extends ReadFaults {
   idleUntil?: number;
   /** When a read last brought lines. */
   receivedAt?: number;
-  /** When the newest line that reports an error was written. */
-  errorAt?: number;
+  /** The newest lines that are not empty, as they are printed. */
+  newest?: LogLine[];
   sampledAt?: number;
 }
 
@@ -50,10 +53,6 @@ export class TaskLog {
     return new TaskLog(new LogStream(context, { ...source.logs, name }, cursor), cursor, context);
   }
 
-  get location(): string {
-    return this.stream.location;
-  }
-
   /** Reads one page if that is due, which is less often the longer the log has been quiet. */
   async showNewLines(): Promise<void> {
     const { cursor } = this;
@@ -64,32 +63,39 @@ export class TaskLog {
     cursor.idleUntil = now + Math.min(Math.max(750, (now - cursor.receivedAt) / 4), 5000);
   }
 
-  /** Shows the lines that have arrived by now. */
+  /** Shows the lines that have arrived by now, and leaves the last few in Pulumi's summary. */
   async finishAfterSuccess(): Promise<void> {
-    const complete = await this.readToEnd(FINAL_READ_WAIT_MS.success);
+    const complete = await this.readToEnd(WAIT_AFTER_SUCCESS_MS);
     if (this.cursor.shown > FIRST_LINES) this.showLast(await this.stream.readLast(LAST_LINES), complete);
+    const last = this.cursor.newest?.slice(-SUMMARY_LINES).map(({ text }) => text);
+    if (last?.length) this.context.log.info(["Last lines:", ...last].join("\n  "));
   }
 
-  /** Shows the rest of the lines, late ones too, and returns the end of the failure's message. */
-  async finishAfterFailure(endedAt?: Date): Promise<string> {
+  /**
+   * Shows the rest of the lines, late ones too, and returns the end of the failure's message.
+   *
+   * @param headline Is shown while that message waits for late lines.
+   */
+  async finishAfterFailure(headline: string, endedAt?: Date): Promise<string> {
     const { cursor, context } = this;
     const began = context.clock.now();
-    let complete = await this.readToEnd(FINAL_READ_WAIT_MS.failure);
+    let complete = await this.readToEnd(WAIT_AFTER_FAILURE_MS);
+    context.log.progress(headline);
     // If we neither reached the end nor had a failed read, the log is too long to count in time. Its last lines are
     // then read backwards from the end.
-    while ((complete || cursor.faults) && !cursor.closed && context.clock.now() - began < LATE_LINES_MS.most) {
+    while ((complete || cursor.faults) && !cursor.closed && context.clock.now() - began < LATE_LINES_MS) {
       const before = cursor.shown;
       await context.clock.sleep(1000);
-      complete = await this.readToEnd(FINAL_READ_WAIT_MS.failure);
-      // CloudWatch Logs never says that a log is complete. The best sign is an error line from the task's last second.
-      const hasCause = (cursor.errorAt ?? 0) > (endedAt?.getTime() ?? began) - 1000;
-      if (hasCause && cursor.shown === before && context.clock.now() - began >= LATE_LINES_MS.least) break;
+      complete = await this.readToEnd(WAIT_AFTER_FAILURE_MS);
+      if (complete && cursor.shown === before && endsInCause(cursor.newest ?? [], endedAt?.getTime() ?? began)) break;
     }
 
     const last = await this.stream.readLast(LAST_LINES);
     this.showLast(last, complete);
-    if (!last.length) return `Its output, if any, is in ${this.location}.`;
-    return [`Last lines of ${this.location}:`, ...excerptOf(last).map((text) => this.printable(text))].join("\n  ");
+    if (!last.length) return `Its output, if any, is in ${this.stream.location}.`;
+    return [`Last lines of ${this.stream.location}:`, ...excerptOf(last).map((text) => this.printable(text))].join(
+      "\n  ",
+    );
   }
 
   /**
@@ -135,9 +141,10 @@ export class TaskLog {
     if (!newest) return;
     this.show(lines.slice(0, Math.max(0, FIRST_LINES - cursor.shown)));
     Object.assign(cursor, { shown: cursor.shown + lines.length, receivedAt: clock.now() });
-    cursor.errorAt = lines.findLast(({ text }) => ERROR_LINE.test(text))?.timestamp ?? cursor.errorAt;
+    this.keepNewest(lines);
     if (cursor.shown <= FIRST_LINES) return;
 
+    this.context.showLatest?.(this.printable(newest.text));
     if (cursor.sampledAt === undefined)
       log.progress("The first 1,000 lines are shown. The last 1,000 follow when the task ends.");
     else if (clock.now() - cursor.sampledAt >= SAMPLE_EVERY_MS) log.progress(`… ${this.printable(newest.text)}`);
@@ -152,9 +159,16 @@ export class TaskLog {
     const last = lines.slice(-unshown);
     if (unshown > last.length || !complete) {
       const count = `${complete ? "" : "At least "}${(unshown - last.length).toLocaleString("en")}`;
-      this.context.log.info(`${count} lines are left out. All are in ${this.location}.`);
+      this.context.log.info(`${count} lines are left out. All are in ${this.stream.location}.`);
     }
     this.show(last);
+    this.keepNewest(lines);
+  }
+
+  private keepNewest(lines: LogLine[]): void {
+    const { cursor } = this;
+    const added = lines.slice(-KEPT_LINES).map(({ text, timestamp }) => ({ text: this.printable(text), timestamp }));
+    cursor.newest = [...(cursor.newest ?? []), ...added].filter(({ text }) => text).slice(-KEPT_LINES);
   }
 
   private show(lines: LogLine[]): void {
@@ -168,26 +182,4 @@ export class TaskLog {
   private printable(text: string): string {
     return shorten(this.context.redact(text).trimEnd().replaceAll("\n", " "), MAX_LINE_LENGTH);
   }
-}
-
-/** How many lines of a log go into a failure's message. */
-const EXCERPT_LINES = { first: 5, last: 20 };
-/** Lines that are closer together than this were written at once. */
-const BURST_GAP_MS = 100;
-
-/**
- * The last lines of a log. If they end a long burst of lines, such as a stack trace, this includes its first lines too.
- */
-function excerptOf(lines: LogLine[]): string[] {
-  const start = lines.findLastIndex(
-    (line, at) => line.timestamp - (lines[at - 1]?.timestamp ?? -Infinity) >= BURST_GAP_MS,
-  );
-  const texts = lines.map(({ text }) => text);
-  const leftOut = lines.length - start - EXCERPT_LINES.first - EXCERPT_LINES.last;
-  if (leftOut <= 1) return texts.slice(-Math.max(EXCERPT_LINES.last, lines.length - start));
-  return [
-    ...texts.slice(start, start + EXCERPT_LINES.first),
-    `… ${leftOut} lines left out …`,
-    ...texts.slice(-EXCERPT_LINES.last),
-  ];
 }

@@ -64,28 +64,33 @@ export async function watchTask(
   // The timeout counts from the task's start, whichever deployment started it.
   if (watched.isAdopted) watched.since = Math.min(watched.since, task.createdAt?.getTime() ?? Infinity);
 
-  if (task.lastStatus !== watched.status) {
-    context.log.progress(`Task is ${task.lastStatus ?? "starting"}.`);
-    Object.assign(watched, { status: task.lastStatus, statusSince: context.clock.now() });
-  }
   const log = properties.logs ? TaskLog.of(task, run.definition, watched.logs, context) : undefined;
 
   watched.endedFirst ??= endedFirstIn(task, run.definition);
   const verdict = verdictOf(task, run.definition, watched);
+  // The status of a task that has ended comes after the last lines of its log.
+  if (!verdict || verdict.kind === "retry") showStatus(task, poll);
   if (!verdict) {
     if (!isStopping(task)) reportAwaitedDependency(task, poll);
     await stopIfDue(task, poll);
     await log?.showNewLines();
     return pollAgain(poll);
   }
-  if (verdict.kind !== "success") return retryOrFail(task, verdict, poll);
+  if (verdict.kind !== "success") return retryOrFail(task, verdict, poll).finally(() => showStatus(task, poll));
 
   await log?.finishAfterSuccess();
+  showStatus(task, poll);
   // In local mode, the summary line already gives the exit code.
   if (context.mode === "lambda") context.log.info(`${run.definition.container} exited with code 0.`);
   const finishedAt = task.executionStoppedAt ?? task.stoppedAt ?? new Date(context.clock.now());
   const times = { startedAt: task.startedAt?.toISOString(), finishedAt: finishedAt.toISOString() };
   return { id: watched.arn, data: { ...placed, exitCode: 0, ...times } };
+}
+
+function showStatus({ lastStatus: status }: Task, { watched, context }: Poll): void {
+  if (status === watched.status) return;
+  context.log.progress(`Task is ${status ?? "starting"}.`);
+  Object.assign(watched, { status, statusSince: context.clock.now() });
 }
 
 function reportAwaitedDependency(task: Task, { run, watched, context }: Poll): void {
@@ -203,9 +208,7 @@ async function retryOrFail(task: Task, verdict: Exclude<Verdict, { kind: "succes
   const source = dependency ? run.definition.dependencyLogs?.find((it) => it.container === dependency) : run.definition;
   if (properties.logs && source && hasStarted(task, source.container)) {
     const log = TaskLog.of(task, source, dependency ? { shown: 0, faults: 0 } : watched.logs, context);
-    // The error has to wait for the log's last lines, so the headline is shown at once.
-    if (log) context.log.progress(headline);
-    lines.push((await log?.finishAfterFailure(task.executionStoppedAt)) ?? explainMissingLog(source));
+    lines.push((await log?.finishAfterFailure(headline, task.executionStoppedAt)) ?? explainMissingLog(source));
   }
   throw new RunFailedError(lines.filter(Boolean).join("\n"));
 }

@@ -40,8 +40,11 @@ describe("ECSRunTask's watch", () => {
       "progress: Task is PENDING.",
       "progress: Task is RUNNING.",
       "progress: Applying 0042",
-      "progress: Task is DEPROVISIONING.",
       "progress: Done",
+      "info: Last lines:",
+      "info:   Applying 0042",
+      "info:   Done",
+      "progress: Task is DEPROVISIONING.",
       `info: The task ${arn} exited with code 0 after 2 s. Its log is in log group /ecs/web, stream ${logStream}.`,
     ]);
     const times = { startedAt: new Date(startedAt).toISOString(), finishedAt: new Date(endedAt).toISOString() };
