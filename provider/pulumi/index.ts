@@ -1,7 +1,7 @@
 // The entry point `pulumi-aws-custom-resources/local-host`. Every user's state requires it and calls `provider`.
 import { systemClock } from "../primitives";
 import { Answers, VARIABLES } from "./answers";
-import { engineAddress, printToEngine, warnAtEnd } from "./engine-log";
+import { engineAddress, printToEngine, showBelowTable, warnAtEnd } from "./engine-log";
 import { dynamicType, fetchStayingLists, type Progress } from "./protocol";
 import { createProvider, type Provider } from "./provider";
 
@@ -31,7 +31,8 @@ if (Object.values(VARIABLES).some((name) => process.env[name])) warnAtEnd(() => 
 /** @internal Creates the local host. `childType` gives the type tokens of the children that it serves. */
 export function providerFor(childType: (type: string) => string): Provider {
   const stayingLists = (progress?: Progress) => fetchStayingLists(engineAddress() ?? "", progress);
-  const host = createProvider({ clock: systemClock, print: printToEngine, childType, answers, stayingLists });
+  const display = { print: printToEngine, showBelowTable };
+  const host = createProvider({ clock: systemClock, ...display, childType, answers, stayingLists });
   return {
     ...host,
     diff: (...args) => host.diff(...args).catch(rethrowWithoutStack),

@@ -11,7 +11,7 @@ import {
 import { getOrInsert, type Author, type Clock, type JsonObject, type Secrets } from "../primitives";
 import { Accounts } from "./accounts";
 import { Answers, quoteForShell } from "./answers";
-import type { Print } from "./engine-log";
+import type { Print, showBelowTable } from "./engine-log";
 import { loadLifecycle, messageWithPositions } from "./load-lifecycle";
 import type { Plan } from "./plan";
 import { childKindOf, childUrn, collectSecrets, dynamicType, FORMAT } from "./protocol";
@@ -31,6 +31,7 @@ import { toStored } from "./stored-state";
 export interface Deployment {
   clock: Clock;
   print: Print;
+  showBelowTable?: typeof showBelowTable;
   accounts: Accounts;
   answers: Answers;
   /** The type token of the child that runs a lifecycle. */
@@ -66,7 +67,7 @@ export interface Memory {
 
 export type DeploymentOptions = HostDependencies &
   Pick<Deployment, "print"> &
-  Partial<Pick<Deployment, "accounts" | "answers" | "childType" | "stayingLists" | "standIn">>;
+  Partial<Pick<Deployment, "accounts" | "answers" | "childType" | "stayingLists" | "standIn" | "showBelowTable">>;
 
 export const newDeployment = (options: DeploymentOptions): Deployment => ({
   accounts: new Accounts(options),
@@ -128,7 +129,16 @@ export async function runInScope<Value>(
   const memory = getOrInsert(memories, urn(), (): Memory => ({ pins: new Map() }));
   if (memory.given) collectSecrets(memory.given, secrets);
   let printed = Promise.resolve();
-  const sink = (level: keyof Logger, line: string) => void (printed = printed.then(() => print(urn(), level, line)));
+  let hideLine: (() => void) | undefined;
+  const showLatest = (line: string) => {
+    const hidden = memory.facts?.configSecrets;
+    if (hidden && !stop.signal.aborted) hideLine = deployment.showBelowTable?.(urn(), line, hidden);
+  };
+  const sink = (level: keyof Logger, line: string) => {
+    // Progress goes on the component's row, since Pulumi fills the job's row with the names of what has changed.
+    printed = printed.then(() => print(level === "progress" ? record.component : urn(), level, line));
+    if (level === "progress") showLatest(line);
+  };
   const log = createLogger(secrets, sink, "package");
   const isNewAdvice = (topic: string) => !advised.has(topic) && Boolean(advised.add(topic));
   const advise = (message: string) => isNewAdvice(message) && log.progress(message);
@@ -137,7 +147,11 @@ export async function runInScope<Value>(
     const { clients } = await account;
     if (record.aws.secretTags) for (const value of Object.values(clients.defaultTags)) secrets.add(value);
     const mode = record.lambda ? "lambda" : "local";
-    return { ...createContext({ mode, clock, signal: stop.signal, clients, secrets, sink, author }), advise };
+    return {
+      ...createContext({ mode, clock, signal: stop.signal, clients, secrets, sink, author }),
+      advise,
+      showLatest,
+    };
   }
 
   try {
@@ -159,6 +173,7 @@ export async function runInScope<Value>(
   } finally {
     stop.abort();
     await printed;
+    hideLine?.();
   }
 }
 

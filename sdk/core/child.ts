@@ -50,7 +50,8 @@ export function inputsFor(owner: pulumi.Resource, { properties, lifecycle, ...re
     const given = [readOutput(owner.urn), rest.aws, rest.nonce, rest.marker, rest.facts] as const;
     const [component, { settings, ...account }, nonce, marker, facts] = await Promise.all(given);
     const aws = { ...account, settings: settings && pulumi.secret(settings) };
-    return { lifecycle, component, aws, lambda: rest.lambda, nonce, marker, facts: JSON.stringify(facts) };
+    const text = facts?.configSecrets?.length ? pulumi.secret(JSON.stringify(facts)) : JSON.stringify(facts);
+    return { lifecycle, component, aws, lambda: rest.lambda, nonce, marker, facts: text };
   };
   return { __provider: runtime.providerStub(), properties, context: context() };
 }

@@ -11,6 +11,7 @@ import { engineAddress, nameOf, registrationOf, valueOf } from "./pulumi-interna
 import { refuseUnsafeEngine } from "./resource-options";
 import { inspectInput } from "./resource-tree";
 import { runtime } from "./runtime";
+import { secretsOfConfig } from "./settings";
 import { trackJob } from "./upstream";
 
 export interface DeleteOptions {
@@ -73,7 +74,12 @@ export class JobRecorder {
       ...recorderOf("Attempt"),
     };
     this.attempt = withoutWork(new Child(component, "Attempt", own, { outputs: ["__attempts", "__deployment"] }));
-    this.facts = facts.then(async (it) => ({ ...it, attempts: await valueOf<string>(this.attempt.__attempts) }));
+    const configSecrets = engine && !pulumi.runtime.isDryRun() ? secretsOfConfig() : undefined;
+    this.facts = facts.then(async (it) => ({
+      ...it,
+      configSecrets,
+      attempts: await valueOf<string>(this.attempt.__attempts),
+    }));
     this.jobInputs = { nonce: this.nonce.id, marker, facts: this.facts };
   }
 

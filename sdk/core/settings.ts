@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import type * as Templates from "../../provider/lambda/template";
-import { lazy, parseIfJson, suggest } from "../../provider/primitives";
+import { lazy, leavesOf, parseIfJson, suggest } from "../../provider/primitives";
 import { componentError } from "./component";
 import { isSecretConfig } from "./pulumi-internals";
 
@@ -54,3 +54,9 @@ export function modeOf(component: pulumi.Resource, given: unknown, hasToken: boo
     throw componentError(component, 'serviceToken: cannot be combined with mode "local". Remove one of the two.');
   return mode;
 }
+
+/** The texts that the engine masks in what it prints. Of a secret object, that may be any of its values. */
+export const secretsOfConfig = (): string[] =>
+  Object.entries(pulumi.runtime.allConfig())
+    .flatMap(([key, text]) => (isSecretConfig(key) ? [text, ...leavesOf(parseIfJson(text)).map(String)] : []))
+    .filter((text) => text.length >= 3);

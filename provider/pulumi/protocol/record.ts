@@ -49,6 +49,8 @@ export interface DeploymentFacts {
   /** The job's `History`, as JSON text. */
   history?: string;
   last?: LastJob;
+  /** The secrets of the stack's config. Only a job gets them, and not in a preview. */
+  configSecrets?: string[];
   /** Another job's component has the same name. */
   isNameShared?: boolean;
   hasRegionArg?: boolean;
