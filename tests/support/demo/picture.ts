@@ -13,7 +13,7 @@ type Line = [text: string, colour: keyof typeof COLOURS][];
 
 // Each pattern picks two parts of a line: what Pulumi prints about a resource, and what this package adds to that.
 const PREVIEWED = /^ {4}pulumi-nodejs\S+ (?<pulumi>\w+) {2}(?<ours>(shop\/web|will ).*)/gm;
-const UPDATED = /(?<pulumi>migrate updating \(\w+\)).*; (?<ours>(Task is RUNNING|Migrating|Applied).*)/g;
+const UPDATED = /(?<pulumi>ECSRunTask migrate) +(?<ours>(Task is RUNNING|Migrating|Applied).*)/g;
 const SERVICE_UPDATED = /(?<pulumi>aws:ecs:Service web updated)/g;
 
 /** The parts that the pattern picks from a command's output. A long message is broken before its reason. */
