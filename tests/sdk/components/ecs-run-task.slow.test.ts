@@ -128,7 +128,7 @@ describe("ECSRunTask on the real engine", function () {
       const [live = "", diagnostics = ""] = output.split("Diagnostics:");
       for (const line of Object.values(LINES)) {
         assert.ok(
-          live.split("\n").some((it) => it.includes("custom-resources:ECSRunTask migrate") && it.includes(line)),
+          live.split("\n").some((it) => it.includes("custom-resources:index:ECSRunTask migrate") && it.includes(line)),
           line,
         );
         assert.ok(diagnostics.includes(line), line);
@@ -136,10 +136,10 @@ describe("ECSRunTask on the real engine", function () {
       assert.ok(!output.includes("\u001b"));
     });
 
-    it("keeps a successful task's lines out of the final diagnostics", async () => {
-      aws.commands.bind("", (task) => task.log("chatter"));
+    it("keeps only the last five of a successful task's lines in the final diagnostics", async () => {
+      aws.commands.bind("", (task) => task.log("chatter", "1", "2", "3", "4", "5"));
       const [, diagnostics = ""] = (await project.up()).split("Diagnostics:");
-      assert.match(diagnostics, /The task arn:\S+ exited with code 0/);
+      assert.match(diagnostics, /Last lines:\n( +\d\n){5} +The task arn:\S+ exited with code 0/);
       assert.doesNotMatch(diagnostics, /chatter/);
     });
 

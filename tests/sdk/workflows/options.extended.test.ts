@@ -19,17 +19,14 @@ describe("resource options and targets in both modes", function () {
     new ECSRunTask(name("migrate"), { ...task, environment, ...given.args }, { hooks, ...given.options });`,
   );
 
-  it("fires the component's hooks once, around the job, whose own row shows the progress", async () => {
+  it("fires the component's hooks once, around the job, whose progress shows on the component's row", async () => {
     const shown = await story.project.up();
     const [live = "", summary = ""] = shown.split("Diagnostics:");
     for (const mode of MODES)
       assert.match(live, RegExp(`${mode} before hook: migrate undefined[^]*${mode} after hook: migrate 0`));
     assert.equal(live.match(/hook:/g)?.length, 4);
     for (const mode of MODES)
-      assert.match(
-        live,
-        RegExp(`dynamic/custom-resources:ECSRunTask ${mode}-migrate creating \\(\\d+s\\) (Started|Deploying)`),
-      );
+      assert.match(live, RegExp(`custom-resources:index:ECSRunTask ${mode}-migrate .*(Started|Deploying)`));
     assert.doesNotMatch(summary, /Ctrl-C|will run/);
     assert.deepEqual(story.ran(), ["migrate"]);
   });
