@@ -25,7 +25,7 @@ export function logStreamOf({ logs, container }: LogSource, task: Task): string 
 export function explainMissingLog({ container, logDriver }: LogSource): string {
   if (logDriver === undefined || logDriver === "awslogs") return "";
   if (logDriver === "none") {
-    return `No log lines: ${container} has no logConfiguration, so its output is not in CloudWatch. Add the awslogs driver.`;
+    return `No log lines: ${container} has no logConfiguration. Add the awslogs driver.`;
   }
   return (
     `No log lines: ${container} uses the ${logDriver} log driver, and only awslogs is read. ` +
@@ -86,7 +86,7 @@ export class LogStream {
   async read(request: PageRequest): Promise<Page | undefined> {
     const { state } = this;
     try {
-      const page = await this.getLogEvents(request);
+      const page = await this.#getLogEvents(request);
       state.faults = 0;
       return page;
     } catch (error) {
@@ -117,11 +117,11 @@ export class LogStream {
     return lines.slice(-count);
   }
 
-  private async getLogEvents(request: PageRequest): Promise<Page> {
-    const { group: logGroupName, name: logStreamName } = this.address;
+  async #getLogEvents(request: PageRequest): Promise<Page> {
+    const input = { logGroupName: this.address.group, logStreamName: this.address.name, ...request };
     const abort = new AbortController();
     const reply = await Promise.race([
-      this.client.send(new cloudWatchLogs.GetLogEventsCommand({ logGroupName, logStreamName, ...request }), {
+      this.client.send(new cloudWatchLogs.GetLogEventsCommand(input), {
         abortSignal: abort.signal,
       }),
       this.context.clock.sleep(READ_TIMEOUT_MS),

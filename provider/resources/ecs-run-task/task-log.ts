@@ -38,7 +38,10 @@ export interface LogCursor extends ReadFaults {
   sampledAt?: number;
 }
 
-/** Shows one container's log. It never fails a deployment, and delays a successful one only briefly. */
+/**
+ * Shows one container's log. It never fails a deployment, and delays a successful one only briefly.
+ * The private methods have a #, which lets the bundler shorten their names in a function's code.
+ */
 export class TaskLog {
   private constructor(
     private readonly stream: LogStream,
@@ -57,16 +60,16 @@ export class TaskLog {
   async showNewLines(): Promise<void> {
     const { cursor } = this;
     const now = this.context.clock.now();
-    if (cursor.closed || now < (cursor.idleUntil ?? 0) || this.msUntilDue() > 0) return;
+    if (cursor.closed || now < (cursor.idleUntil ?? 0) || this.#msUntilDue() > 0) return;
     cursor.receivedAt ??= now;
-    await this.readPage();
+    await this.#readPage();
     cursor.idleUntil = now + Math.min(Math.max(750, (now - cursor.receivedAt) / 4), 5000);
   }
 
   /** Shows the lines that have arrived by now, and leaves the last few in Pulumi's summary. */
   async finishAfterSuccess(): Promise<void> {
-    const complete = await this.readToEnd(WAIT_AFTER_SUCCESS_MS);
-    if (this.cursor.shown > FIRST_LINES) this.showLast(await this.stream.readLast(LAST_LINES), complete);
+    const complete = await this.#readToEnd(WAIT_AFTER_SUCCESS_MS);
+    if (this.cursor.shown > FIRST_LINES) this.#showLast(await this.stream.readLast(LAST_LINES), complete);
     const last = this.cursor.newest?.slice(-SUMMARY_LINES).map(({ text }) => text);
     if (last?.length) this.context.log.info(["Last lines:", ...last].join("\n  "));
   }
@@ -79,21 +82,21 @@ export class TaskLog {
   async finishAfterFailure(headline: string, endedAt?: Date): Promise<string> {
     const { cursor, context } = this;
     const began = context.clock.now();
-    let complete = await this.readToEnd(WAIT_AFTER_FAILURE_MS);
+    let complete = await this.#readToEnd(WAIT_AFTER_FAILURE_MS);
     context.log.progress(headline);
     // If we neither reached the end nor had a failed read, the log is too long to count in time. Its last lines are
     // then read backwards from the end.
     while ((complete || cursor.faults) && !cursor.closed && context.clock.now() - began < LATE_LINES_MS) {
       const before = cursor.shown;
       await context.clock.sleep(1000);
-      complete = await this.readToEnd(WAIT_AFTER_FAILURE_MS);
+      complete = await this.#readToEnd(WAIT_AFTER_FAILURE_MS);
       if (complete && cursor.shown === before && endsInCause(cursor.newest ?? [], endedAt?.getTime() ?? began)) break;
     }
 
     const last = await this.stream.readLast(LAST_LINES);
-    this.showLast(last, complete);
+    this.#showLast(last, complete);
     if (!last.length) return `Its output, if any, is in ${this.stream.location}.`;
-    return [`Last lines of ${this.stream.location}:`, ...excerptOf(last).map((text) => this.printable(text))].join(
+    return [`Last lines of ${this.stream.location}:`, ...excerptOf(last).map((text) => this.#printable(text))].join(
       "\n  ",
     );
   }
@@ -102,26 +105,26 @@ export class TaskLog {
    * Reads on, and returns whether it reached the end in time. New lines restart the wait, unless the log is already too
    * long to be shown whole.
    */
-  private async readToEnd(waitMs: number): Promise<boolean> {
+  async #readToEnd(waitMs: number): Promise<boolean> {
     const { cursor } = this;
     const { clock } = this.context;
     let until = clock.now() + waitMs;
-    while (!cursor.closed && clock.now() + this.msUntilDue() <= until) {
-      await clock.sleep(this.msUntilDue());
+    while (!cursor.closed && clock.now() + this.#msUntilDue() <= until) {
+      await clock.sleep(this.#msUntilDue());
       const { token, shown } = cursor;
-      await this.readPage();
+      await this.#readPage();
       if (cursor.token === token && !cursor.faults) return true;
       if (cursor.shown > shown && shown <= FIRST_LINES + LAST_LINES) until = clock.now() + waitMs;
     }
     return false;
   }
 
-  private msUntilDue(): number {
+  #msUntilDue(): number {
     this.cursor.dueAt ??= this.stream.reserveRead();
     return Math.max(0, this.cursor.dueAt - this.context.clock.now());
   }
 
-  private async readPage(): Promise<void> {
+  async #readPage(): Promise<void> {
     const { cursor } = this;
     const { clock } = this.context;
     const began = clock.now();
@@ -131,29 +134,31 @@ export class TaskLog {
     cursor.dueAt = this.stream.reserveRead() + (tookMs > SLOW_READ_MS ? tookMs * 3 : Math.min(cursor.faults, 10) * 250);
     if (!page) return;
     cursor.token = page.forward;
-    this.showFirst(page.lines);
+    this.#showFirst(page.lines);
   }
 
-  private showFirst(lines: LogLine[]): void {
+  #showFirst(lines: LogLine[]): void {
     const { cursor } = this;
     const { clock, log } = this.context;
     const newest = lines.at(-1);
     if (!newest) return;
-    this.show(lines.slice(0, Math.max(0, FIRST_LINES - cursor.shown)));
-    Object.assign(cursor, { shown: cursor.shown + lines.length, receivedAt: clock.now() });
-    this.keepNewest(lines);
+    this.#show(lines.slice(0, Math.max(0, FIRST_LINES - cursor.shown)));
+    cursor.shown += lines.length;
+    cursor.receivedAt = clock.now();
+    this.#keepNewest(lines);
     if (cursor.shown <= FIRST_LINES) return;
 
-    this.context.showLatest?.(this.printable(newest.text));
+    const latest = this.#printable(newest.text);
+    this.context.showLatest?.(latest);
     if (cursor.sampledAt === undefined)
-      log.progress("The first 1,000 lines are shown. The last 1,000 follow when the task ends.");
-    else if (clock.now() - cursor.sampledAt >= SAMPLE_EVERY_MS) log.progress(`… ${this.printable(newest.text)}`);
+      log.progress("The first 1,000 lines are shown. The last 1,000 follow at the end.");
+    else if (clock.now() - cursor.sampledAt >= SAMPLE_EVERY_MS) log.progress(`… ${latest}`);
     else return;
     cursor.sampledAt = clock.now();
   }
 
   /** @param complete Whether all lines have been counted. */
-  private showLast(lines: LogLine[], complete: boolean): void {
+  #showLast(lines: LogLine[], complete: boolean): void {
     const unshown = this.cursor.shown - FIRST_LINES;
     if (unshown <= 0) return;
     const last = lines.slice(-unshown);
@@ -161,25 +166,25 @@ export class TaskLog {
       const count = `${complete ? "" : "At least "}${(unshown - last.length).toLocaleString("en")}`;
       this.context.log.info(`${count} lines are left out. All are in ${this.stream.location}.`);
     }
-    this.show(last);
-    this.keepNewest(lines);
+    this.#show(last);
+    this.#keepNewest(lines);
   }
 
-  private keepNewest(lines: LogLine[]): void {
+  #keepNewest(lines: LogLine[]): void {
     const { cursor } = this;
-    const added = lines.slice(-KEPT_LINES).map(({ text, timestamp }) => ({ text: this.printable(text), timestamp }));
+    const added = lines.slice(-KEPT_LINES).map(({ text, timestamp }) => ({ text: this.#printable(text), timestamp }));
     cursor.newest = [...(cursor.newest ?? []), ...added].filter(({ text }) => text).slice(-KEPT_LINES);
   }
 
-  private show(lines: LogLine[]): void {
+  #show(lines: LogLine[]): void {
     for (const { text } of lines) {
-      const line = this.printable(text);
+      const line = this.#printable(text);
       if (line) this.context.log.progress(line);
     }
   }
 
   /** Secrets are masked before the line is shortened, since the cut could otherwise leave half of a secret. */
-  private printable(text: string): string {
+  #printable(text: string): string {
     return shorten(this.context.redact(text).trimEnd().replaceAll("\n", " "), MAX_LINE_LENGTH);
   }
 }

@@ -90,7 +90,8 @@ export async function watchTask(
 function showStatus({ lastStatus: status }: Task, { watched, context }: Poll): void {
   if (status === watched.status) return;
   context.log.progress(`Task is ${status ?? "starting"}.`);
-  Object.assign(watched, { status, statusSince: context.clock.now() });
+  watched.status = status;
+  watched.statusSince = context.clock.now();
 }
 
 function reportAwaitedDependency(task: Task, { run, watched, context }: Poll): void {
