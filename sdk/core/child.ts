@@ -41,13 +41,13 @@ export interface ChildInputs {
   lambda?: pulumi.Output<unknown>;
   nonce?: pulumi.Input<string | undefined>;
   marker?: Promise<string | undefined>;
-  facts?: DeploymentFacts | Promise<DeploymentFacts>;
+  facts?: Promise<DeploymentFacts>;
 }
 
 /** Pulumi's SDK spends more on each input and each promise than on anything else, so most values share one. */
 export function inputsFor(owner: pulumi.Resource, { properties, lifecycle, ...rest }: ChildInputs): pulumi.Inputs {
   const context = async () => {
-    const given = [readOutput(owner.urn), rest.aws, rest.nonce, rest.marker, rest.facts] as const;
+    const given = [readOutput(owner.urn), rest.aws, Promise.resolve(rest.nonce), rest.marker, rest.facts] as const;
     const [component, { settings, ...account }, nonce, marker, facts] = await Promise.all(given);
     const aws = { ...account, settings: settings && pulumi.secret(settings) };
     const text = facts?.configSecrets?.length ? pulumi.secret(JSON.stringify(facts)) : JSON.stringify(facts);

@@ -165,7 +165,7 @@ export function addStack(
     lifecycle: { type: STACK.type },
     aws: account,
     properties: { cloudFormationRoleArn: governanceOf(component).cloudFormationRoleArn },
-    facts: { preview: pulumi.runtime.isDryRun() },
+    facts: Promise.resolve({ preview: pulumi.runtime.isDryRun() }),
   });
   return new Child(component, STACK.type, inputs, { name: `*${STACK.suffix}`, needs, protect }).id;
 }
