@@ -5,11 +5,12 @@ import { FULL, SMOKE, type Plan } from "./plan";
 import { dictionary } from "./rows/dictionary";
 import { get } from "./rows/get";
 import { importing } from "./rows/importing";
-import { noOpUp, noOpUpInPlugin, noOpUpOfMany } from "./rows/no-op-up";
+import { noOpUp, noOpUpInPlugin, noOpUpOfMany, usual } from "./rows/no-op-up";
 import { refresh } from "./rows/refresh";
 import { verdict } from "./rows/verdict";
 
 const ROWS = new Map<string, (plan: Plan) => Promise<Figure[]>>([
+  ["usual", usual],
   ["no-op-up", noOpUp],
   ["many-reads", noOpUpOfMany],
   ["plugin", noOpUpInPlugin],

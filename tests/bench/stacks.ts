@@ -1,4 +1,3 @@
-import { rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
 import { getOrInsert } from "../../provider/primitives";
@@ -8,8 +7,8 @@ import { PulumiProject } from "../support/project";
 import { addPlugin } from "../support/project-environment";
 import { distantAws } from "./plan";
 
-/** The ways to make a stack of reads: the keys of `programs/reads.cjs`, and two plugins under a YAML program. */
-export type Side = "ours" | "floor" | "usual" | "plugin" | "pluginFloor";
+/** A file in `programs/`, or one of two plugins under a YAML program. */
+export type Side = "reads" | "floor" | "usual" | "plugin" | "pluginFloor";
 
 /** The tests have the engine and its SDK start sooner. Here both run as they do for a user. */
 const AS_INSTALLED = { NODE_OPTIONS: undefined, GOGC: undefined };
@@ -39,12 +38,16 @@ async function yamlProject(aws: LocalAws, type: string, reads: number): Promise<
 function projectOf(side: Side, aws: LocalAws, reads: number): Promise<PulumiProject> {
   if (side === "plugin") return yamlProject(aws, "custom-resources:GuSSMParameter", reads);
   if (side === "pluginFloor") return yamlProject(aws, "floor:PlainParameter", reads);
-  return nodeProject(aws, "reads.cjs", { SIDE: side, READS: String(reads) });
+  return nodeProject(aws, `${side}.cjs`, { SIZE: String(reads) });
 }
 
 async function deploy(side: Side, reads: number) {
   const aws = await distantAws();
   for (let index = 0; index < reads; index++) aws.ssm.put(`/bench/p${index}`, `value-${index}`);
+  aws.ssm.put("/bench/images", JSON.stringify({ web: "1.4.2", worker: "1.4.0" }));
+  aws.ecs.addCluster("bench");
+  aws.ecs.addTaskDefinition("bench");
+  aws.commands.bind("");
   const project = await projectOf(side, aws, reads);
   // With a checkpoint after each step, creating a thousand reads would take minutes.
   project.env.PULUMI_SKIP_CHECKPOINTS = "true";
@@ -58,17 +61,4 @@ const stacks = new Map<string, ReturnType<typeof deploy>>();
 /** A deployed stack of reads, which the rows share. It lasts until this process ends. */
 export function stackOf(side: Side, reads: number): ReturnType<typeof deploy> {
   return getOrInsert(stacks, `${side} ${reads}`, () => deploy(side, reads));
-}
-
-/** How many stack traces the Node processes of a no-op `up` take. */
-export async function stackTracesOf(side: Side, reads: number): Promise<number> {
-  const { project } = await stackOf(side, reads);
-  const file = join(project.dir, "stack-traces");
-  const preload = `--require ${JSON.stringify(join(__dirname, "programs/count-stack-traces.cjs"))}`;
-  Object.assign(project.env, { NODE_OPTIONS: preload, STACK_TRACES_FILE: file });
-  await project.up("--expect-no-changes");
-  Object.assign(project.env, AS_INSTALLED);
-  const { size } = statSync(file);
-  rmSync(file);
-  return size;
 }

@@ -1,6 +1,5 @@
-// The least that a plugin can do: each component has one child, which does nothing.
+// The least that a plugin can do: each component has one child, which has one property and does nothing.
 const pulumi = require("@pulumi/pulumi");
-const unset = require("./unset-properties.cjs")(14);
 
 const version = "1.0.0";
 const resources = {
@@ -12,7 +11,7 @@ const provider = {
   schema: JSON.stringify({ name: "floor", version, resources }),
   async construct(name, type, inputs, options) {
     const parent = new pulumi.ComponentResource(type, name, {}, options);
-    new pulumi.CustomResource("floor:index:Idle", name, { ...inputs, ...unset }, { parent });
+    new pulumi.CustomResource("floor:index:Idle", name, inputs, { parent });
     return { urn: parent.urn, state: {} };
   },
   create: async () => ({ id: "idle", outs: {} }),

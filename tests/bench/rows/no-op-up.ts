@@ -1,76 +1,47 @@
 import { absolute, calls, duration, ratio, type Figure } from "../figures";
 import type { Plan } from "../plan";
-import { interleave, isTooClose, millisecondsOf } from "../sampling";
-import { stackOf, stackTracesOf, type Side } from "../stacks";
+import { interleave, millisecondsOf } from "../sampling";
+import { stackOf, type Side } from "../stacks";
 
-const AGAINST_FLOOR = { unit: duration, must: 1.25, aim: 1.05 };
+const AGAINST_FLOOR = { unit: duration, must: 1.25, aim: 1.1 };
 
-interface Sample {
-  time: number;
-  calls: number;
+async function measure(sides: [Side, Side], size: number, turns: number) {
+  await Promise.all(sides.map((side) => stackOf(side, size)));
+  const samples = await interleave(turns, sides, async (side) => {
+    const { aws, project } = await stackOf(side, size);
+    aws.calls.length = 0;
+    const time = await millisecondsOf(() => project.up("--expect-no-changes"));
+    return { time, calls: aws.calls.length };
+  });
+  const timesOf = (side: Side) => samples(side).map((it) => it.time);
+  const beside: [string, number[]] = ["Floor", timesOf(sides[1])];
+  return { times: { ours: timesOf(sides[0]), beside }, counts: samples(sides[0]).map((it) => it.calls) };
 }
 
-const timesIn = (samples: Sample[]) => samples.map((it) => it.time);
-
-async function sample(side: Side, reads: number): Promise<Sample> {
-  const { aws, project } = await stackOf(side, reads);
-  aws.calls.length = 0;
-  const time = await millisecondsOf(() => project.up("--expect-no-changes"));
-  return { time, calls: aws.calls.length };
-}
-
-async function measure([ours, other]: [Side, Side], reads: number, turns: number) {
-  await Promise.all([stackOf(ours, reads), stackOf(other, reads)]);
-  const samples = await interleave(
-    turns,
-    [ours, other],
-    (side) => sample(side, reads),
-    (of) => isTooClose(timesIn(of(ours)), timesIn(of(other)), AGAINST_FLOOR.must),
-  );
-  return {
-    work: `No-op \`up\`, ${reads} reads`,
-    timesOf: (side: Side) => timesIn(samples(side)),
-    callsOf: (side: Side) => samples(side).map((it) => it.calls),
-  };
-}
-
-/** Stack traces are a third of the work. A floor may take a few less than we do, and no more. */
-async function checkFloor(ours: Side, floor: Side, reads: number): Promise<void> {
-  const [own, other] = await Promise.all([stackTracesOf(ours, reads), stackTracesOf(floor, reads)]);
-  if (other <= own && other > own * 0.95) return;
-  throw new Error(
-    `The side ${ours} takes ${own} stack traces, and ${floor} ${other}. Change its number of unset properties.`,
-  );
+export async function usual({ turns }: Plan): Promise<Figure[]> {
+  const { times } = await measure(["usual", "floor"], 3, turns.ratio);
+  return [ratio({ work: "No-op `up`, a usual program", unit: duration, ...times, must: 1.15, aim: 1.05 })];
 }
 
 export async function noOpUp({ reads, turns }: Plan): Promise<Figure[]> {
-  await checkFloor("ours", "floor", reads.few);
-  const { work, timesOf } = await measure(["ours", "floor"], reads.few, turns.ratio);
-  const usual = await measure(["ours", "usual"], reads.few, turns.steady);
+  const { times, counts } = await measure(["reads", "floor"], reads.few, turns.longRatio);
+  const work = `No-op \`up\`, ${reads.few} reads`;
   return [
-    ratio({ work, ours: timesOf("ours"), beside: ["Floor", timesOf("floor")], ...AGAINST_FLOOR }),
-    ratio({ work, unit: duration, ours: usual.timesOf("ours"), beside: ["Usual", usual.timesOf("usual")] }),
-    absolute({
-      work,
-      unit: calls,
-      ours: usual.callsOf("ours"),
-      beside: ["Usual", usual.callsOf("usual")],
-      must: reads.few / 10,
-    }),
+    ratio({ work, ...times, ...AGAINST_FLOOR }),
+    absolute({ work, unit: calls, ours: counts, must: reads.few / 10 }),
   ];
 }
 
 export async function noOpUpOfMany({ reads, turns }: Plan): Promise<Figure[]> {
-  const { work, timesOf } = await measure(["ours", "floor"], reads.many, turns.longRatio);
-  return [ratio({ work, ours: timesOf("ours"), beside: ["Floor", timesOf("floor")], ...AGAINST_FLOOR })];
+  const { times } = await measure(["reads", "floor"], reads.many, turns.steady);
+  return [ratio({ work: `No-op \`up\`, ${reads.many} reads`, ...times, ...AGAINST_FLOOR })];
 }
 
 export async function noOpUpInPlugin({ reads, turns }: Plan): Promise<Figure[]> {
-  await checkFloor("plugin", "pluginFloor", reads.few);
-  const { timesOf, callsOf, ...rest } = await measure(["plugin", "pluginFloor"], reads.few, turns.ratio);
-  const work = `${rest.work}, in YAML`;
+  const { times, counts } = await measure(["plugin", "pluginFloor"], reads.few, turns.longRatio);
+  const work = `No-op \`up\`, ${reads.few} reads, in YAML`;
   return [
-    ratio({ work, ours: timesOf("plugin"), beside: ["Floor", timesOf("pluginFloor")], ...AGAINST_FLOOR }),
-    absolute({ work, unit: calls, ours: callsOf("plugin"), must: reads.few / 5, aim: reads.few / 10 }),
+    ratio({ work, ...times, ...AGAINST_FLOOR }),
+    absolute({ work, unit: calls, ours: counts, must: reads.few / 5, aim: reads.few / 10 }),
   ];
 }

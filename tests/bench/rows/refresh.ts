@@ -4,7 +4,7 @@ import { interleave } from "../sampling";
 import { stackOf } from "../stacks";
 
 export async function refresh({ reads: { few: reads }, turns }: Plan): Promise<Figure[]> {
-  const { aws, project } = await stackOf("ours", reads);
+  const { aws, project } = await stackOf("reads", reads);
   const samples = await interleave(turns.steady, ["ours"], async () => {
     aws.calls.length = 0;
     await project.refresh("--parallel", "32", "--expect-no-changes");
