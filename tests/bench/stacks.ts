@@ -50,7 +50,7 @@ async function deploy(side: Side, reads: number) {
   aws.commands.bind("");
   const project = await projectOf(side, aws, reads);
   // With a checkpoint after each step, creating a thousand reads would take minutes.
-  project.env.PULUMI_SKIP_CHECKPOINTS = "true";
+  if (side !== "usual") project.env.PULUMI_SKIP_CHECKPOINTS = "true";
   await project.up();
   delete project.env.PULUMI_SKIP_CHECKPOINTS;
   return { aws, project };
