@@ -1,26 +1,29 @@
-import { cpus, totalmem, type } from "node:os";
-import { LATENCY_MS } from "./plan";
+import type { Cost } from "./cost";
 import { median, rangeOfMedian, ratiosOf } from "./sampling";
 
 export type Unit = (value: number) => string;
 
-export const duration: Unit = (ms) => (ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(2)} s`);
-export const calls: Unit = (count) => `${count} calls`;
+export const count: Unit = (value) => Math.round(value).toLocaleString("en");
+export const duration: Unit = (ms) => (ms < 1000 ? `${count(ms)} ms` : `${(ms / 1000).toFixed(2)} s`);
+export const calls: Unit = (value) => `${count(value)} ${value === 1 ? "call" : "calls"}`;
+export const bytes: Unit = (value) => (value < 1e6 ? `${count(value / 1e3)} kB` : `${count(value / 1e6)} MB`);
 const times: Unit = (ratio) => `${ratio.toFixed(2)} ×`;
 
 /** Upper limits. */
-interface Limits {
+export interface Limits {
   must?: number;
   aim?: number;
 }
 
-/** One line of the table. */
+/** One measured value. */
 export interface Figure extends Limits {
   work: string;
   ours: string;
-  beside: string;
-  ratio: string;
-  samples: number;
+  beside?: { name: string; value: string };
+  ratio?: { median: string; range: string };
+  /** Set where the figure compares a large input with a small one. */
+  growthOf?: keyof Cost;
+  turns: number;
   /** What the limits apply to. */
   result: number;
   unit: Unit;
@@ -39,9 +42,8 @@ export function absolute({ ours, beside, ...rest }: Omit<Comparison, "beside"> &
   return {
     ...rest,
     ours: rest.unit(median(ours)),
-    beside: beside ? `${beside[0]}: ${rest.unit(median(beside[1]))}` : "",
-    ratio: "",
-    samples: ours.length,
+    beside: beside && { name: beside[0], value: rest.unit(median(beside[1])) },
+    turns: ours.length,
     result: median(ours),
   };
 }
@@ -50,21 +52,35 @@ export function absolute({ ours, beside, ...rest }: Omit<Comparison, "beside"> &
 export function ratio(comparison: Comparison): Figure {
   const ratios = ratiosOf(comparison.ours, comparison.beside[1]);
   const result = median(ratios);
-  const [low, high] = rangeOfMedian(ratios).map((it) => it.toFixed(2));
-  return { ...absolute(comparison), ratio: `${times(result)} (${low} to ${high})`, result, unit: times };
+  const range = rangeOfMedian(ratios)
+    .map((it) => it.toFixed(2))
+    .join(" to ");
+  return { ...absolute(comparison), ratio: { median: times(result), range }, result, unit: times };
+}
+
+export type Sizes = [small: number, large: number];
+
+/** How each cost grows from a small input to a large one. None must grow faster than the input. */
+export function growth(
+  work: (sizes: string) => string,
+  sizes: Sizes,
+  [small, large]: [Cost[], Cost[]],
+  aims: Partial<Cost> = {},
+): Figure[] {
+  const units = { time: duration, calls, memory: bytes };
+  return (["time", "calls", "memory"] as const)
+    .filter((cost) => small[0]![cost] !== undefined)
+    .map((cost) => ({
+      ...ratio({
+        work: work(sizes.map(count).join(" → ")),
+        unit: units[cost],
+        ours: large.map((it) => it[cost]!),
+        beside: ["Small", small.map((it) => it[cost]!)],
+        must: sizes[1] / sizes[0],
+        aim: aims[cost],
+      }),
+      growthOf: cost,
+    }));
 }
 
 export const fails = ({ result, must = Infinity }: Figure): boolean => !(result <= must);
-
-export function tableOf(figures: Figure[]): string {
-  const rows = figures.map(({ work, ours, beside, ratio, samples, result, unit, must, aim }) => {
-    const judged = (limit?: number) =>
-      limit === undefined ? "" : unit(limit) + (result <= limit ? "" : " **missed**");
-    return [work, ours, beside, ratio, samples, judged(must), judged(aim)];
-  });
-  const head = ["Work", "Ours", "Beside", "Ratio", "Turns", "Must", "Aim"];
-  const lines = [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
-  const hardware = `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, ${type()}`;
-  const method = `Medians, with ${LATENCY_MS} ms added to each AWS call`;
-  return [...lines, "", `${method}. ${hardware}, Node ${process.versions.node}.`].join("\n");
-}

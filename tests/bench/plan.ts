@@ -1,31 +1,42 @@
-import { LocalAws, type LocalAwsOptions } from "../support/local-aws";
+import { LocalAws, VirtualClock, type LocalAwsOptions } from "../support/local-aws";
 
 export const LATENCY_MS = 30;
 
-export const FULL = {
-  reads: { few: 200, many: 1000 },
-  dictionaryNames: 2000,
-  dictionaryKeys: { few: 500, many: 5000 },
-  taskSeconds: [5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55, 60],
-  cleanUpSeconds: 30,
-  /** For a ratio of times, for one of times so long that they vary less, and for a figure that hardly varies. */
-  turns: { ratio: 15, longRatio: 7, steady: 3 },
-};
+/** What the command line makes of the size and the number of turns that a row asks for. */
+export interface Plan {
+  size: (full: number) => number;
+  turns: (usual: number) => number;
+}
 
-export type Plan = typeof FULL;
-
-export const SMOKE: Plan = {
-  reads: { few: 20, many: 40 },
-  dictionaryNames: 600,
-  dictionaryKeys: { few: 50, many: 500 },
-  taskSeconds: [1, 2, 3],
-  cleanUpSeconds: 2,
-  turns: { ratio: 1, longRatio: 1, steady: 1 },
-};
-
-/** A local AWS that is as far away as the real one. */
-export async function distantAws(options?: LocalAwsOptions): Promise<LocalAws> {
-  const aws = await LocalAws.start(options);
+/** Makes a local AWS as far away as the real one, and gives it a cluster in which every command succeeds. */
+export function prepare(aws: LocalAws): LocalAws {
   aws.faults.latency("*", LATENCY_MS);
+  aws.ecs.addCluster("bench");
+  addRelease(aws, 1);
+  aws.commands.bind("", (task) => task.log("Migrating"));
   return aws;
+}
+
+/** Registers the task definition `bench:<release>`, whose image has the tag that `programs/tasks.cjs` expects. */
+export function addRelease(aws: LocalAws, release: number): void {
+  aws.ecs.addTaskDefinition("bench", { containerDefinitions: [{ name: "app", image: `shop/web:${release}.0.0` }] });
+}
+
+export const distantAws = async (options?: LocalAwsOptions): Promise<LocalAws> =>
+  prepare(await LocalAws.start(options));
+
+/** For work in this process, whose waits then take no real time. */
+export const virtualAws = (options?: LocalAwsOptions): LocalAws =>
+  prepare(new LocalAws({ ...options, clock: new VirtualClock() }));
+
+export const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
+
+/** Stores the parameters `/bench/p0` and so on, each a dictionary, and returns their names. */
+export function addParameters(aws: LocalAws, count: number, keysEach = 1): string[] {
+  return range(count).map((index) => {
+    const numbers = range(keysEach).map((key) => index * keysEach + key);
+    const dictionary = Object.fromEntries(numbers.map((it) => [`image-${it}`, `1.4.${it}`]));
+    aws.ssm.put(`/bench/p${index}`, JSON.stringify(dictionary));
+    return `/bench/p${index}`;
+  });
 }

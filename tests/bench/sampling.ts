@@ -20,30 +20,21 @@ export async function millisecondsOf(work: () => Promise<unknown>): Promise<numb
 /** Each turn's sample, divided by the other side's. A slow moment hits both sides of a turn. */
 export const ratiosOf = (ours: number[], others: number[]): number[] => ours.map((it, turn) => it / others[turn]!);
 
-/** Whether more turns could put the ratio on the other side of a limit. */
-export function isTooClose(ours: number[], others: number[], limit: number): boolean {
-  const [low, high] = rangeOfMedian(ratiosOf(ours, others));
-  return low <= limit && limit < high;
+/** Measures each side once a turn, starting with another each time, so that a drift in the machine hits both alike. */
+export async function interleave<Side, Sample>(
+  turns: number,
+  sides: [Side, Side],
+  measure: (side: Side) => Promise<Sample>,
+): Promise<[Sample[], Sample[]]> {
+  const samples: [Sample[], Sample[]] = [[], []];
+  for (let turn = 0; turn < turns; turn++) {
+    for (const at of turn % 2 ? ([1, 0] as const) : ([0, 1] as const)) samples[at].push(await measure(sides[at]));
+  }
+  return samples;
 }
 
-/**
- * Measures each side once a turn, starting with another each time, so that a drift in the machine hits all alike.
- * While it `needsMore`, it takes as many turns again, up to three times as many in all.
- */
-export async function interleave<Side extends string, Sample>(
-  turns: number,
-  sides: readonly Side[],
-  measure: (side: Side) => Promise<Sample>,
-  needsMore?: (samplesOf: (side: Side) => Sample[]) => boolean,
-): Promise<(side: Side) => Sample[]> {
-  const samples: { side: Side; sample: Sample }[] = [];
-  const samplesOf = (side: Side) => samples.filter((it) => it.side === side).map(({ sample }) => sample);
-  for (let turn = 0; turn < 3 * turns; turn++) {
-    if (turn > 0 && turn % turns === 0 && !needsMore?.(samplesOf)) break;
-    const first = turn % sides.length;
-    for (const side of [...sides.slice(first), ...sides.slice(0, first)]) {
-      samples.push({ side, sample: await measure(side) });
-    }
-  }
-  return samplesOf;
+export async function repeat<Sample>(turns: number, measure: () => Promise<Sample>): Promise<Sample[]> {
+  const samples: Sample[] = [];
+  while (samples.length < turns) samples.push(await measure());
+  return samples;
 }

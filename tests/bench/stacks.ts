@@ -1,3 +1,4 @@
+// Stacks on the real engine, each with a local AWS of its own.
 import { join } from "node:path";
 import { stringify } from "yaml";
 import { getOrInsert } from "../../provider/primitives";
@@ -5,60 +6,72 @@ import type { LocalAws } from "../support/local-aws";
 import { addLanguage, addOurPlugin } from "../support/languages";
 import { PulumiProject } from "../support/project";
 import { addPlugin } from "../support/project-environment";
-import { distantAws } from "./plan";
+import { distantAws, range } from "./plan";
+import { millisecondsOf } from "./sampling";
 
-/** A file in `programs/`, or one of two plugins under a YAML program. */
-export type Side = "reads" | "floor" | "usual" | "plugin" | "pluginFloor";
+export interface Stack {
+  aws: LocalAws;
+  project: PulumiProject;
+}
 
 /** The tests have the engine and its SDK start sooner. Here both run as they do for a user. */
 const AS_INSTALLED = { NODE_OPTIONS: undefined, GOGC: undefined };
 
-/** A project whose program is a file in `programs/`. */
-export function nodeProject(aws: LocalAws, main: string, env: NodeJS.ProcessEnv): Promise<PulumiProject> {
+/** Lets this many tasks run at once. Pulumi's default depends on the number of cores. */
+export const PARALLEL = ["--parallel", "64"];
+
+/** A stack whose program is a file in `programs/`, which takes its size from the variable SIZE. */
+export async function nodeStack(aws: LocalAws, program: string, size: number, env?: NodeJS.ProcessEnv): Promise<Stack> {
   const runtime = { name: "nodejs", options: { typescript: false } };
-  return PulumiProject.create({
+  const project = await PulumiProject.create({
     copyOf: "tests/bench/programs",
-    files: { "Pulumi.yaml": stringify({ name: "bench", main, runtime }) },
-    env: { ...AS_INSTALLED, AWS_ENDPOINT_URL: aws.url, ...env },
+    files: { "Pulumi.yaml": stringify({ name: "bench", main: `${program}.cjs`, runtime }) },
+    env: { ...AS_INSTALLED, AWS_ENDPOINT_URL: aws.url, SIZE: String(size), ...env },
   });
+  return { aws, project };
 }
 
-async function yamlProject(aws: LocalAws, type: string, reads: number): Promise<PulumiProject> {
+/** A stack of components from our plugin, or from `programs/floor-plugin.cjs`. */
+export async function yamlStack(aws: LocalAws, size: number, resourceOf: (index: number) => object): Promise<Stack> {
   const project = await PulumiProject.create({ env: { ...AS_INSTALLED, AWS_ENDPOINT_URL: aws.url } });
   addOurPlugin(project);
   addPlugin(project, "resource-floor", `node "${join(__dirname, "programs/floor-plugin.cjs")}"`);
   await addLanguage(project, "yaml");
-  const resources = Object.fromEntries(
-    Array.from({ length: reads }, (_, index) => [`p${index}`, { type, properties: { parameter: `/bench/p${index}` } }]),
-  );
+  const resources = Object.fromEntries(range(size).map((index) => [`p${index}`, resourceOf(index)]));
   project.write("Pulumi.yaml", stringify({ name: "test", runtime: "yaml", resources }));
-  return project;
-}
-
-function projectOf(side: Side, aws: LocalAws, reads: number): Promise<PulumiProject> {
-  if (side === "plugin") return yamlProject(aws, "custom-resources:GuSSMParameter", reads);
-  if (side === "pluginFloor") return yamlProject(aws, "floor:PlainParameter", reads);
-  return nodeProject(aws, `${side}.cjs`, { SIZE: String(reads) });
-}
-
-async function deploy(side: Side, reads: number) {
-  const aws = await distantAws();
-  for (let index = 0; index < reads; index++) aws.ssm.put(`/bench/p${index}`, `value-${index}`);
-  aws.ssm.put("/bench/images", JSON.stringify({ web: "1.4.2", worker: "1.4.0" }));
-  aws.ecs.addCluster("bench");
-  aws.ecs.addTaskDefinition("bench");
-  aws.commands.bind("");
-  const project = await projectOf(side, aws, reads);
-  // With a checkpoint after each step, creating a thousand reads would take minutes.
-  if (side !== "usual") project.env.PULUMI_SKIP_CHECKPOINTS = "true";
-  await project.up();
-  delete project.env.PULUMI_SKIP_CHECKPOINTS;
   return { aws, project };
 }
 
-const stacks = new Map<string, ReturnType<typeof deploy>>();
+/** For a stack without tasks. With a checkpoint after each step, creating a thousand reads would take minutes. */
+export async function deployQuickly(stack: Stack): Promise<Stack> {
+  await stack.project.withEnv({ PULUMI_SKIP_CHECKPOINTS: "true" }, () => stack.project.up());
+  return stack;
+}
 
-/** A deployed stack of reads, which the rows share. It lasts until this process ends. */
-export function stackOf(side: Side, reads: number): ReturnType<typeof deploy> {
-  return getOrInsert(stacks, `${side} ${reads}`, () => deploy(side, reads));
+const stacksOfTasks = new Map<number, Promise<Stack>>();
+
+/** A deployed stack of `programs/tasks.cjs`. */
+export async function deployTasks(size: number): Promise<Stack> {
+  const stack = await nodeStack(await distantAws(), "tasks", size);
+  await stack.project.up(...PARALLEL);
+  return stack;
+}
+
+/** The same, but shared between the rows. */
+export const sharedTasks = (size: number): Promise<Stack> => getOrInsert(stacksOfTasks, size, () => deployTasks(size));
+
+export async function callsOf(aws: LocalAws, work: () => Promise<unknown>): Promise<number> {
+  const before = aws.calls.length;
+  await work();
+  return aws.calls.length - before;
+}
+
+export const noOpUp = ({ project }: Stack): Promise<string> => project.up("--expect-no-changes");
+
+export const timeOfNoOpUp = (stack: Stack): Promise<number> => millisecondsOf(() => noOpUp(stack));
+
+/** A row that has done less work than it claims, or more, has measured nothing. */
+export function expectRuns(aws: LocalAws, expected: number): void {
+  const runs = aws.commands.started("migrate").length;
+  if (runs !== expected) throw new Error(`Expected ${expected} tasks to run, but ${runs} did.`);
 }

@@ -3,5 +3,5 @@ const pulumi = require("@pulumi/pulumi");
 const { ParseDict } = require("pulumi-aws-custom-resources");
 
 const images = new ParseDict("images", { names: process.env.NAMES });
-const values = Array.from({ length: Number(process.env.KEYS) }, (_, index) => images.get(`image-${index}`));
+const values = Array.from({ length: Number(process.env.SIZE) }, (_, index) => images.get(`image-${index}`));
 exports.distinct = pulumi.all(values).apply((all) => new Set(all).size);

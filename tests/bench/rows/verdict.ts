@@ -1,57 +1,53 @@
-// All tasks run at once, in real time, each in a local AWS of its own so that they share no quota.
+// The time from a task's end until its result is known, on the virtual clock.
+import { mock } from "node:test";
 import { ECSClient, RunTaskCommand, waitUntilTasksStopped } from "@aws-sdk/client-ecs";
-import type { Ending, LocalAws } from "../../support/local-aws";
+import type { LocalAws } from "../../support/local-aws";
 import { LocalResource } from "../../provider/pulumi/local-resource";
 import { absolute, duration, type Figure } from "../figures";
-import { distantAws, type Plan } from "../plan";
+import { range, virtualAws, type Plan } from "../plan";
 
 const TASK = { cluster: "bench", taskDefinition: "bench" };
-/** The waiter shortens its last pause to fit this, which bounds the run and can only flatter the waiter. */
+/** The waiter shortens its last pause to fit this, which can only flatter it. */
 const WAITER_SECONDS = 130;
 
 type Watcher = (aws: LocalAws) => Promise<unknown>;
 
-const ours: Watcher = ({ requestHandler }) => new LocalResource({ type: "ECSRunTask" }, { requestHandler }).up(TASK);
+const ours: Watcher = ({ clock, requestHandler }) =>
+  new LocalResource({ type: "ECSRunTask" }, { clock, requestHandler }).up(TASK);
 
 const waiter: Watcher = async (aws) => {
   const client = new ECSClient(aws.clientConfig());
   const { tasks = [] } = await client.send(new RunTaskCommand(TASK));
   const input = { cluster: TASK.cluster, tasks: tasks.map(({ taskArn = "" }) => taskArn) };
-  await waitUntilTasksStopped({ client, maxWaitTime: WAITER_SECONDS }, input);
+  // The waiter takes no clock.
+  mock.method(Date, "now", () => aws.clock.now());
+  mock.method(globalThis, "setTimeout", (wake: () => void, ms: number) => void aws.clock.sleep(ms).then(wake));
+  await waitUntilTasksStopped({ client, maxWaitTime: WAITER_SECONDS }, input).finally(() => mock.reset());
 };
 
-/** From the end of a task to its verdict. */
-async function delayOf(watcher: Watcher, ending: Ending): Promise<number> {
-  const aws = await distantAws();
-  aws.ecs.addCluster(TASK.cluster);
-  aws.ecs.addTaskDefinition(TASK.taskDefinition);
-  aws.commands.bind("", (task) => {
-    task.log("Migrating");
-    return ending;
-  });
-  await watcher(aws);
-  return aws.clock.now() - aws.commands.tasks()[0]!.endedAt!;
+/** For tasks of 5 seconds, 10 seconds and so on. */
+async function delaysOf(watcher: Watcher, tasks: number, cleanUpMs: number): Promise<number[]> {
+  const delays: number[] = [];
+  for (const index of range(tasks)) {
+    const aws = virtualAws();
+    aws.commands.bind("", (task) => {
+      task.log("Migrating");
+      // Whole seconds would fall in step with a poll.
+      return { durationMs: (5 * (index + 1) + index / tasks) * 1000, cleanUpMs };
+    });
+    await watcher(aws);
+    delays.push(aws.clock.now() - aws.commands.tasks()[0]!.endedAt!);
+  }
+  return delays;
 }
 
-function delaysOf(watcher: Watcher, taskSeconds: number[], cleanUpMs: number): Promise<number[]> {
-  // Whole seconds would fall in step with a poll.
-  const durations = taskSeconds.map((seconds, index) => (seconds + index / taskSeconds.length) * 1000);
-  return Promise.all(durations.map((durationMs) => delayOf(watcher, { durationMs, cleanUpMs })));
-}
-
-export function verdict({ taskSeconds, cleanUpSeconds }: Plan): Promise<Figure[]> {
-  return Promise.all(
-    [0, cleanUpSeconds].map(async (seconds) => {
-      const delay = (watcher: Watcher) => delaysOf(watcher, taskSeconds, seconds * 1000);
-      const [own, other] = await Promise.all([delay(ours), delay(waiter)]);
-      return absolute({
-        work: `Verdict, ${seconds} s of clean-up`,
-        unit: duration,
-        ours: own,
-        beside: ["SDK waiter", other],
-        must: 1000,
-        aim: 500,
-      });
-    }),
-  );
+export async function verdict({ size }: Plan): Promise<Figure[]> {
+  const figures: Figure[] = [];
+  for (const seconds of [0, 30]) {
+    const delays = (watcher: Watcher) => delaysOf(watcher, size(12), seconds * 1000);
+    const work = `From a task's end to its result, with ${seconds} s of clean-up`;
+    const [own, others] = [await delays(ours), await delays(waiter)];
+    figures.push(absolute({ work, unit: duration, ours: own, beside: ["SDK's waiter", others], must: 1000, aim: 500 }));
+  }
+  return figures;
 }
