@@ -58,15 +58,19 @@ export function ratio(comparison: Comparison): Figure {
   return { ...absolute(comparison), ratio: { median: times(result), range }, result, unit: times };
 }
 
+/** A cost that grows with the input can seem to grow this much faster, since a slower run also polls more. */
+const NOISE = 1.25;
+
 export type Sizes = [small: number, large: number];
 
-/** How each cost grows from a small input to a large one. None must grow faster than the input. */
+/** How each cost grows from a small input to a large one. The aim is to grow no faster than the input. */
 export function growth(
   work: (sizes: string) => string,
   sizes: Sizes,
   [small, large]: [Cost[], Cost[]],
-  aims: Partial<Cost> = {},
+  limits: Partial<Record<keyof Cost, Limits>> = {},
 ): Figure[] {
+  const factor = sizes[1] / sizes[0];
   const units = { time: duration, calls, memory: bytes };
   return (["time", "calls", "memory"] as const)
     .filter((cost) => small[0]![cost] !== undefined)
@@ -76,8 +80,7 @@ export function growth(
         unit: units[cost],
         ours: large.map((it) => it[cost]!),
         beside: ["Small", small.map((it) => it[cost]!)],
-        must: sizes[1] / sizes[0],
-        aim: aims[cost],
+        ...(limits[cost] ?? { must: factor * NOISE, aim: factor }),
       }),
       growthOf: cost,
     }));

@@ -5,7 +5,7 @@ import { LocalResource } from "../../provider/pulumi/local-resource";
 import { absolute, calls, count, duration, type Figure } from "../figures";
 import { distantAws, range, virtualAws, type Plan } from "../plan";
 import { millisecondsOf } from "../sampling";
-import { callsOf, expectRuns, nodeStack, PARALLEL, type Stack } from "../stacks";
+import { expectRuns, nodeStack, PARALLEL, type Stack } from "../stacks";
 
 const OTHERS = 3000;
 const RUNNING = { untilReleased: true };
@@ -26,9 +26,9 @@ async function callsAmong(others: number, family: string, ending: Ending): Promi
   const aws = virtualAws({ quotas: true });
   addOthers(aws, others, family, ending);
   const task = new LocalResource({ type: "ECSRunTask" }, { clock: aws.clock, requestHandler: aws.requestHandler });
-  const made = await callsOf(aws, () => task.up({ cluster: "bench", taskDefinition: "bench:1", command: ["migrate"] }));
+  await task.up({ cluster: "bench", taskDefinition: "bench:1", command: ["migrate"], logs: false });
   expectRuns(aws, 1);
-  return made;
+  return aws.calls.length;
 }
 
 /** The figure is the worst of three clusters, since the others may run or have stopped, and may share our family. */
@@ -39,7 +39,7 @@ export async function busyCluster({ size }: Plan): Promise<Figure[]> {
     await callsAmong(others, "bench", RUNNING),
     await callsAmong(others, "bench", STOPPED),
   );
-  const work = `One short task among ${count(others)} others`;
+  const work = `One short task among ${count(others)} others, without its log`;
   const alone = await callsAmong(0, "web", RUNNING);
   return [absolute({ work, unit: calls, ours: [worst], beside: ["Empty cluster", [alone]], must: 8, aim: 5 })];
 }

@@ -41,5 +41,5 @@ export async function manyTasks({ size, turns }: Plan): Promise<Figure[]> {
   const costs = await interleave(turns(1), sizes, async (tasks) =>
     costOfFirstUp(await nodeStack(await distantAws(), "tasks", tasks), tasks),
   );
-  return growth((it) => `Node: first \`up\` of ${it} tasks`, sizes, costs, { calls: 8 });
+  return growth((it) => `Node: first \`up\` of ${it} tasks`, sizes, costs, { calls: { must: 10, aim: 8 } });
 }
