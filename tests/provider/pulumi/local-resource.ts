@@ -35,6 +35,8 @@ export interface DeploymentOptions {
   /** The other jobs that stay in the stack. */
   others?: StayingJob[];
   stayingLists?: () => Promise<StayingList[]>;
+  /** Lets several resources be part of one deployment. Without it, each command gets a new provider. */
+  provider?: Provider;
 }
 
 interface Stored {
@@ -208,6 +210,7 @@ export class LocalResource<Data = JsonObject> {
 
   /** @param staying Absent where no program runs. */
   private provider(once: DeploymentOptions, staying?: StayingJob[]): Provider {
+    if (once.provider) return once.provider;
     const { clock = systemClock, requestHandler, skip, run, others = [] } = { ...this.dependencies, ...once };
     const print = async (_: string, level: string, line: string) =>
       void this.lines.push(...line.split("\n").map((it) => `${level}: ${it}`));
