@@ -10,7 +10,7 @@ export const bytes: Unit = (value) => (value < 1e6 ? `${count(value / 1e3)} kB` 
 const times: Unit = (ratio) => `${ratio.toFixed(2)} ×`;
 
 /** Upper limits. */
-export interface Limits {
+interface Limits {
   must?: number;
   aim?: number;
 }
@@ -64,12 +64,7 @@ const NOISE = 1.25;
 export type Sizes = [small: number, large: number];
 
 /** How each cost grows from a small input to a large one. The aim is to grow no faster than the input. */
-export function growth(
-  work: (sizes: string) => string,
-  sizes: Sizes,
-  [small, large]: [Cost[], Cost[]],
-  limits: Partial<Record<keyof Cost, Limits>> = {},
-): Figure[] {
+export function growth(work: (sizes: string) => string, sizes: Sizes, [small, large]: [Cost[], Cost[]]): Figure[] {
   const factor = sizes[1] / sizes[0];
   const units = { time: duration, calls, memory: bytes };
   return (["time", "calls", "memory"] as const)
@@ -80,7 +75,8 @@ export function growth(
         unit: units[cost],
         ours: large.map((it) => it[cost]!),
         beside: ["Small", small.map((it) => it[cost]!)],
-        ...(limits[cost] ?? { must: factor * NOISE, aim: factor }),
+        must: factor * NOISE,
+        aim: factor,
       }),
       growthOf: cost,
     }));

@@ -13,7 +13,8 @@ import { histories } from "./rows/histories";
 import { importing } from "./rows/importing";
 import { installing } from "./rows/installing";
 import { lambdaMode, mocks, pluginTasks, template } from "./rows/interfaces";
-import { manyTasks, temporaryFiles, unchangedTasks } from "./rows/tasks";
+import { task } from "./rows/task";
+import { firstUp, manyTasks, temporaryFiles, unchangedTasks } from "./rows/tasks";
 import { verdict } from "./rows/verdict";
 
 const ROWS: Record<string, (plan: Plan) => Promise<Figure[]>> = {
@@ -33,10 +34,12 @@ const ROWS: Record<string, (plan: Plan) => Promise<Figure[]>> = {
   "temporary-files": temporaryFiles,
   histories,
   "many-tasks": manyTasks,
+  node: firstUp,
   plugin: pluginTasks,
   lambda: lambdaMode,
   template,
   dict,
+  task,
   mocks,
   import: importing,
   install: installing,

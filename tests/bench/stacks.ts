@@ -6,6 +6,7 @@ import type { LocalAws } from "../support/local-aws";
 import { addLanguage, addOurPlugin } from "../support/languages";
 import { PulumiProject } from "../support/project";
 import { addPlugin } from "../support/project-environment";
+import { costOf, type Cost } from "./cost";
 import { distantAws, range } from "./plan";
 import { millisecondsOf } from "./sampling";
 
@@ -17,8 +18,9 @@ export interface Stack {
 /** The tests have the engine and its SDK start sooner. Here both run as they do for a user. */
 const AS_INSTALLED = { NODE_OPTIONS: undefined, GOGC: undefined };
 
-/** Lets this many tasks run at once. Pulumi's default depends on the number of cores. */
-export const PARALLEL = ["--parallel", "64"];
+/** This many tasks may run at once. Pulumi's default depends on the number of cores. */
+export const AT_ONCE = 64;
+export const PARALLEL = ["--parallel", String(AT_ONCE)];
 
 /** A stack whose program is a file in `programs/`, which takes its size from the variable SIZE. */
 export async function nodeStack(aws: LocalAws, program: string, size: number, env?: NodeJS.ProcessEnv): Promise<Stack> {
@@ -48,17 +50,22 @@ export async function deployQuickly(stack: Stack): Promise<Stack> {
   return stack;
 }
 
-const stacksOfTasks = new Map<number, Promise<Stack>>();
-
-/** A deployed stack of `programs/tasks.cjs`. */
-export async function deployTasks(size: number): Promise<Stack> {
-  const stack = await nodeStack(await distantAws(), "tasks", size);
-  await stack.project.up(...PARALLEL);
-  return stack;
+export async function costOfFirstUp({ aws, project }: Stack, tasks: number): Promise<Cost> {
+  const cost = await costOf(() => project.up(...PARALLEL), aws);
+  expectRuns(aws, tasks);
+  return cost;
 }
 
+/** A deployed stack of `programs/tasks.cjs`. */
+export async function deployTasks(size: number): Promise<Stack & { firstUp: Cost }> {
+  const stack = await nodeStack(await distantAws(), "tasks", size);
+  return { ...stack, firstUp: await costOfFirstUp(stack, size) };
+}
+
+const stacksOfTasks = new Map<number, ReturnType<typeof deployTasks>>();
+
 /** The same, but shared between the rows. */
-export const sharedTasks = (size: number): Promise<Stack> => getOrInsert(stacksOfTasks, size, () => deployTasks(size));
+export const sharedTasks: typeof deployTasks = (size) => getOrInsert(stacksOfTasks, size, () => deployTasks(size));
 
 export async function callsOf(aws: LocalAws, work: () => Promise<unknown>): Promise<number> {
   const before = aws.calls.length;

@@ -1,6 +1,9 @@
 // A release of tasks whose histories are as long as they can get, against tasks that are new.
-import { createHash } from "node:crypto";
-import { historyWith } from "../../../provider/pulumi/protocol";
+import { createHash, randomUUID } from "node:crypto";
+import type { JsonObject } from "../../../provider/primitives";
+import { recordingOf } from "../../../provider/pulumi/protocol";
+import { fromStored } from "../../../provider/pulumi/stored-state";
+import type { Deployment } from "../../support/project";
 import { absolute, bytes, duration, ratio, type Figure } from "../figures";
 import { addRelease, range, type Plan } from "../plan";
 import { interleave, millisecondsOf } from "../sampling";
@@ -12,7 +15,9 @@ const FULL = { runs: 100, releases: 2000 };
 /** The same value with other ids, times and versions, as the release with this number would have left it. */
 function asOfRelease<Value>(value: Value, release: number): Value {
   const otherId = (id: string) => createHash("sha256").update(`${id} ${release}`).digest("hex").slice(0, id.length);
-  const earlier = (time: string) => new Date(Date.parse(time) - (FULL.releases - release) * 12_345_679).toISOString();
+  const timeOfDay = parseInt(otherId("any time"), 16) % 86_400_000;
+  const earlier = (time: string) =>
+    new Date(Date.parse(time) - (FULL.releases - release) * 86_400_000 + timeOfDay).toISOString();
   const text = JSON.stringify(value)
     .replace(/\b[\da-f]{16,}\b/g, otherId)
     .replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, earlier)
@@ -20,23 +25,29 @@ function asOfRelease<Value>(value: Value, release: number): Value {
   return JSON.parse(text);
 }
 
-/** Puts earlier releases before the one that a history has. To really run them would take hours. */
-function filled(text: string): string {
-  const history = historyWith(text, undefined);
-  const fill = <Item>(items: Item[], length: number) => [
-    ...range(length - 1).map((index) => asOfRelease(items[0]!, FULL.releases - length + index)),
-    ...items,
-  ];
-  return JSON.stringify({ ...history, runs: fill(history.runs, FULL.runs), done: fill(history.done, FULL.releases) });
-}
+/** The text that a component would store, after these changes to its history. */
+const historyAfter = (historyChanges: string, history?: string) =>
+  recordingOf({ fingerprint: "any", historyChanges }, { preview: false, history }).history;
 
+/** Puts earlier releases before the one that each task has had. To really run them would take hours. */
 async function withFullHistories(stack: Stack): Promise<Stack> {
   const { project } = stack;
-  const state = JSON.parse((await project.pulumi("stack", "export", "--show-secrets")).stdout);
-  for (const { type, outputs } of state.deployment.resources) {
-    if (type !== "custom-resources:index:History") continue;
-    const kept = JSON.parse(outputs.__last.plaintext);
-    outputs.__last.plaintext = JSON.stringify({ ...kept, history: filled(kept.history) });
+  const { stdout } = await project.pulumi("stack", "export", "--show-secrets");
+  const state = JSON.parse(stdout) as { deployment: Deployment };
+  const opened = JSON.parse(stdout, (_, it) => (it?.plaintext ? JSON.parse(it.plaintext) : it)) as typeof state;
+  const changesOf = (component?: string) => {
+    const job = opened.deployment.resources.find((it) => it.parent === component && it.type.endsWith(":ECSRunTask"));
+    return fromStored(job!.outputs as JsonObject).historyChanges!;
+  };
+
+  const histories = state.deployment.resources.filter(({ type }) => type.endsWith(":History"));
+  const first = (JSON.parse(changesOf(histories[0]!.parent)) as object[]).at(-1);
+  const changes = range(FULL.releases - 1).map((release) => ({ ...asOfRelease(first, release), id: randomUUID() }));
+  const earlier = historyAfter(JSON.stringify(changes));
+  for (const { parent, outputs } of histories) {
+    const secret = outputs!.__last as { plaintext: string };
+    const history = historyAfter(changesOf(parent), earlier);
+    secret.plaintext = JSON.stringify({ ...JSON.parse(secret.plaintext), history });
   }
   project.write("state.json", JSON.stringify(state));
   await project.succeeds("stack", "import", "--file", "state.json");
@@ -55,12 +66,10 @@ async function timeOfRelease({ aws, project }: Stack): Promise<number> {
 export async function histories({ size, turns }: Plan): Promise<Figure[]> {
   const tasks = size(20);
   const sides = await Promise.all([deployTasks(tasks).then(withFullHistories), sharedTasks(tasks)]);
-  // This release makes whatever other copies of a history the package keeps.
-  await timeOfRelease(sides[0]);
+  const [ours, others] = await interleave<Stack, number>(turns(1), sides, timeOfRelease);
   const { runs } = await sides[0].project.outputs<{ runs: number }>();
   if (runs !== FULL.runs) throw new Error(`A full history should show ${FULL.runs} runs, but shows ${runs}.`);
 
-  const [ours, others] = await interleave(turns(2), sides, timeOfRelease);
   const stateOf = async ({ project }: Stack) => [JSON.stringify(await project.exportState()).length / tasks];
   const [full, short] = await Promise.all([stateOf(sides[0]), stateOf(sides[1])]);
   const work = `A release of ${tasks} tasks with full histories`;

@@ -9,11 +9,10 @@ import { costOf } from "../cost";
 import { growth, type Figure, type Sizes } from "../figures";
 import { addParameters, distantAws, prepare, type Plan } from "../plan";
 import { interleave } from "../sampling";
-import { nodeStack, yamlStack } from "../stacks";
-import { costOfFirstUp } from "./tasks";
+import { costOfFirstUp, nodeStack, yamlStack } from "../stacks";
 
 export async function pluginTasks({ size, turns }: Plan): Promise<Figure[]> {
-  const sizes: Sizes = [size(4), size(40)];
+  const sizes: Sizes = [size(3), size(30)];
   const taskOf = (index: number) => ({
     type: "custom-resources:ECSRunTask",
     properties: { cluster: "bench", taskDefinition: "bench:1", command: ["migrate", `tenant-${index}`] },
@@ -25,7 +24,7 @@ export async function pluginTasks({ size, turns }: Plan): Promise<Figure[]> {
 }
 
 export async function lambdaMode({ size, turns }: Plan): Promise<Figure[]> {
-  const sizes: Sizes = [size(2), size(12)];
+  const sizes: Sizes = [size(2), size(16)];
   const costs = await interleave(turns(1), sizes, async (tasks) => {
     const world = await LambdaWorld.start();
     try {

@@ -1,12 +1,14 @@
 // Stacks of many tasks, in Node.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { Answers } from "../../../provider/pulumi/answers";
+import { createProvider } from "../../../provider/pulumi/provider";
+import { LocalResource } from "../../provider/pulumi/local-resource";
 import { scratchFolder } from "../../support/scratch-folder";
-import { costOf, type Cost } from "../cost";
 import { absolute, calls, count, duration, growth, ratio, type Figure, type Sizes } from "../figures";
-import { distantAws, range, type Plan } from "../plan";
+import { range, virtualAws, type Plan } from "../plan";
 import { interleave } from "../sampling";
-import { callsOf, expectRuns, nodeStack, noOpUp, PARALLEL, sharedTasks, timeOfNoOpUp, type Stack } from "../stacks";
+import { AT_ONCE, callsOf, expectRuns, noOpUp, sharedTasks, timeOfNoOpUp } from "../stacks";
 
 export async function unchangedTasks({ size }: Plan): Promise<Figure[]> {
   const stack = await sharedTasks(size(50));
@@ -29,17 +31,34 @@ export async function temporaryFiles({ size, turns }: Plan): Promise<Figure[]> {
   return [ratio({ work, unit: duration, ours, beside: ["No files", others], must: 1.1, aim: 1 })];
 }
 
-export async function costOfFirstUp({ aws, project }: Stack, tasks: number): Promise<Cost> {
-  const before = aws.commands.tasks().length;
-  const cost = await costOf(() => project.up(...PARALLEL), aws);
-  expectRuns(aws, before + tasks);
-  return cost;
+export async function firstUp({ size }: Plan): Promise<Figure[]> {
+  const sizes: Sizes = [size(5), size(50)];
+  const [small, large] = [await sharedTasks(sizes[0]), await sharedTasks(sizes[1])];
+  return growth((it) => `Node: first \`up\` of ${it} tasks`, sizes, [[small.firstUp], [large.firstUp]]);
+}
+
+/** One provider serves all the tasks, as in a deployment. The engine would spend minutes on writing their state. */
+async function callsOfFirstUp(tasks: number): Promise<number> {
+  const aws = virtualAws({ quotas: true });
+  const { clock, requestHandler } = aws;
+  const idle = { print: async () => undefined, answers: new Answers({}), stayingLists: async () => [] };
+  const provider = createProvider({ clock, requestHandler, ...idle });
+  const queue = range(tasks).values();
+  const worker = async () => {
+    for (const index of queue) {
+      const component = `urn:pulumi:dev::bench::custom-resources:index:ECSRunTask::migrate-${index}`;
+      const args = { cluster: "bench", taskDefinition: "bench:1", command: ["migrate", `tenant-${index}`] };
+      await new LocalResource({ type: "ECSRunTask" }, { component }).up(args, { provider });
+    }
+  };
+  await Promise.all(range(AT_ONCE).map(worker));
+  expectRuns(aws, tasks);
+  return aws.calls.length;
 }
 
 export async function manyTasks({ size, turns }: Plan): Promise<Figure[]> {
-  const sizes: Sizes = [size(30), size(300)];
-  const costs = await interleave(turns(1), sizes, async (tasks) =>
-    costOfFirstUp(await nodeStack(await distantAws(), "tasks", tasks), tasks),
-  );
-  return growth((it) => `Node: first \`up\` of ${it} tasks`, sizes, costs, { calls: { must: 10, aim: 8 } });
+  const [many, few] = [size(300), size(30)];
+  const [ours, others] = await interleave(turns(1), [many, few], callsOfFirstUp);
+  const work = `First \`up\` of ${many} tasks`;
+  return [ratio({ work, unit: calls, ours, beside: [`${few} tasks`, others], must: 10, aim: 8 })];
 }

@@ -1,6 +1,7 @@
 // The time from a task's end until its result is known, on the virtual clock.
 import { mock } from "node:test";
 import { ECSClient, RunTaskCommand, waitUntilTasksStopped } from "@aws-sdk/client-ecs";
+import { digest } from "../../../provider/primitives";
 import type { LocalAws } from "../../support/local-aws";
 import { LocalResource } from "../../provider/pulumi/local-resource";
 import { absolute, duration, type Figure } from "../figures";
@@ -25,15 +26,14 @@ const waiter: Watcher = async (aws) => {
   await waitUntilTasksStopped({ client, maxWaitTime: WAITER_SECONDS }, input).finally(() => mock.reset());
 };
 
-/** For tasks of 5 seconds, 10 seconds and so on. */
+/** For tasks of 5 to 60 seconds. Lengths at even steps would fall in step with a poll. */
 async function delaysOf(watcher: Watcher, tasks: number, cleanUpMs: number): Promise<number[]> {
   const delays: number[] = [];
   for (const index of range(tasks)) {
     const aws = virtualAws();
     aws.commands.bind("", (task) => {
       task.log("Migrating");
-      // Whole seconds would fall in step with a poll.
-      return { durationMs: (5 * (index + 1) + index / tasks) * 1000, cleanUpMs };
+      return { durationMs: 5000 + (parseInt(digest(index).slice(0, 8), 16) % 55_000), cleanUpMs };
     });
     await watcher(aws);
     delays.push(aws.clock.now() - aws.commands.tasks()[0]!.endedAt!);
@@ -44,7 +44,7 @@ async function delaysOf(watcher: Watcher, tasks: number, cleanUpMs: number): Pro
 export async function verdict({ size }: Plan): Promise<Figure[]> {
   const figures: Figure[] = [];
   for (const seconds of [0, 30]) {
-    const delays = (watcher: Watcher) => delaysOf(watcher, size(12), seconds * 1000);
+    const delays = (watcher: Watcher) => delaysOf(watcher, size(25), seconds * 1000);
     const work = `From a task's end to its result, with ${seconds} s of clean-up`;
     const [own, others] = [await delays(ours), await delays(waiter)];
     figures.push(absolute({ work, unit: duration, ours: own, beside: ["SDK's waiter", others], must: 1000, aim: 500 }));
