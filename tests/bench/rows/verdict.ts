@@ -44,9 +44,9 @@ async function delaysOf(watcher: Watcher, tasks: number, cleanUpMs: number): Pro
 export async function verdict({ size }: Plan): Promise<Figure[]> {
   const figures: Figure[] = [];
   for (const seconds of [0, 30]) {
-    const delays = (watcher: Watcher) => delaysOf(watcher, size(25), seconds * 1000);
+    const delays = (watcher: Watcher, tasks: number) => delaysOf(watcher, size(tasks), seconds * 1000);
     const work = `From a task's end to its result, with ${seconds} s of clean-up`;
-    const [own, others] = [await delays(ours), await delays(waiter)];
+    const [own, others] = [await delays(ours, 75), await delays(waiter, 25)];
     figures.push(absolute({ work, unit: duration, ours: own, beside: ["SDK's waiter", others], must: 1000, aim: 500 }));
   }
   return figures;
