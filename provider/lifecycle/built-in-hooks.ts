@@ -30,11 +30,10 @@ export interface BuiltInHooks<Properties = never, Data = never> {
   deleteArg?: string;
   /** The scope within which a physical id is unique, if that is not the component's account and region. */
   scopeOfId?(properties: Properties, place: AccountAndRegion): unknown;
-  /**
-   * Whether a change of properties takes the resource to another account or region, which replaces it. Any part of
-   * `after` may be Pulumi's text for a value that is not known yet.
-   */
-  moves?(before: Properties, after: Properties, place: AccountAndRegion): boolean;
+  /** Whether an update would do anything for these properties. Without this, it would if there is an `update`. */
+  updates?(input: Properties): boolean;
+  /** Whether all the data must be secret, even where nothing runs. */
+  hidesData?(input: Properties): boolean;
   /**
    * Throws in a preview if the lifecycle's `update` is sure to refuse a change.
    *
@@ -49,9 +48,11 @@ export interface BuiltInHooks<Properties = never, Data = never> {
   /** The physical id that a create would return, if the properties tell it. */
   knownIdOf?(properties: Properties, resourceId: string): string | undefined;
   /**
-   * Looks in AWS for the run of one change, which may have begun at the time `since`. A lifecycle that has this starts
-   * runs, which no later update can undo.
+   * The lifecycle makes no resource, but starts runs. A create and an update do the same, no later update undoes a run,
+   * and one that fails may have done a part of its work.
    */
+  startsRuns?: boolean;
+  /** Looks in AWS for the run of one change, which may have begun at the time `since`. */
   findRun?(
     properties: Properties,
     context: OperationContext,
@@ -104,18 +105,22 @@ export interface FoundRun {
 export const ONCE_PER_TRIGGER = "custom-resources:oncePer:";
 
 /**
- * Tells the Lambda function when a template's resource moves to another account or region, as `moves` tells the local
- * host. These hooks are members of the lifecycle itself, because a function loads nothing else.
+ * Tells both hosts when a change of properties takes a resource to another account or region, which replaces it.
+ * These hooks are members of the lifecycle itself, because a function loads nothing else.
  */
 export interface MoveHooks<Input = unknown> {
   /**
    * Returns undefined if the resource stays in its account and region. CloudFormation sends a Delete for the old
    * resource only if the id changes. So `needsNewId` asks for that Delete, and `keepsId` forbids it.
+   *
+   * @param after In a preview, any part of its input may be Pulumi's text for a value that is not known yet.
+   * @param place Where the resource's calls act by default, if the host knows that.
    */
   moveOf?(
     before: { input: Input; region?: string },
     after: { input: Input; region?: string },
     context: Context,
+    place?: AccountAndRegion,
   ): Promise<{ needsNewId: boolean; keepsId: boolean } | undefined>;
   /** The input of a create that takes the place of the resource with this id. */
   replacing?(input: Input, old: { id: string; needsNewId: boolean }): Input;
@@ -141,3 +146,7 @@ export interface LoadedLifecycle {
   lifecycle: AnyLifecycle;
   hooks?: BuiltInHooks;
 }
+
+/** Whether a change can be made in place. Otherwise only a new create does the work again. */
+export const canUpdate = ({ lifecycle, hooks }: LoadedLifecycle, input: unknown): boolean =>
+  hooks?.updates?.(input as never) ?? lifecycle.update !== undefined;

@@ -81,7 +81,8 @@ export interface CheckContext extends Context {
 export interface OperationContext extends Context {
   /**
    * An id that no other resource has, and that stays the same until this resource is replaced. It has only letters,
-   * digits and hyphens, so you can use it to name or tag what you create.
+   * digits and hyphens, so you can use it to name or tag what you create. Each `create` that `oncePer` or `triggers`
+   * causes gets a new one.
    */
   resourceId: string;
   /**

@@ -1,4 +1,5 @@
 export {
+  canUpdate,
   ONCE_PER_TRIGGER,
   RunFailedError,
   type BuiltInHooks,
@@ -49,3 +50,4 @@ export type {
   UpdateMembers,
 } from "./lifecycle";
 export { noLongerAccepted, replacementKeyOf, parse, resourceIdOf, validate } from "./properties";
+export { acceptingRunArgs, keyOfRunArg, ownPropertiesOf, runArgAt, type RunArg } from "./run-args";

@@ -1,20 +1,18 @@
 // Compares a job's new inputs with its record, and finds the causes that `decide` weighs.
-import { replacementKeyOf, validate } from "../lifecycle";
+import { canUpdate, keyOfRunArg, replacementKeyOf, ownPropertiesOf, validate, type MoveHooks } from "../lifecycle";
 import { digest, same, valueAt, withAssetsAsHashes } from "../primitives";
 import type { Cause, Certainty } from "./decision";
-import { isReleaseDue, oncePerKeyOf, withoutMovedTriggers } from "./once-per";
+import { createsPerRelease, isReleaseDue, oncePerKeyOf, withoutOncePer } from "./once-per";
 import { changedPaths, overlaps, patternsIn, withOldValue, type Path } from "./property-paths";
 import { hasUnknown, UNKNOWN, type DeploymentFacts, type History, type Inputs, type Outputs } from "./protocol";
 import type { Scope } from "./scope";
 
 export interface Changes {
   causes: Partial<Record<Cause, Certainty>>;
-  /** The properties that are a cause, and have changed. */
+  /** The properties that have changed, and are a cause. Where nothing runs, `oncePer` has held them back. */
   changed: Path[];
-  /** The properties that may be a cause, and are not known yet. */
+  /** The same for the properties that are not known yet. */
   unknown: Path[];
-  /** The properties whose change would be a cause without `oncePer`. */
-  heldBack: Path[];
 }
 
 /** A digest of the inputs that are stored. New credentials change it, because a later delete gets only those. */
@@ -48,33 +46,23 @@ function compareProperties(olds: Outputs, news: Inputs) {
   return { before, after, known, unknown, changed: paths.filter((path) => !unknown.includes(path)) };
 }
 
-type Comparison = ReturnType<typeof compareProperties>;
-
-function isReplacedByChange({ lifecycle, hooks }: Scope, news: Inputs, it: Comparison, patterns: Path[]): Certainty {
-  const needsReplacement = (properties: unknown) => {
-    try {
-      if (news.target && hooks.moves?.(it.before as never, properties as never, news.target)) return true;
-      return !same(replacementKeyOf(lifecycle, it.before), replacementKeyOf(lifecycle, properties));
-    } catch (error) {
-      if (hasUnknown(properties)) return true;
-      throw error;
-    }
-  };
-  const isListed = (path: Path) => patterns.some((pattern) => overlaps(pattern, path));
-  if (it.changed.some(isListed) || needsReplacement(it.known)) return true;
+/** What new properties need where an update would not do. New triggers or a new release never delete by themselves. */
+async function beyondUpdate(scope: Scope, olds: Outputs, news: Inputs, before: unknown, now: unknown, listed: Path[]) {
+  const { lifecycle, hooks, context } = scope;
+  const paths = changedPaths(before, now);
+  if (!paths.length) return undefined;
+  if (paths.some((path) => listed.some((pattern) => overlaps(pattern, path)))) return "replace";
+  const { target } = news;
+  const move = target && (lifecycle as MoveHooks).moveOf?.({ input: before }, { input: now }, await context(), target);
+  if (await move) return "replace";
   // Before the engine deletes a dependency in order to replace it, it calls `diff` with unknown properties.
-  const isProbe = it.after === UNKNOWN && news.target !== undefined && lifecycle.update !== undefined;
-  return (it.unknown.some(isListed) || (!isProbe && needsReplacement(it.after))) && "maybe";
-}
-
-/** Whether a change of the args runs the job, if `oncePer` has no say. */
-async function isRunChanged(scope: Scope, news: Inputs, it: Comparison, paths: Omit<Changes, "causes" | "heldBack">) {
-  const maybe = (paths.unknown.length > 0 || isUnknown(news, "resolved")) && "maybe";
-  if (!paths.changed.length || (hasUnknown(news.aws) && scope.hooks.runKey)) return maybe;
-  const keyOf = (properties: unknown) => runKeyOf(scope, withoutMovedTriggers(properties, news));
-  const [old, now] = await Promise.all([it.before, it.known].map(keyOf));
-  // With an old value in place of one that is not known yet, the properties may not be valid.
-  return (now === undefined ? !paths.unknown.length : !same(old, now)) || maybe;
+  if (now === UNKNOWN) return createsPerRelease(scope, olds) || (target && lifecycle.update) ? undefined : "replace";
+  if (createsPerRelease(scope, news)) return undefined;
+  const differs = (part: (input: unknown) => unknown) => !same(part(before), part(now));
+  const isOther = differs((input) => replacementKeyOf(lifecycle, ownPropertiesOf(input)));
+  const triggers = (input: unknown) => valueAt(withoutOncePer(input, news), [keyOfRunArg("triggers", news.lifecycle)]);
+  if (differs(triggers) && (isOther || !canUpdate(scope, now))) return "create";
+  return isOther ? "replace" : undefined;
 }
 
 export async function changesOf(
@@ -85,31 +73,42 @@ export async function changesOf(
   { replaceOnChanges = [], upstream }: Partial<DeploymentFacts>,
 ): Promise<Changes> {
   const { lifecycle, hooks } = scope;
-  const comparison = compareProperties(olds, news);
-  const affectsRun = ([key = ""]: Path) => !hooks.notInRun?.includes(key);
-  const inRun = { changed: comparison.changed.filter(affectsRun), unknown: comparison.unknown.filter(affectsRun) };
-  const all = [...inRun.changed, ...inRun.unknown];
-  const isDue = isReleaseDue(olds, news, history, all.length > 0);
-  const isSameRelease = isDue !== undefined && oncePerKeyOf(olds) === oncePerKeyOf(news);
-  const moved = hasMoved(olds, news);
+  const { before, known, after, ...all } = compareProperties(olds, news);
+  const notInRun = [keyOfRunArg("oncePer", news.lifecycle), ...(hooks.notInRun ?? [])];
+  const inRun = (paths: Path[]) => paths.filter(([key = ""]) => !notInRun.includes(key));
+  const [changed, unknown] = [inRun(all.changed), inRun(all.unknown)];
+  const differs = changed.length + unknown.length > 0;
+  const isDue = isReleaseDue(olds, news, history, differs);
   // A dependency may yet change what the job has pinned.
-  const pinned = upstream?.mayChange && isDue === undefined ? changedPaths(news.written, news.properties) : [];
+  if (upstream?.mayChange && isDue === undefined) unknown.push(...changedPaths(news.written, news.properties));
+
+  async function argsChangeRun(): Promise<Certainty> {
+    const maybe = (unknown.length > 0 || isUnknown(news, "resolved")) && "maybe";
+    if (!changed.length || (hasUnknown(news.aws) && hooks.runKey)) return maybe;
+    const [old, now] = await Promise.all([before, known].map((it) => runKeyOf(scope, withoutOncePer(it, news))));
+    // With an old value in place of one that is not known yet, the properties may not be valid.
+    return (now === undefined ? !all.unknown.length : !same(old, now)) || maybe;
+  }
+  const stepFor = (now: unknown) =>
+    beyondUpdate(scope, olds, news, before, now, patternsIn(replaceOnChanges, news)).catch((error: unknown) => {
+      if (!hasUnknown(now)) throw error;
+      return "replace";
+    });
+  const [runs, sure, possible] = await Promise.all([isDue ?? argsChangeRun(), stepFor(known), stepFor(after)]);
+  const needs = (step: string) => sure === step || (possible === step && "maybe");
+  const isSameRelease = oncePerKeyOf(olds) === oncePerKeyOf(news);
   const causes = {
     replaced: olds.nonce !== news.nonce,
-    replacedByChange:
-      (moved && lifecycle.onMove !== "create") ||
-      isReplacedByChange(scope, news, comparison, patternsIn(replaceOnChanges, news)),
-    moved: moved || (isUnknown(news, "target") && "maybe"),
-    notDone: isSameRelease && isDue,
-    changed: isDue ?? ((await isRunChanged(scope, news, comparison, inRun)) || (pinned.length > 0 && "maybe")),
+    replacedByChange: (hasMoved(olds, news) && lifecycle.onMove !== "create") || needs("replace"),
+    moved: hasMoved(olds, news) || (isUnknown(news, "target") && "maybe"),
+    notDone: createsPerRelease(scope, news) ? runs : (isSameRelease && isDue) || needs("create"),
+    changed: runs,
     failed: olds.failure !== undefined && lifecycle.update !== undefined,
     // A job whose create was skipped may have no physical id, and then cannot be updated.
-    unfinished:
-      olds.isDue === true || (olds.failure ? !lifecycle.update : olds.physicalId === undefined && all.length > 0),
+    unfinished: olds.isDue || (olds.failure ? !lifecycle.update : !olds.physicalId && differs && isDue === undefined),
   } as const;
 
-  if (causes.replacedByChange) return { causes, ...comparison, heldBack: [] };
-  if (isDue === undefined) return { causes, ...inRun, unknown: [...inRun.unknown, ...pinned], heldBack: [] };
-  const deciding = isDue ? [[isSameRelease ? "the image" : "oncePer"]] : [];
-  return { causes, changed: isDue === true ? deciding : [], unknown: isDue === true ? [] : deciding, heldBack: all };
+  if (causes.replacedByChange) return { causes, ...all };
+  const deciding = isSameRelease ? (hooks.imageOf ? [["the image"]] : []) : [["oncePer"]];
+  return isDue ? { causes, changed: isDue === true ? deciding : [], unknown: deciding } : { causes, changed, unknown };
 }

@@ -1,11 +1,12 @@
 // Checks a job's inputs, and refuses what must not be deployed.
 import { namesAccount } from "../aws/account";
-import { validate } from "../lifecycle";
+import { canUpdate, keyOfRunArg, validate } from "../lifecycle";
 import { isObject } from "../primitives";
 import { withPins } from "./check";
 import { hasDelete, refuseSharedDelete } from "./deletes";
-import { imageOf, refuseOtherImage, withSalt } from "./once-per";
+import { createsPerRelease, imageOf, refuseOtherImage, withSalt } from "./once-per";
 import type { Plan } from "./plan";
+import { overlaps, patternsIn } from "./property-paths";
 import { hasUnknown, parseHistory, UNKNOWN, type DeploymentFacts, type Inputs } from "./protocol";
 import { flagsFor, type Scope } from "./scope";
 
@@ -19,6 +20,9 @@ export async function checkJob(
   const { lifecycle, hooks, deployment } = scope;
   const given = withSalt(declared, (olds ?? scope.memory.plan?.olds)?.salt ?? facts.last?.salt);
   const { properties, aws } = given;
+  const hasTriggers = [properties[keyOfRunArg("triggers", given.lifecycle)] ?? []].flat().length > 0;
+  if (createsPerRelease(scope, given) || (hasTriggers && !canUpdate(scope, properties)))
+    await refuseDelete(scope, given);
   const fetchTarget = async () => (await deployment.accounts.open(aws)).target();
 
   // An unknown value that does not affect the run, such as a task's tag, must not keep the rest from being looked up.
@@ -41,6 +45,23 @@ export async function checkJob(
   const image = imageOf(inputs, await hooks.imageOf?.(pinned.properties as never, await scope.context()));
   refuseOtherImage({ ...inputs, image }, parseHistory(facts.history));
   return { ...inputs, image };
+}
+
+/** Refuses a delete where `oncePer` or `triggers` makes a new resource, since it would lose or leave the old ones. */
+export async function refuseDelete(scope: Scope, news: Inputs): Promise<void> {
+  const { hooks, lifecycle, memory } = scope;
+  const isOpen = news.lifecycle.file && lifecycle.deletes && hasUnknown(news.properties);
+  if (hooks.startsRuns || isOpen || !(await hasDelete(scope, news).catch(() => false))) return;
+  const arg = hooks.deleteArg ?? "the lifecycle's delete";
+  const keep = `To keep what each call makes, remove ${arg}${hooks.deleteArg ? "" : ", or have `deletes` return false"}.`;
+  if (createsPerRelease(scope, news))
+    throw new Error(`oncePer: makes something new for each release, and ${arg} would remove only the last. ${keep}`);
+  const listed = patternsIn(memory.facts?.replaceOnChanges ?? [], news);
+  if (listed.some((it) => overlaps(it, [keyOfRunArg("triggers", news.lifecycle)]))) return;
+  throw new Error(
+    `triggers: a change needs a new resource, and ${arg} would remove the old one, in a rollback too. ${keep} ` +
+      'To have the old one deleted, set the option replaceOnChanges: ["triggers"].',
+  );
 }
 
 /**

@@ -5,7 +5,6 @@ export type Certainty = boolean | "maybe";
 
 /** What is done to a job, from the least to the most. A create leaves the old resource alone, and a replace deletes it. */
 const STEPS = ["update", "create", "replace"] as const;
-
 type Step = (typeof STEPS)[number];
 
 /** Each reason to do something, with the step that it takes. A message names the first that is certain. */
@@ -18,7 +17,7 @@ const CAUSES = {
   deleted: "create",
   /** The account or the region has changed. */
   moved: "create",
-  /** `oncePer` is as it was deployed, and its values no longer count as done. */
+  /** `oncePer` or `triggers` asks for work that no update would do. */
   notDone: "create",
   changed: "update",
   /** The last operation returned a `failure`. */

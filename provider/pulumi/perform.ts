@@ -1,14 +1,14 @@
 // Carries out a job's plan, or its delete.
 import { randomUUID } from "node:crypto";
 import { messageOf } from "../aws";
-import type { Context, JsonResult, LifecycleCall } from "../lifecycle";
+import type { JsonResult, LifecycleCall } from "../lifecycle";
 import { same } from "../primitives";
 import { assignmentOf, uniqueNameOf, VARIABLES } from "./answers";
 import { guardDelete } from "./deletes";
 import { awaitWork, hasBegun } from "./interruptions";
-import { lifecycleInputOf, secretsInCall } from "./once-per";
+import { createsPerRelease, lifecycleInputOf, secretsInCall } from "./once-per";
 import { callOf, dispatch, openStoredContext, outcomeOf, run } from "./operations";
-import { callOfPlan, type Plan } from "./plan";
+import { callOfPlan, keepsResult, type Plan } from "./plan";
 import { unescapeKeys, type Inputs, type Outputs } from "./protocol";
 import type { Scope } from "./scope";
 
@@ -18,66 +18,67 @@ export async function awaitOtherWork(scope: Scope, { otherWork, sameWork }: Plan
   for (const work of otherWork) {
     const done = await awaitWork(scope, work);
     if (done) succeeded.push({ ...work.inputs, ...outcomeOf(scope, done) });
-    const mayHaveCreated = work.call.operation === "create" && (done ?? work.found.state === "unknown");
-    if (!mayHaveCreated || work === sameWork || scope.hooks.findRun) continue;
+    const isUntracked = done ? !createsPerRelease(scope, work.inputs) : work.found.state === "unknown";
+    if (!isUntracked || work.call.operation !== "create" || work === sameWork || scope.hooks.startsRuns) continue;
     scope.log.warn(`An interrupted deployment may have created ${done?.id ?? "something"}. If so, remove it by hand.`);
   }
   return succeeded;
-}
-
-function updateCallOf({ lifecycle }: Scope, call: LifecycleCall, olds: Outputs, previous: Inputs, news: Inputs) {
-  if (news.lambda && secretsInCall(previous).length) {
-    throw new Error(
-      "The previous args hold a secret. An update sends them to the function, and a secret cannot go into a " +
-        'CloudFormation template. Deploy this change with mode "local" first.',
-    );
-  }
-  // In Lambda mode the partial result goes into a template, so its secrets are left out.
-  const partialResult = resultOf(news.lambda ? { ...olds, secrets: undefined } : olds);
-  const unfinished = olds.failure && { incomplete: true, partialResult: lifecycle.resultSoFar && partialResult };
-  return { ...call, previous: lifecycleInputOf(previous), ...unfinished };
 }
 
 function resultOf({ data, secrets }: Outputs) {
   return { data: unescapeKeys({ ...data, ...secrets }), secret: Object.keys(unescapeKeys(secrets ?? {})) };
 }
 
-async function runOrSkip(scope: Scope, context: Context, plan: Plan, news: Inputs, call: LifecycleCall) {
-  const { hooks, log } = scope;
-  const { isSkipped, sameWork, olds } = plan;
-  if (!isSkipped) {
+/** What an update is told of the resource as it is. */
+function startOfUpdate(scope: Scope, { step, olds, previous }: Plan, { lambda }: Inputs): Partial<LifecycleCall> {
+  if (step !== "update" || !olds || !previous) return {};
+  if (lambda && secretsInCall(previous).length) {
+    throw new Error(
+      "The previous args hold a secret. An update sends them to the function, and a secret cannot go into a " +
+        'CloudFormation template. Deploy this change with mode "local" first.',
+    );
+  }
+  // In Lambda mode the partial result goes into a template, so its secrets are left out.
+  const partialResult = scope.lifecycle.resultSoFar && resultOf(lambda ? { ...olds, secrets: undefined } : olds);
+  return { previous: lifecycleInputOf(scope, previous), ...(olds.failure && { incomplete: true, partialResult }) };
+}
+
+async function runOrSkip(scope: Scope, plan: Plan, news: Inputs, call: LifecycleCall): Promise<JsonResult> {
+  const { olds, step, isSkipped, sameWork, isNewRun } = plan;
+  const context = await scope.context();
+  if (step && !isSkipped) {
     // After a change to local mode, the CloudFormation stack still has the result of the interrupted call.
-    const begun = sameWork && hasBegun(sameWork) ? sameWork : undefined;
-    const lambda = news.lambda ?? begun?.inputs.lambda;
-    // An earlier release stored no attempts, so only one with no trace of this release can have been interrupted unseen.
-    const isNewRun = (!begun && Boolean(plan.seen.length || scope.memory.facts?.last?.fingerprint)) || undefined;
-    const done = await run(scope, context, { ...news, lambda }, { ...call, isNewRun });
+    const lambda = news.lambda ?? (sameWork && hasBegun(sameWork) ? sameWork.inputs.lambda : undefined);
+    const done = await run(
+      scope,
+      context,
+      { ...news, lambda },
+      { ...call, ...startOfUpdate(scope, plan, news), isNewRun },
+    );
     return { ...done, id: done.id ?? call.resourceId };
   }
-  log.info(`Skipped, and recorded as done, because ${VARIABLES.skip} names it.`);
-  if (news.lambda && olds && !same(olds.lambda, news.lambda)) await dispatch(scope, context, news);
-  if (call.operation === "update") return {};
-  return { data: hooks.dataIfSkipped, id: hooks.knownIdOf?.(news.properties as never, call.resourceId) };
+  if (step) scope.log.info(`Skipped, and recorded as done, because ${VARIABLES.skip} names it.`);
+  if (olds && !same(olds.lambda, news.lambda)) await dispatch(scope, context, news);
+  if (keepsResult(plan)) return { secret: scope.hooks.hidesData?.(news.properties as never) };
+  return { data: scope.hooks.dataIfSkipped, id: scope.hooks.knownIdOf?.(news.properties as never, call.resourceId) };
 }
 
 /** Returns the job with its new result, or with its old one if nothing runs. */
 export async function perform(scope: Scope, plan: Plan, news: Inputs): Promise<Outputs> {
-  const { olds, previous, step } = plan;
-  const [context, call] = [await scope.context(), callOfPlan(scope, plan, news)];
-  if (!olds || !previous || (step && step !== "update")) {
-    const outcome = outcomeOf(scope, await runOrSkip(scope, context, plan, news, call));
-    return { ...news, ...outcome, resourceId: call.resourceId, revision: randomUUID() };
-  }
+  const { olds, step } = plan;
+  const call = callOfPlan(scope, plan, news);
+  const done = await runOrSkip(scope, plan, news, call);
+  // A release whose call fails carries the last one that succeeded, in case the program goes back.
+  const lastSuccess = olds && (olds.failure ? olds.replaced : JSON.stringify(olds));
+  const replaced = done.failure && createsPerRelease(scope, news) ? lastSuccess : undefined;
+  const job = { ...news, replaced, revision: step ? randomUUID() : olds?.revision };
+  if (!olds || !keepsResult(plan)) return { ...job, ...outcomeOf(scope, done), resourceId: call.resourceId };
 
-  let done: JsonResult = {};
-  if (step) done = await runOrSkip(scope, context, plan, news, updateCallOf(scope, call, olds, previous, news));
-  else if (!same(olds.lambda, news.lambda)) await dispatch(scope, context, news);
   // If the update returned no data, the old data stays. Its secrets stay secret, and the update may mark more.
   const old = resultOf(olds);
   const secret = done.secret === true || [...(done.secret || []), ...old.secret];
   const outcome = outcomeOf(scope, done.data ? done : { ...done, data: old.data, secret });
-  const { physicalId, resourceId } = olds;
-  return { ...news, ...outcome, physicalId, resourceId, revision: step ? randomUUID() : olds.revision };
+  return { ...job, ...outcome, physicalId: olds.physicalId, resourceId: olds.resourceId };
 }
 
 /** @param log Where the log is of an attempt whose job was never stored. */

@@ -4,12 +4,14 @@ import type { LifecycleCall } from "../lifecycle";
 import { question, recordNameOf, uniqueNameOf, VARIABLES } from "./answers";
 import { changesOf, type Changes } from "./changes";
 import { withIgnoredChanges } from "./check";
+import { refuseDelete } from "./check-job";
 import { decide, operationOf, type Decision } from "./decision";
 import { hasDelete } from "./deletes";
 import { findWork, hasBegun, type Work } from "./interruptions";
+import { createsPerRelease, oncePerKeyOf } from "./once-per";
 import { callOf, workKeyOf } from "./operations";
 import { describeAction } from "./preview";
-import { hasUnknown, historyWith, parseAttempts } from "./protocol";
+import { hasUnknown, historyWith, parseAttempts, parseIfText } from "./protocol";
 import type { Attempt, History, Inputs, Outputs } from "./protocol";
 import type { Scope } from "./scope";
 
@@ -25,17 +27,21 @@ export interface Plan extends Decision, Changes {
   /** What those may have begun: this same change, which is taken up, and others, which are waited for. */
   sameWork?: Work;
   otherWork: Work[];
+  /** No interrupted deployment can have begun this change. */
+  isNewRun?: true;
   isSkipped: boolean;
   /** The job stays due if this run fails, whatever the next deployment's args are. */
   isDemanded: boolean;
 }
 
-const NEW_JOB: Changes = { causes: { replaced: true }, changed: [], unknown: [], heldBack: [] };
+const NEW_JOB: Changes = { causes: { replaced: true }, changed: [], unknown: [] };
 
 /** The plan that follows from the record alone. */
 export async function basePlanOf(scope: Scope, stored: Outputs | undefined, news: Inputs): Promise<Plan> {
   const { facts, attempts = parseAttempts(facts?.attempts) } = scope.memory;
-  const olds = stored?.data ? stored : stored?.replaced ? (JSON.parse(stored.replaced) as Outputs) : undefined;
+  // Another release goes on from the last call that succeeded, and not from one whose wait has failed.
+  const isGivenUp = stored?.failure && createsPerRelease(scope, stored) && oncePerKeyOf(stored) !== oncePerKeyOf(news);
+  const olds = stored?.data && !isGivenUp ? stored : (parseIfText(stored?.replaced) as Outputs | undefined);
   const history = historyWith(facts?.history, olds?.historyChanges);
   const changes = olds ? await changesOf(scope, olds, news, history, facts ?? {}) : NEW_JOB;
   const seen = attempts.map(({ id }) => id).filter((id) => id !== facts?.attemptId);
@@ -93,7 +99,7 @@ async function withDeletion(scope: Scope, plan: Plan & { deletesFirst: boolean }
   const answer = scope.deployment.answers.of(olds);
   if (!isInDoubt || answer === "skip" || step === "replace") return settled(false);
   // A task that is due anyway does the same whether its delete has run or not.
-  if (answer === "run" || step === "create" || (step && scope.hooks.findRun))
+  if (answer === "run" || step === "create" || (step && scope.hooks.startsRuns))
     return settled(plan.cause || answer ? true : "maybe");
   const known = `Not known whether this still exists: a deployment that failed or was interrupted may have begun to ${describeAction(scope, "delete", olds) ?? "delete it"}.`;
   throw question([known, log], step ? recordNameOf(olds) : uniqueNameOf(news), {
@@ -106,9 +112,10 @@ async function withDeletion(scope: Scope, plan: Plan & { deletesFirst: boolean }
 async function withSameWork(scope: Scope, plan: Plan, news: Inputs, mayAsk: boolean): Promise<Plan> {
   const { hooks, deployment } = scope;
   if (!plan.step) {
-    // A rollback must undo an update that may have been made. A task's run cannot be undone by another.
+    if (hooks.startsRuns || createsPerRelease(scope, news)) return plan;
+    // A rollback must undo an update that may have been made.
     const update = plan.otherWork.findLast(({ call, found }) => call.operation === "update" && found.state !== "none");
-    return update && !hooks.findRun ? withCauses(scope, { ...plan, previous: update.inputs }, { changed: true }) : plan;
+    return update ? withCauses(scope, { ...plan, previous: update.inputs }, { changed: true }) : plan;
   }
   if (!plan.otherWork.length || news.unknown || hasUnknown(news)) return plan;
   const key = await workKeyOf(scope, news, callOfPlan(scope, plan, news));
@@ -126,18 +133,25 @@ async function withSameWork(scope: Scope, plan: Plan, news: Inputs, mayAsk: bool
   return { ...plan, sameWork, otherWork: plan.otherWork.filter((it) => it !== sameWork || plan.isSkipped) };
 }
 
+/** Whether the job's result stays, unless an update returns another. A release that is skipped makes nothing new. */
+export const keepsResult = ({ step = "update", cause, isSkipped }: Plan): boolean =>
+  step === "update" || (isSkipped && step === "create" && cause === "notDone");
+
 /** @param stored The job's record, which has no `data` if its create has failed. */
 export async function planJob(scope: Scope, stored: Outputs | undefined, news: Inputs): Promise<Plan> {
   const interrupted = await withInterruptions(scope, await basePlanOf(scope, stored, news));
+  const isInHistory = scope.memory.facts?.last?.fingerprint !== undefined;
   // With no record of a job that the history knows, the user has asked for its replacement.
-  const mayAsk = stored !== undefined || !scope.memory.facts?.last?.fingerprint;
-  const plan = await withSameWork(scope, await withDeletion(scope, interrupted, news), news, mayAsk);
-  const skipsCreate = plan.isSkipped && plan.step !== undefined && plan.step !== "update";
-  if (skipsCreate && !scope.hooks.dataIfSkipped && !plan.sameWork && describeAction(scope, "create", news)) {
+  const plan = await withSameWork(scope, await withDeletion(scope, interrupted, news), news, !!stored || !isInHistory);
+  const { isSkipped, sameWork, seen, cause } = plan;
+  if (cause === "notDone") await refuseDelete(scope, news);
+  const hasNoResult = isSkipped && !keepsResult(plan) && !scope.hooks.dataIfSkipped && !sameWork;
+  if (hasNoResult && describeAction(scope, "create", news)) {
     throw new Error(
       `${VARIABLES.skip} cannot skip the creation of this resource, since it would then have no id and no outputs. ` +
         "Take its name off that list.",
     );
   }
-  return plan;
+  // An earlier release stored no attempts, so only one with no trace of this release can have been interrupted unseen.
+  return { ...plan, isNewRun: (!(sameWork && hasBegun(sameWork)) && (seen.length > 0 || isInHistory)) || undefined };
 }

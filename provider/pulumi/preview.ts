@@ -1,5 +1,5 @@
 // What a plain `pulumi preview` says of a job. It puts the plan into words, and decides nothing.
-import type { LifecycleCall } from "../lifecycle";
+import { ownPropertiesOf, runArgAt, type LifecycleCall } from "../lifecycle";
 import { same, shorten, withAssetsAsHashes, type Author } from "../primitives";
 import { assignmentOf, uniqueNameOf, VARIABLES } from "./answers";
 import { hasMoved, isUnknown } from "./changes";
@@ -24,14 +24,18 @@ function listOf(items: string[]): string {
   return new Intl.ListFormat("en-GB").format([...unique, ...more]);
 }
 
-/** A property's name for a message. It stops before a list's index, and before the keys inside a secret. */
-export function propertyNameOf(path: Path, ...records: Inputs[]): string {
-  if (path[0] === "oncePer" && records.some((it) => it.salt)) return "oncePer";
+/** The properties' names for a message. Each stops before a list's index, and before the keys inside a secret. */
+function namesOf(paths: Path[], ...records: Inputs[]): string[] {
   const secrets = records.flatMap((it) => it.secretProperties ?? []);
-  const index = path.findIndex((key) => /^\d+$/.test(key));
-  const secretAbove = secrets.find((it) => same(it, path.slice(0, it.length)));
-  return (secretAbove ?? (index > 0 ? path.slice(0, index) : path)).join(".") || "properties";
+  return paths.map((path) => {
+    const isEnd = (key: string, at: number) =>
+      (at > 0 && /^\d+$/.test(key)) || secrets.some((it) => same(it, path.slice(0, at)));
+    const end = path.findIndex(isEnd);
+    return runArgAt(path[0]) ?? (path.slice(0, end < 0 ? undefined : end).join(".") || "properties");
+  });
 }
+
+const valuesIn = (record: Inputs) => shorten(JSON.stringify(shownValuesOf(record) ?? []), 300);
 
 const WAITS_FIRST = "will first wait for the run that an interrupted deployment has started";
 const ALREADY_STARTED =
@@ -56,7 +60,11 @@ export function describeAction(
 ): string | undefined {
   const { lifecycle, secrets, author } = scope;
   const ask = (input: unknown, previous: unknown, isQuiet: boolean) =>
-    tryPreview(scope, () => lifecycle.preview?.[operation]?.(input, previous), isQuiet);
+    tryPreview(
+      scope,
+      () => lifecycle.preview?.[operation]?.(ownPropertiesOf(input), ownPropertiesOf(previous)),
+      isQuiet,
+    );
   const real = ask(record.properties, olds.properties, hasUnknown(record.properties));
   if (real === false || !(real ?? lifecycle[operation])) return undefined;
 
@@ -70,9 +78,8 @@ export function describeAction(
 }
 
 function reasonOf({ cause, changed, unknown }: Plan, olds: Outputs, news: Inputs): string {
-  const namesOf = (paths: Path[]) => paths.map((path) => propertyNameOf(path, olds, news));
-  const open = new Set([...namesOf(unknown), ...(isUnknown(news, "target") ? ["the account"] : [])]);
-  const changes = listOf([...namesOf(changed), ...(hasMoved(olds, news) ? ["the account or region"] : [])]);
+  const open = new Set([...namesOf(unknown, olds, news), ...(isUnknown(news, "target") ? ["the account"] : [])]);
+  const changes = listOf([...namesOf(changed, olds, news), ...(hasMoved(olds, news) ? ["the account or region"] : [])]);
   const reasons: Partial<Record<string, string>> = {
     replaced: "it is replaced",
     deleted: "an interrupted deployment has run its delete",
@@ -80,8 +87,10 @@ function reasonOf({ cause, changed, unknown }: Plan, olds: Outputs, news: Inputs
     forced: `${VARIABLES.run} names it`,
     unknown: `${listOf([...open]) || "the state of a resource that it refers to"} ${open.size > 1 ? "are" : "is"} not known yet`,
   };
+  const how = changes === "oncePer" && news.salt ? ` from ${valuesIn(olds)} to ${valuesIn(news)}` : "";
   return (
-    reasons[cause ?? "unknown"] ?? (changes ? `${changes} changed` : "an interrupted deployment may have changed it")
+    reasons[cause ?? "unknown"] ??
+    (changes ? `${changes} changed${how}` : "an interrupted deployment may have changed it")
   );
 }
 
@@ -118,9 +127,8 @@ function describeSettings(olds: Outputs, news: Inputs): string {
     "which args are secrets": !same(olds.secretProperties, news.secretProperties),
     "where its code is": !same([olds.lifecycle, olds.__provider], [news.lifecycle, news.__provider]),
   };
-  const args = changedPaths(withAssetsAsHashes(olds.properties), withAssetsAsHashes(news.properties)).map(
-    ([key = "properties"]) => key,
-  );
+  const paths = changedPaths(withAssetsAsHashes(olds.properties), withAssetsAsHashes(news.properties));
+  const args = namesOf(paths.map((path) => path.slice(0, 1)));
   const governance = olds.lambda && news.lambda ? changedPaths(olds.lambda.governance, news.lambda.governance) : [];
   const config = governance.flatMap(([key]) => (key ? [`custom-resources:${key}`] : []));
   const all = listOf([...args, ...config, ...Object.keys(settings).filter((key) => settings[key])]);
@@ -151,20 +159,16 @@ async function describeDeletion(scope: Scope, { olds, causes }: Plan, news: Inpu
 }
 
 /** Why `oncePer` keeps a change from running, as the words after "will not run: ". Undefined if it plays no part. */
-export function whyNotRun(
-  { isNewAdvice }: Scope,
-  { olds, step, history, heldBack }: Plan,
-  news: Inputs,
-): string | undefined {
-  const [oldKey, key] = [olds, news].map((it) => it && oncePerKeyOf(it));
-  if (!olds || step || key === undefined || (oldKey === key && !heldBack.length)) return undefined;
+export function whyNotRun({ isNewAdvice }: Scope, plan: Plan, news: Inputs): string | undefined {
+  const { olds, step, history, changed, unknown } = plan;
+  if (!olds || step) return undefined;
+  const [oldKey, key] = [oncePerKeyOf(olds), oncePerKeyOf(news)];
+  const ignored = listOf(namesOf([...changed, ...unknown], olds, news));
+  if (key === undefined || (oldKey === key && !ignored)) return undefined;
   const [isListed, outcome, time] = history.done.find(([it]) => it === key) ?? [];
   if (!isListed && oldKey === undefined) return "oncePer was added, and its values count as done";
-
-  const values = shorten(JSON.stringify(shownValuesOf(news)), 300);
-  const ignored = listOf(heldBack.map((path) => propertyNameOf(path, olds, news)));
   return joinLines([
-    `oncePer ${values} ${time ? `${outcome === "succeeded" ? "ran" : `was ${outcome ?? ""}`} at ${time}` : "is done"}`,
+    `oncePer ${valuesIn(news)} ${time ? `${outcome === "succeeded" ? "ran" : `was ${outcome ?? ""}`} at ${time}` : "is done"}`,
     ignored && `With oncePer, a change of ${ignored} does not run it.`,
     isNewAdvice(VARIABLES.run) &&
       `To run it anyway, deploy with ${assignmentOf("run", uniqueNameOf(news))} in the environment.`,

@@ -235,6 +235,33 @@ export interface AwsCustomResourceArgs extends CommonArgs {
    */
   allowDeleteElsewhere?: pulumi.Input<boolean>;
   /**
+   * The values that identify a release. The call is made only if it has not yet succeeded with this list of values, and
+   * what earlier calls have made is kept. So a retry or a rollback makes no call and deletes nothing. A null or an empty
+   * text is refused.
+   *
+   * While you set `oncePer`, changing another arg makes no call, except in another account or region. Give the call in
+   * `onCreate`. An `onDelete` is refused, because it would remove only what the last call has made.
+   *
+   * @group When to call
+   * @default none
+   * @example
+   * onCreate: { service: "Lambda", action: "invoke", parameters: { FunctionName: "announce", Payload: { tag } } },
+   * oncePer: [tag]
+   */
+  oncePer?: pulumi.Input<unknown[]>;
+  /**
+   * Values of any type whose change makes the call in `onUpdate`, also a change back to earlier values. Without an
+   * `onUpdate`, it makes the call in `onCreate` again, and an `onDelete` is refused. The values make no call while
+   * `oncePer` is set. A null is refused.
+   *
+   * @group When to call
+   * @default none
+   * @example
+   * onUpdate: { service: "Lambda", action: "invoke", parameters: { FunctionName: "clear-cache" } },
+   * triggers: [tag]
+   */
+  triggers?: pulumi.Input<unknown[]>;
+  /**
    * Whether every field of the response is a Pulumi secret. A decrypted parameter, a secret's value and credentials are
    * secrets even without it. Lambda mode refuses `secure`, because the outputs of a CloudFormation stack are not
    * private.

@@ -14,6 +14,7 @@ import {
 } from "../../provider/resources";
 import { componentError, LifecycleRunner, NAMESPACE, withoutHooks, type ComponentOptions } from "../core";
 import type { AwsCustomResourceArgs } from "./aws-custom-resource-args";
+import { checkRunArgs } from "./run-args";
 
 const isPlainObject = (value: object) =>
   [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
@@ -58,7 +59,8 @@ const ADVICE_IF_EMPTY =
  */
 export class AwsCustomResource extends pulumi.ComponentResource {
   /**
-   * The id of the resource, as the call's `physicalResourceId` gave it, or else the default id.
+   * The id of the resource, as the call's `physicalResourceId` gave it, or else the default id. With `oncePer`, this and
+   * the other outputs are those of the last call that was made, also after going back to an earlier release.
    *
    * @example
    * export const allocationId = address.physicalId;
@@ -79,10 +81,11 @@ export class AwsCustomResource extends pulumi.ComponentResource {
   constructor(name: string, args: AwsCustomResourceArgs, opts: ComponentOptions = {}) {
     super(`${NAMESPACE}:index:AwsCustomResource`, name, {}, withoutHooks(opts));
     const { policy, mode, serviceToken, region, ...properties } = args;
+    const encoded = encodeValues(properties);
     this.runner = new LifecycleRunner(this, opts, {
       lifecycle: { type: "AwsCustomResource" },
       args: { mode, serviceToken, region },
-      properties: encodeValues(properties),
+      properties: checkRunArgs(this, args).then(() => encoded),
       lambda: { policy },
       delete: { name: "onDelete", isSet: properties.onDelete !== undefined },
     });

@@ -14,6 +14,7 @@ import {
   type CommonArgs,
   type ComponentOptions,
 } from "../core";
+import { checkRunArgs, type RunArgs } from "./run-args";
 
 const lifecycles = lazy(() => require("../../provider/lifecycle") as typeof Lifecycles);
 
@@ -40,6 +41,31 @@ export interface LifecycleResourceArgs<Input, Data> extends CommonArgs {
    * properties: { text: pulumi.interpolate`Released ${tag}` }
    */
   properties: NoInfer<DeepInput<Input>>;
+  /**
+   * The values that identify a release. The lifecycle's `create` runs only if it has not yet succeeded with this list of
+   * values, and what it has made before is kept. So a retry or a rollback runs nothing, and the outputs stay those of
+   * the last `create`. A null or an empty text is refused.
+   *
+   * While you set `oncePer`, changing a property runs nothing. A lifecycle that has a `delete` is refused, unless its
+   * `deletes` returns false, because that would remove only what the last `create` has made.
+   *
+   * @group When to run
+   * @default none
+   * @example
+   * oncePer: [tag]
+   */
+  oncePer?: pulumi.Input<unknown[]>;
+  /**
+   * Values of any type whose change runs the lifecycle's `update`, also a change back to earlier values. Without an
+   * `update`, it runs `create` again, and a `delete` is refused. The lifecycle does not receive the values, and they
+   * run nothing while `oncePer` is set. A null is refused.
+   *
+   * @group When to run
+   * @default none
+   * @example
+   * triggers: [tag]
+   */
+  triggers?: pulumi.Input<unknown[]>;
   /**
    * The name of an S3 bucket in the same region. In Lambda mode, the component uploads the function's code there if it
    * is too large for a CloudFormation template. The code goes under `custom-resources/`, and is never deleted.
@@ -172,19 +198,32 @@ function runLifecycle<Input, Data>(
   args: LifecycleResourceArgs<Input, Data>,
   opts: ComponentOptions,
 ): Outputs {
-  refuseUnknownArgs(component, args, ["lifecycle", "codeBucket", "policy"]);
-  const { lifecycle, properties, codeBucket, policy, ...common } = args;
+  refuseUnknownArgs(component, args, ["lifecycle", "oncePer", "triggers", "codeBucket", "policy"]);
+  const { lifecycle, properties, oncePer, triggers, codeBucket, policy, ...common } = args;
   const file = locateLifecycle(component, lifecycle);
+  const [runArg] = Object.entries({ oncePer, triggers }).find(([, it]) => it !== undefined) ?? [];
+  if (runArg && lifecycle.readOnly)
+    throw componentError(
+      component,
+      `${runArg}: a readOnly lifecycle runs in every deployment. Remove it, or use \`holds\`.`,
+    );
   const runner = new LifecycleRunner<JsonObject>(component, opts, {
     lifecycle: { type: lifecycle.type, file },
     args: common,
-    properties,
+    properties: runArg ? checkRunArgs(component, args).then(() => withRunArgs(properties, args)) : properties,
     read: lifecycle.readOnly ? {} : undefined,
     lambda: { codeBucket, policy },
     delete: { name: "delete", isSet: lifecycle.delete !== undefined },
   });
   const { physicalId, storedOutputs } = runner;
   return { data: runner.whole(), physicalId, storedOutputs, get: (key) => runner.output(key) };
+}
+
+/** Puts the two args beside the properties, under keys that the lifecycle never sees. Each secret keeps its own path. */
+async function withRunArgs(given: unknown, { oncePer, triggers }: RunArgs): Promise<unknown> {
+  const add = (own: unknown) => ({ ...(own as object), $oncePer: oncePer, $triggers: triggers });
+  const properties = await given;
+  return pulumi.Output.isInstance(properties) ? properties.apply(add) : add(properties);
 }
 
 function callExistingFunction(component: pulumi.Resource, args: ExistingFunctionArgs, opts: ComponentOptions): Outputs {

@@ -4,7 +4,6 @@ import type { AnyLifecycle, BuiltInHooks, PlannedAction, Preview } from "../../l
 import { same } from "../../primitives";
 import { deleteHooks, scopeOf } from "./delete-hooks";
 import { awsCustomResource, type ResponseData } from "./lifecycle";
-import { areDifferentPlaces, placeOf } from "./moves";
 import { permissions } from "./permissions";
 import { callOf, creatingCall, firstIdSourceOf, type AwsCall, type Properties } from "./properties";
 import { refuseSecretResponses } from "./stack-secrets";
@@ -35,6 +34,12 @@ const preview: Preview<Properties, never> = {
 export const lifecycle: AnyLifecycle = {
   ...awsCustomResource,
   async check(properties: Properties, context) {
+    if (properties.oncePer && properties.onCreate && properties.onUpdate) {
+      throw new Error(
+        "onUpdate: would never be called, because with oncePer each release makes the call in onCreate. " +
+          "Remove one of the two, or use triggers in place of oncePer.",
+      );
+    }
     await awsCustomResource.check?.(properties, context);
     if (context.mode === "lambda") refuseSecretResponses(properties);
   },
@@ -48,7 +53,9 @@ const REQUEST_FIELDS = ["service", "action", "parameters", "outputPaths"];
 
 export const hooks: BuiltInHooks<Properties, ResponseData> = {
   notInRun: ["onDelete", "allowDeleteElsewhere"],
-  runKey: ({ onCreate, onUpdate, secure = false }) => [withoutWait(onCreate), withoutWait(onUpdate), secure],
+  runKey({ onCreate, onUpdate, secure = false, triggers = [] }) {
+    return [withoutWait(onCreate), withoutWait(onUpdate), secure, ...triggers];
+  },
   checkUpdate(before, after, changed, failed) {
     // What is not known yet may turn out to be as it was, so the update itself decides about that.
     const isRequest = ([arg, field = "action"]: string[]) => arg === "onCreate" && REQUEST_FIELDS.includes(field);
@@ -61,6 +68,6 @@ export const hooks: BuiltInHooks<Properties, ResponseData> = {
     return responsePath ? undefined : id;
   },
   scopeOfId: (properties, place) => scopeOf(callOf(properties, "onDelete") ?? creatingCall(properties), place),
-  moves: (before, after, place) =>
-    areDifferentPlaces(placeOf(creatingCall(before), place), placeOf(creatingCall(after), place)),
+  updates: ({ onUpdate }) => onUpdate !== undefined,
+  hidesData: ({ secure }) => secure === true,
 };

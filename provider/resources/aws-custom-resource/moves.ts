@@ -28,7 +28,7 @@ interface Place {
 }
 
 /** Where a call acts. Undefined if there is no call, or if a preview does not know it yet. */
-export function placeOf(call: AwsCall | undefined, defaultPlace: Place): Place | undefined {
+function placeOf(call: AwsCall | undefined, defaultPlace: Place): Place | undefined {
   if (!call?.service) return undefined;
   const { assumedRoleArn: role, region = defaultPlace.region } = call;
   const isGlobal = [...GLOBAL_SERVICES, ...MORE_GLOBAL_SERVICES].includes(serviceKeyOf(call.service));
@@ -36,7 +36,7 @@ export function placeOf(call: AwsCall | undefined, defaultPlace: Place): Place |
   return { account: role ? (role.split(":")[4] ?? role) : defaultPlace.account, region: isGlobal ? undefined : region };
 }
 
-export const areDifferentPlaces = (a: Place | undefined, b: Place | undefined): boolean =>
+const areDifferentPlaces = (a: Place | undefined, b: Place | undefined): boolean =>
   !!a && !!b && (a.account !== b.account || (a.region ?? b.region) !== (b.region ?? a.region));
 
 /**
@@ -97,8 +97,9 @@ function placesOf(input: Properties, defaultPlace: Place) {
 }
 
 export const moveHooks: MoveHooks<Properties> = {
-  async moveOf(before, after, context) {
-    const account = await lookUpOwnAccount([...callsOf(before.input), ...callsOf(after.input)], context);
+  async moveOf(before, after, context, place) {
+    const calls = [...callsOf(before.input), ...callsOf(after.input)];
+    const account = place?.account ?? (await lookUpOwnAccount(calls, context));
     const from = placesOf(before.input, { account, region: before.region ?? context.region });
     const to = placesOf(after.input, { account, region: after.region ?? context.region });
     if (!areDifferentPlaces(from.creation, to.creation)) return undefined;

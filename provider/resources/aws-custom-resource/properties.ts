@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { isObject, type JsonObject } from "../../primitives";
-import { fields, flag, text, texts, wholeNumber } from "../../primitives/validators";
+import { fields, flag, list, text, texts, wholeNumber } from "../../primitives/validators";
 
 export const MAX_WAIT_SECONDS = 86_400;
 
@@ -61,6 +61,9 @@ export const args = {
 export const schema = v.pipe(
   fields({
     ...args,
+    triggers: v.optional(list(v.unknown())),
+    // Only the local host uses it. It is removed before create, update or delete is called.
+    oncePer: v.optional(list(v.unknown())),
     // True for a resource in a CloudFormation template. Unlike a component, it can return secrets, and CloudFormation
     // forgets its attributes at each update.
     inTemplate: v.optional(flag),

@@ -1,6 +1,6 @@
 // What an update has to do: make a call, go on with what has failed, or refuse a change that no call would make.
 import type { UpdateContext } from "../../lifecycle";
-import { same } from "../../primitives";
+import { same, withAssetsAsHashes } from "../../primitives";
 import { isRepeatableBatch } from "./batches";
 import { withEncodedBytes } from "./bytes";
 import { CALL_ID, FAILED_BATCH, UNFINISHED, type ResponseData } from "./data";
@@ -46,6 +46,7 @@ function onlyWaitsChanged(properties: Properties, previous: Properties): boolean
 /** The call that a change of the properties makes, if any. */
 export function updateCallOf(properties: Properties, previous: Properties): AwsCall | undefined {
   const call = callOf(properties, "onUpdate");
+  if (!same(withAssetsAsHashes(properties.triggers ?? []), withAssetsAsHashes(previous.triggers ?? []))) return call;
   // CloudFormation forgets the attributes at each update, and only the call can give them again.
   const isDue = properties.inTemplate
     ? call && (isLookup(call) || !onlyWaitsChanged(properties, previous))

@@ -71,7 +71,7 @@ describe("oncePer", () => {
     await world.up(release("1.0"));
     const sentence = async (tag: string) => (await world.preview(release(tag, { command: ["other"] })))[0]!;
     assert.match(await sentence(UNKNOWN), /^may run `other` .*, because oncePer is not known yet$/);
-    assert.match(await sentence("1.1"), /^will run `other` .*, because oncePer changed$/);
+    assert.match(await sentence("1.1"), /^will run `other` .*, because oncePer changed from \["1.0"\] to \["1.1"\]$/);
   });
 
   rule("takes the result of a killed deployment's task for the same values, and for no others", async (world) => {
@@ -101,7 +101,7 @@ describe("oncePer", () => {
   });
 
   it("gives a list the key that histories already hold", () => {
-    const record = { salt: "salt", properties: { oncePer: ["1.0", { a: 1 }] } };
+    const record = { salt: "salt", lifecycle: {}, properties: { oncePer: ["1.0", { a: 1 }] } };
     assert.equal(oncePerKeyOf(record as unknown as Inputs), "b7ad05c3d3e3ef848862");
   });
 });

@@ -57,6 +57,16 @@ describe("Custom::AwsCustomResource", () => {
     assert.equal(aws.ssm.find("/c"), undefined);
   });
 
+  it("makes OnUpdate for new Triggers, and refuses them without it, and OncePer", async () => {
+    const call = ssm("PutParameter", { Name: "/t", Value: "a", Type: "String", Overwrite: true });
+    await driver.create({ OnUpdate: call, Triggers: ["a"] });
+    assert.equal((await driver.update({ OnUpdate: call, Triggers: ["b"] })).data.Version, "2");
+    await driver.delete();
+    assert.doesNotMatch(driver.logs, /Unknown property Triggers/);
+    assert.match((await once({ OnCreate: call, Triggers: ["a"] })).reason ?? "", /^Triggers: .* without an OnUpdate/);
+    assert.match((await once({ OnUpdate: call, OncePer: ["a"] })).reason ?? "", /^OncePer: needs the history/);
+  });
+
   it("gives a secret as NoEcho, and logs none", async () => {
     aws.ssm.put("/password", "hunter2-hunter2", { type: "SecureString" });
     const more = { OutputPaths: ["Parameter.Value"], PhysicalResourceId: { ResponsePath: "Parameter.Name" } };
