@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { hasMoved } from "./changes";
 import { isSameRequest } from "./deletes";
-import { oncePerKeyOf, shownValuesOf } from "./once-per";
+import { createsPerRelease, oncePerKeyOf, shownValuesOf } from "./once-per";
 import type { Plan } from "./plan";
 import { changesAfter, parseHistory, unescapeKeys, type HistoryChange, type Outputs } from "./protocol";
 import type { Scope } from "./scope";
@@ -28,10 +28,11 @@ function withoutRun({ history }: Plan, job: Outputs): Change[] {
 }
 
 /** The history ends when the job moves, and when its delete has run or is about to. */
-function startsAfresh({ memory }: Scope, { olds, step, causes, isSkipped }: Plan, job: Outputs): boolean {
+function startsAfresh({ memory, ...loaded }: Scope, { olds, step, causes, isSkipped }: Plan, job: Outputs): boolean {
   const { deleteKeys, target } = olds ?? memory.facts?.last ?? {};
   if (causes.deleted || hasMoved({ target }, job)) return true;
-  if (step !== "replace" || isSkipped || deleteKeys?.request === undefined) return false;
+  if (step !== "replace" || isSkipped || deleteKeys?.request === undefined || createsPerRelease(loaded, job))
+    return false;
   return memory.facts?.deleteBeforeReplace === true || !job.deleteKeys || !isSameRequest(deleteKeys, job.deleteKeys);
 }
 

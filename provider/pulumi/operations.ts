@@ -1,13 +1,23 @@
 // Runs one of a lifecycle's operations, in this process or through the component's stack.
 import { randomUUID } from "node:crypto";
 import { UnknownOutcomeError } from "../aws";
-import { startOrPoll, replacementKeyOf, isPending, splitSecrets, pollDelayMs, resourceIdOf } from "../lifecycle";
+import {
+  canUpdate,
+  keyOfRunArg,
+  ownPropertiesOf,
+  startOrPoll,
+  replacementKeyOf,
+  isPending,
+  splitSecrets,
+  pollDelayMs,
+  resourceIdOf,
+} from "../lifecycle";
 import type { Context, JsonResult, LifecycleCall, Progress } from "../lifecycle";
 import { digest, mapEntries, Secrets } from "../primitives";
 import { runKeyOf } from "./changes";
 import { deleteKeysOf } from "./deletes";
 import { lambdaMode, findLifecycleFile } from "./load-lifecycle";
-import { lifecycleInputOf } from "./once-per";
+import { createsPerRelease, lifecycleInputOf, oncePerKeyOf } from "./once-per";
 import { childUrn, escapeKeys, labelOf, parseUrn, STACK, type Inputs, type Outcome, type Outputs } from "./protocol";
 import { tryPreview, flagsFor, type Scope } from "./scope";
 
@@ -30,27 +40,35 @@ function originTagsOf({ component }: Inputs): Record<string, string> {
   ]);
 }
 
+/** What tells a new resource from the component's others. One that is kept beside its predecessor never shares an id. */
+function identityOfNew(scope: Scope, news: Inputs, { revision }: Partial<Outputs>): unknown {
+  if (createsPerRelease(scope, news)) return [oncePerKeyOf(news), revision];
+  const key = replacementKeyOf(scope.lifecycle, ownPropertiesOf(news.properties));
+  const hasTriggers = news.properties[keyOfRunArg("triggers", news.lifecycle)] !== undefined;
+  return hasTriggers && !canUpdate(scope, news.properties) ? [key, revision] : key;
+}
+
 /** @param olds The state before the operation. The change's id comes from its revision, so retries share one id. */
 export function callOf(
-  { lifecycle, hooks }: Scope,
+  scope: Scope,
   operation: LifecycleCall["operation"],
   news: Inputs,
   olds: Partial<Outputs> = {},
 ): LifecycleCall {
-  const { nonce = randomUUID(), properties, target, image } = news;
-  const newId = () => resourceIdOf(firstLabelOf(news), nonce, replacementKeyOf(lifecycle, properties), target);
+  const { nonce = randomUUID(), target, image } = news;
+  const newId = () => resourceIdOf(firstLabelOf(news), nonce, identityOfNew(scope, news, olds), target);
   const { resourceId = newId(), physicalId: id } = operation === "create" ? {} : olds;
   const records = [news, ...(olds.component ? [olds as Outputs] : [])];
   return {
     operation,
-    input: lifecycleInputOf(news),
+    input: lifecycleInputOf(scope, news),
     id,
     resourceId,
     // Values that stand for an image are another change with another image. An earlier release's run knew no image.
     changeId: digest(resourceId, olds.revision, operation, ...(olds.fingerprint && image?.isNamed ? [image.id] : [])),
     attemptId: randomUUID(),
     componentIds: news.nonce ? [...new Set(records.map(componentIdOf))] : undefined,
-    originTags: hooks.findRun && originTagsOf(news),
+    originTags: scope.hooks.findRun && originTagsOf(news),
   };
 }
 
@@ -77,7 +95,11 @@ export async function workKeyOf(
   { operation, changeId }: LifecycleCall,
 ): Promise<string> {
   if (operation === "delete") return `${(await deleteKeysOf(scope, record)).request ?? ""}-${changeId}`;
-  return digest(changeId, await runKeyOf(scope, lifecycleInputOf(record)));
+  if (createsPerRelease(scope, record)) return changeId;
+  return digest(
+    changeId,
+    await runKeyOf(scope, record.lifecycle.file ? record.properties : lifecycleInputOf(scope, record)),
+  );
 }
 
 /** Without a call, this only sets up the stack of Lambda mode. */

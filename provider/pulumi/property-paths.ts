@@ -1,4 +1,5 @@
 // Pulumi's property paths, as in `ignoreChanges`: `environment.RELEASE`, `tags["a.b"]`, `triggers[0]`, `tags.*`.
+import { keyOfRunArg, runArgAt } from "../lifecycle";
 import { isObject, same, type JsonObject } from "../primitives";
 import type { DeclaredInputs } from "./protocol";
 import { pathOfProperties } from "./stored-state";
@@ -12,14 +13,22 @@ function parsePath(text: string): Path {
 }
 
 /** Converts paths in a component's args to paths in its lifecycle's properties. */
-export function patternsIn(texts: string[], { lifecycle }: DeclaredInputs): Path[] {
+export function patternsIn(texts: string[], { lifecycle, properties }: DeclaredInputs): Path[] {
   const root = pathOfProperties(lifecycle);
-  return texts.map(parsePath).flatMap((path) => (path.length && overlaps(path, root) ? [path.slice(root.length)] : []));
+  return texts.map(parsePath).flatMap((path) => {
+    const [arg, ...rest] = path;
+    if (arg === "oncePer" || arg === "triggers") return [[keyOfRunArg(arg, lifecycle), ...rest]];
+    if (same(path, root) && root.length && Object.keys(properties).some(runArgAt)) return [["*"]];
+    return path.length && overlaps(path, root) ? [path.slice(root.length)] : [];
+  });
 }
+
+/** A wildcard among a user's properties does not stand for the component's `oncePer` and `triggers`. */
+const matches = (step: string, key?: string) => step === key || (step === "*" && !runArgAt(key));
 
 /** Whether a path is the pattern, or lies below or above it. */
 export const overlaps = (pattern: Path, path: Path): boolean =>
-  pattern.slice(0, path.length).every((key, at) => key === "*" || key === path[at]);
+  pattern.slice(0, path.length).every((key, at) => matches(key, path[at]));
 
 const member = (value: unknown, key: string) =>
   typeof value === "object" && value !== null && Object.hasOwn(value, key) ? (value as JsonObject)[key] : undefined;
@@ -44,7 +53,7 @@ export function changedPaths(old: unknown, now: unknown): Path[] {
 export function withOldValue(now: unknown, old: unknown, [step, ...rest]: Path): unknown {
   if (step === undefined) return old;
   const restored = (key: string) =>
-    step === "*" || step === key ? withOldValue(member(now, key), member(old, key), rest) : member(now, key);
+    matches(step, key) ? withOldValue(member(now, key), member(old, key), rest) : member(now, key);
   if (Array.isArray(now)) return now.map((item: unknown, index) => restored(String(index)) ?? item);
   if (now === undefined ? !isObject(old) : !isObject(now)) return now;
   const entries = keysOf(now, old).map((key) => [key, restored(key)] as const);

@@ -1,6 +1,7 @@
 import { messageOf } from "../aws";
 import type { Account, HostDependencies } from "../aws/account";
 import {
+  acceptingRunArgs,
   createContext,
   createLogger,
   type AnyLifecycle,
@@ -159,7 +160,8 @@ export async function runInScope<Value>(
       throw new Error("A newer release of pulumi-aws-custom-resources wrote this state. Upgrade the package.");
     }
     const { lifecycle: real, hooks = {} } = await loadLifecycle(record.lifecycle);
-    const lifecycle = deployment.standIn ? { ...real, ...deployment.standIn(real) } : real;
+    const loaded = deployment.standIn ? { ...real, ...deployment.standIn(real) } : real;
+    const lifecycle = record.lifecycle.file ? acceptingRunArgs(loaded) : loaded;
     return await method({ lifecycle, hooks, deployment, memory, secrets, author, log, isNewAdvice, urn, context });
   } catch (error) {
     // The cause is dropped, because it may hold a secret.

@@ -1,8 +1,15 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { TaskData } from "../../provider/resources";
-import { LifecycleRunner, NAMESPACE, withoutHooks, type ComponentOptions } from "../core";
+import { problemInSecrets, type TaskData } from "../../provider/resources";
+import { componentError, inspectInput, LifecycleRunner, NAMESPACE, withoutHooks, type ComponentOptions } from "../core";
 import type { ECSRunTaskArgs, TaskRunRecord } from "./ecs-run-task-args";
-import { checkTaskArgs } from "./ecs-run-task-checks";
+import { checkRunArgs, type RunArgs } from "./run-args";
+
+/** Returns the args, once it is known that none is refused. The provider sees none in a preview that lacks one. */
+async function checkTaskArgs(component: pulumi.Resource, args: RunArgs): Promise<RunArgs> {
+  const problem = problemInSecrets((await inspectInput(args)).secretPaths);
+  if (problem) throw componentError(component, problem);
+  return checkRunArgs(component, args).then(() => args);
+}
 
 /**
  * Runs an ECS task once for each change, and waits for it to end. If the task fails, the deployment fails, and no

@@ -113,7 +113,7 @@ export interface Outputs extends Inputs {
   failure?: string;
   /** A run that was asked for has failed, so the next deployment runs the job whatever its args are. */
   isDue?: boolean;
-  /** After a failed create, which leaves a record with no `data`: the job that it was to replace, as JSON text. */
+  /** After a create that has failed: the job that it was to replace or to follow, as JSON text. */
   replaced?: string;
   /** The attempts whose outcome this record covers. The last is the one that wrote it. */
   closed?: string[];

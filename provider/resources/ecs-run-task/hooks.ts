@@ -99,6 +99,7 @@ export const hooks: BuiltInHooks<Properties, TaskData> = {
   ...deleteHooks,
   deleteArg: "onDelete",
   knownIdOf: (_, resourceId) => resourceId,
+  startsRuns: true,
   findRun,
   runDelete,
   imageOf,

@@ -1,6 +1,7 @@
 import type * as Pulumi from "@pulumi/pulumi";
 import type { Target } from "../../../provider/aws/account";
 import { sharedTemplate, textOf } from "../../../provider/lambda/template";
+import { ownPropertiesOf } from "../../../provider/lifecycle";
 import { lazy, mapEntries, type JsonObject } from "../../../provider/primitives";
 import type * as LocalHost from "../../../provider/pulumi";
 import { dynamicType, parseUrn, RECORDER_KEY, UNKNOWN, unpack } from "../../../provider/pulumi/protocol";
@@ -95,7 +96,7 @@ export class Deployment {
     // The host takes assets and unknown values as the engine sends them.
     const declared: JsonObject = await pulumi.runtime.serializeProperties(label, inputs);
     const { lifecycle, component, aws } = declared as unknown as DeclaredInputs;
-    const args = inputs.properties as JsonObject;
+    const args = ownPropertiesOf(inputs.properties as JsonObject);
     const isFunction = lifecycle.type === "ExistingFunction" && !lifecycle.file;
     this.components.add(component, kindOf(lifecycle), isFunction ? { ...(args.properties as object) } : args);
 
