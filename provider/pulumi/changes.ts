@@ -74,8 +74,8 @@ export async function changesOf(
 ): Promise<Changes> {
   const { lifecycle, hooks } = scope;
   const { before, known, after, ...all } = compareProperties(olds, news);
-  const notInRun = [keyOfRunArg("oncePer", news.lifecycle), ...(hooks.notInRun ?? [])];
-  const inRun = (paths: Path[]) => paths.filter(([key = ""]) => !notInRun.includes(key));
+  const oncePer = keyOfRunArg("oncePer", news.lifecycle);
+  const inRun = (paths: Path[]) => paths.filter(([key = ""]) => key !== oncePer && !hooks.notInRun?.includes(key));
   const [changed, unknown] = [inRun(all.changed), inRun(all.unknown)];
   const differs = changed.length + unknown.length > 0;
   const isDue = isReleaseDue(olds, news, history, differs);
@@ -97,6 +97,8 @@ export async function changesOf(
   const [runs, sure, possible] = await Promise.all([isDue ?? argsChangeRun(), stepFor(known), stepFor(after)]);
   const needs = (step: string) => sure === step || (possible === step && "maybe");
   const isSameRelease = oncePerKeyOf(olds) === oncePerKeyOf(news);
+  // A job whose create was skipped may have no physical id, and then cannot be updated.
+  const isWithoutId = olds.physicalId === undefined;
   const causes = {
     replaced: olds.nonce !== news.nonce,
     replacedByChange: (hasMoved(olds, news) && lifecycle.onMove !== "create") || needs("replace"),
@@ -104,11 +106,10 @@ export async function changesOf(
     notDone: createsPerRelease(scope, news) ? runs : (isSameRelease && isDue) || needs("create"),
     changed: runs,
     failed: olds.failure !== undefined && lifecycle.update !== undefined,
-    // A job whose create was skipped may have no physical id, and then cannot be updated.
-    unfinished: olds.isDue || (olds.failure ? !lifecycle.update : !olds.physicalId && differs && isDue === undefined),
+    unfinished: olds.isDue || (olds.failure ? !lifecycle.update : isWithoutId && differs && isDue === undefined),
   } as const;
 
   if (causes.replacedByChange) return { causes, ...all };
-  const deciding = isSameRelease ? (hooks.imageOf ? [["the image"]] : []) : [["oncePer"]];
+  const deciding = isSameRelease ? (hooks.imageOf ? [["the image"]] : []) : [[oncePer]];
   return isDue ? { causes, changed: isDue === true ? deciding : [], unknown: deciding } : { causes, changed, unknown };
 }

@@ -23,11 +23,11 @@ export async function checkJob(
   const hasTriggers = [properties[keyOfRunArg("triggers", given.lifecycle)] ?? []].flat().length > 0;
   if (createsPerRelease(scope, given) || (hasTriggers && !canUpdate(scope, properties)))
     await refuseDelete(scope, given);
-  const fetchTarget = async () => (await deployment.accounts.open(aws)).target();
 
   // An unknown value that does not affect the run, such as a task's tag, must not keep the rest from being looked up.
   const needed = Object.entries(properties).filter(([key, it]) => !hasUnknown(it) || !hooks.notInRun?.includes(key));
   const known = isObject(properties) ? Object.fromEntries(needed) : properties;
+  const fetchTarget = async () => (await deployment.accounts.open(aws)).target();
   if (hasUnknown([known, aws]) || !(await validate(lifecycle, known)).properties) {
     // The credentials may work only once another resource is deployed, so failing to sign in does not fail this preview.
     const target = hasUnknown(aws) ? undefined : await fetchTarget().catch(() => undefined);
@@ -36,8 +36,7 @@ export async function checkJob(
   }
 
   const target = await fetchTarget();
-  const from = (olds ?? facts.last)?.target?.account;
-  if (from && from !== target.account) await checkAccountChange(scope, olds, given, from, target.account);
+  await checkAccountChange(scope, olds, given, target.account);
   const pinned = await withPins(scope, { ...given, properties: known, target }, facts);
   const inputs = { ...pinned, written: properties, properties: { ...properties, ...pinned.properties } };
   await refuseSharedDelete(scope, inputs);
@@ -64,19 +63,12 @@ export async function refuseDelete(scope: Scope, news: Inputs): Promise<void> {
   );
 }
 
-/**
- * Refuses a move to another account if the program has not asked for it, or if the old resource could not be deleted.
- *
- * @param olds Undefined under `--replace`, where only the old account's id is known.
- */
-async function checkAccountChange(
-  scope: Scope,
-  olds: Inputs | undefined,
-  { aws, component }: Inputs,
-  from: string,
-  to: string,
-): Promise<void> {
+/** Refuses a move to another account if the program has not asked for it, or if the old resource could not be deleted. */
+async function checkAccountChange(scope: Scope, olds: Inputs | undefined, { aws, component }: Inputs, to: string) {
   const { accounts } = scope.deployment;
+  // Under `--replace` there is no old record, and only the old account's id is known.
+  const from = (olds ?? scope.memory.facts?.last)?.target?.account;
+  if (!from || from === to) return;
   const refusal = (how: string) =>
     new Error(
       `This is deployed in the account ${from}, and the credentials are now for ${to}, so nothing was done. ` +
@@ -84,9 +76,8 @@ async function checkAccountChange(
     );
   const needsDelete = olds && scope.lifecycle.onMove !== "create" && (await hasDelete(scope, olds));
   if (needsDelete && !(await accounts.openForResource(olds).catch(() => false))) {
-    throw refusal(
-      `first delete it with those credentials: pulumi destroy ${flagsFor("--target", [component])} --target-dependents`,
-    );
+    const command = `pulumi destroy ${flagsFor("--target", [component])} --target-dependents`;
+    throw refusal(`first delete it with those credentials: ${command}`);
   }
   if (namesAccount(aws.settings, to)) return;
   // If the old settings still lead to the old account, the program has changed them, and not the shell.
@@ -95,31 +86,23 @@ async function checkAccountChange(
   throw refusal(`name the new account in the AWS provider's allowedAccountIds, as with: ${command}`);
 }
 
-/**
- * Fails a preview if AWS shows that the run cannot start.
- * It only warns if the deployment may fix the problem first, or if the run may not happen.
- */
-export async function reportObstacles(
-  { hooks, context, log }: Scope,
-  { written, properties, aws }: Inputs,
-  { upstream, last }: DeploymentFacts,
-  { step, cause, isSkipped }: Plan,
-): Promise<void> {
-  if (!hooks.obstacles || !step || isSkipped || hasUnknown(aws)) return;
+/** Fails a preview if AWS shows that the run cannot start, or warns if that may be fixed first or may not matter. */
+export async function reportObstacles(scope: Scope, news: Inputs, facts: DeploymentFacts, plan: Plan): Promise<void> {
+  const { hooks, log } = scope;
+  const { changing, mayChange, hasParent } = facts.upstream ?? {};
+  if (!hooks.obstacles || !plan.step || plan.isSkipped || hasUnknown(news.aws)) return;
   // The credentials may work only once another resource is deployed, so failing to sign in does not fail a preview.
-  const openedContext = await context().catch(() => undefined);
-  const found = openedContext
-    ? await hooks.obstacles((written ?? properties) as never, openedContext, (it) => it !== UNKNOWN)
-    : [];
+  const context = await scope.context().catch(() => undefined);
+  if (!context) return;
+  const found = await hooks.obstacles((news.written ?? news.properties) as never, context, (it) => it !== UNKNOWN);
 
   const errors = [];
   for (const { message, isFinal } of found) {
-    // A first deployment usually creates the cluster and the task definition too,
-    // so their absence is not worth a warning.
-    if (!isFinal && upstream?.changing && !last?.revision) continue;
-    if (!isFinal && upstream && (upstream.changing || upstream.mayChange || upstream.hasParent)) {
+    // A first deployment usually creates the cluster and the task definition too, so their absence needs no warning.
+    if (!isFinal && changing && !facts.last?.revision) continue;
+    if (!isFinal && (changing || mayChange || hasParent))
       log.warn(`This deployment will fail unless it first fixes this problem: ${message}`);
-    } else if (cause) errors.push(message);
+    else if (plan.cause) errors.push(message);
     else log.warn(`If it runs, it will fail: ${message}`);
   }
   if (errors.length) throw new Error(errors.join("\n"));

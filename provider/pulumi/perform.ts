@@ -5,7 +5,7 @@ import type { JsonResult, LifecycleCall } from "../lifecycle";
 import { same } from "../primitives";
 import { assignmentOf, uniqueNameOf, VARIABLES } from "./answers";
 import { guardDelete } from "./deletes";
-import { awaitWork, hasBegun } from "./interruptions";
+import { awaitWork } from "./interruptions";
 import { createsPerRelease, lifecycleInputOf, secretsInCall } from "./once-per";
 import { callOf, dispatch, openStoredContext, outcomeOf, run } from "./operations";
 import { callOfPlan, keepsResult, type Plan } from "./plan";
@@ -44,17 +44,12 @@ function startOfUpdate(scope: Scope, { step, olds, previous }: Plan, { lambda }:
 }
 
 async function runOrSkip(scope: Scope, plan: Plan, news: Inputs, call: LifecycleCall): Promise<JsonResult> {
-  const { olds, step, isSkipped, sameWork, isNewRun } = plan;
+  const { olds, step, isSkipped, begun, isNewRun } = plan;
   const context = await scope.context();
   if (step && !isSkipped) {
     // After a change to local mode, the CloudFormation stack still has the result of the interrupted call.
-    const lambda = news.lambda ?? (sameWork && hasBegun(sameWork) ? sameWork.inputs.lambda : undefined);
-    const done = await run(
-      scope,
-      context,
-      { ...news, lambda },
-      { ...call, ...startOfUpdate(scope, plan, news), isNewRun },
-    );
+    const record = { ...news, lambda: news.lambda ?? begun?.inputs.lambda };
+    const done = await run(scope, context, record, { ...call, ...startOfUpdate(scope, plan, news), isNewRun });
     return { ...done, id: done.id ?? call.resourceId };
   }
   if (step) scope.log.info(`Skipped, and recorded as done, because ${VARIABLES.skip} names it.`);
@@ -86,13 +81,9 @@ export function remove(scope: Scope, job: Outputs, log?: string): Promise<void> 
   return guardDelete(scope, job, log, async () => {
     const [context, call] = [await openStoredContext(scope, job), callOf(scope, "delete", job, job)];
     const runWith = (input: unknown) => run(scope, context, job, { ...call, input, attemptId: randomUUID() });
-    const running = scope.hooks.runDelete?.(
-      call.input as never,
-      (job.data ?? {}) as never,
-      { ...context, ...call },
-      runWith,
-    );
-    const failure = await (running ?? runWith(call.input)).then((done) => done.failure, messageOf);
+    const [input, data] = [call.input, job.data ?? {}] as [never, never];
+    const running = scope.hooks.runDelete?.(input, data, { ...context, ...call }, runWith);
+    const failure = await (running ?? runWith(input)).then((done) => done.failure, messageOf);
     const skip = assignmentOf("skip", uniqueNameOf(job));
     const advice = `\nTo leave in place what it would remove, repeat this command with ${skip} in its environment.`;
     if (failure) throw new Error(failure + (job.nonce ? advice : ""));

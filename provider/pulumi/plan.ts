@@ -5,7 +5,7 @@ import { question, recordNameOf, uniqueNameOf, VARIABLES } from "./answers";
 import { changesOf, type Changes } from "./changes";
 import { withIgnoredChanges } from "./check";
 import { refuseDelete } from "./check-job";
-import { decide, operationOf, type Decision } from "./decision";
+import { decide, operationOf, type Decision, type Step } from "./decision";
 import { hasDelete } from "./deletes";
 import { findWork, hasBegun, type Work } from "./interruptions";
 import { createsPerRelease, oncePerKeyOf } from "./once-per";
@@ -27,9 +27,12 @@ export interface Plan extends Decision, Changes {
   /** What those may have begun: this same change, which is taken up, and others, which are waited for. */
   sameWork?: Work;
   otherWork: Work[];
-  /** No interrupted deployment can have begun this change. */
+  /** That same work if it has surely begun, and whether no deployment can have begun it. */
+  begun?: Work;
   isNewRun?: true;
   isSkipped: boolean;
+  /** The step that repeats the job's work. */
+  again: Step;
   /** The job stays due if this run fails, whatever the next deployment's args are. */
   isDemanded: boolean;
 }
@@ -47,15 +50,15 @@ export async function basePlanOf(scope: Scope, stored: Outputs | undefined, news
   const seen = attempts.map(({ id }) => id).filter((id) => id !== facts?.attemptId);
   const open = attempts.filter(({ id }) => seen.includes(id) && !stored?.closed?.includes(id));
   const answer = facts && news.nonce && scope.deployment.answers.of(news);
+  // Where a second create would leave the first resource behind, the job is replaced, so that that one is deleted.
+  const again = olds && scope.lifecycle.onMove !== "create" && (await hasDelete(scope, olds)) ? "replace" : "create";
   const plan = { ...changes, olds, previous: olds, history, seen, open, otherWork: [], isSkipped: answer === "skip" };
-  return withCauses(scope, { ...plan, isDemanded: answer === "run" && !open.length }, { forced: answer === "run" });
+  return withCauses({ ...plan, again, isDemanded: answer === "run" && !open.length }, { forced: answer === "run" });
 }
 
-async function withCauses(scope: Scope, plan: Plan, more: Plan["causes"]): Promise<Plan> {
+function withCauses(plan: Plan, more: Plan["causes"]): Plan {
   const causes = { ...plan.causes, ...more };
-  // Where a second create would leave the first resource behind, the job is replaced, so that that one is deleted.
-  const replaces = plan.olds && scope.lifecycle.onMove !== "create" && (await hasDelete(scope, plan.olds));
-  const decision = decide(causes, replaces ? "replace" : "create");
+  const decision = decide(causes, plan.again);
   const isDemanded = plan.isDemanded || decision.cause === "forced" || !!causes.unfinished || causes.deleted === true;
   return { ...plan, causes, ...decision, isDemanded };
 }
@@ -73,7 +76,7 @@ async function withInterruptions(scope: Scope, plan: Plan): Promise<Plan & { del
     const { demand, deleteBeforeReplace = false } = attempt;
     const inputs = withIgnoredChanges(attempt.inputs, olds, ignoreChanges);
     const { causes } = olds ? await changesOf(scope, olds, inputs, history, { replaceOnChanges }) : NEW_JOB;
-    const then = await withCauses(scope, { ...plan, causes }, { unfinished, ...(demand && { [demand]: true }) });
+    const then = withCauses({ ...plan, causes }, { unfinished, ...(demand && { [demand]: true }) });
     if (!then.step) continue;
     // After an earlier interruption, CUSTOM_RESOURCES_RUN may only have answered the question about that.
     unfinished ||= demand === "replaced" || then.cause === "forced" || (demand === "forced" && attempt === open[0]);
@@ -81,7 +84,7 @@ async function withInterruptions(scope: Scope, plan: Plan): Promise<Plan & { del
     const work = await findWork(scope, inputs, callOfPlan(scope, then, inputs), Date.parse(attempt.time));
     works.set(work.key, work);
   }
-  return { ...(await withCauses(scope, plan, { unfinished })), otherWork: [...works.values()], deletesFirst };
+  return { ...withCauses(plan, { unfinished }), otherWork: [...works.values()], deletesFirst };
 }
 
 /** Settles whether the job's delete has run, if there is a sign that it may have. */
@@ -94,7 +97,7 @@ async function withDeletion(scope: Scope, plan: Plan & { deletesFirst: boolean }
   const { state, log } = work.found;
   // A delete that comes first and has not succeeded was followed by nothing.
   const otherWork = deletesFirst && /^(running|failed)$/.test(state) ? plan.otherWork.filter(hasBegun) : plan.otherWork;
-  const settled = (deleted: Plan["causes"]["deleted"]) => withCauses(scope, { ...plan, otherWork }, { deleted });
+  const settled = (deleted: Plan["causes"]["deleted"]) => withCauses({ ...plan, otherWork }, { deleted });
   if (hasBegun(work)) return settled(state === "running" && olds.lambda ? "maybe" : true);
   const answer = scope.deployment.answers.of(olds);
   if (!isInDoubt || answer === "skip" || step === "replace") return settled(false);
@@ -102,10 +105,8 @@ async function withDeletion(scope: Scope, plan: Plan & { deletesFirst: boolean }
   if (answer === "run" || step === "create" || (step && scope.hooks.startsRuns))
     return settled(plan.cause || answer ? true : "maybe");
   const known = `Not known whether this still exists: a deployment that failed or was interrupted may have begun to ${describeAction(scope, "delete", olds) ?? "delete it"}.`;
-  throw question([known, log], step ? recordNameOf(olds) : uniqueNameOf(news), {
-    run: "creates it again.",
-    skip: "records it as intact.",
-  });
+  const effects = { run: "creates it again.", skip: "records it as intact." };
+  throw question([known, log], step ? recordNameOf(olds) : uniqueNameOf(news), effects);
 }
 
 /** Sets apart the interrupted work that is this very change, and asks if its outcome is unknown. */
@@ -115,7 +116,7 @@ async function withSameWork(scope: Scope, plan: Plan, news: Inputs, mayAsk: bool
     if (hooks.startsRuns || createsPerRelease(scope, news)) return plan;
     // A rollback must undo an update that may have been made.
     const update = plan.otherWork.findLast(({ call, found }) => call.operation === "update" && found.state !== "none");
-    return update ? withCauses(scope, { ...plan, previous: update.inputs }, { changed: true }) : plan;
+    return update ? withCauses({ ...plan, previous: update.inputs }, { changed: true }) : plan;
   }
   if (!plan.otherWork.length || news.unknown || hasUnknown(news)) return plan;
   const key = await workKeyOf(scope, news, callOfPlan(scope, plan, news));
@@ -125,12 +126,11 @@ async function withSameWork(scope: Scope, plan: Plan, news: Inputs, mayAsk: bool
   if (mayAsk && sameWork?.found.state === "unknown" && !hooks.resumes && !isAnswered) {
     const action = describeAction(scope, sameWork.call.operation, news, plan.previous);
     const known = `Not known whether this has run: a deployment set out to ${action ?? "update it"} at ${plan.open[0]?.time ?? ""}, and stored no result.`;
-    throw question([known, sameWork.found.log], uniqueNameOf(news), {
-      run: "does it now.",
-      skip: "records it as done.",
-    });
+    const effects = { run: "does it now.", skip: "records it as done." };
+    throw question([known, sameWork.found.log], uniqueNameOf(news), effects);
   }
-  return { ...plan, sameWork, otherWork: plan.otherWork.filter((it) => it !== sameWork || plan.isSkipped) };
+  const begun = sameWork && hasBegun(sameWork) ? sameWork : undefined;
+  return { ...plan, sameWork, begun, otherWork: plan.otherWork.filter((it) => it !== sameWork || plan.isSkipped) };
 }
 
 /** Whether the job's result stays, unless an update returns another. A release that is skipped makes nothing new. */
@@ -143,7 +143,7 @@ export async function planJob(scope: Scope, stored: Outputs | undefined, news: I
   const isInHistory = scope.memory.facts?.last?.fingerprint !== undefined;
   // With no record of a job that the history knows, the user has asked for its replacement.
   const plan = await withSameWork(scope, await withDeletion(scope, interrupted, news), news, !!stored || !isInHistory);
-  const { isSkipped, sameWork, seen, cause } = plan;
+  const { isSkipped, sameWork, begun, seen, cause } = plan;
   if (cause === "notDone") await refuseDelete(scope, news);
   const hasNoResult = isSkipped && !keepsResult(plan) && !scope.hooks.dataIfSkipped && !sameWork;
   if (hasNoResult && describeAction(scope, "create", news)) {
@@ -153,5 +153,5 @@ export async function planJob(scope: Scope, stored: Outputs | undefined, news: I
     );
   }
   // An earlier release stored no attempts, so only one with no trace of this release can have been interrupted unseen.
-  return { ...plan, isNewRun: (!(sameWork && hasBegun(sameWork)) && (seen.length > 0 || isInHistory)) || undefined };
+  return { ...plan, isNewRun: (!begun && (seen.length > 0 || isInHistory)) || undefined };
 }

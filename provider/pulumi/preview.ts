@@ -1,11 +1,10 @@
 // What a plain `pulumi preview` says of a job. It puts the plan into words, and decides nothing.
-import { ownPropertiesOf, runArgAt, type LifecycleCall } from "../lifecycle";
-import { same, shorten, withAssetsAsHashes, type Author } from "../primitives";
+import { keyOfRunArg, ownPropertiesOf, runArgAt, type LifecycleCall } from "../lifecycle";
+import { mapEntries, same, shorten, withAssetsAsHashes, type Author } from "../primitives";
 import { assignmentOf, uniqueNameOf, VARIABLES } from "./answers";
 import { hasMoved, isUnknown } from "./changes";
-import { operationOf } from "./decision";
+import { CAUSES, operationOf } from "./decision";
 import { deleteKeysOf, isSameRequest } from "./deletes";
-import { hasBegun } from "./interruptions";
 import { oncePerKeyOf, shownValuesOf } from "./once-per";
 import type { Plan } from "./plan";
 import { changedPaths, type Path } from "./property-paths";
@@ -26,29 +25,20 @@ function listOf(items: string[]): string {
 
 /** The properties' names for a message. Each stops before a list's index, and before the keys inside a secret. */
 function namesOf(paths: Path[], ...records: Inputs[]): string[] {
-  const secrets = records.flatMap((it) => it.secretProperties ?? []);
+  const isSecret = (path: Path) => records.some((it) => it.secretProperties?.some((secret) => same(secret, path)));
   return paths.map((path) => {
-    const isEnd = (key: string, at: number) =>
-      (at > 0 && /^\d+$/.test(key)) || secrets.some((it) => same(it, path.slice(0, at)));
-    const end = path.findIndex(isEnd);
-    return runArgAt(path[0]) ?? (path.slice(0, end < 0 ? undefined : end).join(".") || "properties");
+    const end = [...path, "0"].findIndex((key, at) => (at > 0 && /^\d+$/.test(key)) || isSecret(path.slice(0, at)));
+    return runArgAt(path[0]) ?? (path.slice(0, end).join(".") || "properties");
   });
 }
 
 const valuesIn = (record: Inputs) => shorten(JSON.stringify(shownValuesOf(record) ?? []), 300);
 
-const WAITS_FIRST = "will first wait for the run that an interrupted deployment has started";
-const ALREADY_STARTED =
-  "An interrupted deployment has already started this. If that run succeeded, its result is used instead.";
-
-/** A record's properties as they may be printed. */
+/** The properties as they may be printed, with a mark in place of each text or number in a secret. */
 function printableInput({ properties, secretProperties = [] }: Inputs, mark = "[secret]"): unknown {
-  const mapLeaves = (value: unknown, map: (leaf: string | number) => unknown): unknown =>
-    JSON.parse(JSON.stringify(value), (_, it: unknown) =>
-      typeof it === "string" || typeof it === "number" ? map(it) : it,
-    );
-  const known = mapLeaves(properties, (it) => (it === UNKNOWN ? "[unknown]" : it));
-  return withSecretsAt(known, secretProperties, (value) => mapLeaves(value, (it) => (it === "[unknown]" ? it : mark)));
+  const mask = (_: string, it: unknown) => (it !== UNKNOWN && /^(string|number)$/.test(typeof it) ? mark : it);
+  const masked = withSecretsAt(properties, secretProperties, (it) => JSON.parse(JSON.stringify(it), mask));
+  return JSON.parse(JSON.stringify(masked).replaceAll(UNKNOWN, "[unknown]"));
 }
 
 /** What an operation does and where, as the words after "will". Undefined if it does nothing. */
@@ -59,17 +49,15 @@ export function describeAction(
   olds = record,
 ): string | undefined {
   const { lifecycle, secrets, author } = scope;
-  const ask = (input: unknown, previous: unknown, isQuiet: boolean) =>
-    tryPreview(
-      scope,
-      () => lifecycle.preview?.[operation]?.(ownPropertiesOf(input), ownPropertiesOf(previous)),
-      isQuiet,
-    );
-  const real = ask(record.properties, olds.properties, hasUnknown(record.properties));
+  const ask = (inputs: unknown[], isQuiet: boolean) => {
+    const [input, previous] = inputs.map(ownPropertiesOf);
+    return tryPreview(scope, () => lifecycle.preview?.[operation]?.(input, previous), isQuiet);
+  };
+  const real = ask([record.properties, olds.properties], hasUnknown(record.properties));
   if (real === false || !(real ?? lifecycle[operation])) return undefined;
 
   // The old and new secrets are masked differently, so that the lifecycle still sees a changed secret as a change.
-  const planned = ask(printableInput(record), printableInput(olds, "[previous secret]"), true);
+  const planned = ask([printableInput(record), printableInput(olds, "[previous secret]")], true);
   const parts = typeof planned === "string" ? { action: planned } : { ...(planned || undefined) };
   const { target } = record;
   const { action = `${operation} the ${lifecycle.type}`, role = target?.account, region = target?.region } = parts;
@@ -78,27 +66,24 @@ export function describeAction(
 }
 
 function reasonOf({ cause, changed, unknown }: Plan, olds: Outputs, news: Inputs): string {
-  const open = new Set([...namesOf(unknown, olds, news), ...(isUnknown(news, "target") ? ["the account"] : [])]);
-  const changes = listOf([...namesOf(changed, olds, news), ...(hasMoved(olds, news) ? ["the account or region"] : [])]);
-  const reasons: Partial<Record<string, string>> = {
-    replaced: "it is replaced",
-    deleted: "an interrupted deployment has run its delete",
-    unfinished: "it failed or was interrupted in an earlier deployment",
-    forced: `${VARIABLES.run} names it`,
-    unknown: `${listOf([...open]) || "the state of a resource that it refers to"} ${open.size > 1 ? "are" : "is"} not known yet`,
-  };
-  const how = changes === "oncePer" && news.salt ? ` from ${valuesIn(olds)} to ${valuesIn(news)}` : "";
-  return (
-    reasons[cause ?? "unknown"] ??
-    (changes ? `${changes} changed${how}` : "an interrupted deployment may have changed it")
-  );
+  if (!cause) {
+    const open = new Set([...namesOf(unknown, olds, news), ...(isUnknown(news, "target") ? ["the account"] : [])]);
+    return `${listOf([...open]) || "the state of a resource that it refers to"} ${open.size > 1 ? "are" : "is"} not known yet`;
+  }
+  const entry = CAUSES[cause];
+  if ("words" in entry) return entry.words;
+  const isRelease = ([key]: Path) => key === keyOfRunArg("oncePer", news.lifecycle);
+  const args = changed.filter((path) => !isRelease(path));
+  const others = listOf([...namesOf(args, olds, news), ...(hasMoved(olds, news) ? ["the account or region"] : [])]);
+  const release = changed.some(isRelease) && `oncePer changed from ${valuesIn(olds)} to ${valuesIn(news)}`;
+  const changes = [release, others && `${others} changed`].filter(Boolean);
+  return changes.join(", and ") || "an interrupted deployment may have changed it";
 }
 
 export async function describePlan(scope: Scope, plan: Plan, news: Inputs): Promise<void> {
-  const { olds, step, cause, previous, isSkipped } = plan;
+  const { olds, step, cause, previous, isSkipped, begun, otherWork } = plan;
   const action = step && describeAction(scope, operationOf(step), news, previous);
-  const isBegun = plan.sameWork !== undefined && hasBegun(plan.sameWork);
-  const will = cause && !isBegun ? "will" : "may";
+  const will = cause && !begun ? "will" : "may";
   const deletion = step === "replace" && (await describeDeletion(scope, plan, news, will));
   const work = isSkipped
     ? [
@@ -109,30 +94,32 @@ export async function describePlan(scope: Scope, plan: Plan, news: Inputs): Prom
         cause === "failed" && step === "update"
           ? "will finish what failed in the last deployment"
           : action && `${will} ${action}${olds ? `, because ${reasonOf(plan, olds, news)}` : ""}`,
-        isBegun && ALREADY_STARTED,
+        begun &&
+          "An interrupted deployment has already started this. If that run succeeded, its result is used instead.",
         deletion,
       ];
   // The child that owns the CloudFormation stack has no nonce. It stays silent, since the job describes the change.
   const idle = olds && news.nonce && `will not run: ${whyNotRun(scope, plan, news) ?? describeSettings(olds, news)}`;
-  const waits = plan.otherWork.some(({ found }) => found.state === "running");
-  const text = joinLines([waits && WAITS_FIRST, joinLines(work) || idle]);
+  const waits = otherWork.some(({ found }) => found.state === "running");
+  const first = waits && "will first wait for the run that an interrupted deployment has started";
+  const text = joinLines([first, joinLines(work) || idle]);
   if (text) scope.log.info(text);
 }
 
+/** Names the args and the settings that have changed, where none of them causes a run. */
 function describeSettings(olds: Outputs, news: Inputs): string {
-  const settings = {
-    "the AWS settings": !same(olds.aws, news.aws),
-    [olds.lambda && news.lambda ? "the function" : "mode"]: !same(lambdaFunctionOf(olds), lambdaFunctionOf(news)),
-    customTimeouts: !same(olds.timeouts, news.timeouts),
-    "which args are secrets": !same(olds.secretProperties, news.secretProperties),
-    "where its code is": !same([olds.lifecycle, olds.__provider], [news.lifecycle, news.__provider]),
-  };
-  const paths = changedPaths(withAssetsAsHashes(olds.properties), withAssetsAsHashes(news.properties));
-  const args = namesOf(paths.map((path) => path.slice(0, 1)));
-  const governance = olds.lambda && news.lambda ? changedPaths(olds.lambda.governance, news.lambda.governance) : [];
-  const config = governance.flatMap(([key]) => (key ? [`custom-resources:${key}`] : []));
-  const all = listOf([...args, ...config, ...Object.keys(settings).filter((key) => settings[key])]);
-  return `only ${all || "its record in Pulumi's state"} changed`;
+  const staysInLambda = olds.lambda && news.lambda;
+  const settingsOf = (it: Inputs) => ({
+    ...mapEntries({ ...(staysInLambda && it.lambda?.governance) }, (key, value) => [`custom-resources:${key}`, value]),
+    "the AWS settings": it.aws,
+    [staysInLambda ? "the function" : "mode"]: lambdaFunctionOf(it),
+    customTimeouts: it.timeouts,
+    "which args are secrets": it.secretProperties,
+    "where its code is": [it.lifecycle, it.__provider],
+  });
+  const parts = [(it: Inputs) => withAssetsAsHashes(it.properties), settingsOf];
+  const paths = parts.flatMap((part) => changedPaths(part(olds), part(news))).map((path) => path.slice(0, 1));
+  return `only ${listOf(namesOf(paths)) || "its record in Pulumi's state"} changed`;
 }
 
 async function describeDeletion(scope: Scope, { olds, causes }: Plan, news: Inputs, certainty: string) {
@@ -143,11 +130,8 @@ async function describeDeletion(scope: Scope, { olds, causes }: Plan, news: Inpu
   if (!olds) {
     // Under `--replace` only the key of the old delete is known. The new job's delete describes it if the keys match.
     const deletion = isSame || !scope.hooks.deleteKey ? describeAction(scope, "delete", news) : undefined;
-    const mayDelete = old?.request !== undefined && (!isSame || deleteBeforeReplace);
-    return (
-      mayDelete &&
-      `If this is a replacement, deleting the old one may ${deletion ?? `run its own ${scope.hooks.deleteArg ?? "delete"}`}`
-    );
+    if (old?.request === undefined || (isSame && !deleteBeforeReplace)) return undefined;
+    return `If this is a replacement, deleting the old one may ${deletion ?? `run its own ${scope.hooks.deleteArg ?? "delete"}`}`;
   }
   const deletion = describeAction(scope, "delete", olds);
   // A delete that an interrupted deployment has begun is picked up, and not run again.

@@ -98,6 +98,15 @@ describe("oncePer on a call", () => {
     );
   });
 
+  it("leaves the outputs known in the preview of a change that makes no call", async () => {
+    await backup.counts(release("1"), release("2"));
+    const { inputs } = await backup.preview(release("1", { onCreate: named("1") }));
+    assert.deepEqual((inputs.__record as JsonObject).runsNothing, []);
+    await backup.up({ onCreate: snapshot() });
+    const { waitFor, ...call } = snapshot();
+    assert.deepEqual(((await backup.preview({ onCreate: call })).inputs.__record as JsonObject).runsNothing, []);
+  });
+
   it("waits again after a failed wait, and makes a call that has been corrected", async () => {
     await backup.up(release("1"));
     backup.status = "failed";

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { LambdaWorld } from "../../provider/lambda/lambda-world";
 import { PulumiProject } from "../../support/project";
+import { resource, YamlStack } from "../plugin/yaml-stack";
 
 const SECRET = "correct-horse-battery-staple";
 
@@ -50,5 +51,23 @@ describe("oncePer on a call and on a user's lifecycle, in both modes", function 
     assert.deepEqual((await project.outputs()).texts, ["1.1", "1.1"]);
     await project.preview("--expect-no-changes");
     assert.ok(!(project.transcript + JSON.stringify(world.aws.calls)).includes(SECRET));
+  });
+});
+
+describe("oncePer on a call in a YAML program", function () {
+  this.timeout(600_000);
+  const stack = new YamlStack();
+
+  it("makes the call for each release, and none in a rollback", async () => {
+    for (const tag of ["a", "b", "a"]) {
+      const parameters = { Name: "PHYSICAL:RESOURCEID:", Value: tag, Type: "String" };
+      const onCreate = { service: "SSM", action: "putParameter", parameters };
+      stack.write({ note: resource("AwsCustomResource", { onCreate, oncePer: [tag] }) });
+      await stack.project.up();
+    }
+    assert.deepEqual(
+      stack.aws.callsTo("ssm:PutParameter").map(({ input }) => input.Value),
+      ["a", "b"],
+    );
   });
 });
