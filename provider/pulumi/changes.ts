@@ -48,7 +48,7 @@ function compareProperties(olds: Outputs, news: Inputs) {
 
 /** What new properties need where an update would not do. New triggers or a new release never delete by themselves. */
 async function beyondUpdate(scope: Scope, olds: Outputs, news: Inputs, before: unknown, now: unknown, listed: Path[]) {
-  const { lifecycle, hooks, context } = scope;
+  const { lifecycle, context } = scope;
   const paths = changedPaths(before, now);
   if (!paths.length) return undefined;
   if (paths.some((path) => listed.some((pattern) => overlaps(pattern, path)))) return "replace";

@@ -34,11 +34,11 @@ export function withSalt(given: Inputs, lastSalt: string | undefined): Inputs {
   const { nonce, properties, secretProperties = [] } = given;
   const name = keyOfRunArg("oncePer", given.lifecycle);
   const salted = { ...given, salt: lastSalt ?? (nonce === UNKNOWN ? UNKNOWN : digest("salt", nonce)) };
-  const values = valuesOf(salted);
+  const values = properties[name];
   if (!Array.isArray(values)) return values === undefined ? { ...given, salt: lastSalt } : salted;
 
   const paths = secretsInCall(given);
-  const stored = values.map((value, at) => {
+  const stored = values.map((value: unknown, at) => {
     if (!secretProperties.some((path) => overlaps(path, [name, `${at}`]))) return value;
     paths.push([name, `${at}`]);
     return hasUnknown([value, salted.salt]) ? UNKNOWN : `[secret ${hashOf(salted, value)}]`;
