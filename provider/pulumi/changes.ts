@@ -19,7 +19,8 @@ export interface Changes {
 export function fingerprintOf(inputs: Inputs): string {
   const { __provider, lifecycle, properties, secretProperties, aws, lambda, target, timeouts, nonce, marker } = inputs;
   const args = withAssetsAsHashes(properties);
-  return digest(__provider, lifecycle, args, secretProperties, aws, lambda, target, timeouts, nonce, marker);
+  const ids = [nonce, marker, inputs.replacedWith];
+  return digest(__provider, lifecycle, args, secretProperties, aws, lambda, target, timeouts, ids);
 }
 
 export const isUnknown = ({ unknown }: Inputs, key: "target" | "resolved"): boolean => unknown?.includes(key) ?? false;
@@ -27,6 +28,10 @@ export const isUnknown = ({ unknown }: Inputs, key: "target" | "resolved"): bool
 /** Whether the account or region has changed. A preview that does not know them yet assumes that they have not. */
 export const hasMoved = (olds: Pick<Inputs, "target">, news: Inputs): boolean =>
   Boolean(olds.target && news.target) && !same(olds.target, news.target);
+
+/** Whether the component has been replaced, or a resource that it was to be replaced with. */
+const isReplaced = ({ nonce, replacedWith = {} }: Inputs, news: Inputs) =>
+  nonce !== news.nonce || Object.entries(replacedWith).some(([urn, id]) => id !== (news.replacedWith?.[urn] ?? id));
 
 /** The part of the properties whose change causes a run. It is undefined if the properties are not valid. */
 export async function runKeyOf({ lifecycle, hooks, context }: Scope, input: unknown): Promise<unknown> {
@@ -100,7 +105,7 @@ export async function changesOf(
   // A job whose create was skipped may have no physical id, and then cannot be updated.
   const isWithoutId = olds.physicalId === undefined;
   const causes = {
-    replaced: olds.nonce !== news.nonce,
+    replaced: isReplaced(olds, news),
     replacedByChange: (hasMoved(olds, news) && lifecycle.onMove !== "create") || needs("replace"),
     moved: hasMoved(olds, news) || (isUnknown(news, "target") && "maybe"),
     notDone: createsPerRelease(scope, news) ? runs : (isSameRelease && isDue) || needs("create"),

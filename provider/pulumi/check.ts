@@ -26,9 +26,10 @@ export function checkInScope(
   const { __provider, lifecycle, component, properties, aws, nonce, marker, lambda } =
     declared as unknown as DeclaredInputs;
   const facts = declared.facts as DeploymentFacts;
-  const { secretProperties, timeouts, isNameShared, ignoreChanges } = facts;
+  const { secretProperties, timeouts, isNameShared, replacedWith, ignoreChanges } = facts;
   const ofComponent = { __provider, lifecycle, component, properties, aws, nonce, marker, lambda, format: FORMAT };
-  const given = withIgnoredChanges({ ...ofComponent, secretProperties, timeouts, isNameShared }, olds, ignoreChanges);
+  const ofFacts = { secretProperties, timeouts, isNameShared, replacedWith };
+  const given = withIgnoredChanges({ ...ofComponent, ...ofFacts }, olds, ignoreChanges);
   deployment.accounts.knownSettings.add(aws.settings);
   return runInScope(deployment, given, async (scope) => {
     Object.assign(scope.memory, { facts, given });

@@ -6,8 +6,6 @@ import { hasUnknown, identityOf, parseUrn } from "./protocol";
 import type { Attempt, DeleteKeys, Inputs, Outputs, StayingJob } from "./protocol";
 import type { Deployment, Scope } from "./scope";
 
-export { isSameRequest };
-
 export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
   return lifecycle.delete !== undefined && lifecycle.deletes?.(await parse(lifecycle, properties)) !== false;
 }
@@ -52,7 +50,7 @@ export async function isCoveredByJob(
   made: Outputs,
 ): Promise<boolean> {
   const keys = await deleteKeysOf(scope, made);
-  const isTask = scope.hooks.findRun !== undefined;
+  const isTask = scope.hooks.startsRuns;
   const deleted = scope.deployment.deletes.jobs;
   // A task that fails may have done a part of its work. Any other create that throws leaves nothing behind.
   if (deleted.some((job) => job.closed?.includes(id) && (job.data ?? !isTask))) return true;

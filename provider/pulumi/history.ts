@@ -1,7 +1,7 @@
 // What a deployment adds to a job's history.
 import { randomUUID } from "node:crypto";
 import { hasMoved } from "./changes";
-import { isSameRequest } from "./deletes";
+import { isSameRequest } from "../lifecycle";
 import { createsPerRelease, oncePerKeyOf, shownValuesOf } from "./once-per";
 import type { Plan } from "./plan";
 import { changesAfter, parseHistory, unescapeKeys, type HistoryChange, type Outputs } from "./protocol";

@@ -68,7 +68,7 @@ export function callOf(
     changeId: digest(resourceId, olds.revision, operation, ...(olds.fingerprint && image?.isNamed ? [image.id] : [])),
     attemptId: randomUUID(),
     componentIds: news.nonce ? [...new Set(records.map(componentIdOf))] : undefined,
-    originTags: scope.hooks.findRun && originTagsOf(news),
+    originTags: scope.hooks.startsRuns ? originTagsOf(news) : undefined,
   };
 }
 

@@ -1,10 +1,10 @@
 // What a plain `pulumi preview` says of a job. It puts the plan into words, and decides nothing.
-import { keyOfRunArg, ownPropertiesOf, runArgAt, type LifecycleCall } from "../lifecycle";
+import { isSameRequest, keyOfRunArg, ownPropertiesOf, runArgAt, type LifecycleCall } from "../lifecycle";
 import { mapEntries, same, shorten, withAssetsAsHashes, type Author } from "../primitives";
 import { assignmentOf, uniqueNameOf, VARIABLES } from "./answers";
 import { hasMoved, isUnknown } from "./changes";
 import { CAUSES, operationOf } from "./decision";
-import { deleteKeysOf, isSameRequest } from "./deletes";
+import { deleteKeysOf } from "./deletes";
 import { oncePerKeyOf, shownValuesOf } from "./once-per";
 import type { Plan } from "./plan";
 import { changedPaths, type Path } from "./property-paths";

@@ -23,9 +23,15 @@ const MAX_TURN_MS = 30_000;
 
 type Kept = LastJob & Pick<DeploymentFacts, "history">;
 
-/** A child has no id in a preview that creates it, nor if `--target` has left it out. */
-const idOf = async (child: Child) =>
+/** A resource has no id in a preview that creates it, nor if `--target` has left it out. */
+const idOf = async (child: pulumi.CustomResource) =>
   (await valueOf<string>(child.id)) || (pulumi.runtime.isDryRun() ? UNKNOWN : undefined);
+
+async function idsByUrn(resources: pulumi.Resource[]): Promise<DeploymentFacts["replacedWith"]> {
+  const custom = resources.filter((it) => pulumi.CustomResource.isInstance(it));
+  const entries = custom.map(async (it) => [String(await valueOf(it.urn)), await idOf(it)] as const);
+  return Object.fromEntries(await Promise.all(entries));
+}
 
 const recorderOf = (kind: string) => ({ __provider: runtime.providerStub(), [RECORDER_KEY]: kind });
 
@@ -49,7 +55,7 @@ export class JobRecorder {
 
   constructor(
     private readonly component: pulumi.Resource,
-    { retainOnDelete, replacementTrigger }: ComponentOptions,
+    { retainOnDelete, replacementTrigger, replaceWith }: ComponentOptions,
     inputs: ChildInputs,
     given: Promise<DeploymentFacts>,
     deletion: DeleteOptions = { name: "delete", isSet: false },
@@ -61,7 +67,7 @@ export class JobRecorder {
     const needs = inspectInput([inputs.properties, inputs.lambda]).then(({ dependencies }) => dependencies);
     this.nonce = withoutWork(new Nonce(component, { needs, replacementTrigger: replacementTrigger as unknown }));
     this.history = new HistoryChild(component, this.nonce);
-    const known = this.addKept(given);
+    const known = this.addKept(given, replaceWith);
     const marker = known.then((facts) => this.addMarker(facts, deletion.name, !retainOnDelete));
     const facts = marker
       .then(() => (pulumi.runtime.isDryRun() ? undefined : this.jobs?.awaitTurn(this.attemptId)))
@@ -87,14 +93,15 @@ export class JobRecorder {
     return pulumi.runtime.unwrapRpcSecret((await lastOutputsOf(this.history)).__last) as Kept | undefined;
   }
 
-  private async addKept(given: Promise<DeploymentFacts>): Promise<DeploymentFacts> {
+  private async addKept(given: Promise<DeploymentFacts>, replaceWith?: pulumi.Resource[]): Promise<DeploymentFacts> {
     const [facts, ofNonce, kept] = await Promise.all([given, valueOf<Kept>(this.nonce.__last), this.loadKept()]);
     const { history, ...last } = { ...ofNonce, ...kept };
     if (this.jobs)
       await Promise.all([(this.jobs.engineCheck ??= refuseUnsafeEngine(this.component)), this.jobs.served]);
     if (!last.fingerprint) await runtime.beforeUnknownJob?.(this.nonce);
     const isNameShared = (this.jobs?.names.get(nameOf(this.component)) ?? 0) > 1 || undefined;
-    return { ...facts, history, last, isNameShared, attemptId: this.attemptId };
+    const replacedWith = replaceWith && (await idsByUrn(replaceWith));
+    return { ...facts, history, last, isNameShared, replacedWith, attemptId: this.attemptId };
   }
 
   /**

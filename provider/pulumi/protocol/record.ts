@@ -30,13 +30,15 @@ export interface DeclaredInputs {
 
 /** What a component knows about this one deployment. */
 export interface DeploymentFacts {
-  /**
-   * The paths of the secrets in `properties`, which arrive unwrapped.
-   * Of these facts, only this and `timeouts` are stored.
-   */
+  /** The paths of the secrets in `properties`, which arrive unwrapped. */
   secretProperties?: string[][];
   /** `customTimeouts`, in seconds. */
   timeouts?: Partial<Record<"create" | "update" | "delete", number>>;
+  /**
+   * The ids of the resources in the option `replaceWith`, by URN. Pulumi obeys that option only in the deployment that
+   * replaces one of them, which may fail before the job's turn.
+   */
+  replacedWith?: Partial<Record<string, string>>;
   /** This and the next two are the component's resource options of the same names. */
   ignoreChanges?: string[];
   replaceOnChanges?: string[];
@@ -70,7 +72,10 @@ export function unpack({ context, ...rest }: JsonObject): JsonObject {
 
 /** The inputs after `check`. For a read they include the result, so that a preview shows it. */
 export interface Inputs
-  extends DeclaredInputs, Partial<Outcome>, Pick<DeploymentFacts, "secretProperties" | "timeouts" | "isNameShared"> {
+  extends
+    DeclaredInputs,
+    Partial<Outcome>,
+    Pick<DeploymentFacts, "secretProperties" | "timeouts" | "isNameShared" | "replacedWith"> {
   format: number;
   /** The properties before the lifecycle's `check` pinned some. */
   written?: JsonObject;

@@ -247,17 +247,21 @@ describe("oncePer after a destroy that has failed", function () {
   });
 });
 
-describe("a changed replacementTrigger", function () {
+describe("a changed replacementTrigger, and a replaced resource in replaceWith", function () {
   this.timeout(300_000);
   const story = new Story(
-    `const first = new ECSRunTask("first", { ...task, command: [given.first], onDelete: undefined });
+    `const database = new Plain("database", given.database);
+    const first = new ECSRunTask("first", { ...task, command: [given.first], onDelete: undefined }, { dependsOn: database });
     const environment = { AFTER: first.taskArn.apply(() => "first") };
-    new ECSRunTask("migrate", { ...task, environment, oncePer: ["1"] }, { replacementTrigger: given.database });`,
+    new ECSRunTask("migrate", { ...task, environment, oncePer: ["1"] }, { replacementTrigger: given.database });
+    const seed = { ...task, command: ["seed"], onDelete: undefined, environment, oncePer: ["1"] };
+    new ECSRunTask("seed", seed, { replaceWith: [database] });`,
   );
 
   it("still runs the task after a deployment that failed before the task's turn", async () => {
     story.aws.commands.bind("broken", failing());
     story.aws.commands.bind("mended");
+    story.aws.commands.bind("seed");
     story.give({ first: "mended", database: "a" });
     await story.project.up();
     story.give({ first: "broken", database: "b" });
@@ -265,6 +269,7 @@ describe("a changed replacementTrigger", function () {
     story.ran();
     story.give({ first: "mended", database: "b" });
     await story.project.up();
-    assert.deepEqual(story.ran(), ["migrate"]);
+    assert.deepEqual(story.ran().sort(), ["migrate", "seed"]);
+    await story.project.up("--expect-no-changes");
   });
 });

@@ -14,7 +14,7 @@ const PRELUDE = `
   class Plain extends pulumi.CustomResource {
     constructor(name, value, opts) {
       const __provider = \`exports.handler = () => ({
-        create: async ({ value }) => ({ id: "it", outs: { value, made: value } }),
+        create: async ({ value }) => ({ id: name.endsWith("database") ? value + "" : "it", outs: { value, made: value } }),
         update: async (id, olds, { value }) => ({ outs: { value, made: value } }),
         diff: async (id, olds, { value }) => ({ changes: olds.value !== value, replaces: name.endsWith("database") && olds.value !== value ? ["value"] : [] }),
       }); const name = \${JSON.stringify(name)};\`;
