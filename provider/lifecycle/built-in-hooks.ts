@@ -58,6 +58,13 @@ export interface BuiltInHooks<Properties = never, Data = never> {
     context: OperationContext,
     run: { deleting: boolean; since?: number },
   ): Promise<FoundRun>;
+  /**
+   * Where in AWS a run has to look for the resource's earlier runs, or undefined if they may be anywhere.
+   *
+   * @param last The last run's data, which is empty if it is not known. Undefined if there has been no run.
+   * @param attempted The properties that the resource has had since then, and those of each attempt.
+   */
+  earlierRunsOf?(last: Partial<Data> | undefined, attempted: unknown[]): string[] | undefined;
   /** The lifecycle takes up an interrupted operation by itself, so repeating one is safe. */
   resumes?: boolean;
   /** Runs the delete through `run`, with whichever input can still work. */
@@ -89,7 +96,8 @@ export interface Obstacle {
 export class RunFailedError extends Error {}
 
 export interface FoundRun {
-  state: "running" | "succeeded" | "failed" | "unknown";
+  /** "none" says that it has not begun. */
+  state: "running" | "succeeded" | "failed" | "none" | "unknown";
   /** A sentence that says where its log is. */
   log: string;
   /** The state from which the lifecycle's `poll` follows it to its end. */

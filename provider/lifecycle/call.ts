@@ -22,6 +22,8 @@ export interface LifecycleCall {
   componentIds?: string[];
   originTags?: Record<string, string>;
   isNewRun?: true;
+  earlierRuns?: string[];
+  stackName?: string;
 }
 
 export type JsonResult = Result<JsonObject>;
@@ -43,10 +45,12 @@ export async function startOrPoll(
   baseContext: Context,
   isRollback = (): Promise<boolean> => Promise.resolve(false),
 ): Promise<JsonResult | Pending<unknown>> {
-  const { operation, resourceId, changeId, attemptId, componentIds, originTags, isNewRun } = call;
+  const { operation, resourceId, changeId, attemptId, componentIds, originTags, isNewRun, earlierRuns, stackName } =
+    call;
   const { id = resourceId, incomplete = false } = call;
   const properties = await (operation === "delete" ? parseDeployed : parse)(lifecycle, call.input);
-  const context = { ...baseContext, resourceId, changeId, attemptId, componentIds, originTags, isNewRun };
+  const internal = { componentIds, originTags, isNewRun, earlierRuns, stackName };
+  const context = { ...baseContext, resourceId, changeId, attemptId, ...internal };
 
   let step: unknown;
   if (progress) step = await lifecycle.poll?.(properties, { ...context, operation, state: progress.pending });

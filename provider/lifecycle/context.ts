@@ -101,6 +101,10 @@ export interface OperationContext extends Context {
   originTags?: Record<string, string>;
   /** @internal Under Pulumi: no interrupted deployment has begun this work, so any run that has ended was judged. */
   isNewRun?: true;
+  /** @internal Under Pulumi: what the hook `earlierRunsOf` has returned. */
+  earlierRuns?: string[];
+  /** @internal In a template: the name of its stack. */
+  stackName?: string;
 }
 
 /** The context that `delete` receives. */

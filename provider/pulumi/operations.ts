@@ -18,7 +18,8 @@ import { runKeyOf } from "./changes";
 import { deleteKeysOf } from "./deletes";
 import { lambdaMode, findLifecycleFile } from "./load-lifecycle";
 import { createsPerRelease, lifecycleInputOf, oncePerKeyOf } from "./once-per";
-import { childUrn, escapeKeys, labelOf, parseUrn, STACK, type Inputs, type Outcome, type Outputs } from "./protocol";
+import { childUrn, escapeKeys, labelOf, NONCE_MARK, parseAttempts, parseUrn, STACK } from "./protocol";
+import type { Inputs, Outcome, Outputs } from "./protocol";
 import { tryPreview, flagsFor, type Scope } from "./scope";
 
 /**
@@ -55,10 +56,14 @@ export function callOf(
   news: Inputs,
   olds: Partial<Outputs> = {},
 ): LifecycleCall {
+  const { hooks, memory } = scope;
   const { nonce = randomUUID(), target, image } = news;
   const newId = () => resourceIdOf(firstLabelOf(news), nonce, identityOfNew(scope, news, olds), target);
   const { resourceId = newId(), physicalId: id } = operation === "create" ? {} : olds;
   const records = [news, ...(olds.component ? [olds as Outputs] : [])];
+  const last = olds.data ?? (!olds.revision && nonce.endsWith(NONCE_MARK) ? undefined : {});
+  const attempts = memory.attempts ?? parseAttempts(memory.facts?.attempts);
+  const attempted = [...records, ...attempts.map(({ inputs }) => inputs)].map((it) => it.properties);
   return {
     operation,
     input: lifecycleInputOf(scope, news),
@@ -68,7 +73,9 @@ export function callOf(
     changeId: digest(resourceId, olds.revision, operation, ...(olds.fingerprint && image?.isNamed ? [image.id] : [])),
     attemptId: randomUUID(),
     componentIds: news.nonce ? [...new Set(records.map(componentIdOf))] : undefined,
-    originTags: scope.hooks.startsRuns ? originTagsOf(news) : undefined,
+    originTags: hooks.startsRuns ? originTagsOf(news) : undefined,
+    // A delete is not told of the attempts.
+    earlierRuns: operation === "delete" ? undefined : hooks.earlierRunsOf?.(last as never, attempted),
   };
 }
 

@@ -82,7 +82,8 @@ async function withInterruptions(scope: Scope, plan: Plan): Promise<Plan & { del
     unfinished ||= demand === "replaced" || then.cause === "forced" || (demand === "forced" && attempt === open[0]);
     deletesFirst ||= deleteBeforeReplace && then.step === "replace";
     const work = await findWork(scope, inputs, callOfPlan(scope, then, inputs), Date.parse(attempt.time));
-    works.set(work.key, work);
+    // That a later attempt has begun nothing says nothing about an earlier one.
+    if (work.found.state !== "none" || !works.has(work.key)) works.set(work.key, work);
   }
   return { ...withCauses(plan, { unfinished }), otherWork: [...works.values()], deletesFirst };
 }

@@ -147,8 +147,9 @@ function operationOf(
   const place = [event.StackId.replace(/\/[^/]*$/, ""), event.LogicalResourceId, region];
   const resourceId = resourceIdOf(event.LogicalResourceId, place, replacementKeyOf(lifecycle, input));
   const changeId = digest(place, event.RequestId);
+  const stackName = event.StackId.split("/")[1];
   return {
-    call: { operation, input, id: event.PhysicalResourceId, resourceId, changeId, attemptId: changeId },
+    call: { operation, input, id: event.PhysicalResourceId, resourceId, changeId, attemptId: changeId, stackName },
     region,
   };
 }

@@ -50,9 +50,12 @@ export const indirectStub = (packageFolder: string): string =>
       `require("node:module").createRequire(require("node:fs").realpathSync.native(${JSON.stringify(packageFolder)}) + "/")(`,
   );
 
+/** Ends the id of a new nonce. The job of one without it may have begun work in a release that stored no attempts. */
+export const NONCE_MARK = ".4";
+
 /** The provider of a nonce: a resource whose id is its first label and a random UUID, and which never has a diff. */
 export const NONCE_STUB =
-  'exports.handler = () => ({ create: async ({ label }) => ({ id: label + "/" + require("node:crypto").randomUUID() }), ' +
+  `exports.handler = () => ({ create: async ({ label }) => ({ id: label + "/" + require("node:crypto").randomUUID() + "${NONCE_MARK}" }), ` +
   "diff: async () => ({ changes: false }) });";
 
 export const dynamicType = (name: string): string => `pulumi-nodejs:dynamic/custom-resources:${name}`;

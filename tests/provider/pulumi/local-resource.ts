@@ -5,7 +5,14 @@ import { systemClock, type Clock } from "../../../provider/primitives/clock";
 import { isObject, mapEntries, type JsonObject } from "../../../provider/primitives/json";
 import { createProvider, type Provider } from "../../../provider/pulumi/provider";
 import { Answers } from "../../../provider/pulumi/answers";
-import { historyWith, RECORDER_KEY, recordingOf, UNKNOWN, unescapeKeys } from "../../../provider/pulumi/protocol";
+import {
+  historyWith,
+  NONCE_MARK,
+  RECORDER_KEY,
+  recordingOf,
+  UNKNOWN,
+  unescapeKeys,
+} from "../../../provider/pulumi/protocol";
 import type {
   DeclaredInputs,
   DeploymentFacts,
@@ -77,7 +84,7 @@ export class LocalResource<Data = JsonObject> {
   /** Replaced, and still to be deleted. */
   private condemned: Stored[] = [];
   private attempt?: Stored;
-  private nonce = randomUUID();
+  private nonce = randomUUID() + NONCE_MARK;
   private marker?: string;
   /** What the nonce and the history's child hold. */
   private revision?: string;
@@ -190,7 +197,7 @@ export class LocalResource<Data = JsonObject> {
 
   /** As `--replace` of the component does. */
   replaceNonce(): void {
-    [this.nonce, this.revision] = [randomUUID(), undefined];
+    [this.nonce, this.revision] = [randomUUID() + NONCE_MARK, undefined];
   }
 
   /** A component knows whether its lifecycle only reads, and gives a read no other children. */
