@@ -18,10 +18,16 @@ const FILE_URL = "var __fileUrl=require('url').pathToFileURL(__filename).href;\n
 /** The name of a user's bundle in stack traces. A built-in's bundle has none, so its errors show no position. */
 const BUNDLE_NAME = "bundled-lifecycle.js";
 
+export const FUNCTION_OPTIONS: BuildOptions = {
+  external: ["@aws-sdk/*"],
+  mainFields: ["module", "main"],
+  minify: true,
+  legalComments: "none",
+};
+
 interface HandlerFactory {
   file: string;
   name: string;
-  isBuiltIn?: boolean;
 }
 
 const ownFunction = (): HandlerFactory => ({
@@ -35,7 +41,7 @@ const ownFunction = (): HandlerFactory => ({
  */
 export async function bundleFile(file: string, type: string, factory = ownFunction()): Promise<string> {
   const code = await compile(bundleOptions(file, type, factory));
-  const named = factory.isBuiltIn ? code : `${code}//# sourceURL=${BUNDLE_NAME}`;
+  const named = `${code}//# sourceURL=${BUNDLE_NAME}`;
   return (code.includes("__fileUrl") ? FILE_URL : "") + makeSelfExtracting(named);
 }
 
@@ -53,10 +59,7 @@ function bundleOptions(file: string, type: string, factory: HandlerFactory): Bui
     alias: { "pulumi-aws-custom-resources/lifecycle": factory.file },
     define: IMPORT_META_DEFINES,
     stdin: { contents, resolveDir: dirname(file) },
-    external: ["@aws-sdk/*"],
-    mainFields: ["module", "main"],
-    minify: true,
-    legalComments: "none",
+    ...FUNCTION_OPTIONS,
   };
 }
 
@@ -78,7 +81,7 @@ function toBase85(bytes: Buffer): string {
 /**
  * Compression halves the code, which leaves room in the template, and hides text that CloudFormation would evaluate.
  */
-function makeSelfExtracting(code: string): string {
+export function makeSelfExtracting(code: string): string {
   const packed = brotliCompressSync(code);
   return (
     "// To read the code, replace eval with console.log.\n" +
