@@ -95,7 +95,12 @@ async function maxSecondsOf(lifecycle: AnyLifecycle, { input, operation }: Lifec
 /** What to try after a call to the component's own function has failed. A shared function gets no advice. */
 export async function adviceOnFailedCall(error: unknown, resource: LambdaResource): Promise<string | undefined> {
   const { governance = {}, serviceToken, stackId } = resource;
-  if (serviceToken) return undefined;
+  if (serviceToken) {
+    const isOlder = messageOf(error).includes(": is not an argument.");
+    return isOlder
+      ? "The function in serviceToken is from an earlier release, which lacks that arg. Upgrade it first."
+      : undefined;
+  }
   const role = governance.functionRoleArn && (await roleOf(resource).catch(() => undefined));
   const policy = role && existingRolePolicy(withVpc(role, !!governance.vpc), stackNameOf(stackId));
   return adviceOnFunction(messageOf(error), governance, policy && JSON.stringify(policy));
