@@ -15,6 +15,7 @@ export {
   withoutMarkers,
   type ResponseData,
 } from "./aws-custom-resource/data";
+export { TASK_ACTIONS } from "./ecs-run-task/actions";
 export type { TaskData } from "./ecs-run-task/run";
 export { problemInSecrets } from "./ecs-run-task/secrets";
 export {

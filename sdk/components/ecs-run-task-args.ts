@@ -95,6 +95,19 @@ export interface ECSRunTaskArgs extends CommonArgs {
    */
   triggers?: Input<unknown[]>;
   /**
+   * The name of a lock. Tasks that have the same lock in one cluster never run at once, whichever stack, template or
+   * command starts them. That includes `onDelete`.
+   *
+   * The task itself holds the lock until its command ends, even if the deployment is killed or does not wait. Another
+   * task waits for up to `timeoutSeconds`, and then fails without having started. Adding or changing `lock` runs nothing.
+   *
+   * @group When to run
+   * @default none, so only the runs of this component wait for each other
+   * @example
+   * lock: "shop-db"
+   */
+  lock?: Input<string>;
+  /**
    * A command to run when the component is deleted, as by `pulumi destroy`. It runs with the component's other args,
    * but has its own `environment`.
    *
@@ -159,7 +172,8 @@ export interface ECSRunTaskArgs extends CommonArgs {
   /**
    * How many seconds the task may take, including any retries of a failed start. After that the component stops the
    * task, and the deployment fails. A deployment that picks up an interrupted one's task counts from that task's start.
-   * The most is 604800 (a week), or 3300 in Lambda mode.
+   * The wait for a `lock` has the same limit, and does not count towards the task's time. The most is 604800
+   * (a week), or 3300 in Lambda mode.
    *
    * @group Waiting and logs
    * @default 3000

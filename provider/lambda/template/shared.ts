@@ -1,6 +1,6 @@
 // The templates of functions that many stacks share. Their parameters narrow the role.
 import type { JsonObject } from "../../primitives";
-import type { BuiltInType } from "../../resources";
+import { TASK_ACTIONS, type BuiltInType } from "../../resources";
 import { builtInCode, FUNCTION_ARN, functionResources } from "./function";
 import { accepts, PARAMETER_ARN, PARAMETERS, type Parameter, type ParameterName } from "./parameters";
 import { statementOf, type RoleParts } from "./role";
@@ -64,13 +64,13 @@ const ROLES: Record<BuiltInType, Role> = {
     parameters: ["ClusterArns", "PassRoleArns"],
     conditions: { AnyCluster: { "Fn::Equals": [{ "Fn::Join": ["", ref("ClusterArns")] }, "*"] } },
     statements: [
-      statementOf({ actions: ["ecs:DescribeTaskDefinition"] }),
+      statementOf({ actions: TASK_ACTIONS.readDefinition }),
       statementOf({
-        actions: ["ecs:RunTask", "ecs:ListTasks", "ecs:DescribeTasks", "ecs:StopTask"],
+        actions: [...TASK_ACTIONS.start, ...TASK_ACTIONS.list, ...TASK_ACTIONS.watch],
         conditions: inClusters,
       }),
-      statementOf({ actions: ["ecs:TagResource"], conditions: { StringEquals: { "ecs:CreateAction": "RunTask" } } }),
-      statementOf({ actions: ["logs:GetLogEvents"] }),
+      statementOf({ actions: TASK_ACTIONS.tag, conditions: { StringEquals: { "ecs:CreateAction": "RunTask" } } }),
+      statementOf({ actions: TASK_ACTIONS.readLog }),
       ifGiven(
         "PassRoleArns",
         statementOf({

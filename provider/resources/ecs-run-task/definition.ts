@@ -4,10 +4,10 @@ import {
   type ContainerDefinition,
   type TaskDefinition,
 } from "@aws-sdk/client-ecs";
-import { NotFoundError } from "../../aws";
+import { NotFoundError, perClient } from "../../aws";
 import type { Context } from "../../lifecycle";
 import type { Properties } from "./properties";
-import { dependenciesOf, type Dependency } from "./task-state";
+import { dependenciesOf, shortName, type Dependency } from "./task-state";
 import type { ContainerRoles } from "./verdict";
 
 /** Where a container's output goes. */
@@ -29,10 +29,21 @@ export interface Definition extends ContainerRoles, LogSource {
   dependencyLogs?: LogSource[];
 }
 
-export async function describeDefinition(context: Context, taskDefinition: string): Promise<TaskDefinition> {
+/** By ARN, and by `family:revision`. */
+const revisionsOf = perClient(() => new Map<string, TaskDefinition>());
+
+/** A revision is read only once, since nothing in it changes but its `status`. A family's latest is read each time. */
+export const describeDefinition = async (context: Context, taskDefinition: string): Promise<TaskDefinition> =>
+  revisionsOf(context.client(ECSClient)).get(taskDefinition) ?? fetchDefinition(context, taskDefinition);
+
+/** Reads a definition afresh, for a caller that needs its present `status`. */
+export async function fetchDefinition(context: Context, taskDefinition: string): Promise<TaskDefinition> {
+  const ecs = context.client(ECSClient);
   try {
-    const reply = await context.client(ECSClient).send(new DescribeTaskDefinitionCommand({ taskDefinition }));
-    return reply.taskDefinition ?? {};
+    const { taskDefinition: found = {} } = await ecs.send(new DescribeTaskDefinitionCommand({ taskDefinition }));
+    const { taskDefinitionArn: arn = "" } = found;
+    revisionsOf(ecs).set(arn, found).set(shortName(arn), found);
+    return found;
   } catch (cause) {
     if (cause instanceof Error && /unable to describe task definition/i.test(cause.message)) {
       throw new NotFoundError(

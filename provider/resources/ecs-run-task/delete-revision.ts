@@ -4,7 +4,7 @@ import type { TaskDefinition } from "@aws-sdk/client-ecs";
 import { isOutcomeUnknown, messageOf } from "../../aws";
 import type { OperationContext } from "../../lifecycle";
 import { same } from "../../primitives";
-import { describeDefinition } from "./definition";
+import { fetchDefinition } from "./definition";
 import { findLatestTask } from "./find-run";
 import { schema, type Properties } from "./properties";
 import type { TaskData } from "./run";
@@ -25,7 +25,7 @@ const settingsOf = ({ containerDefinitions = [], taskRoleArn }: TaskDefinition) 
 /** The revisions that are active and have the deployed one's settings: that one, the last that ran, and the latest. */
 async function findRevisions(deployed: TaskDefinition, lastRun: string | undefined, context: OperationContext) {
   const names = [lastRun ?? [], familyOf(deployed.taskDefinitionArn ?? "")].flat();
-  const others = await Promise.all(names.map((name) => describeDefinition(context, name).catch(() => undefined)));
+  const others = await Promise.all(names.map((name) => fetchDefinition(context, name).catch(() => undefined)));
   const usable = [deployed, ...others].filter(
     (it) => it?.status === "ACTIVE" && it.family === deployed.family && same(settingsOf(it), settingsOf(deployed)),
   );
@@ -39,7 +39,7 @@ export async function runDelete<Done>(
   run: (input: unknown) => Promise<Done>,
 ): Promise<Done> {
   // In Lambda mode, only the function may be allowed to read the definition.
-  const deployed = await describeDefinition(context, input.taskDefinition).catch(() => undefined);
+  const deployed = await fetchDefinition(context, input.taskDefinition).catch(() => undefined);
   if (!deployed) return run(input);
 
   let cause = `${shortName(input.taskDefinition)} is deregistered.`;

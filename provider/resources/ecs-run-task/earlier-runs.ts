@@ -2,6 +2,7 @@ import type { Task } from "@aws-sdk/client-ecs";
 import type { Context, OperationContext } from "../../lifecycle";
 import { digest, withAssetsAsHashes } from "../../primitives";
 import { describeDefinition } from "./definition";
+import { identityOf, STARTED_BY } from "./marks";
 import { runOf, type Properties } from "./properties";
 import {
   awaitedDependencyOf,
@@ -12,19 +13,11 @@ import {
   isStopped,
   isStopping,
 } from "./task-state";
-import { MAX_MISSING_MS } from "./tasks";
+import { CLIENT_TOKEN_TTL_MS, MAX_MISSING_MS } from "./tasks";
 import { essentialSidecarsOf, isFailing, verdictOf, type ContainerRoles } from "./verdict";
 
-/** ECS forgets a client token this long after its task has stopped. */
-const CLIENT_TOKEN_TTL_MS = 3_600_000;
-
-/** How the `startedBy` of all our tasks begins. */
-export const STARTED_BY = "custom-resources/";
-
-/**
- * Prefixes of a task's `startedBy`, each longer than the last. Later releases read them from earlier releases' tasks.
- */
-export interface StartedByPrefixes {
+/** Prefixes of a task's identity, each longer than the last. Later releases read them from earlier releases' tasks. */
+export interface IdentityPrefixes {
   /** Identifies the change. It stays the same, whatever the inputs, until a deployment of the resource succeeds. */
   change: string;
   /** Adds the inputs. The second form is that of earlier releases, which also hashed an asset's path. */
@@ -36,12 +29,12 @@ export interface StartedByPrefixes {
 const resourcePrefixOf = ({ resourceId }: OperationContext) => `${STARTED_BY}${digest(resourceId)}/`;
 
 /**
- * `startedBy` has no room for another part, so this hash of the component's id replaces the first half of the
- * attempt's.
+ * An identity must fit in `startedBy`, which has no room for another part. So this hash of the component's id replaces
+ * the first half of the attempt's.
  */
 const componentHashOf = (componentId: string) => digest(componentId).slice(0, 10);
 
-export function prefixesOf(properties: Properties, container: string, context: OperationContext): StartedByPrefixes {
+export function prefixesOf(properties: Properties, container: string, context: OperationContext): IdentityPrefixes {
   const change = `${resourcePrefixOf(context)}${digest(context.changeId)}/`;
   // The change's id salts the hash, since the inputs may hold a secret.
   const prefixOf = (inputs: unknown) => `${change}${digest(context.changeId, inputs)}/`;
@@ -53,29 +46,28 @@ export function prefixesOf(properties: Properties, container: string, context: O
 }
 
 /** Whether a task was started for this resource, or for one that it has replaced in the same component. */
-export function belongsToResource({ startedBy = "" }: Task, context: OperationContext): boolean {
-  const attempt = startedBy.split("/")[4] ?? "";
+export function belongsToResource(task: Task, context: OperationContext): boolean {
+  const identity = identityOf(task);
+  const attempt = identity.split("/")[4] ?? "";
   const { componentIds = [] } = context;
   return (
-    startedBy.startsWith(resourcePrefixOf(context)) ||
-    componentIds.some((id) => attempt.startsWith(componentHashOf(id)))
+    identity.startsWith(resourcePrefixOf(context)) || componentIds.some((id) => attempt.startsWith(componentHashOf(id)))
   );
 }
 
 /** Whether a task runs this change with these inputs, and has not failed. */
-export const isUnfailedRunOfChange = (task: Task, { inputs }: StartedByPrefixes, roles: ContainerRoles): boolean =>
-  inputs.some((prefix) => task.startedBy?.startsWith(prefix)) && !isFailing(task, roles);
+export const isUnfailedRunOfChange = (task: Task, { inputs }: IdentityPrefixes, roles: ContainerRoles): boolean =>
+  inputs.some((prefix) => identityOf(task).startsWith(prefix)) && !isFailing(task, roles);
 
-/**
- * With `containerOverrides`, `startedBy` ends in this suffix, which tells a later run which container was the main one.
- */
+/** An identity ends in this suffix, which tells a later run which container was the main one. */
 export const containerSuffixOf = (container = ""): string => `-${digest(container)}`;
 
 /**
  * An earlier task's main container, which may differ from this run's. Undefined if the task does not show which it is.
  */
-function mainContainerOf({ startedBy, containers, overrides }: Task): string | undefined {
-  const named = containers?.find(({ name }) => startedBy?.endsWith(containerSuffixOf(name)));
+function mainContainerOf(task: Task): string | undefined {
+  const { containers, overrides } = task;
+  const named = containers?.find(({ name }) => identityOf(task).endsWith(containerSuffixOf(name)));
   return (named ?? overrides?.containerOverrides?.find((it) => it.command?.length))?.name;
 }
 
@@ -103,7 +95,7 @@ export async function isStuck(
 
 /** Why no new task may start now. */
 export type EarlierTask =
-  | { kind: "running"; arn: string }
+  | { kind: "running"; task: Task }
   | { kind: "adopt"; arn: string; ended: boolean }
   | { kind: "expiring"; seconds: number };
 
@@ -114,12 +106,12 @@ export type EarlierTask =
  */
 export function earlierTaskOf(
   tasks: Task[],
-  prefixes: StartedByPrefixes,
+  prefixes: IdentityPrefixes,
   roles: ContainerRoles,
   now: number,
   isNewRun = false,
 ): EarlierTask | undefined {
-  const has = (prefix: string, task: Task) => task.startedBy?.startsWith(prefix) ?? false;
+  const has = (prefix: string, task: Task) => identityOf(task).startsWith(prefix);
   // What another change has run since, such as an `onDelete`, may have undone a task's work.
   const isOutdated = ({ createdAt = new Date(now) }: Task) =>
     tasks.some((it) => !has(prefixes.change, it) && hasStarted(it, roles.container) && (it.createdAt ?? 0) > createdAt);
@@ -136,7 +128,7 @@ export function earlierTaskOf(
     return isUnfailedRunOfChange(task, prefixes, roles) && !isOutdated(task) && !mayHaveFailed(task);
   });
   const other = tasks.find((task) => task !== own && isStillRunning(task));
-  if (other) return { kind: "running", arn: other.taskArn ?? "" };
+  if (other) return { kind: "running", task: other };
   if (own) return { kind: "adopt", arn: own.taskArn ?? "", ended: verdictOf(own, roles) !== undefined };
 
   // Wait for a used client token that is about to expire. If we skipped it now, a later try could find it free before

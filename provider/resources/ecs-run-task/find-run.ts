@@ -1,13 +1,13 @@
 // Finds the task of one change, for a deployment that follows one that was interrupted.
-import type { Task } from "@aws-sdk/client-ecs";
+import { ECSClient, type Task } from "@aws-sdk/client-ecs";
 import type { FoundRun, OperationContext } from "../../lifecycle";
 import { loadDefinition, type Definition } from "./definition";
 import { prefixesOf } from "./earlier-runs";
 import { logStreamOf } from "./log-stream";
+import { identityOf } from "./marks";
 import type { Properties } from "./properties";
 import { watchedTaskOf, type Run } from "./run";
-import { shortName } from "./task-state";
-import { findTasks } from "./tasks";
+import { CLIENT_TOKEN_TTL_MS, findTasks, MAX_MISSING_MS, searchesOf } from "./tasks";
 import { verdictOf } from "./verdict";
 
 /** ECS may not list a task in its first seconds. */
@@ -21,8 +21,9 @@ export async function findLatestTask(
 ): Promise<{ definition: Definition; task?: Task }> {
   const definition = await loadDefinition(properties, context);
   const { change, inputs } = prefixesOf(properties, definition.container, context);
-  const tasks = await findTasks(context, properties.cluster, [definition.family], change);
-  const own = tasks.filter(({ startedBy }) => isDelete || inputs.some((prefix) => startedBy?.startsWith(prefix)));
+  const tasks = await findTasks(context, properties, [definition.family]);
+  if (!isDelete) searchesOf(context.client(ECSClient)).set(context.changeId, { tasks, at: context.clock.now() });
+  const own = tasks.filter((task) => (isDelete ? [change] : inputs).some((it) => identityOf(task).startsWith(it)));
   return { definition, task: own.sort((a, b) => Number(a.createdAt) - Number(b.createdAt)).at(-1) };
 }
 
@@ -40,11 +41,17 @@ export async function findRun(
   context: OperationContext,
   { deleting, since = 0 }: { deleting: boolean; since?: number },
 ): Promise<FoundRun> {
-  const { definition, task } = await findLatestTask(properties, context, deleting);
-  if (!task && context.clock.now() < since + LISTING_LAG_MS) {
+  // ECS would still know the task of so recent a deployment. One that has none was killed while it waited for its lock,
+  // and it may have stopped waiting only just now.
+  const began = context.clock.now();
+  const mayHaveWaited = properties.lock !== undefined && began - since < CLIENT_TOKEN_TTL_MS - MAX_MISSING_MS;
+  let found = await findLatestTask(properties, context, deleting);
+  while (!found.task && context.clock.now() < (mayHaveWaited ? began : since) + LISTING_LAG_MS) {
     await context.clock.sleep(3000);
-    return findRun(properties, context, { deleting, since });
+    found = await findLatestTask(properties, context, deleting);
   }
+  const { definition, task } = found;
+  if (!task && mayHaveWaited) return { state: "none", log: "It has started no task." };
   const log = describeLog(definition, task);
   if (!task?.taskArn) return { state: "unknown", log: `ECS does not list its task, and may have forgotten it. ${log}` };
 
@@ -52,8 +59,7 @@ export async function findRun(
   const now = context.clock.now();
   const start = { beganAt: now, families: [], slot: 0, retries: 0, onlyWatches: true };
   const pending: Run = { ...start, definition, deleting, task: watchedTaskOf(arn, now, true) };
-  const stop = `aws ecs stop-task --region ${context.region} --cluster ${shortName(properties.cluster)} --task ${arn}`;
-  const waiting = `Waiting for the task that an interrupted deployment has started. To stop it instead: ${stop}`;
+  const waiting = `Waiting for the task that an interrupted deployment has started: ${arn}`;
   const kind = verdictOf(task, definition)?.kind;
   return { state: kind ? (kind === "success" ? "succeeded" : "failed") : "running", log, pending, waiting };
 }

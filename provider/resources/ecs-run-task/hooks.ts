@@ -1,16 +1,20 @@
 // What only the local host asks: which changes run a task, what its onDelete acts on, and what would keep it from starting.
 import { ECSClient, ListTasksCommand, type TaskDefinition } from "@aws-sdk/client-ecs";
+import * as v from "valibot";
 import { isDenied, isNotFound, messageOf, perClient } from "../../aws";
 import type { BuiltInHooks, Context, Obstacle } from "../../lifecycle";
-import { getOrInsert, isObject, mapEntries } from "../../primitives";
+import { getOrInsert } from "../../primitives";
 import { problemsInArns } from "./arns";
 import { refuseRestarts } from "./check";
 import { loadDefinition, describeDefinition } from "./definition";
 import { deleteHooks } from "./delete-hooks";
 import { runDelete } from "./delete-revision";
 import { findRun } from "./find-run";
-import { NOT_IN_RUN, runOf, type Properties } from "./properties";
+import { isList, lockListOf } from "./marks";
+import { NOT_IN_RUN, schema, type Properties } from "./properties";
+import { hasRoomForMark } from "./request";
 import type { TaskData } from "./run";
+import { runKeyOf } from "./run-key";
 import { missingClusterMessage } from "./tasks";
 
 type IsKnown = (value: unknown) => boolean;
@@ -72,10 +76,15 @@ async function obstacles(input: Properties, context: Context, isKnown: IsKnown):
   return found && isNotFound(found) ? [...ofCluster, { message: messageOf(found), isFinal: false }] : ofCluster;
 }
 
-/** Earlier releases took a null as a trigger. Removing it is no change. */
-function withoutNulls(value: unknown): unknown {
-  if (Array.isArray(value)) return value.filter((item) => item !== null).map(withoutNulls);
-  return isObject(value) ? mapEntries(value, (key, item) => [key, withoutNulls(item ?? undefined)]) : value;
+function earlierRunsOf(last: Partial<TaskData> | undefined, attempted: unknown[]): string[] | undefined {
+  if (last && !isList(last.startedBy)) return undefined;
+  const lists = new Set(last?.startedBy ? [last.startedBy] : []);
+  for (const input of attempted) {
+    const parsed = v.safeParse(schema, input);
+    if (!parsed.success || !hasRoomForMark(parsed.output)) return undefined;
+    if (parsed.output.lock) lists.add(lockListOf(parsed.output.lock));
+  }
+  return [...lists];
 }
 
 async function imageOf({ taskDefinition, containerName }: Properties, context: Context): Promise<string | undefined> {
@@ -89,18 +98,13 @@ async function imageOf({ taskDefinition, containerName }: Properties, context: C
 
 export const hooks: BuiltInHooks<Properties, TaskData> = {
   notInRun: NOT_IN_RUN,
-  async runKey(properties, context) {
-    // Setting `containerName` to the container that was the default is no change. The run reports any problem in the
-    // definition.
-    const lookUp = async () => (await loadDefinition(properties, context).catch(() => undefined))?.container;
-    const triggers = withoutNulls(properties.triggers) as unknown[];
-    return runOf({ ...properties, triggers }, properties.containerName ?? (await lookUp()));
-  },
+  runKey: runKeyOf,
   ...deleteHooks,
   deleteArg: "onDelete",
   knownIdOf: (_, resourceId) => resourceId,
   startsRuns: true,
   findRun,
+  earlierRunsOf,
   runDelete,
   imageOf,
   obstacles,

@@ -1,9 +1,12 @@
-// ECSRunTask as the local host loads it. The Lambda function bundles only lifecycle.ts, since its code must fit in a
-// template.
-import type { AnyLifecycle, Preview } from "../../lifecycle";
+// ECSRunTask as the local host loads it. No function bundles this file.
+import { defineLifecycle, type AnyLifecycle, type Preview } from "../../lifecycle";
+import { MAX_LAMBDA_TIMEOUT_SECONDS } from "./check";
 import { checkComponent } from "./check-component";
-import { ecsRunTask } from "./lifecycle";
-import type { Properties } from "./properties";
+import { loadDefinition } from "./definition";
+import { inTemplate } from "./in-template";
+import { MAX_LOCK_PAUSE_MS } from "./lock";
+import { permissionsOf } from "./permissions";
+import { MAX_TIMEOUT_SECONDS, type Properties } from "./properties";
 import type { TaskData } from "./run";
 import { shortName } from "./task-state";
 
@@ -40,5 +43,20 @@ const preview: Preview<Properties, TaskData> = {
   },
 };
 
-export const lifecycle: AnyLifecycle = { ...ecsRunTask, check: checkComponent, preview };
+export const lifecycle: AnyLifecycle = defineLifecycle({
+  ...inTemplate,
+  check: checkComponent,
+  preview,
+  permissions: async (properties, context) => permissionsOf(properties, await loadDefinition(properties, context)),
+
+  withTimeout(input, { seconds, mode }) {
+    const limit = input.timeoutSeconds ?? (mode === "lambda" ? MAX_LAMBDA_TIMEOUT_SECONDS : MAX_TIMEOUT_SECONDS);
+    return { ...input, timeoutSeconds: Math.min(seconds, limit) };
+  },
+
+  // Another task may have to end first. After the timeout, ECS takes up to three minutes to stop the task.
+  maxSeconds: ({ timeoutSeconds, wait, lock }, operation) =>
+    timeoutSeconds * (wait || operation === "delete" ? 2 : 1) + 300 + (lock ? MAX_LOCK_PAUSE_MS / 1000 : 0),
+});
+
 export { hooks } from "./hooks";

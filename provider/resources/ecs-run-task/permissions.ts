@@ -1,4 +1,5 @@
 import type { Permission } from "../../lifecycle";
+import { TASK_ACTIONS } from "./actions";
 import type { Definition } from "./definition";
 import type { Properties } from "./properties";
 import { shortName } from "./task-state";
@@ -29,15 +30,12 @@ export function permissionsOf(properties: Properties, definition: Definition): P
     logs && properties.logs ? [`arn:${partition}:logs:${logs.region}:${account}:log-group:${logs.group}:*`] : [],
   );
   return [
-    { actions: ["ecs:DescribeTaskDefinition"] },
-    { actions: ["ecs:RunTask"], resources: [`${ecs}:task-definition/${patternOf(family)}:*`], conditions },
-    { actions: ["ecs:ListTasks"], conditions },
-    {
-      actions: ["ecs:DescribeTasks", "ecs:StopTask", "ecs:TagResource"],
-      resources: [`${ecs}:task/${cluster}/*`],
-    },
+    { actions: TASK_ACTIONS.readDefinition },
+    { actions: TASK_ACTIONS.start, resources: [`${ecs}:task-definition/${patternOf(family)}:*`], conditions },
+    { actions: TASK_ACTIONS.list, conditions },
+    { actions: [...TASK_ACTIONS.watch, ...TASK_ACTIONS.tag], resources: [`${ecs}:task/${cluster}/*`] },
     passRolePermission(roles, "ecs-tasks.amazonaws.com"),
     passRolePermission(volumeRoles, "ecs.amazonaws.com"),
-    { actions: ["logs:GetLogEvents"], resources: [...new Set(streams)] },
+    { actions: TASK_ACTIONS.readLog, resources: [...new Set(streams)] },
   ].filter(({ resources }) => resources?.length !== 0);
 }

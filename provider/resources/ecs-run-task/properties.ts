@@ -105,6 +105,7 @@ const entries = fields({
   triggers: v.optional(list(v.unknown()), []),
   /** Only the local host uses it. It is removed before create, update or delete is called. */
   oncePer: v.optional(list(v.unknown())),
+  lock: v.optional(text),
   tags: v.optional(textMap, {}),
   wait: v.optional(flag, true),
   timeoutSeconds: v.optional(wholeNumber(1, MAX_TIMEOUT_SECONDS), 3000),
@@ -131,6 +132,7 @@ export type Properties = v.InferOutput<typeof schema>;
 /** The properties whose change does not run the task again. */
 export const NOT_IN_RUN = [
   "oncePer",
+  "lock",
   "tags",
   "enableECSManagedTags",
   "wait",

@@ -13,6 +13,7 @@ import { isDenied, isTransient, messageOf } from "../../aws";
 import type { Context, OperationContext } from "../../lifecycle";
 import { same } from "../../primitives";
 import type { Definition } from "./definition";
+import { MARK_LENGTH } from "./marks";
 import type { Properties } from "./properties";
 import { isRetryable, withHint } from "./retry-reasons";
 
@@ -56,6 +57,13 @@ function overridesOf(properties: Properties, name: string): TaskOverride {
   };
 }
 
+const lengthOfOverrides = (properties: Properties, container: string) =>
+  JSON.stringify(overridesOf(properties, container)).length;
+
+/** Whether the overrides have room for our variable too, whatever the main container's name. */
+export const hasRoomForMark = (properties: Properties, container = "c".repeat(255)): boolean =>
+  lengthOfOverrides(properties, container) + MARK_LENGTH <= MAX_OVERRIDES_LENGTH;
+
 /** Refuses overrides that ECS cannot take. An onDelete that could never run is refused now, not when it is needed. */
 export function checkOverrides(properties: Properties, container = properties.containerName ?? ""): void {
   if (properties.command && properties.containerOverrides?.some((it) => it.name === container && it.command)) {
@@ -63,10 +71,11 @@ export function checkOverrides(properties: Properties, container = properties.co
   }
   const runs = { "command and environment": properties, onDelete: onDeletePropertiesOf(properties, container) };
   for (const [args, run] of Object.entries(runs)) {
-    const { length } = JSON.stringify(overridesOf(run, container));
+    const length = lengthOfOverrides(run, container) + (properties.lock ? MARK_LENGTH : 0);
     if (length <= MAX_OVERRIDES_LENGTH) continue;
+    const share = properties.lock ? `, of which lock needs ${MARK_LENGTH}` : "";
     throw new Error(
-      `${args}: the overrides come to ${length.toLocaleString("en")} characters, and ECS takes 8,192. ` +
+      `${args}: the overrides come to ${length.toLocaleString("en")} characters${share}, and ECS takes 8,192. ` +
         "Move long values into the task definition or the image.",
     );
   }
@@ -156,19 +165,18 @@ export async function placeTask(
         'and _ . : / = + - @, with 128 characters in a key, 256 in a value, and no prefix "aws:".',
     );
   }
-  const runWith = (taskTags: typeof tags) => runTask(context, { ...request, tags: tagListOf(taskTags) });
-  const mayBeRefusedForTags = (it: Placement): it is Refusal => it.kind === "refused" && it.mayBeForTags === true;
-
-  const all = withDefaultTags(tags, context.originTags ?? {}).tags;
-  let tagged = await runWith(all);
-  if (mayBeRefusedForTags(tagged) && !same(all, tags)) tagged = await runWith(tags);
-  if (!mayBeRefusedForTags(tagged) || same(tags, ownTags)) return tagged;
-
-  const plain = await runWith(ownTags);
-  if (plain.kind !== "refused" || plain.retryable) {
-    warn(`The provider's defaultTags are left off the task, since they were refused: ${tagged.reason}`);
+  const choices = [withDefaultTags(tags, context.originTags ?? {}).tags, tags, ownTags];
+  let placement!: Placement;
+  let refusal: string | undefined;
+  for (const choice of choices.filter((it, at) => !same(it, choices[at - 1]))) {
+    placement = await runTask(context, { ...request, tags: tagListOf(choice) });
+    if (refusal && (placement.kind !== "refused" || placement.retryable)) {
+      warn(`The provider's defaultTags are left off the task, since they were refused: ${refusal}`);
+    }
+    if (placement.kind !== "refused" || !placement.mayBeForTags) break;
+    if (same(choice, tags)) refusal = placement.reason;
   }
-  return plain;
+  return placement;
 }
 
 async function runTask({ client }: Context, request: RunTaskRequest): Promise<Placement> {

@@ -13,6 +13,8 @@ export interface TaskData {
   /** This and `taskDefinition` are absent if an earlier release ran the task. */
   logGroup?: string;
   taskDefinition?: string;
+  /** The name under which ECS lists the task. It is absent if an earlier release ran the task. */
+  startedBy?: string;
 }
 
 /**
@@ -38,10 +40,12 @@ export interface Run {
   firstTryAt?: number;
   /** The last warning about tags, so that the next try does not repeat it. */
   warnedOf?: string;
-  /** The ARN of an earlier task that must end first. */
+  /** The ARN of the task that must end first: an earlier one of this resource, or the holder of the lock. */
   blockedBy?: string;
   /** Since when ECS has been unreachable, or has reported a task that it has started as MISSING. */
   unseenSince?: number;
+  /** The ARN of that task. */
+  missing?: string;
   task?: WatchedTask;
 }
 

@@ -57,6 +57,7 @@ export async function watchTask(
   const placed = {
     taskArn: watched.arn,
     taskDefinition: task.taskDefinitionArn,
+    startedBy: task.startedBy,
     logGroup: run.definition.logs?.group,
     logStream: logStreamOf(run.definition, task),
   };

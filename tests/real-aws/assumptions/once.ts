@@ -67,7 +67,7 @@ export const once: Assumption[] = [
     try: async (context) => expectSame((await stoppedTask(context)).listed, { running: true, stopping: true }),
   },
   {
-    claim: "A stopped task is listed by its family, and keeps its startedBy",
+    claim: "A stopped task is listed by its family and by its startedBy, which it keeps",
     async try(context) {
       const task = await succeedingTask(context);
       expectSame((await task.ends()).startedBy, task.request.startedBy);
@@ -75,6 +75,8 @@ export const once: Assumption[] = [
       await until({ for: "the task to be listed", seconds: LAG_SECONDS, signal: context.run.signal }, async () =>
         (await example.listTasks({ family: task.family, desiredStatus: "STOPPED" })).includes(task.arn),
       );
+      const { startedBy } = task.request;
+      expectSame(await example.listTasks({ startedBy, desiredStatus: "STOPPED" }), [task.arn]);
       return saw({ listed: task.arn });
     },
   },

@@ -51,7 +51,7 @@ describe("Custom::ECSRunTask", function () {
     ];
     const Overrides = { ContainerOverrides, Cpu: 1024, EphemeralStorage: { SizeInGiB: 50 } };
     await driver.create(task("", { Command: undefined, Overrides, Count: 1, EnableECSManagedTags: true }));
-    assert.deepEqual(aws.commands.tasks()[0]?.placement.request.overrides, {
+    assert.deepEqual(aws.commands.tasks()[0]?.overrides, {
       containerOverrides: [{ name: "app", command: ["seed"], environment: [{ name: "N", value: "1" }], memory: 512 }],
       cpu: "1024",
       ephemeralStorage: { sizeInGiB: 50 },

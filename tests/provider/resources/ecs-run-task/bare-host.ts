@@ -37,7 +37,8 @@ export class BareHost {
 
   /** One attempt at a change. With `pollEveryMs`, the process is slower to wake than the lifecycle asks. */
   async run(input: object, { resourceId = "it", changeId = "first", pollEveryMs = 0 } = {}): Promise<string> {
-    const call = { operation: "create" as const, input, resourceId, changeId, attemptId: String(this.attempts++) };
+    const ids = { resourceId, changeId, attemptId: String(this.attempts++) };
+    const call = { operation: "create" as const, input, ...ids, earlierRuns: [] };
     let step = await startOrPoll(ecsRunTask, call, undefined, this.context);
     while (isPending(step)) {
       await this.context.clock.sleep(step.pollAfterSeconds ? Math.max(pollDelayMs(step), pollEveryMs) : 0);

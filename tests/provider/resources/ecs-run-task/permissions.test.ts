@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as v from "valibot";
-import { ecsRunTask } from "../../../../provider/resources/ecs-run-task/lifecycle";
+import { lifecycle } from "../../../../provider/resources/ecs-run-task";
 import { schema } from "../../../../provider/resources/ecs-run-task/properties";
 import { Policy } from "../../lambda/template/policy";
 import { policyInManual } from "../parameter-store/policy-in-manual";
@@ -30,7 +30,7 @@ describe("the IAM policy in ECSRunTask's manual", () => {
 
 describe("the role of a task's own function", () => {
   const policyFor = async (host: BareHost, args: object) => {
-    const { permissions } = ecsRunTask;
+    const { permissions } = lifecycle;
     assert.ok(typeof permissions === "function");
     return Policy.of(await permissions(v.parse(schema, { ...ARGS, ...args }), host.context));
   };

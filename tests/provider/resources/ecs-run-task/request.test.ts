@@ -34,19 +34,22 @@ describe("ECSRunTask's request", () => {
       { name: "constructor", value: "kept" },
     ];
     const containerOverrides = [{ name: "app", command: ["sh", "-c", "echo ${HOME}", ""], environment }];
-    assert.deepEqual(request, {
-      ...asGiven,
-      cluster: "shop",
-      taskDefinition,
-      overrides: { ...roles, cpu: "512", memory: "2 GB", containerOverrides },
-      networkConfiguration: { awsvpcConfiguration: { ...network, assignPublicIp: "ENABLED" } },
-      tags: [
-        { key: "pulumi:component", value: "it" },
-        { key: "pulumi:project", value: "test" },
-        { key: "pulumi:stack", value: "dev" },
-        { key: "team", value: "shop" },
-      ],
-    });
+    assert.deepEqual(
+      { ...request, overrides: world.runs[0]!.overrides },
+      {
+        ...asGiven,
+        cluster: "shop",
+        taskDefinition,
+        overrides: { ...roles, cpu: "512", memory: "2 GB", containerOverrides },
+        networkConfiguration: { awsvpcConfiguration: { ...network, assignPublicIp: "ENABLED" } },
+        tags: [
+          { key: "pulumi:component", value: "it" },
+          { key: "pulumi:project", value: "test" },
+          { key: "pulumi:stack", value: "dev" },
+          { key: "team", value: "shop" },
+        ],
+      },
+    );
   });
 
   rule("carries storage, volumes, and the overrides of each container", async (world) => {
@@ -74,7 +77,8 @@ describe("ECSRunTask's request", () => {
       group: "migrations",
       enableECSManagedTags: true,
     });
-    const { overrides, volumeConfigurations, group, enableECSManagedTags } = world.runs[0]!.placement.request;
+    const { overrides, placement } = world.runs[0]!;
+    const { volumeConfigurations, group, enableECSManagedTags } = placement.request;
     const environment = [
       { name: "A", value: "own" },
       { name: "B", value: "kept" },
@@ -96,7 +100,7 @@ describe("ECSRunTask's request", () => {
     await world.up({ command: undefined, containerOverrides, onDelete: { command: ["drop"] } });
     await world.resource.destroy();
     assert.deepEqual(world.runs[0]!.command, ["seed"]);
-    assert.deepEqual(world.runs[1]!.placement.request.overrides, {
+    assert.deepEqual(world.runs[1]!.overrides, {
       containerOverrides: [{ name: "app", command: ["drop"], memory: 512 }],
     });
   });

@@ -36,7 +36,6 @@ describe("ECSRunTask's watch", () => {
       `progress: Started ${arn}.`,
       "progress: After one Ctrl-C, Pulumi waits for the task and then stops. A second Ctrl-C leaves the task running, " +
         "and the next deployment picks it up or asks.",
-      "progress: Task is PROVISIONING.",
       "progress: Task is PENDING.",
       "progress: Task is RUNNING.",
       "progress: Applying 0042",
@@ -48,7 +47,8 @@ describe("ECSRunTask's watch", () => {
       `info: The task ${arn} exited with code 0 after 2 s. Its log is in log group /ecs/web, stream ${logStream}.`,
     ]);
     const times = { startedAt: new Date(startedAt).toISOString(), finishedAt: new Date(endedAt).toISOString() };
-    assert.deepEqual(world.resource.data, { ...WHERE, taskArn: arn, exitCode: 0, logStream, ...times });
+    const { startedBy } = placement.request;
+    assert.deepEqual(world.resource.data, { ...WHERE, startedBy, taskArn: arn, exitCode: 0, logStream, ...times });
     assert.equal(stoppedAt, undefined, "it waited for the clean-up");
   });
 
@@ -219,7 +219,8 @@ describe("ECSRunTask's watch", () => {
     world.script({ exitCode: 1 });
     await world.up({ wait: false });
     const { arn, placement, startedAt } = world.aws.commands.tasks()[0]!;
-    assert.deepEqual(world.resource.data, { ...WHERE, taskArn: arn, logStream: `ecs/app/${placement.id}` });
+    const { startedBy } = placement.request;
+    assert.deepEqual(world.resource.data, { ...WHERE, startedBy, taskArn: arn, logStream: `ecs/app/${placement.id}` });
     assert.match(
       world.lines.at(-1)!,
       /^info: The task arn:\S+ was started, and not waited for\. Its log is in log group/,

@@ -23,7 +23,7 @@ export const realProcess =
     const [command = "", ...args] = [...entryPoint, ...task.command];
     const child = new Subprocess(command, args, {
       cwd: image.folder,
-      env: { ...image.env, ...task.environment },
+      env: { ...image.env, ...task.variables },
       onOutput(text) {
         const lines = (unfinishedLine + text).split("\n");
         unfinishedLine = lines.pop()!;

@@ -1,9 +1,11 @@
-import type { ContainerDefinition, RunTaskRequest, TaskDefinition } from "@aws-sdk/client-ecs";
+import type { ContainerDefinition, RunTaskRequest, TaskDefinition, TaskOverride } from "@aws-sdk/client-ecs";
 import type { Clock } from "../../../../provider/primitives/clock";
 import { LogStream } from "../logs/log-stream";
 import { arnIn, type Place } from "../place";
 import type { Behaviour, Ending, Exit } from "./behaviour";
 import { type Stop, type Timeline, timelineOf } from "./timeline";
+
+const MARK_VARIABLE = "CUSTOM_RESOURCES_TASK";
 
 export interface Placement {
   id: string;
@@ -20,7 +22,10 @@ export class TaskRun {
   /** The container that runs the command: the first with overrides, else the first essential one. */
   readonly container: ContainerDefinition & { name: string };
   readonly command: string[];
+  /** The variables that the user has given the command. */
   readonly environment: Record<string, string>;
+  /** Those, and the one by which the package knows its tasks. */
+  readonly variables: Record<string, string>;
   readonly output = new LogStream(() => this.logHorizon());
   /** 1 for the first task of its binding, 2 for the next. */
   attempt = 1;
@@ -48,7 +53,19 @@ export class TaskRun {
     this.createdAt = clock.now();
     this.container = { ...container, name: container?.name ?? "" };
     this.command = override?.command ?? container?.command ?? [];
-    this.environment = Object.fromEntries(variables.map(({ name = "", value = "" }) => [name, value]));
+    this.variables = Object.fromEntries(variables.map(({ name = "", value = "" }) => [name, value]));
+    const { [MARK_VARIABLE]: _, ...environment } = this.variables;
+    this.environment = environment;
+  }
+
+  /** The request's overrides, without the variable by which the package knows its tasks. */
+  get overrides(): TaskOverride {
+    const { overrides = {} } = this.placement.request;
+    const containerOverrides = overrides.containerOverrides?.map(({ environment = [], ...rest }) => {
+      const given = environment.filter(({ name }) => name !== MARK_VARIABLE);
+      return given.length ? { ...rest, environment: given } : rest;
+    });
+    return { ...overrides, containerOverrides };
   }
 
   /** Prints lines: in a behaviour at that point of its script, and afterwards now. */
