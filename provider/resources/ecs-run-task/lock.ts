@@ -47,7 +47,7 @@ export function describeHolder(task: Task): { holder: string; advice: string } {
       ? ` in the CloudFormation stack ${stack}`
       : "";
   const quote = (word = "") => (word.includes(" ") ? `"${word}"` : word);
-  const command = `npx pulumi-aws-custom-resources task stop ${quote(name)} --stack ${quote(stack)}`;
+  const command = `pulumi-aws-custom-resources task stop ${quote(name)} --stack ${quote(stack)}`;
   const stop = project ? `stop it from that project's folder: ${command}` : "stop it.";
   return { holder: name + where, advice: `Wait for it, raise timeoutSeconds, or ${stop}` };
 }

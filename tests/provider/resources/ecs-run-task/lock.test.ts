@@ -52,7 +52,7 @@ describe("ECSRunTask's lock", () => {
       await world.failure({ ...LOCK, timeoutSeconds: 30 }),
       'After timeoutSeconds, reprice in the stack billing/prod still holds the lock "shop-db", so nothing was started.\n' +
         `Task: ${holder!.arn}\nWait for it, raise timeoutSeconds, or stop it from that project's folder: ` +
-        "npx pulumi-aws-custom-resources task stop reprice --stack prod",
+        "pulumi-aws-custom-resources task stop reprice --stack prod",
     );
     assert.equal(Math.round((world.clock.now() - began) / 10_000), 3);
     const waiting = `progress: Waiting for reprice in the stack billing/prod, which holds the lock "shop-db": ${holder!.arn}`;
