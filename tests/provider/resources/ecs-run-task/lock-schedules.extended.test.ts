@@ -63,8 +63,8 @@ const schedule = fc.record({
 
 type ValueOf<Arbitrary> = Arbitrary extends fc.Arbitrary<infer Value> ? Value : never;
 type Deployer = ValueOf<typeof deployer>;
-/** A part of ECS that the lock rests on. */
-type Sabotage = "tokens" | "listing";
+/** What the lock rests on. The pause is the one before ECS forgets a task. */
+type Sabotage = "tokens" | "listing" | "pause";
 
 /** What the schedules came to, so that a generator that no longer reaches a case is noticed. */
 const reached = { killed: 0, conflict: 0, waited: 0, paused: 0, adopted: 0, retried: 0 };
@@ -86,7 +86,10 @@ class Cluster {
     const containerDefinitions = [{ name: "app", logConfiguration: undefined }];
     for (const family of ["web", "worker"]) this.ecs.addTaskDefinition(family, { containerDefinitions });
     this.commands.defaults = { startupMs: 1000, durationMs: 2000, cleanUpMs: 30_000 };
-    this.commands.bind("", (task) => plan.endings[task.attempt - 1]);
+    this.commands.bind("", (task) =>
+      // Only the listing shows a task that outlasts the pause.
+      sabotage === "listing" && task.attempt > 1 ? { durationMs: 8 * MINUTE } : plan.endings[task.attempt - 1],
+    );
   }
 
   private call(name: string, input: RunTaskRequest): unknown {
@@ -137,9 +140,11 @@ class Cluster {
   async deploy(name: string, it: Deployer): Promise<string> {
     let client: ECSClient;
     const killed = new Promise<string>((resolve) => (client = this.clientOf(it, () => resolve("killed"))));
+    // A clock that is this slow never comes to the pause.
+    const skewMs = this.sabotage === "pause" ? -10 * MINUTE : it.skewMs;
     const context = createContext({
       mode: "local",
-      clock: { now: () => this.clock.now() + it.skewMs, sleep: (ms) => this.clock.sleep(ms) },
+      clock: { now: () => this.clock.now() + skewMs, sleep: (ms) => this.clock.sleep(ms) },
       signal: new AbortController().signal,
       clients: { region: PLACE.region, defaultTags: {}, client: () => client as never },
       secrets: new Secrets(),
@@ -222,7 +227,7 @@ describe("five deployers with one lock, under random schedules of kills, lost re
     for (const [name, count] of Object.entries(reached)) assert.ok(count >= SCHEDULES / 20, `only ${count}: ${name}`);
   });
 
-  for (const sabotage of ["tokens", "listing"] as const) {
+  for (const sabotage of ["tokens", "listing", "pause"] as const) {
     it(`are seen to overlap without the ${sabotage}`, async () => {
       await assert.rejects(search(1000, sabotage), ({ cause }: Error) => /two tasks overlapped/.test(String(cause)));
     });
