@@ -76,8 +76,17 @@ export interface BuiltInHooks<Properties = never, Data = never> {
   ): Promise<Done>;
   /** The image that a run would use, for which the values in `oncePer` may stand. */
   imageOf?(input: Properties, context: Context): Promise<string | undefined>;
-  /** What the history says of a run. A run that was skipped has no data. */
-  describeRun?(input: Properties, data?: Data): JsonObject & { outcome?: string; time?: string };
+  /** What the history says of a run, and in `details` what the output `runs` leaves out. A skipped run has no data. */
+  describeRun?(input: Properties, data?: Data): JsonObject & { outcome?: string; time?: string; details?: JsonObject };
+  /**
+   * What can still be learnt of a run that has no stored result, from its failure's message, from what `findRun` has
+   * returned, or from its data. It never throws. The `task` command shows the runs of a lifecycle that has this.
+   */
+  inspectRun?(
+    input: Properties,
+    trace: { message?: string; pending?: unknown; data?: Data },
+    context: Context,
+  ): Promise<JsonObject & { outcome?: string; time?: string }>;
   /** The data of a resource whose only run was skipped. Without it, a create cannot be skipped. */
   dataIfSkipped?: JsonObject;
   /** Asks AWS, for a preview, what would keep a run from starting. It passes over whatever it cannot read. */
@@ -102,8 +111,6 @@ export interface FoundRun {
   log: string;
   /** The state from which the lifecycle's `poll` follows it to its end. */
   pending?: unknown;
-  /** What to print while waiting for it. */
-  waiting?: string;
 }
 
 /**

@@ -7,6 +7,8 @@ import { createProvider, type Provider } from "./provider";
 
 /** @internal */
 export { deployUnderMocks } from "./mock-host";
+/** @internal */
+export * as stateReader from "./state-reader";
 
 /**
  * For `diff`, `read` and `delete`, Pulumi prints an error's message, its `toString()` and its stack. Once is enough.

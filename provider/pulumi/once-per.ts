@@ -80,14 +80,14 @@ export function isReleaseDue(olds: Outputs, news: Inputs, { done }: History, dif
   // Earlier releases took a null or an empty text as a value. Removing it makes no new release.
   if (!isListed) return oldKey === undefined ? undefined : key !== oldKey && key !== oncePerKeyOf(olds, [null, ""]);
   if (outcome === DUE) return true;
-  if (image && news.image) return image !== news.image.id;
+  if (image && news.image) return !news.image.id.startsWith(image);
   // A rollback whose task definition is not registered yet is taken to bring back its image too.
   return Boolean(image) && key === oldKey && differs && hasUnknown(news.properties) && "maybe";
 }
 
 /** Refuses to count values as done by running the image of another release, where the values stand for the image. */
 export function refuseOtherImage(news: Inputs, { done, namesImage }: History): void {
-  const owners = done.flatMap(([key, , , id]) => (id && id === news.image?.id ? key : []));
+  const owners = done.flatMap(([key, , , id]) => (id && news.image?.id.startsWith(id) ? key : []));
   if (!namesImage || news.image?.isNamed || !owners.length || owners.includes(oncePerKeyOf(news) ?? "")) return;
   throw new Error(
     `oncePer: ${JSON.stringify(shownValuesOf(news))} would count as done, but the task definition has the image of ` +

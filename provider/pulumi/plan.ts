@@ -67,7 +67,7 @@ export const callOfPlan = (scope: Scope, { step = "create", olds }: Plan, news: 
   callOf(scope, operationOf(step), news, olds ?? scope.memory.facts?.last);
 
 /** Repeats each open attempt's decision, which had the same record to go by, and looks up the work that it began. */
-async function withInterruptions(scope: Scope, plan: Plan): Promise<Plan & { deletesFirst: boolean }> {
+export async function withInterruptions(scope: Scope, plan: Plan): Promise<Plan & { deletesFirst: boolean }> {
   const { olds, history, open } = plan;
   const { ignoreChanges, replaceOnChanges } = scope.memory.facts ?? {};
   const works = new Map<string, Work>();

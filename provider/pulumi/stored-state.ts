@@ -5,7 +5,8 @@
 // Format 3 adds the delete keys and a task's history. It also repeats the format at the top level of a job's outputs,
 // which is where this package's first release looks for it. Format 4 moves the history to a child of its own.
 import { isObject, mapEntries, same, SIGNATURE_KEY, toJson, type JsonObject, type Secrets } from "../primitives";
-import { FORMAT, isLarge, parseHistory, parseIfText, UNKNOWN, type DeclaredInputs, type Outputs } from "./protocol";
+import { FORMAT, formatHistory, isLarge, parseHistory, parseIfText, UNKNOWN } from "./protocol";
+import type { DeclaredInputs, Outputs } from "./protocol";
 import type { Scope } from "./scope";
 
 const SECRET_SIGNATURE = "1b47061264138c4ac30d75fd1eb44270";
@@ -92,9 +93,14 @@ export function upgrade({ hooks, secrets }: Scope, id: string, stored: Outputs &
   const { history, ...record } = { resourceId: id, ...stored };
   if (record.format === FORMAT || !record.nonce) return record;
   // Before format 3 there was no history, so the last run is taken from the job's data.
-  const { time, ...run } =
-    hooks.describeRun?.(record.properties as never, { ...record.data, ...record.secrets } as never) ?? {};
+  const {
+    time,
+    outcome = "",
+    details,
+    ...run
+  } = hooks.describeRun?.(record.properties as never, { ...record.data, ...record.secrets } as never) ?? {};
   const hasSecrets = record.secrets !== undefined || secrets.areIn(run);
-  const base = history ? parseHistory(history) : { runs: time ? [{ ...run, time }] : [], done: [], hasSecrets };
+  const runs = time ? [{ outcome, ...run, time }] : [];
+  const base = formatHistory(history ? parseHistory(history) : { runs, done: [], hasSecrets });
   return { ...record, format: FORMAT, historyChanges: JSON.stringify([{ id: record.revision, base }]) };
 }

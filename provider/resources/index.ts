@@ -1,6 +1,7 @@
 // Components import this, so it loads no AWS client and no schema.
 import type { LoadedLifecycle } from "../lifecycle";
 import { lazy } from "../primitives";
+import type * as ByHand from "./ecs-run-task/by-hand";
 import type * as Store from "./parameter-store/store";
 import type * as JsonText from "./parse-dict/json-text";
 import type * as Parse from "./parse-dict/parse";
@@ -16,6 +17,8 @@ export {
   type ResponseData,
 } from "./aws-custom-resource/data";
 export { TASK_ACTIONS } from "./ecs-run-task/actions";
+export type { RunFacts } from "./ecs-run-task/inspect-run";
+export type { Properties as TaskProperties } from "./ecs-run-task/properties";
 export type { TaskData } from "./ecs-run-task/run";
 export { problemInSecrets } from "./ecs-run-task/secrets";
 export {
@@ -38,6 +41,7 @@ export type { Value } from "./parse-dict/json-text";
 export type { DictionaryData } from "./parse-dict";
 export type { ParameterData } from "./ssm-parameter";
 
+export const tasksByHand = lazy(() => require("./ecs-run-task/by-hand") as typeof ByHand);
 export const jsonText = lazy(() => require("./parse-dict/json-text") as typeof JsonText);
 export const dictionaryText = lazy(() => require("./parse-dict/parse") as typeof Parse);
 export const parameterStore = lazy(() => require("./parameter-store/store") as typeof Store);

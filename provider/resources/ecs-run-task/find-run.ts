@@ -59,7 +59,6 @@ export async function findRun(
   const now = context.clock.now();
   const start = { beganAt: now, families: [], slot: 0, retries: 0, onlyWatches: true };
   const pending: Run = { ...start, definition, deleting, task: watchedTaskOf(arn, now, true) };
-  const waiting = `Waiting for the task that an interrupted deployment has started: ${arn}`;
   const kind = verdictOf(task, definition)?.kind;
-  return { state: kind ? (kind === "success" ? "succeeded" : "failed") : "running", log, pending, waiting };
+  return { state: kind ? (kind === "success" ? "succeeded" : "failed") : "running", log, pending };
 }

@@ -10,6 +10,7 @@ import { loadDefinition, describeDefinition } from "./definition";
 import { deleteHooks } from "./delete-hooks";
 import { runDelete } from "./delete-revision";
 import { findRun } from "./find-run";
+import { inspectRun } from "./inspect-run";
 import { isList, lockListOf } from "./marks";
 import { NOT_IN_RUN, schema, type Properties } from "./properties";
 import { hasRoomForMark } from "./request";
@@ -112,6 +113,8 @@ export const hooks: BuiltInHooks<Properties, TaskData> = {
     ...(data && { time: data.finishedAt, outcome: data.exitCode === undefined ? "started" : "succeeded" }),
     taskArn: data?.taskArn,
     taskDefinition: data?.taskDefinition ?? taskDefinition,
+    details: data && { startedAt: data.startedAt, logGroup: data.logGroup, logStream: data.logStream },
   }),
+  inspectRun,
   dataIfSkipped: { taskArn: "" },
 };
