@@ -1,9 +1,13 @@
 // The work of a deployment that never stored its outcome: what AWS still knows of it, and how it is taken up.
 import { isOutcomeUnknown, isTransient, messageOf } from "../aws";
 import { parse, type FoundRun, type JsonResult, type LifecycleCall } from "../lifecycle";
+import type { JsonObject } from "../primitives";
+import { quoteForShell } from "./answers";
+import { fingerprintOf } from "./changes";
 import { lambdaMode } from "./load-lifecycle";
+import { shownValuesOf } from "./once-per";
 import { logSummary, openStoredContext, runLocally, workKeyOf } from "./operations";
-import type { Inputs } from "./protocol";
+import { parseUrn, type Attempt, type History, type Inputs, type Run } from "./protocol";
 import type { Scope } from "./scope";
 
 /** An operation that may have begun. */
@@ -12,7 +16,14 @@ export interface Work {
   call: LifecycleCall;
   key: string;
   /** "none" is certain only in Lambda mode, where it also stands for a call that has failed. */
-  found: Omit<FoundRun, "state"> & { state: FoundRun["state"] | "none" };
+  found: Omit<FoundRun, "state"> & { state: FoundRun["state"] | "none"; data?: JsonObject };
+}
+
+/** The command line that reads the log of a component's task, or stops it. */
+export function taskCommandOf(verb: "logs" | "stop", { component, isNameShared }: Inputs): string {
+  const { name, stack } = parseUrn(component);
+  const words = [isNameShared ? component : name, "--stack", stack];
+  return `pulumi-aws-custom-resources task ${verb} ${words.map(quoteForShell).join(" ")}`;
 }
 
 export const hasBegun = ({ found }: Work): boolean => found.state === "running" || found.state === "succeeded";
@@ -28,10 +39,9 @@ async function findRun(scope: Scope, inputs: Inputs, call: LifecycleCall, since?
   if (!hooks.findRun)
     return { state: "unknown", log: "That deployment's output has its log, and CloudTrail its calls." };
   const context = { ...(await openStoredContext(scope, inputs)), ...call };
-  return hooks.findRun((await parse(lifecycle, call.input)) as never, context, {
-    deleting: call.operation === "delete",
-    since,
-  });
+  const deleting = call.operation === "delete";
+  const found = await hooks.findRun((await parse(lifecycle, call.input)) as never, context, { deleting, since });
+  return deleting ? found : { ...found, log: `${found.log}\nTo read it: ${taskCommandOf("logs", inputs)}` };
 }
 
 /** The response to a call in the component's CloudFormation stack, which keeps its last one for good. */
@@ -48,7 +58,7 @@ export async function findWork(scope: Scope, inputs: Inputs, call: LifecycleCall
     const response = await readResponse(scope, { inputs, key }, wait);
     if (response === "unknown") return findRun(scope, inputs, call);
     const log = `The CloudFormation stack pulumi-${inputs.lambda?.stackId ?? ""} has its events.`;
-    return { state: typeof response === "string" ? response : "succeeded", log };
+    return typeof response === "string" ? { state: response, log } : { state: "succeeded", log, data: response.data };
   };
   const found = await (inputs.lambda ? inStack() : findRun(scope, inputs, call, since)).catch(asUnknown);
   return { inputs, call, key, found };
@@ -59,7 +69,10 @@ export async function awaitWork(scope: Scope, work: Work): Promise<JsonResult | 
   const { inputs, call } = work;
   if (!hasBegun(work)) return undefined;
   const found = inputs.lambda ? await findRun(scope, inputs, call).catch(() => undefined) : work.found;
-  if (found?.state === "running" && found.waiting) scope.log.info(found.waiting);
+  if (found?.state === "running" && scope.hooks.findRun) {
+    const stop = taskCommandOf("stop", inputs);
+    scope.log.info(`Waiting for the task that an interrupted deployment has started. To stop it instead: ${stop}`);
+  }
   const response = inputs.lambda && (await readResponse(scope, work, true));
   const watch = async () =>
     runLocally(scope, await openStoredContext(scope, inputs), call, { pending: found?.pending });
@@ -72,4 +85,37 @@ export async function awaitWork(scope: Scope, work: Work): Promise<JsonResult | 
   if (typeof done !== "object") return undefined;
   logSummary(scope, call, done);
   return done;
+}
+
+/** @param time Stands in for the run's own, if AWS does not have that. */
+export async function inspectRun(scope: Scope, inputs: Inputs, trace: object, time: string): Promise<Run> {
+  const { lifecycle, hooks, secrets } = scope;
+  const inspect = async () => {
+    const properties = await parse(lifecycle, inputs.properties);
+    return hooks.inspectRun?.(properties as never, trace, await openStoredContext(scope, inputs));
+  };
+  const seen = await inspect().catch(() => undefined);
+  const run = { ...seen, time: seen?.time ?? time, outcome: seen?.outcome ?? "interrupted" };
+  return { ...run, oncePer: shownValuesOf(inputs), hasSecrets: secrets.areIn(run) || undefined };
+}
+
+/** What has become of the runs that open attempts have begun, unless the history has them as failures. */
+export async function findUnstoredRuns(
+  scope: Scope,
+  works: Work[],
+  open: Attempt[],
+  { failures = [] }: History,
+): Promise<{ inputs: Inputs; run: Run }[]> {
+  // In Lambda mode an attempt stays open after its failure is stored.
+  const unstored = open.filter(({ id }) => !failures.some(({ attempt }) => attempt === id));
+  const runs = [];
+  for (const { inputs, call, found } of scope.hooks.inspectRun ? works : []) {
+    // A later attempt with the same args may only have asked about the first.
+    const attempt = unstored.find((it) => fingerprintOf(it.inputs) === fingerprintOf(inputs));
+    if (!attempt) continue;
+    const trace = inputs.lambda && !found.data ? await findRun(scope, inputs, call).catch(() => found) : found;
+    const run = await inspectRun(scope, inputs, trace, attempt.time);
+    if (!run.taskArn || !failures.some(({ taskArn }) => taskArn === run.taskArn)) runs.push({ inputs, run });
+  }
+  return runs;
 }

@@ -7,7 +7,8 @@ import { assignmentOf, uniqueNameOf } from "./answers";
 import { fingerprintOf } from "./changes";
 import { checkJob, reportObstacles } from "./check-job";
 import { deleteKeysOf } from "./deletes";
-import { historyChangesOf } from "./history";
+import { changesOfFailure, changesOfInterruptions, changesOfSuccess, withChanges } from "./history";
+import { taskCommandOf } from "./interruptions";
 import { awaitOtherWork, perform, remove } from "./perform";
 import { basePlanOf, callOfPlan, planJob, type Plan } from "./plan";
 import { describeAction, describePlan, whyNotRun } from "./preview";
@@ -35,6 +36,24 @@ function failedRecordOf(scope: Scope, plan: Plan, news: Inputs, stored?: Outputs
   return { ...news, resourceId, replaced: olds && !isOldGone ? JSON.stringify(olds) : undefined };
 }
 
+/**
+ * In Lambda mode the attempt stays open, since its stack can always be asked. So the job is stored as it was, only to
+ * carry the failure to the history. A replacement is not, because the engine would set the old job aside.
+ */
+function unchangedRecordOf(scope: Scope, plan: Plan, news: Inputs, stored?: Outputs): Outputs | undefined {
+  const isFirst = !plan.olds && !scope.memory.facts?.last?.revision;
+  return stored ?? (isFirst ? failedRecordOf(scope, plan, news) : undefined);
+}
+
+/** An error's message, and the command that deals with the task that it speaks of. */
+function withTaskCommand({ hooks }: Scope, error: unknown, job: Inputs, advice = ""): string {
+  const message = messageOf(error) + advice;
+  if (!hooks.inspectRun) return message;
+  if (message.startsWith("The task failed")) return `${message}\nTo read its whole log: ${taskCommandOf("logs", job)}`;
+  const mayRun = isOutcomeUnknown(error) || message.startsWith("An earlier run is still going");
+  return mayRun ? `${message}\nTo stop the task: ${taskCommandOf("stop", job)}` : message;
+}
+
 async function deploy(scope: Scope, news: Inputs, stored?: Outputs): Promise<Outputs> {
   const { memory, deployment, hooks, log } = scope;
   const plan = memory.plan ?? (await planJob(scope, stored, news));
@@ -46,20 +65,26 @@ async function deploy(scope: Scope, news: Inputs, stored?: Outputs): Promise<Out
   // This request lets the program go on to its next job.
   if (attemptId) await deployment.stayingLists({ begins: attemptId });
   const awaited = await awaitOtherWork(scope, plan);
+  const carried = stored?.historyChanges ?? plan.olds?.historyChanges;
+  const earlier = await changesOfInterruptions(scope, plan, awaited, carried);
   const reason = whyNotRun(scope, plan, news);
   if (reason) log.info(`Not run: ${reason}`);
 
   const result = await perform(scope, plan, news).catch(async (error: unknown) => {
-    if (attemptId) await Promise.allSettled([deployment.stayingLists({ fails: attemptId })]);
-    // Work that may still be going keeps its attempt open. So does Lambda mode, whose stack can always be asked.
-    if (!attemptId || isOutcomeUnknown(error)) throw error;
+    if (!attemptId) throw error;
+    await Promise.allSettled([deployment.stayingLists({ fails: attemptId })]);
+    // Work that may still be going keeps its attempt open.
+    if (isOutcomeUnknown(error)) throw new Error(withTaskCommand(scope, error, news));
     const skip = assignmentOf("skip", uniqueNameOf(news));
     const advice = `\nIf you do its work another way, record it as done by deploying with ${skip} in the environment.`;
-    const message =
-      messageOf(error) + (error instanceof RunFailedError || (news.lambda && hooks.findRun) ? advice : "");
-    throw news.lambda
-      ? new Error(message)
-      : new StoredFailure(message, { ...failedRecordOf(scope, plan, news, stored), closed });
+    const maySkip = error instanceof RunFailedError || (news.lambda && hooks.findRun);
+    const message = withTaskCommand(scope, error, news, maySkip ? advice : "");
+    const failure = await changesOfFailure(scope, plan, news, messageOf(error));
+    const [record, changes] = news.lambda
+      ? [failure.length ? unchangedRecordOf(scope, plan, news, stored) : undefined, failure]
+      : [{ ...failedRecordOf(scope, plan, news, stored), closed }, [...earlier, ...failure]];
+    if (!record) throw new Error(message);
+    throw new StoredFailure(message, { ...record, historyChanges: withChanges(scope, carried, changes) });
   });
   const writtenAt = deployment.startedAt;
   const createdAt = plan.step === "replace" ? writtenAt : plan.olds?.createdAt;
@@ -67,7 +92,7 @@ async function deploy(scope: Scope, news: Inputs, stored?: Outputs): Promise<Out
   const record = {
     ...job,
     fingerprint: fingerprintOf(news),
-    historyChanges: historyChangesOf(scope, plan, job, awaited),
+    historyChanges: withChanges(scope, carried, [...earlier, ...changesOfSuccess(scope, plan, job)]),
   };
   if (record.failure) throw new StoredFailure(record.failure, record);
   return record;
@@ -118,5 +143,8 @@ export const jobs: Methods = {
   },
 
   deploy,
-  delete: remove,
+  delete: (scope, job) =>
+    remove(scope, job).catch((error: unknown) => {
+      throw scope.hooks.inspectRun ? new Error(withTaskCommand(scope, error, job)) : error;
+    }),
 };

@@ -1,6 +1,6 @@
 // What a component stores once its job is registered, whether that is new, unchanged or left out by `--target`.
 import { toJson } from "../../primitives";
-import { historyWith } from "./history";
+import { changesAfter, formatHistory, historyWith, parseHistory } from "./history";
 import { identityOf, parseAttempts, type DeploymentFacts, type Outputs } from "./record";
 import type { StayingJob } from "./staying-jobs";
 
@@ -20,6 +20,7 @@ export function recordingOf(job: Partial<Outputs> | undefined, facts: Deployment
   const staying = { identity: identityOf(job ?? {}), createdAt, deleteKeys };
   // A job that has failed, or that an earlier release has stored, adds nothing.
   if (!fingerprint) return { attempts, staying };
-  const history = JSON.stringify(historyWith(facts.history, job?.historyChanges));
+  const isChanged = changesAfter(parseHistory(facts.history), job?.historyChanges).length > 0;
+  const history = isChanged ? formatHistory(historyWith(facts.history, job?.historyChanges)) : facts.history;
   return { attempts, staying, history, last: toJson({ resourceId, revision, fingerprint, deleteKeys, target, salt }) };
 }

@@ -79,7 +79,7 @@ describe("CUSTOM_RESOURCES_SKIP", () => {
     const failureOf = (args: object) => world.resource.up({ ...ARGS, ...args }, { component }).then(String, String);
     const message = await failureOf({});
     const advice = `record it as done by deploying with CUSTOM_RESOURCES_SKIP='it'\\''s $&' in the environment.`;
-    assert.ok(message.endsWith(`ERROR: locked\nIf you do its work another way, ${advice}`), message);
+    assert.ok(message.includes(`ERROR: locked\nIf you do its work another way, ${advice}\n`), message);
     assert.match(await failureOf({ containerName: "nobody" }), /^Error: containerName: [^\n]*$/);
   });
 

@@ -55,14 +55,17 @@ export class World {
     return this.lines.filter((line) => !line.startsWith("info: To ")).map((line) => line.replace(/^info: /, ""));
   }
 
-  /** The message of an `up` that must fail, without the last line of a failed run, which offers to skip it. */
+  /** The message of an `up` that must fail, without the last lines, which offer a skip and name the `task` command. */
   async failure(args: object = {}, once: Once = {}): Promise<string> {
     const error = await this.up(args, once).then(
       () => undefined,
       (thrown: Error) => thrown,
     );
     if (!error) throw new Error(`The deployment succeeded:\n${this.lines.join("\n")}`);
-    return error.message.replace(/\nIf you do its work another way, .*$/, "");
+    return error.message.replace(
+      /\n(If you do its work another way,|To read its whole log:|To stop the task:) .*/g,
+      "",
+    );
   }
 
   /** Runs a command as a process that dies once `isTime` says so, which is asked before and after each call. */
