@@ -6,11 +6,13 @@ import { isObject, lazy, packageFile, printable, suggest } from "../../provider/
 import { BUILT_IN_TYPES, type BuiltInType } from "../../provider/resources";
 import type * as Dict from "./dict";
 import { policyText } from "./policy";
+import type * as Task from "./task";
 
 const dict = lazy(() => require("./dict") as typeof Dict);
+const task = lazy(() => require("./task") as typeof Task);
 
 const USAGE =
-  "Usage: pulumi-aws-custom-resources template <Type> | policy <Type>... [Name=value]... | pin-plugin | dict <command>";
+  "Usage: pulumi-aws-custom-resources template <Type> | policy <Type>... [Name=value]... | pin-plugin | dict <command> | task <command>";
 
 function help(): string {
   const types = BUILT_IN_TYPES.map((type) => {
@@ -23,6 +25,8 @@ function help(): string {
   return `${USAGE}
 
 dict sets, gets, unsets and copies the keys of a dictionary in Parameter Store, and shows their history. See dict --help.
+
+task lists the runs of a stack's ECS tasks, prints their logs, stops them, and runs a one-off command. See task --help.
 
 pin-plugin adds the Pulumi plugin, which YAML, Python and Go programs need, to the project in this folder, or upgrades
 the project to this version. Anyone who clones the project then only has to run \`pulumi install\`.
@@ -92,6 +96,7 @@ function run(args: string[]): string {
 
 const args = process.argv.slice(2);
 if (args[0] === "dict") void dict.runInProcess(args.slice(1));
+else if (args[0] === "task") void task.runInProcess(args.slice(1));
 else {
   try {
     console.log(run(args));

@@ -38,6 +38,19 @@ export class Logs {
     this.groups.set(group, (this.groups.get(group) ?? new Map<string, LogStream>()).set(name, stream));
   }
 
+  /** The streams that have a line by now, as DescribeLogStreams orders them by their last event, newest first. */
+  describe(group: string): { logStreamName: string; creationTime: number; lastEventTimestamp: number }[] {
+    const streams = this.groups.get(group);
+    if (!streams) throw new AwsError("ResourceNotFoundException", "The specified log group does not exist.");
+    const described = [...streams].flatMap(([logStreamName, stream]) => {
+      const count = stream.countUpTo(stream.horizon() ?? -Infinity);
+      if (!count) return [];
+      const [creationTime, lastEventTimestamp] = [stream.event(0).timestamp, stream.event(count - 1).timestamp];
+      return { logStreamName, creationTime, lastEventTimestamp };
+    });
+    return described.sort((a, b) => b.lastEventTimestamp - a.lastEventTimestamp);
+  }
+
   open(group: string, name: string): { stream: LogStream; horizon: number } {
     const stream = this.groups.get(group)?.get(name);
     const horizon = stream?.horizon();

@@ -1,4 +1,8 @@
-import type { GetLogEventsRequest, GetLogEventsResponse } from "@aws-sdk/client-cloudwatch-logs";
+import type {
+  DescribeLogStreamsRequest,
+  GetLogEventsRequest,
+  GetLogEventsResponse,
+} from "@aws-sdk/client-cloudwatch-logs";
 import { AwsError, constraintError } from "../aws-error";
 import { operation, type Operations } from "../gateway/call";
 import { arnIn, type Place } from "../place";
@@ -22,6 +26,16 @@ export function logsOperations(logsIn: (place: Place) => Logs): Operations {
   return {
     CreateLogGroup: onGroup("createGroup"),
     DeleteLogGroup: onGroup("deleteGroup"),
+
+    DescribeLogStreams: operation<DescribeLogStreamsRequest>({
+      resources: ({ logGroupName }, place) => [arnIn(place, "logs", `log-group:${logGroupName}:log-stream:`)],
+      run({ logGroupName = "", logStreamNamePrefix, orderBy, descending, nextToken = "0" }, caller) {
+        if (logStreamNamePrefix || orderBy !== "LastEventTime" || !descending)
+          throw new Error("DescribeLogStreams is served only by LastEventTime, descending, and with no prefix.");
+        const [all, end] = [logsIn(caller).describe(logGroupName), Number(nextToken) + 50];
+        return { logStreams: all.slice(end - 50, end), nextToken: end < all.length ? String(end) : undefined };
+      },
+    }),
 
     GetLogEvents: operation<GetLogEventsRequest>({
       resources: ({ logGroupName, logStreamName }, place) => [
