@@ -80,8 +80,8 @@ describe("the guide", function () {
     ]);
   });
 
-  it("to a release that goes wrong migrates again after the restore, and waits for the killed release", async () => {
-    // However slow the machine is, the killed deployment's task runs until the rollback waits for it.
+  it("to a release that goes wrong migrates again after the restore, and stops the killed release", async () => {
+    // However slow the machine is, the killed deployment's task runs until it is stopped.
     aws.commands.bind("migrate", (task) => {
       const release = releaseOf(task);
       task.log(`Migrating the database to ${release}`);
@@ -89,10 +89,12 @@ describe("the guide", function () {
       task.log('IntegrityError: column "currency" of "orders" contains null values');
       return { exitCode: 1 };
     });
-    await follow("when-a-release-goes-wrong", { "aws ecs stop-task": () => aws.commands.tasks().at(-1)?.release() });
+    await follow("when-a-release-goes-wrong");
     assert.deepEqual(
       ran(),
-      ["1.4.2", "1.5.0", "1.5.1", "1.4.2", "1.5.1", "1.7.0"].map((tag) => `migrate ${tag}`),
+      ["1.4.2", "1.5.0", "1.5.1", "1.4.2", "1.5.1", "1.7.0"]
+        .map((tag) => `migrate ${tag}`)
+        .toSpliced(2, 0, "smoke_test 1.4.2"),
     );
   });
 
