@@ -210,7 +210,7 @@ describe("the revision in which onDelete runs", () => {
     world.script({ exitCode: 1 });
     await assert.rejects(
       world.resource.destroy(),
-      /exited with code 1[^]*CUSTOM_RESOURCES_SKIP=it in its environment\.$/,
+      /exited with code 1[^]*CUSTOM_RESOURCES_SKIP=it in its environment\.\nTo read .*$/,
     );
     assert.deepEqual(revisionsOf(world), [2]);
   });

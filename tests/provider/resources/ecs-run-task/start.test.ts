@@ -86,7 +86,7 @@ describe("ECSRunTask waits for an earlier run with other inputs", () => {
       const task = await world.upKilled();
       await world.up({ triggers: [2] });
       assert.ok(world.runs[1]!.createdAt >= task.endedAt!);
-      assert.match(world.lines.join("\n"), new RegExp(`^info: Waiting for the task .*: ${task.arn}`, "m"));
+      assert.match(world.lines.join("\n"), /^info: Waiting for the task .* task stop it --stack dev$/m);
     });
   }
 
