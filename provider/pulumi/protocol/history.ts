@@ -4,7 +4,7 @@ import { getOrInsert, type JsonObject } from "../../primitives";
 import { packJson, unpackJson } from "./packed-json";
 
 const MAX_RUNS = 100;
-export const MAX_FAILURES = 50;
+export const MAX_FAILURES = 20;
 const MAX_RELEASES = 2000;
 /** A release keeps this many digits of its image's digest, which is enough to tell it from the other releases' images. */
 const IMAGE_DIGITS = 8;

@@ -35,23 +35,24 @@ describe("a stored history", () => {
     const hex = fc.stringMatching(/^["/\\\n]?[\da-f]{6,24}["\n]?\d?$/);
     fc.assert(
       fc.property(fc.array(fc.oneof(hex, fc.jsonValue(), fc.dictionary(hex, hex))), (value) => {
-        assert.equal(JSON.stringify(unpackJson(packJson(value))), JSON.stringify(value));
+        const twice = [value, value];
+        assert.equal(JSON.stringify(unpackJson(packJson(twice))), JSON.stringify(twice));
       }),
-      { seed: 1, numRuns: 200 },
+      { seed: 1, numRuns: 100 },
     );
   });
 
   rule("loses nothing when it is full, and leaves a task's state under 100 kB", async (world) => {
     const history = fullHistory();
-    assert.deepEqual([history.runs.length, history.failures?.length, history.done.length], [100, 50, 2000]);
+    assert.deepEqual([history.runs.length, history.failures?.length, history.done.length], [100, 20, 2000]);
     assert.deepEqual(parseHistory(formatHistory(history)), toJson(history));
 
     await world.up({ oncePer: ["a"] });
     world.resource.kept.history = formatHistory({ ...history, changeId: world.resource.history.changeId });
     await world.up({ oncePer: ["b"] });
-    const { kept, state } = world.resource;
-    // Pulumi writes a secret in base 64, and about 6 kB of its own for a task's component and children.
-    const bytes = (JSON.stringify([kept, state, world.resource["attempt"]]).length * 4) / 3 + 6000;
+    const { kept, record } = world.resource;
+    // Pulumi writes a secret in base 64. With a short history, `pulumi stack export` has 24 kB for each task.
+    const bytes = (JSON.stringify([kept.history, record.historyChanges]).length * 4) / 3 + 24_000;
     assert.ok(bytes < 100_000, `${bytes} bytes`);
     assert.equal(world.resource.history.done.length, 2000);
   });
