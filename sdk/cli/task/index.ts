@@ -30,8 +30,10 @@ function outputOf({ stdout, stderr }: Shell, secrets: string[]): Output {
 
 function runCommand(request: Request, state: StackState, shell: Shell, output: Output): Promise<number | undefined> {
   const { clock, requestHandler, trap } = shell;
-  const print = (_urn: string, level: string, line: string) =>
-    Promise.resolve(output.note(level === "warn" ? `warning: ${line}` : line));
+  const print = (_urn: string, level: string, line: string) => {
+    output.note(level === "warn" ? `warning: ${line}` : line);
+    return Promise.resolve();
+  };
   const deployment = stateReader.newDeployment({ clock, requestHandler, print });
   // The stored settings may be a pipeline's. The shell's own credentials do as well, if they are for the same account.
   deployment.accounts.knownSettings.add(undefined);

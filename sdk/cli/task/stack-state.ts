@@ -49,9 +49,9 @@ export function exportWithPulumi(stack: string | undefined): Promise<string> {
   const env = { PULUMI_SKIP_UPDATE_CHECK: "true", ...process.env };
   return new Promise((resolve, reject) => {
     execFile("pulumi", args, { env, maxBuffer: Infinity }, (error, stdout, stderr) => {
-      if (!error) return resolve(stdout);
-      const cause = error.code === "ENOENT" ? "there is no `pulumi` on PATH. Install the Pulumi CLI." : stderr.trim();
-      reject(new Error(`Cannot read the stack's state: ${cause.replace(/^error: /m, "")}`));
+      const cause = error?.code === "ENOENT" ? "there is no `pulumi` on PATH. Install the Pulumi CLI." : stderr.trim();
+      if (error) reject(new Error(`Cannot read the stack's state: ${cause.replace(/^error: /m, "")}`));
+      else resolve(stdout);
     });
   });
 }

@@ -16,7 +16,8 @@ async function stopAndWait(task: DeployedTask, { inputs, taskArn = "" }: TaskRun
     const { outcome } = (await tasksByHand.fetchFacts(properties, taskArn, context)) ?? {};
     if (outcome !== "running") {
       const ending = outcome === "succeeded" ? "Its command had already succeeded." : "Its work may be half done.";
-      return print(context.redact(`Stopped ${taskArn}. ${ending}\n`));
+      print(context.redact(`Stopped ${taskArn}. ${ending}\n`));
+      return;
     }
     if (clock.now() > deadline) throw new Error(`ECS has been told to stop ${taskArn}, but it still runs.`);
     await clock.sleep(1000);
