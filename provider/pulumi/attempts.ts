@@ -22,7 +22,7 @@ async function removeUnstored(scope: Scope, attempt: Attempt): Promise<void> {
   if (!(await hasDelete(scope, inputs)) || (await isCoveredByJob(scope, attempt, { ...inputs, resourceId }))) return;
   const work = await findWork(scope, inputs, call);
   // A call or a user's lifecycle that has failed leaves nothing behind, and a task may.
-  if (work.found.state === "none" && !scope.hooks.findRun) return;
+  if (work.found.state === "none" && !scope.hooks.startsRuns) return;
   const done = await awaitWork(scope, work);
   const physicalId = done?.id ?? scope.hooks.knownIdOf?.(inputs.properties as never, resourceId);
   await remove(scope, { ...inputs, resourceId, physicalId, closed: [id] }, work.found.log);

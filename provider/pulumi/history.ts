@@ -1,7 +1,7 @@
 // What a deployment adds to a job's history.
 import { randomUUID } from "node:crypto";
-import { hasMoved } from "./changes";
 import { isSameRequest } from "../lifecycle";
+import { hasMoved } from "./changes";
 import { findUnstoredRuns, hasBegun, inspectRun } from "./interruptions";
 import { createsPerRelease, oncePerKeyOf, shownValuesOf } from "./once-per";
 import type { Plan } from "./plan";

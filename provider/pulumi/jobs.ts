@@ -77,7 +77,7 @@ async function deploy(scope: Scope, news: Inputs, stored?: Outputs): Promise<Out
     if (isOutcomeUnknown(error)) throw new Error(withTaskCommand(scope, error, news));
     const skip = assignmentOf("skip", uniqueNameOf(news));
     const advice = `\nIf you do its work another way, record it as done by deploying with ${skip} in the environment.`;
-    const maySkip = error instanceof RunFailedError || (news.lambda && hooks.findRun !== undefined);
+    const maySkip = error instanceof RunFailedError || (news.lambda && hooks.startsRuns !== undefined);
     const message = withTaskCommand(scope, error, news, maySkip ? advice : "");
     const failure = await changesOfFailure(scope, plan, news, messageOf(error));
     const [record, changes] = news.lambda

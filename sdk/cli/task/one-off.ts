@@ -38,7 +38,7 @@ export async function runOneOff(task: DeployedTask, command: string[], output: O
   const context = { ...opened, advise: undefined };
   const { clock, log } = context;
   const ids = { ...oneOffIdsOf(task), changeId: randomUUID(), attemptId: randomUUID() };
-  const call: LifecycleCall = { ...task.ids, ...ids, operation: "create", input: properties };
+  const call: LifecycleCall = { ...task.ids, ...ids, operation: "create", input: properties, earlierRuns: [] };
 
   const state: { arn?: string; isInterrupted?: boolean; isStopped?: boolean; isOver?: boolean } = {};
   const logs: Promise<unknown>[] = [];

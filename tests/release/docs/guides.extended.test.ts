@@ -6,7 +6,7 @@ import { LocalAws } from "../../support/local-aws";
 import { PulumiProject } from "../../support/project";
 import { writeProjectFile } from "../../support/project-folder";
 import { pageAt, sampleOf, WEB_TS } from "./pages";
-import { Terminal, type TerminalOptions } from "./terminal";
+import { Terminal } from "./terminal";
 import { pageOfCommands, workflowRun } from "./workflow";
 
 describe("the guide", function () {
@@ -20,11 +20,10 @@ describe("the guide", function () {
   });
   afterEach(() => Promise.all([project.dispose(), aws.stop()]));
 
-  const terminal = async (reactions?: TerminalOptions["reactions"]) =>
-    new Terminal({ cwd: project.dir, env: project.env, setUp: await shellSetUpFor(aws), reactions });
+  const terminal = async () => new Terminal({ cwd: project.dir, env: project.env, setUp: await shellSetUpFor(aws) });
 
-  async function follow(guide: string, reactions?: TerminalOptions["reactions"]): Promise<void> {
-    await (await terminal(reactions)).follow(pageAt(join("docs/guides", `${guide}.md`)));
+  async function follow(guide: string): Promise<void> {
+    await (await terminal()).follow(pageAt(join("docs/guides", `${guide}.md`)));
   }
 
   /** Each command of manage.py that ran, with its image's tag. */

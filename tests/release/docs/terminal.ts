@@ -36,8 +36,6 @@ export interface TerminalOptions {
   setUp: string;
   /** Called before each command, and returns what to type in its place. */
   intercept?: (command: string) => Promise<string> | string;
-  /** What happens once a command has printed a text. */
-  reactions?: Record<string, () => void>;
 }
 
 export class Terminal {
@@ -74,7 +72,6 @@ export class Terminal {
     const command = (await this.options.intercept?.(written)) ?? written;
     const saveState = `trap '{ export -p; echo "cd $PWD"; } > ${this.state}' EXIT`;
     const shell = new Subprocess("sh", ["-c", [`. ${this.state}`, saveState, command].join("\n")], this.options);
-    for (const [text, react] of Object.entries(this.options.reactions ?? {})) shell.waitFor(text).then(react, () => {});
     if (shown.at(-1) === KILL) {
       await shell.waitFor(patternOf(shown.slice(0, -1)));
       await shell.kill();

@@ -242,6 +242,17 @@ describe("task run", () => {
     ]);
   });
 
+  rule("waits for the component's lock, and holds it against a deployment", async (world, operator) => {
+    world.script({ durationMs: MINUTE });
+    await world.up(release("1.0", { lock: "shop-db", wait: false }));
+    const oneOff = operator.task("run migrate -- manage");
+    while (world.runs.length < 2) await world.clock.sleep(1000);
+    await world.up(release("1.1", { lock: "shop-db" }));
+    assert.match((await oneOff).stderr, /^Waiting for migrate in the stack test\/dev, which holds the lock "shop-db"/m);
+    const [first, second, third] = world.runs;
+    assert.ok(second!.createdAt >= first!.endedAt! && third!.createdAt >= second!.endedAt!);
+  });
+
   rule("is neither adopted as a run of the component, nor outdates one", async (world, operator) => {
     world.script({ exitCode: 1 }, {});
     await world.failure(release("1.0"));
