@@ -1,5 +1,6 @@
 // The two variables with which a user has a component's work done or skipped, and the question that asks for one.
 import { printable, suggest } from "../primitives";
+import { quoteForShell } from "./command-lines";
 import { identityOf, parseUrn, type Outputs } from "./protocol";
 
 export const VARIABLES = { run: "CUSTOM_RESOURCES_RUN", skip: "CUSTOM_RESOURCES_SKIP" } as const;
@@ -7,9 +8,6 @@ export const VARIABLES = { run: "CUSTOM_RESOURCES_RUN", skip: "CUSTOM_RESOURCES_
 export type Answer = keyof typeof VARIABLES;
 
 type Named = Pick<Outputs, "component" | "isNameShared" | "closed" | "revision">;
-
-export const quoteForShell = (word: string): string =>
-  /^[\w@./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
 /** Names one stored record, and not the job that has replaced it, nor a run that is due. */
 export const recordNameOf = (job: Named): string => `${parseUrn(job.component).name}@${identityOf(job)?.slice(0, 6)}`;

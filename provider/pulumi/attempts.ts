@@ -2,16 +2,17 @@
 // Its keys start with `__`, which keeps them out of diffs and saved plans.
 import { randomUUID } from "node:crypto";
 import type { JsonObject } from "../primitives";
+import { callOf } from "./calls";
 import { fingerprintOf } from "./changes";
 import { checkInScope } from "./check";
 import { checkJob } from "./check-job";
 import { hasDelete, isCoveredByJob } from "./deletes";
+import type { Deployment } from "./deployment";
 import { awaitWork, findWork } from "./interruptions";
-import { callOf } from "./operations";
 import { remove } from "./perform";
 import { parseAttempts, RECORDER_KEY, type Attempt } from "./protocol";
 import type { ChildProvider } from "./provider";
-import { runInScope, type Deployment, type Scope } from "./scope";
+import { runInScope, type Scope } from "./scope";
 import { secret } from "./stored-state";
 
 /** Deletes what an attempt may have made, where no job was stored that would delete it. */

@@ -2,13 +2,14 @@
 import { namesAccount } from "../aws/account";
 import { canUpdate, keyOfRunArg, validate } from "../lifecycle";
 import { isObject } from "../primitives";
-import { withPins } from "./check";
+import { flagsFor } from "./command-lines";
 import { hasDelete, refuseSharedDelete } from "./deletes";
 import { createsPerRelease, imageOf, refuseOtherImage, withSalt } from "./once-per";
+import { checkLambdaSettings, withPins } from "./pins";
 import type { Plan } from "./plan";
 import { overlaps, patternsIn } from "./property-paths";
 import { hasUnknown, parseHistory, UNKNOWN, type DeploymentFacts, type Inputs } from "./protocol";
-import { flagsFor, type Scope } from "./scope";
+import type { Scope } from "./scope";
 
 /** Adds what must be looked up in AWS: the account, and what the properties refer to. */
 export async function checkJob(
@@ -35,10 +36,14 @@ export async function checkJob(
     return { ...given, target, unknown };
   }
 
+  // The two lookups run side by side. A wrong account is reported first, since it would explain the other's error.
+  const pinning = withPins(scope, { ...given, properties: known }, facts);
+  pinning.catch(() => undefined);
   const target = await fetchTarget();
   await checkAccountChange(scope, olds, given, target.account);
-  const pinned = await withPins(scope, { ...given, properties: known, target }, facts);
-  const inputs = { ...pinned, written: properties, properties: { ...properties, ...pinned.properties } };
+  checkLambdaSettings(given, target);
+  const pinned = await pinning;
+  const inputs = { ...pinned, target, written: properties, properties: { ...properties, ...pinned.properties } };
   await refuseSharedDelete(scope, inputs);
   if (!given.salt || hasUnknown(pinned.properties)) return inputs;
   const image = imageOf(inputs, await hooks.imageOf?.(pinned.properties as never, await scope.context()));

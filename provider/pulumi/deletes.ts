@@ -2,9 +2,10 @@
 import { isAlike, isSameRequest, parse, requestKeysOf, validate } from "../lifecycle";
 import { digest, getOrInsert, withAssetsAsHashes } from "../primitives";
 import { question, recordNameOf, uniqueNameOf, VARIABLES } from "./answers";
+import type { Deployment } from "./deployment";
 import { hasUnknown, identityOf, parseUrn } from "./protocol";
 import type { Attempt, DeleteKeys, Inputs, Outputs, StayingJob } from "./protocol";
-import type { Deployment, Scope } from "./scope";
+import type { Scope } from "./scope";
 
 export async function hasDelete({ lifecycle }: Scope, { properties }: Inputs): Promise<boolean> {
   return lifecycle.delete !== undefined && lifecycle.deletes?.(await parse(lifecycle, properties)) !== false;

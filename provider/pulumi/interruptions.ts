@@ -2,12 +2,13 @@
 import { isOutcomeUnknown, isTransient, messageOf } from "../aws";
 import { parse, type FoundRun, type JsonResult, type LifecycleCall } from "../lifecycle";
 import type { JsonObject } from "../primitives";
-import { quoteForShell } from "./answers";
+import { workKeyOf } from "./calls";
 import { fingerprintOf } from "./changes";
+import { taskCommandOf } from "./command-lines";
 import { lambdaMode } from "./load-lifecycle";
 import { shownValuesOf } from "./once-per";
-import { logSummary, openStoredContext, runLocally, workKeyOf } from "./operations";
-import { parseUrn, type Attempt, type History, type Inputs, type Run } from "./protocol";
+import { logSummary, openStoredContext, runLocally } from "./operations";
+import type { Attempt, History, Inputs, Run } from "./protocol";
 import type { Scope } from "./scope";
 
 /** An operation that may have begun. */
@@ -15,15 +16,8 @@ export interface Work {
   inputs: Inputs;
   call: LifecycleCall;
   key: string;
-  /** "none" is certain only in Lambda mode, where it also stands for a call that has failed. */
-  found: Omit<FoundRun, "state"> & { state: FoundRun["state"] | "none"; data?: JsonObject };
-}
-
-/** The command line that reads the log of a component's task, or stops it. */
-export function taskCommandOf(verb: "logs" | "stop", { component, isNameShared }: Inputs): string {
-  const { name, stack } = parseUrn(component);
-  const words = [isNameShared ? component : name, "--stack", stack];
-  return `pulumi-aws-custom-resources task ${verb} ${words.map(quoteForShell).join(" ")}`;
+  /** In Lambda mode, "none" also stands for a call that has failed. */
+  found: FoundRun & { data?: JsonObject };
 }
 
 export const hasBegun = ({ found }: Work): boolean => found.state === "running" || found.state === "succeeded";

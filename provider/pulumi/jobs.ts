@@ -6,15 +6,15 @@ import { same } from "../primitives";
 import { assignmentOf, uniqueNameOf } from "./answers";
 import { fingerprintOf } from "./changes";
 import { checkJob, reportObstacles } from "./check-job";
+import { flagsFor, taskCommandOf } from "./command-lines";
 import { deleteKeysOf } from "./deletes";
 import { changesOfFailure, changesOfInterruptions, changesOfSuccess, withChanges } from "./history";
-import { taskCommandOf } from "./interruptions";
 import { awaitOtherWork, perform, remove } from "./perform";
 import { basePlanOf, callOfPlan, planJob, type Plan } from "./plan";
 import { describeAction, describePlan, whyNotRun } from "./preview";
 import { childUrn, collectSecrets, type DeploymentFacts, type Inputs, type Outputs } from "./protocol";
 import type { Methods } from "./provider";
-import { flagsFor, StoredFailure, type Scope } from "./scope";
+import { StoredFailure, type Scope } from "./scope";
 
 /** Returns what a preview of an update can say in `check`, where the old inputs must stand in for the job's record. */
 async function previewUpdate(scope: Scope, olds: Inputs, news: Inputs, facts: DeploymentFacts): Promise<Inputs> {

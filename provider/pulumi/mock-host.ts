@@ -4,8 +4,8 @@ import type { Clock, JsonObject } from "../primitives";
 import { Accounts } from "./accounts";
 import { checkInScope } from "./check";
 import { checkJob } from "./check-job";
+import { newDeployment, type Deployment } from "./deployment";
 import { methodsOf } from "./provider";
-import { newDeployment, type Deployment } from "./scope";
 
 /** A clock whose `sleep` returns at once. */
 function instantClock(): Clock {

@@ -2,15 +2,15 @@
 // that would take a guess at something that cannot be undone, it asks.
 import type { LifecycleCall } from "../lifecycle";
 import { question, recordNameOf, uniqueNameOf, VARIABLES } from "./answers";
+import { callOf, workKeyOf } from "./calls";
 import { changesOf, type Changes } from "./changes";
-import { withIgnoredChanges } from "./check";
 import { refuseDelete } from "./check-job";
 import { decide, operationOf, type Decision, type Step } from "./decision";
 import { hasDelete } from "./deletes";
 import { findWork, hasBegun, type Work } from "./interruptions";
 import { createsPerRelease, oncePerKeyOf } from "./once-per";
-import { callOf, workKeyOf } from "./operations";
 import { describeAction } from "./preview";
+import { withIgnoredChanges } from "./property-paths";
 import { hasUnknown, historyWith, parseAttempts, parseIfText } from "./protocol";
 import type { Attempt, History, Inputs, Outputs } from "./protocol";
 import type { Scope } from "./scope";

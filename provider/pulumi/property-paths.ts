@@ -1,7 +1,7 @@
 // Pulumi's property paths, as in `ignoreChanges`: `environment.RELEASE`, `tags["a.b"]`, `triggers[0]`, `tags.*`.
 import { keyOfRunArg, runArgAt } from "../lifecycle";
 import { isObject, same, type JsonObject } from "../primitives";
-import type { DeclaredInputs } from "./protocol";
+import type { DeclaredInputs, Inputs } from "./protocol";
 import { pathOfProperties } from "./stored-state";
 
 export type Path = string[];
@@ -59,4 +59,16 @@ export function withOldValue(now: unknown, old: unknown, [step, ...rest]: Path):
   const entries = keysOf(now, old).map((key) => [key, restored(key)] as const);
   const kept = entries.filter(([, value]) => value !== undefined);
   return now === undefined && !kept.length ? undefined : Object.fromEntries(kept);
+}
+
+/** Restores the old value of each arg that `ignoreChanges` names. A restored value that was a secret stays one. */
+export function withIgnoredChanges(given: Inputs, olds: Inputs | undefined, ignoreChanges: string[] = []): Inputs {
+  const { properties, secretProperties } = given;
+  const patterns = patternsIn(ignoreChanges, given);
+  if (!olds || !patterns.length) return given;
+  const restored = patterns.reduce<unknown>((now, path) => withOldValue(now, olds.properties, path), properties);
+  const isRestored = (path: Path) => patterns.some((pattern) => overlaps(pattern, path));
+  const secrets = [...(secretProperties ?? []), ...(olds.secretProperties ?? []).filter(isRestored)];
+  const unique = [...new Map(secrets.map((path) => [JSON.stringify(path), path])).values()].sort();
+  return { ...given, properties: restored as JsonObject, secretProperties: unique.length ? unique : undefined };
 }

@@ -5,6 +5,7 @@ import type { JsonObject } from "../primitives";
 import { attemptsFor } from "./attempts";
 import { checkInScope, type Check } from "./check";
 import { stayingJobsOf } from "./deletes";
+import { newDeployment, type Deployment, type DeploymentOptions } from "./deployment";
 import { jobs } from "./jobs";
 import {
   AWS_SETTINGS,
@@ -16,7 +17,7 @@ import {
   type Outputs,
 } from "./protocol";
 import { reads } from "./reads";
-import { newDeployment, runInScope, type Deployment, type DeploymentOptions, type Scope } from "./scope";
+import { runInScope, type Scope } from "./scope";
 import { fromStored, toStored, upgrade } from "./stored-state";
 
 export type Provider = Required<dynamic.ResourceProvider<JsonObject, JsonObject>>;

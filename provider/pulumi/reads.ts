@@ -2,9 +2,10 @@
 import { isDenied, isNotFound, messageOf } from "../aws";
 import { parse, validate, type AnyLifecycle, type Context, type JsonResult } from "../lifecycle";
 import { mapEntries, same, withAssetsAsHashes } from "../primitives";
+import { callOf } from "./calls";
 import { fingerprintOf, hasMoved } from "./changes";
-import { lookUpIfExists, withPins } from "./check";
-import { callOf, dispatch, openStoredContext, outcomeOf, run, runLocally } from "./operations";
+import { dispatch, openStoredContext, outcomeOf, run, runLocally } from "./operations";
+import { checkLambdaSettings, lookUpIfExists, withPins } from "./pins";
 import { describeRead } from "./preview-reads";
 import { hasUnknown, lambdaFunctionOf, type DeploymentFacts, type Inputs, type Outcome } from "./protocol";
 import type { Methods } from "./provider";
@@ -59,6 +60,7 @@ async function checkRead(
   const context = await scope.context();
   const holds = lifecycle.holds?.(await parse(lifecycle, given.properties));
   const target = holds || given.lambda ? await (await deployment.accounts.open(given.aws)).target() : undefined;
+  if (target) checkLambdaSettings(given, target);
   const inputs = await withPins(scope, { ...given, target }, facts);
   if (holds && olds && same(await holdKeyOf(lifecycle, olds), await holdKeyOf(lifecycle, inputs))) {
     const { data, secrets, physicalId, readAt } = olds;

@@ -1,86 +1,13 @@
+// The setting in which one of the provider's methods runs for one resource: its lifecycle, its secrets and its log.
 import { messageOf } from "../aws";
-import type { Account, HostDependencies } from "../aws/account";
-import {
-  acceptingRunArgs,
-  createContext,
-  createLogger,
-  type AnyLifecycle,
-  type Context,
-  type LoadedLifecycle,
-  type Logger,
-} from "../lifecycle";
-import { getOrInsert, type Author, type Clock, type JsonObject, type Secrets } from "../primitives";
-import { Accounts } from "./accounts";
-import { Answers, quoteForShell } from "./answers";
-import type { Print, showBelowTable } from "./engine-log";
+import type { Account } from "../aws/account";
+import { acceptingRunArgs, createContext, createLogger } from "../lifecycle";
+import type { Context, LoadedLifecycle, Logger } from "../lifecycle";
+import { getOrInsert, type Author, type Secrets } from "../primitives";
+import type { Deployment, Memory } from "./deployment";
 import { loadLifecycle, messageWithPositions } from "./load-lifecycle";
-import type { Plan } from "./plan";
-import { childKindOf, childUrn, collectSecrets, dynamicType, FORMAT } from "./protocol";
-import type {
-  Attempt,
-  ChildKind,
-  DeleteKeys,
-  DeploymentFacts,
-  Inputs,
-  Outputs,
-  Progress,
-  StayingList,
-} from "./protocol";
+import { childKindOf, childUrn, collectSecrets, FORMAT, type ChildKind, type Inputs, type Outputs } from "./protocol";
 import { toStored } from "./stored-state";
-
-/** What all methods of one provider share. A provider serves one deployment. */
-export interface Deployment {
-  clock: Clock;
-  print: Print;
-  showBelowTable?: typeof showBelowTable;
-  accounts: Accounts;
-  answers: Answers;
-  /** The type token of the child that runs a lifecycle. */
-  childType: (lifecycleType: string) => string;
-  stayingLists: (progress?: Progress) => Promise<StayingList[]>;
-  /** Under mocks: the functions that take the place of a lifecycle's own. */
-  standIn?: (lifecycle: AnyLifecycle) => Partial<AnyLifecycle>;
-  startedAt: number;
-  /** The advice that has been given. */
-  advised: Set<string>;
-  /** By the URN of the read or the job. */
-  memories: Map<string, Memory>;
-  /** The keys of the program's components, the jobs that Pulumi has set out to delete, and the requests that have begun. */
-  deletes: { declared: Map<string, DeleteKeys>; jobs: Outputs[]; started: Map<string, Promise<void>> };
-}
-
-/** What a provider's methods learn about a resource. Pulumi passes none of it from one to the next. */
-export interface Memory {
-  /** This and `given` are set by `check`, which a refresh and a `destroy` do not call. */
-  facts?: DeploymentFacts;
-  /** The inputs as the component gave them, including the secrets of which only a hash is stored. */
-  given?: Inputs;
-  /** What the lifecycle's `check` has returned, by its inputs. */
-  pins: Map<string, Promise<JsonObject | undefined>>;
-  /** The attempts that earlier deployments have left open. A preview cannot pass them through the program. */
-  attempts?: Attempt[];
-  /** This deployment stores an attempt. It is undefined if the child that would is left out. */
-  hasAttempt?: boolean;
-  plan?: Plan;
-  /** The job is replaced with `deleteBeforeReplace`, and its replacement has not begun. */
-  deletesFirst?: boolean;
-}
-
-export type DeploymentOptions = HostDependencies &
-  Pick<Deployment, "print"> &
-  Partial<Pick<Deployment, "accounts" | "answers" | "childType" | "stayingLists" | "standIn" | "showBelowTable">>;
-
-export const newDeployment = (options: DeploymentOptions): Deployment => ({
-  accounts: new Accounts(options),
-  answers: new Answers(),
-  childType: dynamicType,
-  stayingLists: () => Promise.resolve([]),
-  ...options,
-  startedAt: options.clock.now(),
-  advised: new Set(),
-  memories: new Map(),
-  deletes: { declared: new Map(), jobs: [], started: new Map() },
-});
 
 /** A failure after which the engine stores this record. */
 export class StoredFailure extends Error {
@@ -111,10 +38,6 @@ export interface Scope extends Required<LoadedLifecycle> {
    */
   context: (account?: Promise<Account>) => Promise<Context>;
 }
-
-/** Repeats a command-line flag for each URN, quoted for a shell. */
-export const flagsFor = (flag: string, urns: string[]): string =>
-  [...new Set(urns)].map((urn) => `${flag} ${quoteForShell(urn)}`).join(" ");
 
 /** Runs one of the provider's methods. Any error is rethrown as one plain message, with its secrets masked. */
 export async function runInScope<Value>(

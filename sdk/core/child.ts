@@ -38,20 +38,21 @@ export interface ChildInputs {
   lifecycle: DeclaredInputs["lifecycle"];
   properties: unknown;
   aws: Promise<DeclaredInputs["aws"]>;
-  lambda?: pulumi.Output<unknown>;
+  lambda?: pulumi.Output<unknown> | Promise<unknown>;
   nonce?: pulumi.Input<string | undefined>;
   marker?: Promise<string | undefined>;
-  facts?: Promise<DeploymentFacts>;
+  facts: Promise<DeploymentFacts>;
 }
 
 /** Pulumi's SDK spends more on each input and each promise than on anything else, so most values share one. */
 export function inputsFor(owner: pulumi.Resource, { properties, lifecycle, ...rest }: ChildInputs): pulumi.Inputs {
   const context = async () => {
-    const given = [readOutput(owner.urn), rest.aws, Promise.resolve(rest.nonce), rest.marker, rest.facts] as const;
-    const [component, { settings, ...account }, nonce, marker, facts] = await Promise.all(given);
+    const given = [readOutput(owner.urn), rest.aws, rest.facts, rest.lambda, rest.nonce, rest.marker] as const;
+    // eslint-disable-next-line @typescript-eslint/await-thenable -- an output stays one, and keeps its dependencies
+    const [component, { settings, ...account }, facts, lambda, nonce, marker] = await Promise.all(given);
     const aws = { ...account, settings: settings && pulumi.secret(settings) };
-    const text = facts?.configSecrets?.length ? pulumi.secret(JSON.stringify(facts)) : JSON.stringify(facts);
-    return { lifecycle, component, aws, lambda: rest.lambda, nonce, marker, facts: text };
+    const text = facts.configSecrets?.length ? pulumi.secret(JSON.stringify(facts)) : JSON.stringify(facts);
+    return { lifecycle, component, aws, lambda, nonce, marker, facts: text };
   };
   return { __provider: runtime.providerStub(), properties, context: context() };
 }

@@ -18,7 +18,7 @@ export interface ReadOptions {
 interface ComponentInputs {
   properties: unknown;
   read?: ReadOptions;
-  account: Promise<DeclaredInputs["aws"]>;
+  aws: Promise<DeclaredInputs["aws"]>;
   ownRegion: boolean;
 }
 
@@ -26,7 +26,7 @@ interface ComponentInputs {
 export async function gatherDeploymentFacts(
   component: pulumi.Resource,
   options: ComponentOptions,
-  { properties, read, account, ownRegion }: ComponentInputs,
+  { properties, read, aws, ownRegion }: ComponentInputs,
 ): Promise<DeploymentFacts> {
   const [parent] = options.parent ? resourcesBehind(options.parent) : [];
   const [{ dependencies, secretPaths, unserialisablePaths }, explicit] = await Promise.all([
@@ -46,8 +46,8 @@ export async function gatherDeploymentFacts(
   const resolved = pulumi.output(properties);
   const wanted = (await isKnown(resolved)) ? read?.wants?.((await readOutput(resolved)) as JsonObject) : undefined;
   // The URN resolves only after the dependencies of the component's parents, so the read is not made too early.
-  const location = Promise.all([readOutput(component.urn), account]).then(([urn, aws]) =>
-    JSON.stringify([String(urn).split("::", 2), aws]),
+  const location = Promise.all([readOutput(component.urn), aws]).then(([urn, account]) =>
+    JSON.stringify([String(urn).split("::", 2), account]),
   );
   const hasDependencies = [parent, explicit.dependencies.size, providerInOptions(component), ownRegion].some(Boolean);
   // Under mocks the timers may be faked, so nothing must wait for one.
@@ -55,7 +55,7 @@ export async function gatherDeploymentFacts(
   // A secret name is not batched, because the other reads in the batch would not mask it.
   const batch = await joinBatch(location, secretPaths.length ? [] : (wanted?.names ?? []), kind);
   if (wanted && parent) {
-    upstreams.push(await awaitUpstream(await findFinishedParameters(component, wanted, (await account).region), true));
+    upstreams.push(await awaitUpstream(await findFinishedParameters(component, wanted, (await aws).region), true));
   }
 
   const changing = upstreams.some((it) => it.changing);

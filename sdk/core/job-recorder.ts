@@ -57,7 +57,6 @@ export class JobRecorder {
     private readonly component: pulumi.Resource,
     { retainOnDelete, replacementTrigger, replaceWith }: ComponentOptions,
     inputs: ChildInputs,
-    given: Promise<DeploymentFacts>,
     deletion: DeleteOptions = { name: "delete", isSet: false },
   ) {
     const engine = engineAddress();
@@ -67,7 +66,7 @@ export class JobRecorder {
     const needs = inspectInput([inputs.properties, inputs.lambda]).then(({ dependencies }) => dependencies);
     this.nonce = withoutWork(new Nonce(component, { needs, replacementTrigger: replacementTrigger as unknown }));
     this.history = new HistoryChild(component, this.nonce);
-    const known = this.addKept(given, replaceWith);
+    const known = this.addKept(inputs.facts, replaceWith);
     const marker = known.then((facts) => this.addMarker(facts, deletion.name, !retainOnDelete));
     const facts = marker
       .then(() => (pulumi.runtime.isDryRun() ? undefined : this.jobs?.awaitTurn(this.attemptId)))

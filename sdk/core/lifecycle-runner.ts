@@ -1,14 +1,12 @@
 import * as pulumi from "@pulumi/pulumi";
-import { toJson } from "../../provider/primitives";
-import { historyWith, STACK, UNKNOWN, type DeclaredInputs } from "../../provider/pulumi/protocol";
+import { historyWith, UNKNOWN, type DeclaredInputs } from "../../provider/pulumi/protocol";
 import { resolveAwsSettings, recordProviderOption } from "./aws-provider";
-import { Child, inputsFor, type ChildInputs } from "./child";
-import { componentError, storedOutputsOf, type CommonArgs, type ComponentOptions } from "./component";
+import { Child, inputsFor } from "./child";
+import { storedOutputsOf, type CommonArgs, type ComponentOptions } from "./component";
 import { gatherDeploymentFacts, type ReadOptions } from "./deployment-facts";
 import { JobRecorder, type DeleteOptions } from "./job-recorder";
+import { lambdaSettingsOf } from "./lambda-mode";
 import { UnchangedOutputs, readOutcome, type Outcome } from "./outcome";
-import { inspectInput } from "./resource-tree";
-import { governanceOf, modeOf } from "./settings";
 import { trackJob } from "./upstream";
 
 /** What a component asks of a lifecycle. */
@@ -42,47 +40,27 @@ export class LifecycleRunner<Data> {
     const { mode, serviceToken, region, ...own } = { ...lifecycleArgs.args };
     const { lifecycle, properties = own, read } = lifecycleArgs;
     recordProviderOption(component, opts);
-    const lambda = pulumi.output(mode).apply((given) => {
-      if (modeOf(component, given, serviceToken !== undefined) === "local") return undefined;
-      const { cloudFormationRoleArn, ...ofFunction } = governanceOf(component);
-      const applied = toJson({ cloudFormationRoleArn, ...(serviceToken === undefined && ofFunction) });
-      const governance = Object.keys(applied).length ? applied : undefined;
-      const settings = { ...lifecycleArgs.lambda, serviceToken, governance };
-      // `protect` applies to the job only.
-      // The CloudFormation stack holds no data, and is deleted when the mode changes.
-      const stackId = addStack(component, region, { protect: false });
-      return refuseSecrets(component, settings).then(() => ({ ...settings, stackId }));
-    });
-    const account = resolveAwsSettings(component, region);
-    const declared: ChildInputs = { lifecycle, aws: account, properties, lambda };
-    const facts = gatherDeploymentFacts(component, opts, {
-      properties,
-      read,
-      account,
-      ownRegion: region !== undefined,
-    });
-    if (!read) {
-      this.#recorder = new JobRecorder(component, opts, declared, facts, lifecycleArgs.delete);
-      this.#unchanged = new UnchangedOutputs();
-    }
-    const [recorder, unchanged] = [this.#recorder, this.#unchanged];
-    const hooks = unchanged?.hooks.length
-      ? { ...opts.hooks, beforeUpdate: [...(opts.hooks?.beforeUpdate ?? []), ...unchanged.hooks] }
-      : opts.hooks;
-    const inputs = inputsFor(component, { ...declared, facts, ...recorder?.jobInputs });
-    const outputs = recorder ? JOB_OUTPUTS : lifecycle.file ? [...READ_OUTPUTS, "physicalId"] : READ_OUTPUTS;
-    const child = (this.#child = new Child(component, lifecycle.type, inputs, {
-      outputs,
+    const lambda = lambdaSettingsOf(component, { mode, serviceToken, region }, lifecycleArgs.lambda);
+    const aws = resolveAwsSettings(component, region);
+    const facts = gatherDeploymentFacts(component, opts, { properties, read, aws, ownRegion: region !== undefined });
+    const declared = { lifecycle, aws, properties, lambda, facts };
+
+    const recorder = read ? undefined : new JobRecorder(component, opts, declared, lifecycleArgs.delete);
+    const unchanged = recorder && new UnchangedOutputs();
+    const child = new Child(component, lifecycle.type, inputsFor(component, { ...declared, ...recorder?.jobInputs }), {
+      outputs: recorder ? JOB_OUTPUTS : lifecycle.file ? [...READ_OUTPUTS, "physicalId"] : READ_OUTPUTS,
       deleteBeforeReplace: opts.deleteBeforeReplace === true || undefined,
       hideDiffs: opts.hideDiffs,
-      hooks,
+      hooks: unchanged ? unchanged.addHookTo(opts.hooks) : opts.hooks,
       missedRenames: read && 1,
       needs: recorder && Promise.resolve([recorder.attempt]),
-    }));
+    });
+    void recorder?.record(child, lifecycle.type);
+
+    [this.#child, this.#recorder, this.#unchanged] = [child, recorder, unchanged];
     this.#outcome = readOutcome(child, unchanged);
     trackJob(child, { reads: read !== undefined, hasNoPendingChange: this.#outcome.then(Boolean) });
     this.storedOutputs = storedOutputsOf(component, recorder?.hasDelete ?? false);
-    void recorder?.record(child, lifecycle.type);
   }
 
   get physicalId(): pulumi.Output<string> {
@@ -136,36 +114,3 @@ export class LifecycleRunner<Data> {
 
 /** `pulumi.secret(value)` would copy the value, and lose a key named `__proto__`. */
 const secretIf = (isSecret: boolean, value: unknown) => (isSecret ? pulumi.secret(true).apply(() => value) : value);
-
-async function refuseSecrets(component: pulumi.Resource, settings: object): Promise<void> {
-  const [path] = (await inspectInput(settings)).secretPaths;
-  if (!path) return;
-  throw componentError(
-    component,
-    `${path.join(".")}: a secret cannot go into a CloudFormation template. If the value is safe to show, wrap it in pulumi.unsecret.`,
-  );
-}
-
-/**
- * Adds the child that owns the component's CloudFormation stack, and returns the stack's id. The stack is deleted
- * before the resources in `uses`.
- */
-export function addStack(
-  component: pulumi.Resource,
-  region: CommonArgs["region"],
-  { uses, protect }: { uses?: unknown; protect?: false },
-): pulumi.Output<string> {
-  const needs = inspectInput(uses).then(({ dependencies }) => dependencies);
-  const account = resolveAwsSettings(component, region).then((it) => {
-    if (!it.secretTags) return it;
-    const fix = "Set them without a secret, or give the component an aws.Provider of its own.";
-    throw componentError(component, `defaultTags: are a secret, and a CloudFormation stack is not private. ${fix}`);
-  });
-  const inputs = inputsFor(component, {
-    lifecycle: { type: STACK.type },
-    aws: account,
-    properties: { cloudFormationRoleArn: governanceOf(component).cloudFormationRoleArn },
-    facts: Promise.resolve({ preview: pulumi.runtime.isDryRun() }),
-  });
-  return new Child(component, STACK.type, inputs, { name: `*${STACK.suffix}`, needs, protect }).id;
-}

@@ -20,19 +20,19 @@ export interface Outcome<Data> {
  * It exists only in a preview, never in state.
  */
 export class UnchangedOutputs {
-  readonly hooks: pulumi.ResourceHook[] = [];
   outputs?: JsonObject;
 
-  constructor() {
+  addHookTo(hooks?: pulumi.ResourceHookBinding): pulumi.ResourceHookBinding | undefined {
     // Under mocks there is no engine to call it.
-    if (!pulumi.runtime.isDryRun() || !("registerResourceHook" in (pulumi.runtime.getMonitor() ?? {}))) return;
+    if (!pulumi.runtime.isDryRun() || !("registerResourceHook" in (pulumi.runtime.getMonitor() ?? {}))) return hooks;
     const keep = async ({ newInputs, oldOutputs }: pulumi.ResourceHookArgs) => {
       const [news, olds] = await Promise.all([newInputs, oldOutputs].map((it) => valueOf<Outputs>(it?.__record)));
       const isSettled = news?.runsNothing?.every((id) => olds?.closed?.includes(id));
       if (isSettled && !olds?.failure && !olds?.isDue && (oldOutputs?.result ?? oldOutputs?.data))
         this.outputs = oldOutputs;
     };
-    this.hooks.push(new pulumi.ResourceHook(`custom-resources-${randomUUID()}`, keep, { onDryRun: true }));
+    const hook = new pulumi.ResourceHook(`custom-resources-${randomUUID()}`, keep, { onDryRun: true });
+    return { ...hooks, beforeUpdate: [...(hooks?.beforeUpdate ?? []), hook] };
   }
 }
 

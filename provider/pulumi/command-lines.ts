@@ -1,0 +1,16 @@
+// The commands that messages tell a user to type.
+import { parseUrn, type Inputs } from "./protocol";
+
+export const quoteForShell = (word: string): string =>
+  /^[\w@./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
+/** Repeats a command-line flag for each URN, quoted for a shell. */
+export const flagsFor = (flag: string, urns: string[]): string =>
+  [...new Set(urns)].map((urn) => `${flag} ${quoteForShell(urn)}`).join(" ");
+
+/** The command line that reads the log of a component's task, or stops it. */
+export function taskCommandOf(verb: "logs" | "stop", { component, isNameShared }: Inputs): string {
+  const { name, stack } = parseUrn(component);
+  const words = [isNameShared ? component : name, "--stack", stack];
+  return `pulumi-aws-custom-resources task ${verb} ${words.map(quoteForShell).join(" ")}`;
+}
