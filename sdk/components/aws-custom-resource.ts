@@ -12,7 +12,14 @@ import {
   withoutMarkers,
   type ResponseData,
 } from "../../provider/resources";
-import { componentError, LifecycleRunner, NAMESPACE, withoutHooks, type ComponentOptions } from "../core";
+import {
+  componentError,
+  defineOnFirstUse,
+  LifecycleRunner,
+  NAMESPACE,
+  withoutHooks,
+  type ComponentOptions,
+} from "../core";
 import type { AwsCustomResourceArgs } from "./aws-custom-resource-args";
 import { checkRunArgs } from "./run-args";
 
@@ -90,9 +97,8 @@ export class AwsCustomResource extends pulumi.ComponentResource {
       delete: { name: "onDelete", isSet: properties.onDelete !== undefined },
     });
     this.physicalId = this.runner.physicalId;
-    // A program that reads only single fields does not need the whole answer, so this is made when it is read.
-    let fields: pulumi.Output<ResponseData> | undefined;
-    Object.defineProperty(this, "responseFields", { enumerable: true, get: () => (fields ??= this.allFields()) });
+    // A program that reads only single fields does not need the whole answer.
+    defineOnFirstUse<AwsCustomResource>(this, { responseFields: () => this.allFields() });
     this.registerOutputs(this.runner.storedOutputs);
   }
 

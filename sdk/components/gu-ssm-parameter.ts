@@ -3,6 +3,7 @@ import type { JsonObject } from "../../provider/primitives";
 import { fullName, type ParameterData } from "../../provider/resources";
 import {
   configOf,
+  defineOnFirstUse,
   LifecycleRunner,
   NAMESPACE,
   withoutHooks,
@@ -112,49 +113,52 @@ export class GuSSMParameter extends pulumi.ComponentResource {
    * @example
    * export const firstItem = parameter.list[0];
    */
-  readonly list: pulumi.Output<string[]>;
+  declare readonly list: pulumi.Output<string[]>;
   /**
    * The full name of the parameter.
    *
    * @example
    * export const name = parameter.parameterName;
    */
-  readonly parameterName: pulumi.Output<string>;
+  declare readonly parameterName: pulumi.Output<string>;
   /**
    * The version that was read. It is undefined if the parameter does not exist and `default` was used.
    *
    * @example
    * export const version = parameter.version;
    */
-  readonly version: pulumi.Output<number | undefined>;
+  declare readonly version: pulumi.Output<number | undefined>;
   /**
    * The parameter's type: `String`, `StringList` or `SecureString`. It is undefined if `default` was used.
    *
    * @example
    * export const isEncrypted = parameter.type.apply((type) => type === "SecureString");
    */
-  readonly type: pulumi.Output<string | undefined>;
+  declare readonly type: pulumi.Output<string | undefined>;
   /**
    * The parameter's ARN. It is undefined if `default` was used.
    *
    * @example
    * export const arn = parameter.arn;
    */
-  readonly arn: pulumi.Output<string | undefined>;
+  declare readonly arn: pulumi.Output<string | undefined>;
 
   constructor(name: string, args: GuSSMParameterArgs, opts: ComponentOptions = {}) {
     super(new.target.token, name, {}, withoutHooks(opts));
+    const given = { ...this.withDefaults(args) };
     const runner = new LifecycleRunner<ParameterData>(this, opts, {
       lifecycle: { type: "GuGetSSMParameter" },
-      args: this.withDefaults(args),
-      read: { wants: wantedParameters },
+      args: given,
+      read: { wants: wantedParameters, holds: given.serial !== undefined },
     });
     this.value = runner.output("value");
-    this.list = this.value.apply((value) => (value ? value.split(",") : []));
-    this.parameterName = runner.output("name");
-    this.version = runner.output("version");
-    this.type = runner.output("type");
-    this.arn = runner.output("arn");
+    defineOnFirstUse<GuSSMParameter>(this, {
+      list: () => this.value.apply((value) => (value ? value.split(",") : [])),
+      parameterName: () => runner.output("name"),
+      version: () => runner.output("version"),
+      type: () => runner.output("type"),
+      arn: () => runner.output("arn"),
+    });
     this.registerOutputs(runner.storedOutputs);
   }
 

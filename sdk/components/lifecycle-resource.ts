@@ -211,7 +211,7 @@ function runLifecycle<Input, Data>(
     lifecycle: { type: lifecycle.type, file },
     args: common,
     properties: runArg ? checkRunArgs(component, args).then(() => withRunArgs(properties, args)) : properties,
-    read: lifecycle.readOnly ? {} : undefined,
+    read: lifecycle.readOnly ? { holds: lifecycle.holds !== undefined } : undefined,
     lambda: { codeBucket, policy },
     delete: { name: "delete", isSet: lifecycle.delete !== undefined },
   });

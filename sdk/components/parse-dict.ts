@@ -145,7 +145,7 @@ export class ParseDict extends pulumi.ComponentResource {
     this.runner = new LifecycleRunner(this, opts, {
       lifecycle: { type: "SsmParseDict" },
       args: splitSecretNames(args),
-      read: { wants: wantedParameters },
+      read: { wants: wantedParameters, holds: { ...args }.serial !== undefined },
     });
     const data = this.runner.whole();
     this.values = data.apply(allValues);

@@ -59,17 +59,21 @@ export function inputsFor(owner: pulumi.Resource, { properties, lifecycle, ...re
 
 const nameIn = (form: string, component: string) => form.split("*").join(component);
 
+/** Leaves out a former name that another component now has. */
+async function freeFormerNamesOf(component: pulumi.Resource): Promise<string[]> {
+  const former = await formerNamesOf(component);
+  const siblings = former.length ? childrenOf(parentOf(component) ?? component) : [];
+  return former.filter((name) => !siblings.some((it) => typeOf(it) === typeOf(component) && nameOf(it) === name));
+}
+
 /**
  * The other names and types that a child may have in state. Pulumi needs the number of aliases synchronously, so they
- * cover only the last few renames. A former name that another component now has is left out.
+ * cover only the last few renames.
  *
  * @param forms The first is the child's own.
  */
 function aliasesOf(component: pulumi.Resource, missedRenames: number, forms: { name: string; type?: string }[]) {
-  const names = formerNamesOf(component).then((former) => {
-    const siblings = former.length ? childrenOf(parentOf(component) ?? component) : [];
-    return former.filter((name) => !siblings.some((it) => typeOf(it) === typeOf(component) && nameOf(it) === name));
-  });
+  const names = missedRenames ? freeFormerNamesOf(component) : [];
   const aliases = Array.from({ length: missedRenames + 1 }, (_, at) =>
     forms.slice(at ? 0 : 1).map(async (form) => {
       return { ...form, name: nameIn(form.name, (await names)[at - 1] ?? nameOf(component)) };

@@ -50,6 +50,17 @@ export interface ComponentOptions extends pulumi.ComponentResourceOptions {
 /** The options that the component registers with. Hooks go on the child that does the work, so that they fire once. */
 export const withoutHooks = ({ hooks, ...options }: ComponentOptions): pulumi.ComponentResourceOptions => options;
 
+/** Defines outputs that are made when they are first read, since most never are. */
+export function defineOnFirstUse<Owner extends pulumi.Resource>(
+  component: Owner,
+  makers: { [Key in keyof Owner]?: () => Owner[Key] },
+): void {
+  for (const [key, make] of Object.entries(makers) as [string, () => unknown][]) {
+    let output: unknown;
+    Object.defineProperty(component, key, { enumerable: true, get: () => (output ??= make()) });
+  }
+}
+
 /** An error that Pulumi prints under the component, with no stack trace. */
 export function componentError(component: pulumi.Resource, text: string): Error {
   const message = printable(text);

@@ -11,6 +11,8 @@ import { customResourcesIn, inspectInput, resourcesBehind } from "./resource-tre
 import { awaitUpstream, findFinishedParameters, mayBeUpdated, type WantedParameters } from "./upstream";
 
 export interface ReadOptions {
+  /** It may hold its result, as with `serial`, so its child must outlast a rename. */
+  holds: boolean;
   /** The parameters that the read needs, so that they can be batched. It gets properties that are not validated yet. */
   wants?: (properties: JsonObject) => WantedParameters;
 }

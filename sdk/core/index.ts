@@ -1,5 +1,5 @@
 export { providerChoiceOf } from "./aws-provider";
-export { componentError, withoutHooks, type CommonArgs, type ComponentOptions } from "./component";
+export { componentError, defineOnFirstUse, withoutHooks, type CommonArgs, type ComponentOptions } from "./component";
 export { installedPathOf } from "./installed-path";
 export { addStack } from "./lambda-mode";
 export { LifecycleRunner } from "./lifecycle-runner";

@@ -47,12 +47,14 @@ export class LifecycleRunner<Data> {
 
     const recorder = read ? undefined : new JobRecorder(component, opts, declared, lifecycleArgs.delete);
     const unchanged = recorder && new UnchangedOutputs();
+    // The child of any other read holds nothing, so a rename may replace it, and its former names need no lookup.
+    const isKept = !read || read.holds;
     const child = new Child(component, lifecycle.type, inputsFor(component, { ...declared, ...recorder?.jobInputs }), {
       outputs: recorder ? JOB_OUTPUTS : lifecycle.file ? [...READ_OUTPUTS, "physicalId"] : READ_OUTPUTS,
       deleteBeforeReplace: opts.deleteBeforeReplace === true || undefined,
       hideDiffs: opts.hideDiffs,
       hooks: unchanged ? unchanged.addHookTo(opts.hooks) : opts.hooks,
-      missedRenames: read && 1,
+      ...(read && (isKept ? { missedRenames: 1 } : { missedRenames: 0, protect: false })),
       needs: recorder && Promise.resolve([recorder.attempt]),
     });
     void recorder?.record(child, lifecycle.type);
@@ -60,7 +62,8 @@ export class LifecycleRunner<Data> {
     [this.#child, this.#recorder, this.#unchanged] = [child, recorder, unchanged];
     this.#outcome = readOutcome(child, unchanged);
     trackJob(child, { reads: read !== undefined, hasNoPendingChange: this.#outcome.then(Boolean) });
-    this.storedOutputs = storedOutputsOf(component, recorder?.hasDelete ?? false);
+    const stored = () => storedOutputsOf(component, recorder?.hasDelete ?? false);
+    this.storedOutputs = isKept ? stored() : Promise.resolve(lambda).then((it) => (it ? stored() : {}));
   }
 
   get physicalId(): pulumi.Output<string> {

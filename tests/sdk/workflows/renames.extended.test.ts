@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { MODES, StoryInBothModes, urnOf, urnsOf } from "./story";
+import { MODES, Story, StoryInBothModes, urnOf, urnsOf } from "./story";
 
 describe("renames and moves in both modes", function () {
   this.timeout(300_000);
@@ -43,5 +43,22 @@ describe("renames and moves in both modes", function () {
     await changesNothing();
     await project.destroy();
     assert.deepEqual(story.ran(), ["drop"]);
+  });
+});
+
+describe("a read that holds nothing", function () {
+  this.timeout(300_000);
+  const story = new Story(
+    `exports.tag = new ParseDict(given.name, { names: "/images" }, { protect: true }).get("shop/web");`,
+  );
+
+  it("gets through state rename although it is protected, and still cannot be destroyed", async () => {
+    story.give({ name: "old" });
+    await story.project.up();
+    await story.project.succeeds("state", "rename", urnOf("ParseDict", "old"), "new", "--yes");
+    story.give({ name: "new" });
+    await story.project.up();
+    assert.deepEqual(await story.project.outputs(), { tag: "1.4.2" });
+    assert.match(await story.project.fails("destroy", "--yes"), /protected/);
   });
 });
