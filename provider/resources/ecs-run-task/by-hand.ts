@@ -1,5 +1,5 @@
 // What the `task` command asks of ECS: a component's tasks, stopping one, and what a one-off command starts from.
-import { ECSClient, paginateListTasks, StopTaskCommand, type Task } from "@aws-sdk/client-ecs";
+import { ECSClient, StopTaskCommand, type Task } from "@aws-sdk/client-ecs";
 import { isNotFound } from "../../aws";
 import type { Context, OperationContext } from "../../lifecycle";
 import { getOrInsert } from "../../primitives";
@@ -9,7 +9,7 @@ import { definitionFor, factsOf, type RunFacts } from "./inspect-run";
 import type { Properties } from "./properties";
 import type { Run } from "./run";
 import { familyOf, hasEnded, isStopping } from "./task-state";
-import { describeTask } from "./tasks";
+import { describeTask, findMatching } from "./tasks";
 import { STOPPED_WHEN_DONE, verdictOf } from "./verdict";
 
 export { fetchFacts } from "./inspect-run";
@@ -18,24 +18,13 @@ export { findStreamsSince, printLog } from "./whole-log";
 
 const STOPPED_BY_HAND = "custom-resources: stopped with the task command";
 
-/** The tasks of each family that has been listed, so that components with one definition share the calls. */
+/** The tasks of each listing, so that components of one cluster share the calls. */
 export type Listings = Map<string, Promise<Task[]>>;
 
-async function listFamily(context: Context, cluster: string, family: string): Promise<Task[]> {
-  const arns = new Set<string>();
-  // Running tasks are listed first, so that a task that stops between the two calls is not missed.
-  for (const desiredStatus of ["RUNNING", "STOPPED"] as const) {
-    for await (const page of paginateListTasks(
-      { client: context.client(ECSClient) },
-      { cluster, family, desiredStatus },
-    ))
-      for (const arn of page.taskArns ?? []) arns.add(arn);
-  }
-  const tasks = await Promise.all([...arns].map((arn) => describeTask(context, cluster, arn)));
-  return tasks.filter((task) => task !== undefined);
-}
-
-/** The tasks that ECS still knows of the resource with the context's ids, but for tries that a later one has replaced. */
+/**
+ * The tasks that ECS still knows of the resource with the context's ids, but for tries that a later one has replaced.
+ * One that has just stopped may come twice.
+ */
 export async function findTasksOf(
   properties: Properties,
   context: OperationContext,
@@ -43,12 +32,15 @@ export async function findTasksOf(
   listings: Listings,
 ): Promise<(RunFacts & { command?: string[] })[]> {
   const [{ cluster }, family] = [properties, familyOf(properties.taskDefinition)];
-  const list = () =>
-    listFamily(context, cluster, family).catch((cause: unknown) => {
-      if (isNotFound(cause)) return [];
-      throw new Error("Cannot list the tasks", { cause });
-    });
-  const all = await getOrInsert(listings, [account, context.region, cluster, family].join(), list);
+  const list = (...filters: [running: object[], stopped: object[]]) =>
+    getOrInsert(listings, JSON.stringify([account, context.region, cluster, filters]), () =>
+      findMatching(context, cluster, ...filters).catch((error: unknown) => {
+        if (isNotFound(error)) return [];
+        throw error;
+      }),
+    );
+  // A task that still runs may be of a family that the component has left since.
+  const all = [...(await list([{}], [])), ...(await list([], [{ family }]))];
   const found = [];
   const definitions = new Map<unknown, ReturnType<typeof definitionFor>>();
   for (const task of all.filter((it) => belongsToResource(it, context))) {

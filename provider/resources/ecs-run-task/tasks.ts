@@ -69,20 +69,26 @@ export async function describeTask(
  * what else the cluster holds. Otherwise a task of the resource may have any `startedBy`, as an earlier release's has.
  * Then this also reads all the tasks that are running, and the stopped ones of these families.
  */
-export async function findTasks(
-  context: OperationContext,
-  { cluster, lock }: Properties,
-  families: string[],
-): Promise<Task[]> {
+export function findTasks(context: OperationContext, { cluster, lock }: Properties, families: string[]): Promise<Task[]> {
   const { earlierRuns } = context;
   const lists = new Set([...ownListsOf(context), ...(lock ? [lockListOf(lock)] : []), ...(earlierRuns ?? [])]);
   const named = [...lists].map((startedBy) => ({ startedBy }));
+  if (earlierRuns) return findMatching(context, cluster, named, named);
+  return findMatching(context, cluster, [{}], [...named, ...families.map((family) => ({ family }))]);
+}
+
+/** The running tasks that match one of the first filters, and the stopped ones that match one of the second. */
+export async function findMatching(
+  context: Context,
+  cluster: string,
+  ofRunning: ListTasksRequest[],
+  ofStopped: ListTasksRequest[],
+): Promise<Task[]> {
   const list = async (desiredStatus: "RUNNING" | "STOPPED", filters: ListTasksRequest[]) =>
     (await Promise.all(filters.map((it) => listTasks(context, { cluster, desiredStatus, ...it })))).flat();
   // Running tasks are listed first, so that a task that stops between the two calls is listed twice instead of never.
-  const running = await list("RUNNING", earlierRuns ? named : [{}]);
-  const stopped = await list("STOPPED", [...named, ...(earlierRuns ? [] : families.map((family) => ({ family })))]);
-  return describeAll(context.client(ECSClient), cluster, [...new Set([...running, ...stopped])]);
+  const arns = [...(await list("RUNNING", ofRunning)), ...(await list("STOPPED", ofStopped))];
+  return describeAll(context.client(ECSClient), cluster, [...new Set(arns)]);
 }
 
 /** What the search for an interrupted run has found and when, by the change's id. It spares that run a second search. */

@@ -199,6 +199,15 @@ describe("task stop", () => {
     assert.deepEqual(await operator.summary(), ["1 failed", "2 succeeded"]);
   });
 
+  rule("finds a task of a family that the component has left", async (world, operator) => {
+    world.script(endless);
+    await world.up(release("1.0", { wait: false }));
+    await world.up(release("1.0", { taskDefinition: world.aws.ecs.addTaskDefinition("web-next") }));
+    assert.deepEqual(await operator.summary(), ["1 1.0 running"]);
+    await operator.task("stop migrate");
+    assert.ok(world.runs[0]!.endedAt);
+  });
+
   rule("does not undo the success of a command whose task lives on", async (world, operator) => {
     const containerDefinitions = [{ name: "app", essential: false }, { name: "proxy" }];
     world.aws.ecs.addTaskDefinition("web", { containerDefinitions });
