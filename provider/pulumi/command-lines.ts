@@ -8,8 +8,8 @@ export const quoteForShell = (word: string): string =>
 export const flagsFor = (flag: string, urns: string[]): string =>
   [...new Set(urns)].map((urn) => `${flag} ${quoteForShell(urn)}`).join(" ");
 
-/** The command line that reads the log of a component's task, or stops it. */
-export function taskCommandOf(verb: "logs" | "stop", { component, isNameShared }: Inputs): string {
+/** The command line that lists a component's tasks, reads their log, or stops them. */
+export function taskCommandOf(verb: "list" | "logs" | "stop", { component, isNameShared }: Inputs): string {
   const { name, stack } = parseUrn(component);
   const words = [isNameShared ? component : name, "--stack", stack];
   return `pulumi-aws-custom-resources task ${verb} ${words.map(quoteForShell).join(" ")}`;
