@@ -1,6 +1,6 @@
 // What the `task` command asks of ECS: a component's tasks, stopping one, and what a one-off command starts from.
 import { ECSClient, StopTaskCommand, type Task } from "@aws-sdk/client-ecs";
-import { isNotFound } from "../../aws";
+import { isNotFound, UnknownOutcomeError } from "../../aws";
 import type { Context, OperationContext } from "../../lifecycle";
 import { getOrInsert } from "../../primitives";
 import { describeDefinition, loadDefinition } from "./definition";
@@ -63,7 +63,7 @@ export async function stopByHand(properties: Properties, arn: string, context: C
   await context
     .client(ECSClient)
     .send(new StopTaskCommand({ cluster, task: arn, reason }))
-    .catch((cause: unknown) => Promise.reject(new Error(`Cannot stop ${arn}`, { cause })));
+    .catch((cause: unknown) => Promise.reject(new UnknownOutcomeError(`Cannot stop ${arn}`, { cause })));
 }
 
 /** The lifecycle's input for another command of a component. Undefined if its definition has been deregistered. */
@@ -82,5 +82,9 @@ export async function oneOffInputOf(
   return { ...rest, command, containerOverrides, triggers: [], wait: true, logs: false };
 }
 
-/** The task that the lifecycle is watching, given the state that it has returned for its next poll. */
-export const watchedArnIn = (pending: unknown): string | undefined => (pending as Run).task?.arn;
+/** How far a run has come, given the state that the lifecycle has returned for its next poll. */
+export function stageOf(pending: unknown): { arn?: string; isShown: boolean; mayHaveTask: boolean } {
+  const { task, retries } = pending as Run;
+  // A try that has failed may only have lost its reply.
+  return { arn: task?.arn, isShown: task?.status !== undefined, mayHaveTask: !task && retries > 0 };
+}

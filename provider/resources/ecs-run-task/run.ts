@@ -89,6 +89,10 @@ export function retryLimitOf(run: Run, properties: Properties, now: number): "tr
   return now + pause * 1000 < deadlineOf(run, properties, now) ? undefined : "timeout";
 }
 
+/** No deployment takes up a one-off command, so its messages leave out what the next deployment does. */
+export const unlessOneOff = ({ isOneOff }: Context & { isOneOff?: boolean }, text: string): string =>
+  isOneOff ? "" : text;
+
 export const NO_TIME_LEFT = "timeoutSeconds leaves no time for another try.";
 
 export function scheduleRetry(run: Run, cause: string, { clock, log }: Context): Pending<Run> {

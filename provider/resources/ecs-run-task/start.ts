@@ -22,7 +22,7 @@ import { describeHolder, turnOf } from "./lock";
 import { identityOf, lockListOf, MARK_VARIABLE, markOf, ownListsOf } from "./marks";
 import type { Properties } from "./properties";
 import { hasRoomForMark, placeTask, requestOf, type Refusal } from "./request";
-import { NO_TIME_LEFT, scheduleRetry, retryLimitOf, watchedTaskOf, type Run, type RunStep } from "./run";
+import { NO_TIME_LEFT, scheduleRetry, retryLimitOf, unlessOneOff, watchedTaskOf, type Run, type RunStep } from "./run";
 import { isSameTask } from "./task-state";
 import { describeTask, findTasks, MAX_MISSING_MS, searchesOf, stopTask } from "./tasks";
 import { STOPPED_FOR_DEPENDENCY } from "./verdict";
@@ -153,8 +153,8 @@ function waitForEnd(task: Task, { timeoutSeconds, lock }: Properties, run: Run, 
   return { pending: { ...run, slot: 0, blockedBy: arn, unseenSince: undefined, firstTryAt }, pollAfterSeconds };
 }
 
-function waitWhileMissing(arn: string, { lock, timeoutSeconds }: Properties, run: Run, { clock }: Context): RunStep {
-  const now = clock.now();
+function waitWhileMissing(arn: string, { lock, timeoutSeconds }: Properties, run: Run, context: Context): RunStep {
+  const now = context.clock.now();
   const unseenSince = (run.missing === arn ? run.unseenSince : undefined) ?? now;
   // After a try whose reply was lost, the task may be our own.
   if (lock && !run.retries && now - run.beganAt > timeoutSeconds * 1000) {
@@ -162,7 +162,7 @@ function waitWhileMissing(arn: string, { lock, timeoutSeconds }: Properties, run
   }
   if (now - unseenSince > MAX_MISSING_MS) {
     throw new UnknownOutcomeError(
-      `ECS has started ${arn}, but reports it as MISSING. The next deployment picks it up.`,
+      `ECS has started ${arn}, but reports it as MISSING.${unlessOneOff(context, " The next deployment picks it up.")}`,
     );
   }
   return { pending: { ...run, slot: 0, missing: arn, unseenSince }, pollAfterSeconds: 2 };
@@ -174,8 +174,8 @@ function retryOrFail({ reason, retryable }: Refusal, properties: Properties, run
   const tries = run.retries ? ` in ${run.retries + 1} tries` : "";
   const lines = [`ECS did not start the task${tries}: ${reason}`];
   if (limit === "timeout") lines.push(NO_TIME_LEFT);
-  if (run.retries || retryable) lines.push("If a task has started anyway, the next deployment picks it up.");
-  throw new Error(lines.join("\n"));
+  const advice = run.retries || retryable ? "\nIf a task has started anyway, the next deployment picks it up." : "";
+  throw new Error(lines.join("\n") + unlessOneOff(context, advice));
 }
 
 function beginWatching(arn: string, origin: TaskOrigin, { wait }: Properties, run: Run, context: Context): RunStep {

@@ -5,7 +5,7 @@ import { RunFailedError, type Context } from "../../lifecycle";
 import { same } from "../../primitives";
 import { logStreamOf, explainMissingLog } from "./log-stream";
 import type { Properties } from "./properties";
-import { deadlineOf, NO_TIME_LEFT, scheduleRetry, retryLimitOf, type Run, type RunStep, type WatchedTask } from "./run";
+import { deadlineOf, NO_TIME_LEFT, scheduleRetry, retryLimitOf, unlessOneOff, type Run, type RunStep, type WatchedTask } from "./run";
 import { TaskLog } from "./task-log";
 import { awaitedDependencyOf, consoleLink, hasEnded, hasStarted, isStopping } from "./task-state";
 import { describeTask, MAX_MISSING_MS, stopTask, type StopReason } from "./tasks";
@@ -118,10 +118,8 @@ async function fetchTask(poll: Poll): Promise<Task | undefined> {
   const { properties, watched, context } = poll;
   const statusError = (cause: unknown) =>
     new UnknownOutcomeError(
-      `Cannot get the status of ${watched.arn}. It may still run, and the next deployment picks it up`,
-      {
-        cause,
-      },
+      `Cannot get the status of ${watched.arn}. It may still run${unlessOneOff(context, ", and the next deployment picks it up")}`,
+      { cause },
     );
   let problem: unknown;
   try {
@@ -164,7 +162,7 @@ async function stopDuringOutage(poll: Poll, cause: unknown): Promise<undefined> 
     ? "It was told to stop, in case it still ran"
     : "It could not be stopped, and may still run";
   throw new UnknownOutcomeError(
-    `Cannot get the status of ${watched.arn}, and it timed out. ${outcome}. If it succeeds, the next deployment picks it up`,
+    `Cannot get the status of ${watched.arn}, and it timed out. ${outcome}${unlessOneOff(poll.context, ". If it succeeds, the next deployment picks it up")}`,
     { cause },
   );
 }
@@ -187,7 +185,7 @@ async function stopStuckTask({ properties, watched, context }: Poll): Promise<bo
   try {
     if (await stopTask(context, properties.cluster, watched.arn, STOPPED_FOR_DEPENDENCY)) return true;
     if (context.clock.now() - watched.endedAt < MAX_MISSING_MS) return false;
-    context.log.warn(`Cannot stop ${watched.arn}, since ECS keeps failing. The next deployment stops it.`);
+    context.log.warn(`Cannot stop ${watched.arn}, since ECS keeps failing.${unlessOneOff(context, " The next deployment stops it.")}`);
   } catch (error) {
     // The dependency's failure is the one to report.
     context.log.warn(messageOf(error));

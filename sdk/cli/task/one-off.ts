@@ -3,6 +3,7 @@ import { randomUUID } from "node:crypto";
 import { isOutcomeUnknown, messageOf } from "../../../provider/aws";
 import { isPending, pollDelayMs, startOrPoll, type LifecycleCall, type Progress } from "../../../provider/lifecycle";
 import { same } from "../../../provider/primitives";
+import { stateReader } from "../../../provider/pulumi";
 import type { Inputs } from "../../../provider/pulumi/protocol";
 import { tasksByHand } from "../../../provider/resources";
 import { oneOffIdsOf, type DeployedTask, type Output } from "./deployed-task";
@@ -32,15 +33,23 @@ async function prepare(task: DeployedTask, command: string[]) {
   );
 }
 
+/** Names the one task, since `task stop` alone would also stop a deployment's. */
+function adviceOn(arn: string | undefined, { inputs }: DeployedTask): string {
+  return arn
+    ? `\nTo stop it: ${stateReader.taskCommandOf("stop", inputs)} --run ${tasksByHand.shortName(arn)}`
+    : `\nTo see whether a task has started anyway: ${stateReader.taskCommandOf("list", inputs)}`;
+}
+
 export async function runOneOff(task: DeployedTask, command: string[], output: Output, trap: Trap): Promise<number> {
   const { context: opened, input: properties } = await prepare(task, command);
   // The lifecycle's advice is about Pulumi's Ctrl-C.
-  const context = { ...opened, advise: undefined };
+  const context = { ...opened, advise: undefined, isOneOff: true };
   const { clock, log } = context;
   const ids = { ...oneOffIdsOf(task), changeId: randomUUID(), attemptId: randomUUID() };
   const call: LifecycleCall = { ...task.ids, ...ids, operation: "create", input: properties, earlierRuns: [] };
 
   const state: { arn?: string; isInterrupted?: boolean; isStopped?: boolean; isOver?: boolean } = {};
+  let stage: ReturnType<typeof tasksByHand.stageOf> | undefined;
   const logs: Promise<unknown>[] = [];
   let wake: (() => void) | undefined;
   const release = trap(() => {
@@ -64,13 +73,13 @@ export async function runOneOff(task: DeployedTask, command: string[], output: O
       const step = await startOrPoll(task.scope.lifecycle, call, progress, context);
       if (!isPending(step)) return;
       progress = step;
-      const arn = tasksByHand.watchedArnIn(step.pending);
+      const { arn, isShown } = (stage = tasksByHand.stageOf(step.pending));
       if (arn && arn !== state.arn) follow(arn);
-      if (!state.isInterrupted || state.isStopped)
-        await Promise.race([clock.sleep(pollDelayMs(step)), new Promise<void>((resolve) => (wake = resolve))]);
-      if (!state.isInterrupted) continue;
-      if (!arn) throw new Error("Interrupted before the command has started.");
-      if (state.isStopped) continue;
+      // ECS cannot stop a task that it does not show yet.
+      const isDue = () => state.isInterrupted && (!arn || (isShown && !state.isStopped));
+      if (!isDue()) await Promise.race([clock.sleep(pollDelayMs(step)), new Promise<void>((resolve) => (wake = resolve))]);
+      if (!isDue()) continue;
+      if (!arn) throw new Error("Interrupted before the command was seen to start.");
       await tasksByHand.stopByHand(properties, arn, context);
       state.isStopped = true;
       release();
@@ -83,10 +92,8 @@ export async function runOneOff(task: DeployedTask, command: string[], output: O
   state.isOver = true;
   await Promise.all(logs);
   if (!failure) return 0;
-  const advice = isOutcomeUnknown(failure.error) ? `\nTo stop it, use "task stop ${task.name}".` : "";
-  // No deployment takes up a one-off command.
-  const message = messageOf(failure.error).replace(/(, and| If [^.]*,| The)( the)? next deployment picks it up/g, "");
-  log.info(message + advice);
+  const mayRun = isOutcomeUnknown(failure.error) || stage?.mayHaveTask;
+  log.info(messageOf(failure.error) + (mayRun ? adviceOn(stage?.arn, task) : ""));
   if (state.isInterrupted) return INTERRUPTED;
   const facts = state.arn
     ? await tasksByHand.fetchFacts(properties, state.arn, context).catch(() => undefined)

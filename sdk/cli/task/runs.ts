@@ -103,9 +103,10 @@ export async function runsOf(task: DeployedTask, listings: Listings = new Map())
 export const beginningOf = ({ startedAt, time }: TaskRun): string => startedAt ?? time;
 
 /** The run that `--run` means. */
-export function runNamed(runs: TaskRun[], given: string, { name }: DeployedTask): TaskRun {
+export function runNamed(runs: TaskRun[], given: string, { name, inputs }: DeployedTask): TaskRun {
   const byId = given.length >= 4 ? runs.filter((run) => taskIdOf(run).startsWith(given) || run.taskArn === given) : [];
   const run = runs.find(({ number }) => String(number) === given) ?? (byId.length === 1 ? byId[0] : undefined);
   if (run) return run;
-  throw new Error(`--run: ${name} has no run ${JSON.stringify(given)}. "task list ${name}" shows its runs.`);
+  const list = stateReader.taskCommandOf("list", inputs);
+  throw new Error(`--run: ${name} has no run ${JSON.stringify(given)}. To see its runs: ${list}`);
 }

@@ -301,6 +301,37 @@ describe("task run", () => {
     assert.deepEqual([(await running).code, world.aws.commands.tasks().length], [130, 1]);
   });
 
+  rule("stops a task on Ctrl-C that ECS does not show yet", async (world, operator) => {
+    world.script({}, endless);
+    await world.up();
+    world.aws.ecs.missingForMs = 10_000;
+    const running = operator.task("run migrate -- shell");
+    await world.clock.sleep(3000);
+    operator.pressCtrlC!();
+    assert.equal((await running).code, 130);
+    assert.ok(world.runs[1]!.endedAt);
+  });
+
+  rule("names a command that stops just the task that it has lost sight of", async (world, operator) => {
+    world.script(endless);
+    await world.up({ wait: false });
+    world.aws.ecs.missingForMs = 6 * MINUTE;
+    const { stderr } = await operator.task("run migrate -- shell");
+    assert.doesNotMatch(stderr, /next deployment/);
+    const [, advice = ""] = /^To stop it: pulumi-aws-custom-resources task (.* --stack dev .*)$/m.exec(stderr) ?? [];
+    await world.clock.sleep(2 * MINUTE);
+    await operator.task(advice);
+    assert.deepEqual(await operator.summary(), ["1 running", "one-off failed"]);
+  });
+
+  rule("leaves a task that may have started to no deployment", async (world, operator) => {
+    await world.up();
+    world.aws.ecs.failPlacement({ times: 100 });
+    const { stderr } = await operator.task("run migrate -- shell");
+    assert.doesNotMatch(stderr, /next deployment/);
+    assert.match(stderr, /has started anyway: pulumi-aws-custom-resources task list migrate --stack dev\n$/);
+  });
+
   rule("takes a failed release's revision only once the deployed one is deregistered", async (world, operator) => {
     world.script({}, { exitCode: 1 }, {});
     await world.up();
