@@ -5,10 +5,12 @@ import { collectSecrets, type Inputs, type Outputs } from "../../../provider/pul
 import type { TaskProperties } from "../../../provider/resources";
 import type { StoredTask } from "./stack-state";
 
-/** Where a command writes. Both mask the stack's secrets. */
+/** Where a command writes. All mask the stack's secrets. */
 export interface Output {
   /** Writes to standard output. */
   print: (text: string) => void;
+  /** Writes a task's own lines there. */
+  printLog: (text: string) => void;
   /** Writes a line to standard error. */
   note: (message: string) => void;
   mask: (text: string) => string;

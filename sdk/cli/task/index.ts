@@ -18,14 +18,21 @@ export interface Shell extends HostDependencies {
   stderr: (text: string) => void;
 }
 
-function outputOf({ stdout, stderr }: Shell, secrets: string[]): Output {
-  // A stack may have thousands of secrets, and a text seldom has any.
-  function mask(text: string): string {
-    const found = new Secrets();
-    for (const secret of secrets) if (text.includes(secret)) found.add(secret);
-    return found.redact(text);
-  }
-  return { mask, print: (text) => stdout(mask(text)), note: (message) => stderr(`${mask(message)}\n`) };
+/** A stack may have thousands of secrets, and a text seldom has any. */
+function withMasked(secrets: string[], text: string): string {
+  const found = new Secrets();
+  for (const secret of secrets) if (text.includes(secret)) found.add(secret);
+  return found.redact(text);
+}
+
+function outputOf({ stdout, stderr }: Shell, { secrets = [], parts = [] }: Partial<StackState> = {}): Output {
+  const mask = (text: string) => withMasked(secrets, text);
+  return {
+    mask,
+    print: (text) => stdout(mask(text)),
+    printLog: (text) => stdout(withMasked([...secrets, ...parts], text)),
+    note: (message) => stderr(`${mask(message)}\n`),
+  };
 }
 
 function runCommand(request: Request, state: StackState, shell: Shell, output: Output): Promise<number | undefined> {
@@ -48,7 +55,7 @@ function runCommand(request: Request, state: StackState, shell: Shell, output: O
 
 /** Runs the words after `task`, and returns the exit code. */
 export async function runTask(args: string[], shell: Shell): Promise<number> {
-  let output = outputOf(shell, []);
+  let output = outputOf(shell);
   let request: Request | undefined;
   try {
     request = parseRequest(args);
@@ -58,7 +65,7 @@ export async function runTask(args: string[], shell: Shell): Promise<number> {
     }
     for (;;) {
       const state = parseState(await shell.exportState(request.stack));
-      output = outputOf(shell, state.secrets);
+      output = outputOf(shell, state);
       const code = await runCommand(request, state, shell, output);
       if (code !== undefined) return code;
     }

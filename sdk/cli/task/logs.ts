@@ -65,7 +65,7 @@ export async function logs(task: DeployedTask, request: Request, output: Output)
   const { context, properties } = await task.open(run.inputs);
   const follow = request.follow && outcome === "running";
   const found = await tasksByHand.printLog(
-    { properties, run: { ...run, ...source }, print: output.print, follow },
+    { properties, run: { ...run, ...source }, print: output.printLog, follow },
     context,
   );
   if (found.exists) return 0;

@@ -61,7 +61,7 @@ export async function runOneOff(task: DeployedTask, command: string[], output: O
     state.arn = taskArn;
     const isOver = () => state.isOver === true || state.arn !== taskArn;
     const reading = tasksByHand.printLog(
-      { properties, run: { taskArn }, print: output.print, follow: isOver },
+      { properties, run: { taskArn }, print: output.printLog, follow: isOver },
       context,
     );
     logs.push(reading.catch((error: unknown) => log.warn(messageOf(error))));

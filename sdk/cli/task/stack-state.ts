@@ -41,6 +41,8 @@ export interface StackState {
   tasks: StoredTask[];
   /** The lines of the secret texts of every resource, any of which a log may show. */
   secrets: string[];
+  /** The texts inside secret maps and lists. Many are ordinary words, so only a log has them masked. */
+  parts: string[];
 }
 
 /** An export takes no lock. It needs `--show-secrets`, because the history and the AWS settings are secrets. */
@@ -56,11 +58,19 @@ export function exportWithPulumi(stack: string | undefined): Promise<string> {
   });
 }
 
-function parseWithSecrets(text: string, secrets: Set<string>): unknown {
-  return JSON.parse(text, (_, value: unknown) => {
+function addLines(value: unknown, lines: Set<string>): void {
+  if (typeof value === "object" && value) for (const it of Object.values(value)) addLines(it, lines);
+  if (typeof value !== "string") return;
+  for (const line of value.split("\n")) if (line.trim().length >= MIN_SECRET_LENGTH) lines.add(line.trim());
+}
+
+function parseWithSecrets(text: string, secrets: Set<string>, parts: Set<string>): unknown {
+  return JSON.parse(text, (key, value: unknown) => {
     if (!isObject(value) || !value[SIGNATURE_KEY] || typeof value.plaintext !== "string") return value;
-    const secret = parseWithSecrets(value.plaintext, secrets);
-    if (typeof secret === "string") for (const line of secret.split("\n")) secrets.add(line.trim());
+    const secret = parseWithSecrets(value.plaintext, secrets, parts);
+    if (typeof secret === "string") addLines(secret, secrets);
+    // A component's own records are secrets as a whole, whatever they hold.
+    else if (!key.startsWith("__")) addLines(secret, parts);
     return secret;
   });
 }
@@ -94,10 +104,10 @@ function taskOf(checkpoint: Checkpoint, urn: string, children: Resource[]): Stor
 }
 
 export function parseState(text: string): StackState {
-  const secrets = new Set<string>();
+  const [secrets, parts] = [new Set<string>(), new Set<string>()];
   let checkpoint: Checkpoint;
   try {
-    checkpoint = (parseWithSecrets(text, secrets) as { deployment?: Checkpoint }).deployment ?? {};
+    checkpoint = (parseWithSecrets(text, secrets, parts) as { deployment?: Checkpoint }).deployment ?? {};
   } catch {
     // The parser's own message quotes its input.
     throw new Error("Cannot read the stack's state: `pulumi stack export` has not printed JSON.");
@@ -111,7 +121,8 @@ export function parseState(text: string): StackState {
   const tasks = [...children].flatMap(([urn, all]) => taskOf(checkpoint, urn, all));
   return {
     tasks: tasks.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true })),
-    secrets: [...secrets].filter(({ length }) => length >= MIN_SECRET_LENGTH),
+    secrets: [...secrets],
+    parts: [...parts],
   };
 }
 

@@ -380,6 +380,16 @@ describe("the task command", () => {
     }
   });
 
+  rule("masks in a log the texts inside a secret map", async (world, operator) => {
+    world.script(says("Using correct-horse"));
+    await world.up();
+    const stack = { outputs: { database: secret({ users: [{ password: "correct-horse" }], last: "succeeded" }) } };
+    operator.state = () => stateWith([...childrenOf(world.resource), stack]);
+    for (const line of ["logs migrate", "run migrate -- a"])
+      assert.equal((await operator.task(line)).stdout, "Using [secret]\n");
+    assert.deepEqual(await operator.summary(), ["1 succeeded", "one-off succeeded"]);
+  });
+
   rule("finds a task of the plugin too, and by its URN where two have one name", async (world, operator) => {
     const component = urnOf("migrate").replace("custom-resources:index", "shop:index:App$$custom-resources:index");
     const other = new LocalResource({ type: "ECSRunTask" }, { ...world.resource.dependencies, component });
