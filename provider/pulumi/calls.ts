@@ -48,7 +48,10 @@ export function callOf(
   const records = [news, ...(olds.component ? [olds as Outputs] : [])];
   const last = olds.data ?? (!olds.revision && nonce.endsWith(NONCE_MARK) ? undefined : {});
   const attempts = memory.attempts ?? parseAttempts(memory.facts?.attempts);
-  const attempted = [...records, ...attempts.map(({ inputs }) => inputs)].map((it) => it.properties);
+  const attempted = [...records, ...attempts.map(({ inputs }) => inputs)];
+  // A delete is not told of the attempts, and a shared function may be of a release that puts its tasks in no list.
+  const isKnown = operation !== "delete" && !attempted.some((it) => it.lambda?.serviceToken);
+  const properties = attempted.map((it) => it.properties);
   return {
     operation,
     input: lifecycleInputOf(scope, news),
@@ -59,8 +62,7 @@ export function callOf(
     attemptId: randomUUID(),
     componentIds: news.nonce ? [...new Set(records.map(componentIdOf))] : undefined,
     originTags: hooks.startsRuns ? originTagsOf(news) : undefined,
-    // A delete is not told of the attempts.
-    earlierRuns: operation === "delete" ? undefined : hooks.earlierRunsOf?.(last as never, attempted),
+    earlierRuns: isKnown ? hooks.earlierRunsOf?.(last as never, properties) : undefined,
   };
 }
 

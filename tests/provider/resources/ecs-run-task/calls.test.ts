@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import * as v from "valibot";
 import { Answers } from "../../../../provider/pulumi/answers";
+import { callOf } from "../../../../provider/pulumi/operations";
 import { createProvider } from "../../../../provider/pulumi/provider";
+import { newDeployment, runInScope } from "../../../../provider/pulumi/scope";
 import { checkComponent } from "../../../../provider/resources/ecs-run-task/check-component";
 import { schema } from "../../../../provider/resources/ecs-run-task/properties";
 import { LocalResource } from "../../pulumi/local-resource";
@@ -101,6 +103,20 @@ describe("a task that is not listed under its component", () => {
     assert.match(world.aws.commands.tasks()[0]!.placement.request.startedBy!, /^custom-resources\/([\da-f]{20}\/){4}0/);
     await world.up({ lock: "shop-db" });
     assert.ok(world.runs.length === 2 && !world.aws.commands.overlapped());
+  });
+
+  rule("is looked for if a shared function may have started it, which may be an earlier release's", async (world) => {
+    await world.up();
+    const { record } = world.resource;
+    const deployment = newDeployment({ clock: world.clock, print: async () => undefined });
+    const listsFor = (serviceToken?: string) =>
+      runInScope(deployment, record, async (scope) => {
+        const inputs = { ...record, lambda: { stackId: "it", serviceToken } };
+        scope.memory.attempts = [{ id: "1", time: "", inputs }];
+        return callOf(scope, "update", record, record).earlierRuns;
+      });
+    assert.deepEqual(await listsFor(), [world.resource.data.startedBy]);
+    assert.equal(await listsFor("arn:aws:lambda:eu-west-1:000000000000:function:shared"), undefined);
   });
 
   rule("is picked up after a killed deployment, also by one that adds a lock", async (world) => {
