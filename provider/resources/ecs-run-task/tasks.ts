@@ -69,7 +69,11 @@ export async function describeTask(
  * what else the cluster holds. Otherwise a task of the resource may have any `startedBy`, as an earlier release's has.
  * Then this also reads all the tasks that are running, and the stopped ones of these families.
  */
-export function findTasks(context: OperationContext, { cluster, lock }: Properties, families: string[]): Promise<Task[]> {
+export function findTasks(
+  context: OperationContext,
+  { cluster, lock }: Properties,
+  families: string[],
+): Promise<Task[]> {
   const { earlierRuns } = context;
   const lists = new Set([...ownListsOf(context), ...(lock ? [lockListOf(lock)] : []), ...(earlierRuns ?? [])]);
   const named = [...lists].map((startedBy) => ({ startedBy }));

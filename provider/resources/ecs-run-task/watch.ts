@@ -5,7 +5,16 @@ import { RunFailedError, type Context } from "../../lifecycle";
 import { same } from "../../primitives";
 import { logStreamOf, explainMissingLog } from "./log-stream";
 import type { Properties } from "./properties";
-import { deadlineOf, NO_TIME_LEFT, scheduleRetry, retryLimitOf, unlessOneOff, type Run, type RunStep, type WatchedTask } from "./run";
+import {
+  deadlineOf,
+  NO_TIME_LEFT,
+  scheduleRetry,
+  retryLimitOf,
+  unlessOneOff,
+  type Run,
+  type RunStep,
+  type WatchedTask,
+} from "./run";
 import { TaskLog } from "./task-log";
 import { awaitedDependencyOf, consoleLink, hasEnded, hasStarted, isStopping } from "./task-state";
 import { describeTask, MAX_MISSING_MS, stopTask, type StopReason } from "./tasks";
@@ -185,7 +194,9 @@ async function stopStuckTask({ properties, watched, context }: Poll): Promise<bo
   try {
     if (await stopTask(context, properties.cluster, watched.arn, STOPPED_FOR_DEPENDENCY)) return true;
     if (context.clock.now() - watched.endedAt < MAX_MISSING_MS) return false;
-    context.log.warn(`Cannot stop ${watched.arn}, since ECS keeps failing.${unlessOneOff(context, " The next deployment stops it.")}`);
+    context.log.warn(
+      `Cannot stop ${watched.arn}, since ECS keeps failing.${unlessOneOff(context, " The next deployment stops it.")}`,
+    );
   } catch (error) {
     // The dependency's failure is the one to report.
     context.log.warn(messageOf(error));

@@ -77,7 +77,8 @@ export async function runOneOff(task: DeployedTask, command: string[], output: O
       if (arn && arn !== state.arn) follow(arn);
       // ECS cannot stop a task that it does not show yet.
       const isDue = () => state.isInterrupted && (!arn || (isShown && !state.isStopped));
-      if (!isDue()) await Promise.race([clock.sleep(pollDelayMs(step)), new Promise<void>((resolve) => (wake = resolve))]);
+      if (!isDue())
+        await Promise.race([clock.sleep(pollDelayMs(step)), new Promise<void>((resolve) => (wake = resolve))]);
       if (!isDue()) continue;
       if (!arn) throw new Error("Interrupted before the command was seen to start.");
       await tasksByHand.stopByHand(properties, arn, context);

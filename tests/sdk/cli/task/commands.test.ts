@@ -203,6 +203,7 @@ describe("task stop", () => {
     world.script(endless);
     await world.up(release("1.0", { wait: false }));
     await world.up(release("1.0", { taskDefinition: world.aws.ecs.addTaskDefinition("web-next") }));
+    await world.clock.sleep(MINUTE);
     assert.deepEqual(await operator.summary(), ["1 1.0 running"]);
     await operator.task("stop migrate");
     assert.ok(world.runs[0]!.endedAt);
