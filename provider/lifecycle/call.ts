@@ -1,11 +1,11 @@
 import { isObject, type JsonObject, type Secrets } from "../primitives";
-import type { Context } from "./context";
+import type { Context, OperationContext } from "./context";
 import type { AnyLifecycle, Pending, Result } from "./lifecycle";
 import { parse, parseDeployed } from "./properties";
 import { ignoredPartsOf, problemInStep, normalizeStep } from "./step";
 
 /** One operation on one resource. It is JSON, so that it can travel in a template or to another invocation. */
-export interface LifecycleCall {
+export interface LifecycleCall extends Omit<OperationContext, keyof Context> {
   operation: "create" | "update" | "delete";
   input: unknown;
   /** The input that the resource had before this update. */
@@ -16,14 +16,6 @@ export interface LifecycleCall {
   partialResult?: JsonResult;
   /** The physical id, once there is one. */
   id?: string;
-  resourceId: string;
-  changeId: string;
-  attemptId: string;
-  componentIds?: string[];
-  originTags?: Record<string, string>;
-  isNewRun?: true;
-  earlierRuns?: string[];
-  stackName?: string;
 }
 
 export type JsonResult = Result<JsonObject>;

@@ -1,6 +1,6 @@
 // Carries out a job's plan, or its delete.
 import { randomUUID } from "node:crypto";
-import { messageOf } from "../aws";
+import { isOutcomeUnknown, messageOf, UnknownOutcomeError } from "../aws";
 import type { JsonResult, LifecycleCall } from "../lifecycle";
 import { same } from "../primitives";
 import { assignmentOf, uniqueNameOf, VARIABLES } from "./answers";
@@ -84,9 +84,13 @@ export function remove(scope: Scope, job: Outputs, log?: string): Promise<void> 
     const runWith = (input: unknown) => run(scope, context, job, { ...call, input, attemptId: randomUUID() });
     const [input, data] = [call.input, job.data ?? {}] as [never, never];
     const running = scope.hooks.runDelete?.(input, data, { ...context, ...call }, runWith);
-    const failure = await (running ?? runWith(input)).then((done) => done.failure, messageOf);
-    const skip = assignmentOf("skip", uniqueNameOf(job));
-    const advice = `\nTo leave in place what it would remove, repeat this command with ${skip} in its environment.`;
-    if (failure) throw new Error(failure + (job.nonce ? advice : ""));
+    try {
+      const { failure } = await (running ?? runWith(input));
+      if (failure) throw new Error(failure);
+    } catch (error) {
+      const skip = assignmentOf("skip", uniqueNameOf(job));
+      const advice = `\nTo leave in place what it would remove, repeat this command with ${skip} in its environment.`;
+      throw new (isOutcomeUnknown(error) ? UnknownOutcomeError : Error)(messageOf(error) + (job.nonce ? advice : ""));
+    }
   });
 }

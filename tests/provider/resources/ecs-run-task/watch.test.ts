@@ -279,6 +279,15 @@ describe("ECSRunTask's watch", () => {
     assert.equal(world.runs.length, 1);
   });
 
+  rule("names the command that stops an onDelete of which it has lost sight", async (world) => {
+    await world.up({ onDelete: { command: ["drop"] } });
+    world.script({ untilReleased: true });
+    const deleting = world.resource.destroy();
+    while (world.runs.length < 2) await world.clock.sleep(100);
+    world.aws.faults.serverError("ecs:DescribeTasks");
+    await assert.rejects(deleting, /To stop the task: pulumi-aws-custom-resources task stop it --stack dev$/);
+  });
+
   rule("never takes a task that stays MISSING for a success, or for none", async (world) => {
     world.aws.ecs.missingForMs = Infinity;
     assert.match(await world.failure(), /MISSING/);
