@@ -41,7 +41,7 @@ function cellsOf(run: Row): string[] {
   const values = oncePer?.map((it) => (typeof it === "string" ? it : JSON.stringify(it))).join(", ");
   const minutes = seconds && seconds >= 60 ? `${Math.floor(seconds / 60)} min ` : "";
   return [
-    String(number ?? (kind === "deployment" ? "" : kind)),
+    String(number ?? (kind === "deployment" ? "earlier" : kind)),
     shorten(values || tasksByHand.shortName(taskDefinition), 60),
     outcome,
     time.replace(/T(.{8}).*/, " $1"),

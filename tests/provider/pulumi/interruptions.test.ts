@@ -84,7 +84,11 @@ describe("a rollback after a kill", () => {
     assert.match((await world.preview(release(1))).join("\n"), /^will first wait for the run .*\nwill not run: /);
     await world.up(release(1));
     assert.ok(task.endedAt! <= world.clock.now());
-    assert.ok(world.lines.some((it) => it.endsWith("instead: pulumi-aws-custom-resources task stop it --stack dev")));
+    assert.ok(
+      world.lines.some((it) =>
+        it.endsWith("instead: node_modules/.bin/pulumi-aws-custom-resources task stop it --stack dev"),
+      ),
+    );
     await world.up(release(2));
     assert.deepEqual([world.runs.length, releasesOf(world)], [2, ["1 succeeded", "2 succeeded"]]);
   });

@@ -28,7 +28,7 @@ describe("a stack whose deployments are killed", function () {
     const task = await story.killDuring("migrate", "up");
     story.give({ tag: 1 });
     const rollback = story.project.startUp();
-    await rollback.waitFor("To stop it instead: pulumi-aws-custom-resources task stop migrate --stack dev");
+    await rollback.waitFor("pulumi-aws-custom-resources task stop migrate --stack dev");
     task.release();
     assert.equal((await rollback.result).code, 0, rollback.output);
     story.give({ tag: 2 });

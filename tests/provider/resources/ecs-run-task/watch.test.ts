@@ -285,7 +285,10 @@ describe("ECSRunTask's watch", () => {
     const deleting = world.resource.destroy();
     while (world.runs.length < 2) await world.clock.sleep(100);
     world.aws.faults.serverError("ecs:DescribeTasks");
-    await assert.rejects(deleting, /To stop the task: pulumi-aws-custom-resources task stop it --stack dev$/);
+    await assert.rejects(
+      deleting,
+      /To stop the task: node_modules\/\.bin\/pulumi-aws-custom-resources task stop it --stack dev$/,
+    );
   });
 
   rule("never takes a task that stays MISSING for a success, or for none", async (world) => {

@@ -95,7 +95,10 @@ describe("task list and task logs", () => {
     await world.upKilled(release("1.1"));
     await world.clock.sleep(FORGOTTEN);
     const question = await world.failure(release("1.1"));
-    assert.match(question, /^To read it: pulumi-aws-custom-resources task logs migrate --stack dev$/m);
+    assert.match(
+      question,
+      /^To read it: node_modules\/\.bin\/pulumi-aws-custom-resources task logs migrate --stack dev$/m,
+    );
     assert.deepEqual(await operator.summary(), ["1 1.0 succeeded", "2 1.1 interrupted"]);
     await world.up(release("1.1"), { skip: "migrate" });
     assert.deepEqual(await operator.summary(), ["1 1.0 succeeded", "2 1.1 interrupted", "3 1.1 skipped"]);
@@ -319,7 +322,8 @@ describe("task run", () => {
     world.aws.ecs.missingForMs = 6 * MINUTE;
     const { stderr } = await operator.task("run migrate -- shell");
     assert.doesNotMatch(stderr, /next deployment/);
-    const [, advice = ""] = /^To stop it: pulumi-aws-custom-resources task (.* --stack dev .*)$/m.exec(stderr) ?? [];
+    const [, advice = ""] =
+      /^To stop it: node_modules\/\.bin\/pulumi-aws-custom-resources task (.* --stack dev .*)$/m.exec(stderr) ?? [];
     await world.clock.sleep(2 * MINUTE);
     await operator.task(advice);
     assert.deepEqual(await operator.summary(), ["1 running", "one-off failed"]);
@@ -330,7 +334,10 @@ describe("task run", () => {
     world.aws.ecs.failPlacement({ times: 100 });
     const { stderr } = await operator.task("run migrate -- shell");
     assert.doesNotMatch(stderr, /next deployment/);
-    assert.match(stderr, /has started anyway: pulumi-aws-custom-resources task list migrate --stack dev\n$/);
+    assert.match(
+      stderr,
+      /has started anyway: node_modules\/\.bin\/pulumi-aws-custom-resources task list migrate --stack dev\n$/,
+    );
   });
 
   rule("takes a failed release's revision only once the deployed one is deregistered", async (world, operator) => {
@@ -427,7 +434,7 @@ describe("the task command", () => {
     world.script(broken);
     await assert.rejects(
       world.up(),
-      /\nTo read its whole log: pulumi-aws-custom-resources task logs migrate --stack dev$/,
+      /\nTo read its whole log: node_modules\/\.bin\/pulumi-aws-custom-resources task logs migrate --stack dev$/,
     );
   });
 });
