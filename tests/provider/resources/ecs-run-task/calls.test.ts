@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import * as v from "valibot";
 import { Answers } from "../../../../provider/pulumi/answers";
-import { callOf } from "../../../../provider/pulumi/operations";
+import { callOf } from "../../../../provider/pulumi/calls";
 import { createProvider } from "../../../../provider/pulumi/provider";
-import { newDeployment, runInScope } from "../../../../provider/pulumi/scope";
+import { newDeployment } from "../../../../provider/pulumi/deployment";
+import { runInScope } from "../../../../provider/pulumi/scope";
 import { checkComponent } from "../../../../provider/resources/ecs-run-task/check-component";
 import { schema } from "../../../../provider/resources/ecs-run-task/properties";
 import { LocalResource } from "../../pulumi/local-resource";
