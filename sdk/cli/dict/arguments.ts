@@ -1,6 +1,6 @@
-import { parseArgs } from "node:util";
 import { suggest } from "../../../provider/primitives";
 import { isLock, parameterIn, problemInName, splitSelector } from "../../../provider/resources";
+import { parseOptions } from "../command-line";
 import { CommandError } from "./errors";
 import { quoted } from "./format";
 
@@ -99,23 +99,12 @@ function checkName(name: string, allowed: { arn?: boolean; selector?: boolean })
   return name;
 }
 
-function parseOptions(args: string[]) {
-  const { tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
-  for (const token of tokens) {
-    if (token.kind !== "option" || Object.hasOwn(OPTIONS, token.name)) continue;
-    const known = Object.keys(OPTIONS).map((name) => `--${name}`);
-    throw usageError(`There is no option ${quoted(token.rawName)}.${suggest(token.rawName, known)}`);
-  }
-  try {
-    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
-  } catch (error) {
-    throw usageError((error as Error).message);
-  }
-}
-
 /** Parses the arguments after `dict`. Returns undefined if they ask for help. */
 export function parseRequest(args: string[]): ReadRequest | WriteRequest | undefined {
-  const { values: options, positionals } = parseOptions(args);
+  const { values: options, positionals } = parseOptions(args, OPTIONS, {
+    unknownOption: (name, known) => `There is no option ${quoted(name)}.${suggest(name, known)}`,
+    usageError,
+  });
   if (options.help) return undefined;
   const [word = "", ...words] = positionals;
   const commands = Object.keys(SYNOPSES) as Command[];

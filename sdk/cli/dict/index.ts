@@ -7,6 +7,7 @@ import {
 } from "../../../provider/aws/account";
 import { printable, systemClock, upperFirst } from "../../../provider/primitives";
 import { parameterStore } from "../../../provider/resources";
+import { prepareOutput } from "../command-line";
 import { HELP, parseRequest } from "./arguments";
 import { CommandError, EXIT_CODES } from "./errors";
 import { runGet, runHistory } from "./read-commands";
@@ -50,12 +51,7 @@ export async function runDict(args: string[], shell: Shell): Promise<number> {
 }
 
 export async function runInProcess(args: string[]): Promise<void> {
-  // On Node 20, the SDK would put eight lines about its own future releases before every result.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
-  // A reader such as `head` may leave before the output ends.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-  });
+  prepareOutput();
   process.exitCode = await runDict(args, {
     clock: systemClock,
     env: process.env,

@@ -1,5 +1,5 @@
-import { parseArgs } from "node:util";
 import { suggest } from "../../../provider/primitives";
+import { parseOptions } from "../command-line";
 
 const OPTIONS = {
   stack: { type: "string", short: "s" },
@@ -31,25 +31,17 @@ export interface Request {
 
 export class UsageError extends Error {}
 
-function parseOptions(args: string[]) {
-  const { tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
-  for (const token of tokens) {
-    if (token.kind !== "option" || Object.hasOwn(OPTIONS, token.name)) continue;
-    const known = Object.keys(OPTIONS).map((name) => `--${name}`);
-    const advice = args.includes("run") ? " Put -- before the command to run." : suggest(token.rawName, known);
-    throw new UsageError(`There is no option ${JSON.stringify(token.rawName)}.${advice}`);
-  }
-  try {
-    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
-  } catch (error) {
-    throw new UsageError((error as Error).message);
-  }
-}
-
 /** Parses the arguments after `task`. Returns undefined if they ask for help. */
 export function parseRequest(args: string[]): Request | undefined {
   const end = args.includes("--") ? args.indexOf("--") : args.length;
-  const { values: options, positionals } = parseOptions(args.slice(0, end));
+  const own = args.slice(0, end);
+  const { values: options, positionals } = parseOptions(own, OPTIONS, {
+    unknownOption(name, known) {
+      const advice = own.includes("run") ? " Put -- before the command to run." : suggest(name, known);
+      return `There is no option ${JSON.stringify(name)}.${advice}`;
+    },
+    usageError: (message) => new UsageError(message),
+  });
   if (options.help) return undefined;
   const [word, name, ...more] = positionals;
   const words = args.slice(end + 1);

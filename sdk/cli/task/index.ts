@@ -2,6 +2,7 @@ import { messageOf } from "../../../provider/aws";
 import type { HostDependencies } from "../../../provider/aws/account";
 import { printable, Secrets, systemClock } from "../../../provider/primitives";
 import { stateReader } from "../../../provider/pulumi";
+import { prepareOutput } from "../command-line";
 import { HELP, parseRequest, UsageError, type Request } from "./arguments";
 import { withTask, type Output } from "./deployed-task";
 import { list } from "./list";
@@ -80,12 +81,7 @@ export async function runTask(args: string[], shell: Shell): Promise<number> {
 const SIGNALS = ["SIGINT", "SIGTERM"];
 
 export async function runInProcess(args: string[]): Promise<void> {
-  // On Node 20, the SDK would put eight lines about its own future releases before every result.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
-  // A reader such as `head` may leave before the output ends.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-  });
+  prepareOutput();
   // The local host may have added one when it was loaded, which would exit before a task is stopped.
   process.removeAllListeners("SIGINT");
   process.exitCode = await runTask(args, {
